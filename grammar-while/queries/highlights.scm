@@ -1,0 +1,35 @@
+[(comment) (marked_comment)] @comment
+(string) @string
+[(number) (real) (infinity)] @number
+[(boolean) (unknown)] @constant.builtin
+(label) @label
+(type) @type
+
+[
+  "if" "then" "elif" "while" "do" "for" "to" "downto" "until" "goto" "return"
+  "proc" "procedure" "fun" "program" "is" "returns" "call" "var"
+  "read" "input" "havoc" "print" "write" "output" "assume" "assert" "malloc"
+  "and" "or" "not" "end"
+  (else) (repeat) (begin) (closer) (skip) (stop) (break) (continue)
+] @keyword
+
+["int" "bool"] @type
+["is-nil" (selector_test)] @function.builtin
+
+[
+  ":=" "≔" "←" "=" "+=" "-=" "*=" "/=" "%=" "++" "--"
+  "+" "-" "*" "/" "%" "!=" "<" "<=" ">" ">="
+] @operator
+
+["(" ")" "[" "]" "{" "}"] @punctuation.bracket
+[";" ","] @punctuation.delimiter
+
+(procedure_head name: (identifier) @function)
+(call_statement name: (identifier) @function)
+(call name: (identifier) @function)
+(field selector: (identifier) @property)
+(target name: (identifier) @label)
+(goto name: (identifier) @label)
+
+((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res"))
+((identifier) @constant.builtin (#eq? @constant.builtin "nil"))

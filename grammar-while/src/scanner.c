@@ -1,0 +1,154 @@
+// The tokens whose reading depends on the line they stand on, or on what the parser can accept.
+// The scanner keeps no state, so incremental parsing may restart it anywhere.
+
+#include "tree_sitter/parser.h"
+
+#include <string.h>
+
+enum Token {
+    MARKED_COMMENT,
+    CALL_OPEN,
+    INDEX_OPEN,
+    POSTFIX_INCREMENT,
+    POSTFIX_DECREMENT,
+    SAME_LINE,
+    REMAINDER, // never produced here: that it is valid means that an operator could stand
+    PLUS,
+    MINUS,
+    IN_ERROR, // valid only during error recovery
+};
+
+enum { LONGEST_WORD = 16, COLON_EQUALS = 0x2254 };
+
+static bool is_blank(int32_t c) {
+    return c == ' ' || c == '\t' || c == '\r' || c == '\f' || c == 0xa0 || (c >= 0x2000 && c <= 0x200b) ||
+           c == 0x202f || c == 0x3000 || c == 0xfeff;
+}
+
+static bool is_letter(int32_t c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || (c >= 0xc0 && c < 0x2000 && c != 0xd7) ||
+           c > 0x3000;
+}
+
+static bool is_digit(int32_t c) { return c >= '0' && c <= '9'; }
+
+static void advance(TSLexer *lexer) { lexer->advance(lexer, false); }
+
+static bool accept(TSLexer *lexer, enum Token token) {
+    lexer->result_symbol = token;
+    return true;
+}
+
+static bool rest_of_line(TSLexer *lexer) {
+    while (!lexer->eof(lexer) && lexer->lookahead != '\n') advance(lexer);
+    lexer->mark_end(lexer);
+    return accept(lexer, MARKED_COMMENT);
+}
+
+// Reads a word, and says whether it is one of `words`, which stand between spaces.
+static bool word_among(TSLexer *lexer, const char *words) {
+    char word[LONGEST_WORD + 3] = " ";
+    size_t length = 1;
+    for (; is_letter(lexer->lookahead) || is_digit(lexer->lookahead); advance(lexer)) {
+        if (length <= LONGEST_WORD) word[length++] = lexer->lookahead < 0x80 ? (char)(lexer->lookahead | 0x20) : '?';
+    }
+    word[length] = ' ';
+    return strstr(words, word) != NULL;
+}
+
+// After `while x < n (`: does a body follow, rather than the arguments of `n`?
+static bool statement_follows(TSLexer *lexer) {
+    while (is_blank(lexer->lookahead) || lexer->lookahead == '\n' || lexer->lookahead == '(') advance(lexer);
+    if (lexer->lookahead == '[') advance(lexer);
+    if (!is_letter(lexer->lookahead)) return false;
+    if (word_among(lexer, " skip if while for repeat call print assert assume goto break continue malloc var ")) return true;
+    int depth = 0;
+    for (;; advance(lexer)) {
+        int32_t c = lexer->lookahead;
+        if (lexer->eof(lexer) || c == '\n') return false;
+        if (c == '[') depth++;
+        else if (c == ']' && depth > 0) depth--;
+        else if (depth == 0 && !is_blank(c) && !is_letter(c) && !is_digit(c) && c != '.' && c != '\'') break;
+    }
+    int32_t first = lexer->lookahead;
+    advance(lexer);
+    if (first == ':' || first == COLON_EQUALS) return true;
+    if (first == '=') return lexer->lookahead != '=';
+    if (first == '+' || first == '-') return lexer->lookahead == '=' || lexer->lookahead == first;
+    return (first == '*' || first == '/') && lexer->lookahead == '=';
+}
+
+static bool opening(TSLexer *lexer, enum Token token, bool spaced) {
+    advance(lexer);
+    lexer->mark_end(lexer);
+    if (token == CALL_OPEN && lexer->lookahead == '*') return false;
+    return !(spaced && statement_follows(lexer)) && accept(lexer, token);
+}
+
+// `++` and `--`: a postfix operator, two signs (`a--b`), a prefix operator, or a comment.
+static bool doubled_sign(TSLexer *lexer, const bool *valid, bool opens_line) {
+    int32_t sign = lexer->lookahead;
+    enum Token single = sign == '+' ? PLUS : MINUS;
+    enum Token postfix = sign == '+' ? POSTFIX_INCREMENT : POSTFIX_DECREMENT;
+    advance(lexer);
+    lexer->mark_end(lexer);
+    if (lexer->lookahead != sign) return false;
+    advance(lexer);
+    bool name = is_letter(lexer->lookahead);
+    bool operand = name || is_digit(lexer->lookahead) || lexer->lookahead == '(';
+    if (!opens_line && !valid[IN_ERROR]) {
+        if (operand && valid[single] && (valid[REMAINDER] || !name)) return accept(lexer, single);
+        if (valid[postfix]) {
+            lexer->mark_end(lexer);
+            return accept(lexer, postfix);
+        }
+    }
+    return sign == '-' && !name && rest_of_line(lexer);
+}
+
+bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, const bool *valid) {
+    (void)payload;
+    bool opens_line = false;
+    bool spaced = false;
+    for (; is_blank(lexer->lookahead) || lexer->lookahead == '\n'; lexer->advance(lexer, true)) {
+        opens_line |= lexer->lookahead == '\n';
+        spaced = true;
+    }
+    bool continues = !opens_line && !valid[IN_ERROR];
+    int32_t c = lexer->lookahead;
+    if (c == '\'' || (c == '%' && (opens_line || !valid[REMAINDER]))) {
+        advance(lexer);
+        return (c == '\'' || opens_line || lexer->lookahead != '=') && rest_of_line(lexer);
+    }
+    if (continues && valid[SAME_LINE]) {
+        lexer->mark_end(lexer);
+        if (is_letter(c)) return !word_among(lexer, " begin else elif end fi od done endif is until ") && accept(lexer, SAME_LINE);
+        if (c == '(' || c == '-') {
+            advance(lexer);
+            return lexer->lookahead != (c == '(' ? '*' : '-') && accept(lexer, SAME_LINE);
+        }
+        return !lexer->eof(lexer) && (c > 0x7f || !strchr(";)}]/#:=.", c)) && accept(lexer, SAME_LINE);
+    }
+    if (c == '+' || c == '-') return doubled_sign(lexer, valid, opens_line);
+    if (continues && c == '(' && valid[CALL_OPEN]) return opening(lexer, CALL_OPEN, spaced && valid[REMAINDER]);
+    if (continues && c == '[' && valid[INDEX_OPEN] && (!spaced || !valid[MINUS] || valid[REMAINDER])) {
+        return opening(lexer, INDEX_OPEN, spaced && valid[REMAINDER]);
+    }
+    return false;
+}
+
+void *tree_sitter_while_external_scanner_create(void) { return NULL; }
+
+void tree_sitter_while_external_scanner_destroy(void *payload) { (void)payload; }
+
+unsigned tree_sitter_while_external_scanner_serialize(void *payload, char *buffer) {
+    (void)payload;
+    (void)buffer;
+    return 0;
+}
+
+void tree_sitter_while_external_scanner_deserialize(void *payload, const char *buffer, unsigned length) {
+    (void)payload;
+    (void)buffer;
+    (void)length;
+}

@@ -1,0 +1,2 @@
+//! A terminal explorer for program analysis.
+
