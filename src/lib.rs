@@ -1,2 +1,6 @@
 //! A terminal explorer for program analysis.
 
+mod int;
+mod operator;
+mod support;
+mod syntax;

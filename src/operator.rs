@@ -1,0 +1,181 @@
+//! The operators on integers and what they compute: the one definition that the interpreter runs
+//! and that every abstract operator is tested against.
+
+use std::cmp::Ordering;
+
+use crate::int::Int;
+
+/// An arithmetic operator of two operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operator {
+    /// `+`
+    Add,
+    /// `-`
+    Subtract,
+    /// `*`
+    Multiply,
+    /// `/`, which truncates toward zero.
+    Divide,
+    /// `%`, which has the dividend's sign.
+    Remainder,
+    /// C's `&`, in two's complement.
+    BitAnd,
+    /// C's `|`.
+    BitOr,
+    /// C's `^`.
+    BitXor,
+    /// C's `<<`. The count is taken modulo 128.
+    ShiftLeft,
+    /// C's `>>`, which rounds down. The count is taken modulo 128.
+    ShiftRight,
+}
+
+impl Operator {
+    /// Those that While writes as functions.
+    pub(crate) const NAMED: [Operator; 5] =
+        [Self::BitAnd, Self::BitOr, Self::BitXor, Self::ShiftLeft, Self::ShiftRight];
+
+    /// The result; `None` for a division by zero.
+    pub fn apply(self, a: &Int, b: &Int) -> Option<Int> {
+        let scale = || Int::power_of_two(b.modulo(&Int::from(128)).to_i64().unwrap_or(0) as usize);
+        Some(match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a.checked_div(b)?,
+            Self::Remainder => a.checked_rem(b)?,
+            Self::BitAnd => a & b,
+            Self::BitOr => a | b,
+            Self::BitXor => a ^ b,
+            Self::ShiftLeft => a * &scale(),
+            Self::ShiftRight => a.floor_div(&scale()),
+        })
+    }
+
+    pub(crate) fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder)
+    }
+
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::BitAnd => "bitand",
+            Self::BitOr => "bitor",
+            Self::BitXor => "bitxor",
+            Self::ShiftLeft => "shl",
+            Self::ShiftRight => "shr",
+        }
+    }
+
+    pub(crate) fn infix(symbol: &str) -> Option<Operator> {
+        [Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder]
+            .into_iter()
+            .find(|op| op.symbol() == symbol)
+    }
+}
+
+/// A comparison of two integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// `=`
+    Equal,
+    /// `!=`
+    Unequal,
+    /// `<`
+    Less,
+    /// `<=`
+    AtMost,
+    /// `>`
+    Greater,
+    /// `>=`
+    AtLeast,
+}
+
+impl Comparison {
+    pub(crate) const ALL: [Comparison; 6] =
+        [Self::Equal, Self::Unequal, Self::Less, Self::AtMost, Self::Greater, Self::AtLeast];
+
+    /// Whether it holds of operands that are so ordered.
+    pub fn accepts(self, ordering: Ordering) -> bool {
+        match self {
+            Self::Equal => ordering.is_eq(),
+            Self::Unequal => ordering.is_ne(),
+            Self::Less => ordering.is_lt(),
+            Self::AtMost => ordering.is_le(),
+            Self::Greater => ordering.is_gt(),
+            Self::AtLeast => ordering.is_ge(),
+        }
+    }
+
+    /// The comparison that holds exactly when this one has the given outcome.
+    pub(crate) fn having(self, outcome: bool) -> Comparison {
+        match self {
+            _ if outcome => self,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Greater => Self::AtMost,
+            Self::AtLeast => Self::Less,
+        }
+    }
+
+    /// The same comparison with its operands exchanged.
+    pub(crate) fn mirrored(self) -> Comparison {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+            symmetric => symmetric,
+        }
+    }
+
+    pub(crate) fn symbol(self) -> &'static str {
+        ["=", "!=", "<", "<=", ">", ">="][self as usize]
+    }
+
+    pub(crate) fn infix(symbol: &str) -> Option<Comparison> {
+        Self::ALL.into_iter().find(|comparison| comparison.symbol() == symbol)
+    }
+}
+
+/// A machine integer type, as the target of a conversion that wraps round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Width {
+    pub bits: u8,
+    pub signed: bool,
+}
+
+impl Width {
+    pub fn modulus(self) -> Int {
+        Int::power_of_two(self.bits.into())
+    }
+
+    pub fn least(self) -> Int {
+        if self.signed { -&Int::power_of_two(usize::from(self.bits) - 1) } else { Int::ZERO }
+    }
+
+    pub fn greatest(self) -> Int {
+        &(&self.least() + &self.modulus()) - &Int::ONE
+    }
+
+    pub fn wrap(self, value: &Int) -> Int {
+        &(value - &self.least()).modulo(&self.modulus()) + &self.least()
+    }
+
+    /// How While writes the conversion: `int8`, `uint32`.
+    pub fn name(self) -> String {
+        format!("{}int{}", if self.signed { "" } else { "u" }, self.bits)
+    }
+
+    pub fn named(name: &str) -> Option<Width> {
+        let bits = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?.parse().ok()?;
+        [8, 16, 32, 64].contains(&bits).then_some(Width { bits, signed: !name.starts_with('u') })
+    }
+}

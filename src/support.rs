@@ -1,0 +1,81 @@
+//! Small tools that every layer uses.
+
+use std::hash::BuildHasherDefault;
+
+use rustc_hash::FxHasher;
+
+/// A set that numbers its members in the order of their arrival.
+pub(crate) type Interner<T> = indexmap::IndexSet<T, BuildHasherDefault<FxHasher>>;
+
+/// Declares a small typed index.
+macro_rules! index {
+    ($(#[$meta:meta])* $visibility:vis $name:ident) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        $visibility struct $name(u32);
+
+        impl $name {
+            pub(crate) const fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub(crate) const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use index;
+
+/// Wraps each level of a recursion over a user's program. The stack grows on demand, so that no
+/// input overflows it, whichever thread the library is called on.
+#[inline]
+pub(crate) fn deeper<R>(level: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
+
+/// `1 step`, `2 steps`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub(crate) fn listed(items: &[impl AsRef<str>], conjunction: &str) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let tolerance = (word.chars().count() / 3).clamp(1, 3);
+    let plausible =
+        candidates.into_iter().filter(|candidate| candidate.len().abs_diff(word.len()) <= 3 && word.len() < 64);
+    let (distance, best) =
+        plausible.map(|candidate| (strsim::damerau_levenshtein(word, candidate), candidate)).min()?;
+    (distance <= tolerance && distance < word.chars().count()).then_some(best)
+}
+
+/// A character that is safe on a terminal: controls and direction overrides become visible marks.
+pub(crate) fn visible(character: char) -> char {
+    match character {
+        '\0'..='\x1f' => char::from_u32(0x2400 + character as u32).unwrap_or('\u{fffd}'),
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => character,
+    }
+}
+
+/// A user's text as one line that is safe on a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(visible).collect()
+}
+
+/// At most `most` characters of a user's text, for quoting in a message.
+pub(crate) fn abridged(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some(_) => text.chars().take(most.saturating_sub(1)).map(visible).chain(['…']).collect(),
+        None => printable(text),
+    }
+}

@@ -1,0 +1,251 @@
+//! The one tree that every source language is lowered to. Expressions in it have no side effects.
+
+use std::hash::Hash;
+
+use super::{Diagnostic, ExprId, Exprs, Selector, Span};
+use crate::int::Int;
+use crate::support::{Interner, index};
+
+index!(
+    /// An identifier, not yet resolved.
+    pub(crate) Name
+);
+index!(pub(crate) StatementId);
+
+pub(crate) type Body = Vec<StatementId>;
+
+/// A label number that the author wrote.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Written {
+    pub number: u32,
+    pub span: Span,
+}
+
+/// Where a block stands in the text. Several blocks may share a span.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Site {
+    pub span: Span,
+    pub written: Option<Written>,
+}
+
+impl From<Span> for Site {
+    fn from(span: Span) -> Site {
+        Site { span, written: None }
+    }
+}
+
+/// What an assignment writes to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Place<V> {
+    Variable(V),
+    /// Holds the load of that element.
+    Element(ExprId),
+    Field(V, Selector),
+}
+
+/// A statement that is one block, and is followed by the next statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Action<V> {
+    Skip,
+    Assign(Place<V>, ExprId),
+    Malloc(Place<V>),
+    /// The items are written one after the other, with nothing between them.
+    Print {
+        items: Vec<ExprId>,
+        ends_line: bool,
+    },
+    Assume(ExprId),
+    Assert(ExprId),
+}
+
+impl<V: Copy + Eq + Hash> Action<V> {
+    pub fn place(&self) -> Option<&Place<V>> {
+        match self {
+            Action::Assign(place, _) | Action::Malloc(place) => Some(place),
+            _ => None,
+        }
+    }
+
+    /// The variable that it assigns.
+    pub fn defines(&self) -> Option<V> {
+        if let Some(Place::Variable(variable)) = self.place() { Some(*variable) } else { None }
+    }
+
+    /// The same action with other expressions and variables.
+    pub fn map<W>(&self, mut expression: impl FnMut(ExprId) -> ExprId, variable: impl FnOnce(V) -> W) -> Action<W> {
+        let place = self.place().map(|place| match place {
+            Place::Variable(name) => Place::Variable(variable(*name)),
+            Place::Element(load) => Place::Element(expression(*load)),
+            Place::Field(name, selector) => Place::Field(variable(*name), selector.clone()),
+        });
+        match (self, place) {
+            (Action::Assign(_, value), Some(place)) => Action::Assign(place, expression(*value)),
+            (Action::Malloc(_), Some(place)) => Action::Malloc(place),
+            (Action::Print { items, ends_line }, _) => {
+                Action::Print { items: items.iter().map(|item| expression(*item)).collect(), ends_line: *ends_line }
+            }
+            (Action::Assume(condition), _) => Action::Assume(expression(*condition)),
+            (Action::Assert(condition), _) => Action::Assert(expression(*condition)),
+            _ => Action::Skip,
+        }
+    }
+
+    pub fn text<S: AsRef<str>>(&self, exprs: &Exprs<V>, name: &impl Fn(V) -> S) -> String {
+        let text = |id: &ExprId| exprs.get(*id).text(name);
+        let place = |place: &Place<V>| match place {
+            Place::Variable(variable) => name(*variable).as_ref().to_owned(),
+            Place::Element(load) => text(load),
+            Place::Field(variable, selector) => format!("{}.{selector}", name(*variable).as_ref()),
+        };
+        match self {
+            Action::Skip => "skip".to_owned(),
+            Action::Assign(target, value) => format!("{} := {}", place(target), text(value)),
+            Action::Malloc(target) => format!("malloc {}", place(target)),
+            Action::Print { items, .. } => format!("print {}", items.iter().map(text).collect::<Vec<_>>().join(", ")),
+            Action::Assume(condition) => format!("assume {}", text(condition)),
+            Action::Assert(condition) => format!("assert {}", text(condition)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Test {
+    pub condition: ExprId,
+    pub site: Site,
+}
+
+/// Every loop: `before; test; body; step`, and round again while the test's outcome is `stays_on`.
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    /// The body of a `repeat`; `continue` goes to what follows it.
+    pub first: Body,
+    /// The side effects of the condition.
+    pub before: Body,
+    pub test: Test,
+    pub stays_on: bool,
+    pub body: Body,
+    pub step: Body,
+}
+
+impl Loop {
+    pub fn with_test(before: Body, test: Test) -> Loop {
+        Loop { first: Vec::new(), before, test, stays_on: true, body: Vec::new(), step: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Invocation {
+    pub callee: Name,
+    /// The arguments, then the variables that receive the results.
+    pub operands: Vec<ExprId>,
+    pub site: Site,
+    pub return_label: Option<Written>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Jump {
+    Goto(Name),
+    Break,
+    Continue,
+    /// A value is assigned to the procedure's one result.
+    Return(Option<ExprId>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Statement {
+    Action(Action<Name>, Site),
+    Call(Invocation),
+    If { test: Test, then: Body, otherwise: Body },
+    Loop(Box<Loop>),
+    Jump(Jump, Site),
+    Target(Name, Span),
+}
+
+impl Statement {
+    pub fn span(&self) -> Span {
+        match self {
+            Statement::Action(_, site) | Statement::Jump(_, site) => site.span,
+            Statement::Call(call) => call.site.span,
+            Statement::If { test, .. } => test.site.span,
+            Statement::Loop(cycle) => cycle.test.site.span,
+            Statement::Target(_, span) => *span,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub name: Name,
+    pub span: Span,
+    /// An array's size.
+    pub size: Option<Int>,
+    /// A temporary of the lowering, which results leave out.
+    pub hidden: bool,
+}
+
+impl Declaration {
+    pub fn scalar(name: Name, span: Span) -> Declaration {
+        Declaration { name, span, size: None, hidden: false }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub name: Name,
+    pub inputs: Vec<Declaration>,
+    pub results: Vec<Declaration>,
+    pub locals: Vec<Declaration>,
+    pub body: Body,
+    pub entry: Site,
+    pub exit: Site,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ast {
+    pub names: Interner<Box<str>>,
+    pub exprs: Exprs<Name>,
+    pub statements: Vec<Statement>,
+    pub procedures: Vec<Definition>,
+    pub globals: Vec<Declaration>,
+    /// The top-level statements.
+    pub main: Body,
+    pub comments: Vec<Span>,
+    /// Where the text has two readings, the one taken.
+    pub notes: Vec<Diagnostic>,
+}
+
+impl Ast {
+    pub fn name(&self, name: Name) -> &str {
+        &self.names[name.index()]
+    }
+
+    pub fn intern(&mut self, text: &str) -> Name {
+        Name::new(self.names.get_index_of(text).unwrap_or_else(|| self.names.insert_full(text.into()).0))
+    }
+
+    /// The procedure that is the program when there is no top-level statement.
+    pub fn entry_procedure(&self) -> Option<usize> {
+        self.procedures
+            .iter()
+            .position(|procedure| self.name(procedure.name) == "main")
+            .or(self.procedures.len().checked_sub(1))
+    }
+
+    pub fn statement(&self, id: StatementId) -> &Statement {
+        &self.statements[id.index()]
+    }
+
+    pub fn add(&mut self, statement: Statement) -> StatementId {
+        self.statements.push(statement);
+        StatementId::new(self.statements.len() - 1)
+    }
+}
+
+/// `p(val x, y, res z)`.
+pub(crate) fn signature(name: &str, inputs: &[&str], results: &[&str]) -> String {
+    let groups = [("val", inputs), ("res", results)].into_iter().filter(|(_, names)| !names.is_empty());
+    format!(
+        "{name}({})",
+        groups.map(|(mode, names)| format!("{mode} {}", names.join(", "))).collect::<Vec<_>>().join(", ")
+    )
+}

@@ -1,0 +1,45 @@
+//! From bytes to one Ast: decoding, parsing, lowering, diagnosing and printing.
+//! Nothing here knows flow graphs, analyses or files.
+
+mod ast;
+mod builder;
+mod decode;
+mod diagnostic;
+mod expr;
+mod highlight;
+mod source;
+mod tree;
+mod while_language;
+
+pub(crate) use ast::*;
+pub(crate) use decode::{Encoding, LARGEST_FILE, decode};
+pub(crate) use diagnostic::{Checked, Diagnostic, MOST_ERRORS};
+pub(crate) use expr::{Expr, ExprId, Exprs, Node, Selector};
+pub(crate) use highlight::highlights;
+pub(crate) use source::{Source, Span};
+
+/// A syntax tree, which even a broken text has, and the Ast or the errors.
+pub(crate) struct Parsed {
+    pub tree: tree_sitter::Tree,
+    /// Whether the tree is that of the text as it stands, so that a later parse can build on it.
+    pub reusable: bool,
+    pub ast: Result<Ast, Vec<Diagnostic>>,
+}
+
+/// `earlier` is a previous version of the text with its tree, for an incremental parse.
+pub(crate) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>) -> Parsed {
+    while_language::parse(source, earlier)
+}
+
+/// An expression on its own, as in `--assume`, with the Ast that holds it.
+pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
+    let source = Source::new("", format!("assume {text}"));
+    let first_message = |errors: Vec<Diagnostic>| {
+        errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
+    };
+    let ast = parse(&source, None).ast.map_err(first_message)?;
+    match ast.statements[..] {
+        [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
+        _ => Err("expected one expression, without calls or side effects".to_owned()),
+    }
+}

@@ -1,0 +1,170 @@
+//! Expressions. Calls and `++` inside them become statements before the one they stand in.
+
+use rustc_hash::FxHashSet;
+
+use super::Lowerer;
+use crate::int::Int;
+use crate::operator::{Comparison, Operator, Width};
+use crate::support::deeper;
+use crate::syntax::builder::Lowering;
+use crate::syntax::expr::unescaped;
+use crate::syntax::tree::Syntax;
+use crate::syntax::*;
+
+/// Words that stand for a value, unless the file uses them as variables.
+const VALUE_WORDS: [&str; 7] = ["nil", "null", "read", "input", "havoc", "random", "brandom"];
+const LONGEST_NUMBER: usize = 10_000;
+
+/// The value words that the file assigns or declares.
+pub(super) fn claimed_words(root: Syntax<'_>) -> FxHashSet<&str> {
+    let bound = root.descendants().filter_map(|node| match node.role() {
+        "place" => Some(node),
+        _ if matches!(node.kind(), "declarator" | "parameter" | "count_head") => node.field("name"),
+        _ => None,
+    });
+    bound.map(Syntax::text).filter(|name| value_word(name).is_some()).collect()
+}
+
+fn value_word(name: &str) -> Option<Node<Name>> {
+    Some(match *VALUE_WORDS.iter().find(|word| word.eq_ignore_ascii_case(name))? {
+        "nil" | "null" => Node::Nil,
+        "brandom" => Node::Unknown(Some(Int::ZERO), Some(Int::ONE)),
+        _ => Node::ANY,
+    })
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn variable(&mut self, node: Syntax<'a>) -> ExprId {
+        let name = self.out.ast.intern(node.text());
+        self.out.add(Node::Variable(name))
+    }
+
+    pub(super) fn number(&self, node: Syntax<'a>) -> Checked<Int> {
+        let number =
+            Some(node.text()).filter(|digits| digits.len() <= LONGEST_NUMBER).and_then(|digits| digits.parse().ok());
+        number.ok_or_else(|| Diagnostic::new(node.span(), format!("a number may have at most {LONGEST_NUMBER} digits")))
+    }
+
+    /// Several expressions, evaluated from left to right.
+    pub(super) fn operands(&mut self, nodes: impl Iterator<Item = Syntax<'a>>, span: Span) -> Checked<Vec<ExprId>> {
+        let mut values = Vec::new();
+        for node in nodes {
+            let (effects, value) = self.aside(|this| this.expression(node, span))?;
+            self.out.sequence(&mut values, effects, span);
+            values.push(value);
+        }
+        Ok(values)
+    }
+
+    /// `span` is that of the block, which the statements for side effects share.
+    pub(super) fn expression(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let mut operand = |field: &'static str| deeper(|| self.expression(node.part(field)?, span));
+        let lowered = match node.kind() {
+            "identifier" => match value_word(node.text()) {
+                Some(value) if !self.claimed.contains(node.text()) => {
+                    if value != Node::Nil {
+                        self.out
+                            .note(node.span(), &format!("`{}` is read as `?`, since nothing assigns it", node.text()));
+                    }
+                    value
+                }
+                _ => return Ok(self.variable(node)),
+            },
+            "number" => Node::Number(self.number(node)?),
+            "binary" => return self.binary(node, span),
+            "parenthesized" => return operand("value"),
+            "boolean" => Node::Boolean(node.keyword() == "true"),
+            "unknown" => Node::ANY,
+            "string" => Node::Text(unescaped(&node.text()[1..node.text().len() - 1]).into()),
+            "range" => self.range(node, span)?,
+            "element" => {
+                let index = operand("index")?;
+                Node::Load { array: self.out.ast.intern(node.part("name")?.text()), index, size: None }
+            }
+            "field" => {
+                Node::Field(self.out.ast.intern(node.part("name")?.text()), node.part("selector")?.text().into())
+            }
+            "is_nil" => Node::IsNil(operand("value")?),
+            "has_selector" => Node::Has(operand("value")?, node.part("test")?.text()["has-".len()..].into()),
+            "unary" => match node.keyword() {
+                "not" => Node::Not(operand("value")?),
+                "-" => Node::Negate(operand("value")?),
+                _ => return operand("value"),
+            },
+            "update" => {
+                let current = self.variable(node.part("place")?);
+                let value = if node.keyword() == "identifier" { self.out.saved(current, span) } else { current };
+                self.update(node, span.into())?;
+                return Ok(value);
+            }
+            "call" if self.is_procedure_call(node) => {
+                let (_, result) = self.out.temporary(span);
+                self.call(node, vec![result], span.into())?;
+                return Ok(result);
+            }
+            "call" => self.built_in(node, span)?,
+            _ => return Err(Diagnostic::unsupported(node.span(), "real numbers")),
+        };
+        Ok(self.out.add(lowered))
+    }
+
+    fn binary(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let (symbol, right) = (node.part("operator")?, node.part("right")?);
+        let mut left = [deeper(|| self.expression(node.part("left")?, span))?];
+        let (effects, right_value) = self.aside(|this| this.expression(right, span))?;
+        if matches!(symbol.kind(), "and" | "or") {
+            return Ok(self.out.short_circuit(symbol.kind() == "and", left[0], (effects, right_value), span));
+        }
+        if symbol.span().end == right.span().start
+            && matches!(symbol.text(), "+" | "-")
+            && right.text().starts_with(symbol.text())
+        {
+            self.out.note(symbol.span(), "between two operands, `--` and `++` are read as an operator and a sign");
+        }
+        self.out.sequence(&mut left, effects, span);
+        let lowered = match Comparison::infix(symbol.kind()) {
+            Some(comparison) => Node::Compare(comparison, left[0], right_value),
+            None => Node::Arithmetic(Operator::infix(symbol.kind()).unwrap_or(Operator::Add), left[0], right_value),
+        };
+        Ok(self.out.add(lowered))
+    }
+
+    fn range(&mut self, node: Syntax<'a>, span: Span) -> Checked<Node<Name>> {
+        let mut bound = |field: &'static str| {
+            let bound = node.part(field)?;
+            if bound.kind() == "infinity" {
+                return Ok(None);
+            }
+            let value = deeper(|| self.expression(bound, span))?;
+            let number = self.out.ast.exprs.get(value).number().cloned();
+            number.map(Some).ok_or_else(|| Diagnostic::new(bound.span(), "expected a number as the bound of a range"))
+        };
+        match (bound("from")?, bound("to")?) {
+            (Some(low), Some(high)) if low > high => Err(Diagnostic::new(node.span(), "this range is empty")),
+            (Some(low), Some(high)) if low == high => Ok(Node::Number(low)),
+            (low, high) => Ok(Node::Unknown(low, high)),
+        }
+    }
+
+    /// Whether `node` calls one of the file's procedures, or one that is missing.
+    pub(super) fn is_procedure_call(&self, node: Syntax<'a>) -> bool {
+        let Some(name) = node.field("name").filter(|_| node.kind() == "call").map(Syntax::text) else { return false };
+        let built_in = value_word(name).is_some()
+            || Width::named(name).is_some()
+            || Operator::NAMED.iter().any(|op| op.symbol() == name);
+        self.arities.contains_key(name) || !built_in
+    }
+
+    fn built_in(&mut self, node: Syntax<'a>, span: Span) -> Checked<Node<Name>> {
+        let name = node.part("name")?.text();
+        let lowered = match self.operands(node.fields("argument"), span)?[..] {
+            [] => value_word(name),
+            [a] => Width::named(name).map(|width| Node::Wrap(width, a)),
+            [a, b] => Operator::NAMED.into_iter().find(|op| op.symbol() == name).map(|op| Node::Arithmetic(op, a, b)),
+            _ => None,
+        };
+        lowered.ok_or_else(|| {
+            Diagnostic::new(node.span(), format!("the built-in `{name}` takes another number of arguments"))
+        })
+    }
+}

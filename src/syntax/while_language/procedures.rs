@@ -1,0 +1,158 @@
+//! Procedures and functions, their parameters, and declarations.
+
+use super::Lowerer;
+use super::items::{Item, Kind};
+use crate::syntax::builder::Lowering;
+use crate::syntax::tree::Syntax;
+use crate::syntax::{Checked, Declaration, Definition, Diagnostic, Site};
+
+const MODES: [&str; 2] = ["val", "res"];
+const TYPES: [&str; 4] = ["int", "bool", "nat", "integer"];
+
+#[derive(Clone, Copy)]
+pub(super) struct Arity {
+    pub inputs: usize,
+    pub results: usize,
+    /// Its result is a value that a call may ignore, rather than a `res` parameter.
+    pub is_function: bool,
+}
+
+#[derive(Default)]
+struct Parameters<'a> {
+    inputs: Vec<Syntax<'a>>,
+    results: Vec<Syntax<'a>>,
+}
+
+/// `val a, b res c`: a word is a mode or a type only if a name follows it.
+fn parameters(head: Syntax<'_>) -> Checked<Parameters<'_>> {
+    let mut found = Parameters::default();
+    for (list, mut is_result) in [(head.field("parameters"), false), (head.field("returns"), true)] {
+        let words: Vec<Syntax<'_>> = list.into_iter().flat_map(Syntax::children).collect();
+        for pair in words.windows(2).filter(|pair| pair[0].kind() == "parameter") {
+            let name = pair[0].part("name")?;
+            refuse_reals(pair[0])?;
+            let word = name.text().to_lowercase();
+            if pair[1].kind() != "parameter" || !(MODES.contains(&word.as_str()) || TYPES.contains(&word.as_str())) {
+                if pair[1].kind() == "parameter" && !pair[1].text().eq_ignore_ascii_case("res") {
+                    let error =
+                        Diagnostic::new(name.span(), format!("expected `val`, `res` or a `,` after `{}`", name.text()));
+                    return Err(error.hint("parameters are passed by value or by result"));
+                }
+                if is_result { &mut found.results } else { &mut found.inputs }.push(name);
+            } else if word == "val" && is_result {
+                return Err(Diagnostic::new(name.span(), "the `val` parameters must come before the `res` parameters"));
+            } else {
+                is_result |= word == "res";
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn refuse_reals(declarator: Syntax<'_>) -> Checked<()> {
+    match declarator.field("type") {
+        Some(kind) if ["real", "float", "double"].contains(&kind.text()) => {
+            Err(Diagnostic::unsupported(kind.span(), "real numbers"))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// Calls may come before definitions, and how one is lowered depends on what its callee returns.
+    pub(super) fn gather_arities(&mut self) -> Checked<()> {
+        let mut current = None;
+        for item in &self.items.list {
+            let statement = item.node.field("block").unwrap_or(item.node);
+            if item.kind == Kind::Procedure {
+                let (name, found) = (item.node.part("name")?.text(), parameters(item.node)?);
+                let is_function = item.node.field("returns").is_some();
+                self.arities
+                    .insert(name, Arity { inputs: found.inputs.len(), results: found.results.len(), is_function });
+                current = Some(name);
+            } else if statement.kind() == "return"
+                && statement.field("value").is_some()
+                && let Some(arity) =
+                    current.and_then(|name| self.arities.get_mut(name)).filter(|arity| arity.results == 0)
+            {
+                (arity.results, arity.is_function) = (1, true);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn procedure(&mut self, head: Item<'a>) -> Checked<()> {
+        let name = head.node.part("name")?;
+        if self.inside_procedure {
+            return Err(Diagnostic::new(name.span(), "a procedure cannot be defined inside another")
+                .hint("is an `end` missing above?"));
+        }
+        let found = parameters(head.node)?;
+        let [inputs, mut results] = [found.inputs, found.results].map(|names| {
+            names
+                .iter()
+                .map(|name| Declaration::scalar(self.out.ast.intern(name.text()), name.span()))
+                .collect::<Vec<_>>()
+        });
+        if results.is_empty() && self.arities.get(name.text()).is_some_and(|arity| arity.results == 1) {
+            results.push(Declaration::scalar(self.out.fresh("result"), name.span()));
+        }
+        let globals = std::mem::take(&mut self.out.declarations);
+        self.out.private = inputs.iter().chain(&results).map(|parameter| parameter.name).collect();
+        self.inside_procedure = true;
+        let (body, last) = self.aside(|this| this.procedure_body(head))?;
+        self.inside_procedure = false;
+        self.out.private.clear();
+        let definition = Definition {
+            name: self.out.ast.intern(name.text()),
+            inputs,
+            results,
+            locals: std::mem::replace(&mut self.out.declarations, globals),
+            body,
+            entry: Site { span: head.node.span(), written: self.written(head.node, 1)?[0] },
+            exit: Site { span: last.node.span(), written: self.written(last.node, 1)?[0] },
+        };
+        self.out.ast.procedures.push(definition);
+        Ok(())
+    }
+
+    /// Lowers the body, and returns the item that ends it.
+    fn procedure_body(&mut self, head: Item<'a>) -> Checked<Item<'a>> {
+        let own_end = self.items.bracketed_procedures_end && head.node.field("opener").is_some();
+        if own_end || !self.items.has_bracketed_body(self.items.next - 1) {
+            return self.closed_by(Kind::End, head, "`end`");
+        }
+        loop {
+            self.items.skip_semicolons();
+            if let Some(declaration) = self.items.take(Kind::Declaration) {
+                self.declaration(declaration.node)?;
+            } else if let Some(begin) = self.items.take(Kind::Begin) {
+                return self.closed_by(Kind::End, begin, "`end`");
+            } else {
+                let brace = self.items.take(Kind::Open).unwrap_or(head);
+                return self.closed_by(Kind::Close, brace, "`}`");
+            }
+        }
+    }
+
+    pub(super) fn declaration(&mut self, node: Syntax<'a>) -> Checked<()> {
+        for declarator in node.children().filter(|child| child.kind() == "declarator") {
+            refuse_reals(declarator)?;
+            let written = declarator.part("name")?;
+            let name = self.out.ast.intern(written.text());
+            let size = declarator.field("size").map(|size| self.number(size)).transpose()?;
+            if self.inside_procedure {
+                self.out.private.insert(name);
+            }
+            self.out.declarations.push(Declaration { size, ..Declaration::scalar(name, written.span()) });
+            if let Some(value) = declarator.field("value") {
+                let before = self.out.body.len();
+                self.assign(written, value, written.span().to(value.span()).into())?;
+                if !self.inside_procedure {
+                    self.initialisers += self.out.body.len() - before;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,215 @@
+//! Simple statements, the heads of loops, and written labels.
+
+use super::Lowerer;
+use crate::operator::{Comparison, Operator};
+use crate::support::counted;
+use crate::syntax::builder::Lowering;
+use crate::syntax::tree::Syntax;
+use crate::syntax::*;
+
+impl<'a> Lowerer<'a> {
+    /// The labels written on a node, of which it may have `most`.
+    pub(super) fn written(&self, node: Syntax<'a>, most: usize) -> Checked<[Option<Written>; 2]> {
+        let mut found = [None; 2];
+        let mut count = 0;
+        for label in node.fields("label") {
+            let mut digits = String::new();
+            for character in label.text().chars() {
+                let position = |alphabet: &str| alphabet.chars().position(|digit| digit == character);
+                let lowered = position("₀₁₂₃₄₅₆₇₈₉");
+                if lowered.is_some() && !digits.contains(' ') {
+                    digits.push(' ');
+                }
+                let digit = position("0123456789").or(position("⁰¹²³⁴⁵⁶⁷⁸⁹")).or(lowered);
+                digits.push(digit.map_or(' ', |digit| char::from(b'0' + digit as u8)));
+            }
+            for number in digits.split_whitespace() {
+                if count == most {
+                    return Err(Diagnostic::new(label.span(), format!("expected {} here", counted(most, "label"))));
+                }
+                let number = number.parse().ok().filter(|&number| number < 1_000_000_000);
+                let number =
+                    number.ok_or_else(|| Diagnostic::new(label.span(), "a label may have at most nine digits"))?;
+                found[count] = Some(Written { number, span: label.span() });
+                count += 1;
+            }
+        }
+        Ok(found)
+    }
+
+    /// The condition of a head, an `assume` or an `assert`, after emitting its side effects.
+    pub(super) fn test(&mut self, node: Syntax<'a>) -> Checked<Test> {
+        let condition = node.part("condition")?;
+        let labelled = condition.kind() == "labelled_test";
+        let value = self.expression(if labelled { condition.part("value")? } else { condition }, condition.span())?;
+        Ok(Test { condition: value, site: Site { span: condition.span(), written: self.written(condition, 1)?[0] } })
+    }
+
+    pub(super) fn loop_head(&mut self, head: Syntax<'a>) -> Checked<Loop> {
+        if head.kind() == "count_head" {
+            return self.counted_loop(head);
+        }
+        for first in head.fields("first") {
+            if first.kind() == "declaration" { self.declaration(first)? } else { self.simple(first)? }
+        }
+        let (before, test) = self.aside(|this| match head.field("condition") {
+            Some(_) => this.test(head),
+            None => {
+                let semicolon = head.children().filter(|child| child.kind() == ";").last().unwrap_or(head);
+                Ok(Test { condition: this.out.add(Node::Boolean(true)), site: semicolon.span().into() })
+            }
+        })?;
+        let step = self.body_of(|this| head.fields("step").try_for_each(|step| this.simple(step)))?;
+        Ok(Loop { step, ..Loop::with_test(before, test) })
+    }
+
+    /// `for i := a to b` is `for (i := a; i <= b; i++)`.
+    fn counted_loop(&mut self, head: Syntax<'a>) -> Checked<Loop> {
+        let (counter, from, to) = (head.part("name")?, head.part("from")?, head.part("to")?);
+        self.assign(counter, from, counter.span().to(from.span()).into())?;
+        let name = self.out.ast.intern(counter.text());
+        let (read, one) = (self.out.add(Node::Variable(name)), self.out.ast.exprs.number(1));
+        let (before, limit) = self.aside(|this| this.expression(to, to.span()))?;
+        if self.out.ast.exprs.get(limit).number().is_none() {
+            self.out.note(to.span(), "the limit of a `for … to` is evaluated anew before each round");
+        }
+        let upward = head.part("direction")?.kind() == "to";
+        let (comparison, operator) =
+            if upward { (Comparison::AtMost, Operator::Add) } else { (Comparison::AtLeast, Operator::Subtract) };
+        let test = Test { condition: self.out.add(Node::Compare(comparison, read, limit)), site: to.span().into() };
+        let next = self.out.add(Node::Arithmetic(operator, read, one));
+        let step = self.out.ast.add(Statement::Action(Action::Assign(Place::Variable(name), next), to.span().into()));
+        Ok(Loop { step: vec![step], ..Loop::with_test(before, test) })
+    }
+
+    pub(super) fn simple(&mut self, outer: Syntax<'a>) -> Checked<()> {
+        let node = if outer.kind() == "labelled_block" { outer.part("block")? } else { outer };
+        let calls =
+            node.kind() == "call_statement" || node.field("value").is_some_and(|value| self.is_procedure_call(value));
+        let [written, return_label] = self.written(outer, if calls { 2 } else { 1 })?;
+        let site = Site { span: outer.span(), written };
+        self.block(node, site)?;
+        if let Some(label) = return_label {
+            match self.out.ast.statements.last_mut() {
+                Some(Statement::Call(call)) => call.return_label = return_label,
+                _ => return Err(Diagnostic::new(label.span, "expected 1 label here")),
+            }
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, node: Syntax<'a>, mut site: Site) -> Checked<()> {
+        let action = match node.kind() {
+            "assignment" if node.field("operator").is_none() => {
+                return self.assign(node.part("place")?, node.part("value")?, site);
+            }
+            "assignment" | "increment" => return self.update(node, site),
+            "call_statement" => return self.call(node, Vec::new(), site),
+            "multiple_assignment" => {
+                let results = node.fields("place").map(|place| self.variable(place)).collect();
+                return self.call(node.part("value")?, results, site);
+            }
+            "read" => {
+                for place in node.fields("place") {
+                    let action = Action::Assign(self.place(place, site.span)?, self.out.add(Node::ANY));
+                    self.out.act(action, site);
+                    site.written = None;
+                }
+                return Ok(());
+            }
+            "print" => Action::Print { items: self.operands(node.fields("value"), site.span)?, ends_line: true },
+            "assume" | "assert" => {
+                let test = self.test(node)?;
+                site.written = site.written.or(test.site.written);
+                if node.kind() == "assume" { Action::Assume(test.condition) } else { Action::Assert(test.condition) }
+            }
+            "stop" => {
+                let never = self.out.add(Node::Boolean(false));
+                if node.keyword() == "fail" { Action::Assert(never) } else { Action::Assume(never) }
+            }
+            "malloc" => match self.place(node.part("place")?, site.span)? {
+                Place::Element(_) => return Err(Diagnostic::new(site.span, "expected `malloc x` or `malloc x.sel`")),
+                place => Action::Malloc(place),
+            },
+            "skip" => Action::Skip,
+            kind => {
+                let jump = match kind {
+                    "goto" => Jump::Goto(self.out.ast.intern(node.part("name")?.text())),
+                    "break" => Jump::Break,
+                    "continue" => Jump::Continue,
+                    _ => Jump::Return(node.field("value").map(|value| self.expression(value, site.span)).transpose()?),
+                };
+                self.out.emit(Statement::Jump(jump, site));
+                return Ok(());
+            }
+        };
+        self.out.act(action, site);
+        Ok(())
+    }
+
+    pub(super) fn assign(&mut self, place: Syntax<'a>, value: Syntax<'a>, site: Site) -> Checked<()> {
+        if place.kind() == "identifier" && self.is_procedure_call(value) {
+            let result = self.variable(place);
+            return self.call(value, vec![result], site);
+        }
+        let place = self.place(place, site.span)?;
+        let (effects, value) = self.aside(|this| this.expression(value, site.span))?;
+        let place = if effects.is_empty() { place } else { self.out.settled(place, true, site.span) };
+        self.out.body.extend(effects);
+        self.out.act(Action::Assign(place, value), site);
+        Ok(())
+    }
+
+    /// `p += a`, `p++` and their like.
+    pub(super) fn update(&mut self, node: Syntax<'a>, site: Site) -> Checked<()> {
+        let symbol = node.part("operator")?;
+        let operator = Operator::infix(&symbol.kind()[..1]).unwrap_or(Operator::Add);
+        let place = self.place(node.part("place")?, site.span)?;
+        let (effects, amount) = self.aside(|this| match node.field("value") {
+            Some(value) => this.expression(value, site.span),
+            None => Ok(this.out.ast.exprs.number(1)),
+        })?;
+        let place = self.out.settled(place, !effects.is_empty(), site.span);
+        let mut old = [self.out.read(&place)];
+        self.out.sequence(&mut old, effects, site.span);
+        let value = self.out.add(Node::Arithmetic(operator, old[0], amount));
+        self.out.act(Action::Assign(place, value), site);
+        Ok(())
+    }
+
+    fn place(&mut self, node: Syntax<'a>, span: Span) -> Checked<Place<Name>> {
+        Ok(match node.kind() {
+            "element" => Place::Element(self.expression(node, span)?),
+            "field" => {
+                Place::Field(self.out.ast.intern(node.part("name")?.text()), node.part("selector")?.text().into())
+            }
+            _ => Place::Variable(self.out.ast.intern(node.text())),
+        })
+    }
+
+    /// A call, with the variables that take its value if it stands on the right of an assignment.
+    pub(super) fn call(&mut self, node: Syntax<'a>, mut results: Vec<ExprId>, site: Site) -> Checked<()> {
+        let name = node.part("name")?;
+        let mut operands = self.operands(node.fields("argument"), site.span)?;
+        if let Some(&arity) = self.arities.get(name.text()) {
+            if results.is_empty() && arity.is_function && operands.len() == arity.inputs {
+                results = (0..arity.results).map(|_| self.out.temporary(site.span).1).collect();
+            }
+            let mismatch = |verb: &str, wanted: String, given: usize| {
+                Err(Diagnostic::new(
+                    node.span(),
+                    format!("`{}` {verb} {wanted}, but this call has {given}", name.text()),
+                ))
+            };
+            if !results.is_empty() && results.len() != arity.results {
+                return mismatch("returns", counted(arity.results, "value"), results.len());
+            } else if !results.is_empty() && operands.len() != arity.inputs {
+                return mismatch("takes", counted(arity.inputs, "argument"), operands.len());
+            }
+        }
+        operands.extend(results);
+        let callee = self.out.ast.intern(name.text());
+        self.out.call(callee, operands, site);
+        Ok(())
+    }
+}
