@@ -1,6 +1,8 @@
 //! A terminal explorer for program analysis.
 
+mod flow;
 mod int;
 mod operator;
 mod support;
 mod syntax;
+mod trie;

@@ -1,0 +1,400 @@
+//! From the Ast to blocks, labels and edges.
+
+use std::sync::Arc;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::calls::CallGraph;
+use super::names::Names;
+use super::*;
+use crate::support::{closest, counted, deeper};
+use crate::syntax::*;
+
+/// Something that leads to whichever block comes next.
+#[derive(Clone, Copy)]
+enum Loose {
+    Edge(Label, Option<bool>),
+    Target(Name),
+}
+
+#[derive(Default)]
+struct Exits {
+    breaks: Vec<Loose>,
+    continues: Vec<Loose>,
+}
+
+struct Builder<'a> {
+    ast: &'a Ast,
+    names: Names,
+    callees: FxHashMap<Name, ProcedureId>,
+    blocks: Vec<Labelled>,
+    written: Vec<(Label, Written)>,
+    /// A target of `None` is the end of the program.
+    edges: Vec<(Label, Option<Label>, Flow)>,
+    calls: Vec<Call>,
+    regions: Vec<Region>,
+    procedures: Vec<Procedure>,
+    results: Vec<Var>,
+    loose: Vec<Loose>,
+    loops: Vec<Exits>,
+    returns: Vec<Loose>,
+    targets: FxHashMap<Name, Option<Label>>,
+    gotos: Vec<(Label, Name, Span)>,
+}
+
+impl Program {
+    pub(crate) fn build(source: Arc<Source>, ast: Ast) -> Result<Program, Vec<Diagnostic>> {
+        let mut builder = Builder::new(&ast);
+        let main = builder
+            .all_procedures()
+            .ok_or_else(|| vec![Diagnostic::new(Span::default(), "the file holds no statement")])?;
+        let in_text_order = builder.number_labels();
+        let Builder {
+            names: Names { variables, exprs, mut errors, .. },
+            blocks,
+            edges,
+            calls,
+            regions,
+            procedures,
+            ..
+        } = builder;
+        if !errors.is_empty() {
+            errors.sort_by_key(|error| error.span.start);
+            errors.dedup();
+            errors.truncate(MOST_ERRORS);
+            return Err(errors);
+        }
+        let mut graph = DiGraph::with_capacity(blocks.len() + 1, edges.len());
+        (0..=blocks.len()).for_each(|_| drop(graph.add_node(())));
+        let between = calls.iter().flat_map(|call| {
+            let callee = &procedures[call.callee.index()];
+            [(call.label, Some(callee.first()), Flow::Between), (callee.last(), Some(call.return_label), Flow::Between)]
+        });
+        for (from, to, flow) in edges.into_iter().chain(between) {
+            graph.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.map_or(blocks.len(), Label::index)), flow);
+        }
+        let (globals, call_graph, orders) = (Vec::new(), CallGraph::default(), Default::default());
+        let mut program = Program {
+            source,
+            ast,
+            exprs,
+            blocks,
+            calls,
+            regions,
+            procedures,
+            variables,
+            globals,
+            main,
+            in_text_order,
+            graph,
+            call_graph,
+            orders,
+        };
+        let mut globals: Vec<Var> =
+            program.scalars().filter(|&variable| program.is_global(variable) && program.is_shown(variable)).collect();
+        globals.sort_by_key(|&global| natural_key(&program.variable(global).name));
+        program.globals = globals;
+        program.call_graph = CallGraph::new(&program);
+        Ok(program)
+    }
+}
+
+/// Sorts `v2` before `v10`.
+fn natural_key(name: &str) -> (&str, usize, &str) {
+    (name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len(), name)
+}
+
+impl<'a> Builder<'a> {
+    fn new(ast: &'a Ast) -> Self {
+        Builder {
+            ast,
+            names: Names::default(),
+            callees: FxHashMap::default(),
+            blocks: Vec::new(),
+            written: Vec::new(),
+            edges: Vec::new(),
+            calls: Vec::new(),
+            regions: Vec::new(),
+            procedures: Vec::new(),
+            results: Vec::new(),
+            loose: Vec::new(),
+            loops: Vec::new(),
+            returns: Vec::new(),
+            targets: FxHashMap::default(),
+            gotos: Vec::new(),
+        }
+    }
+
+    fn error(&mut self, span: Span, message: String, hint: Option<String>) {
+        self.names.errors.push(Diagnostic::new(span, message).hint(hint.unwrap_or_default()));
+    }
+
+    /// Returns the procedure where the program starts.
+    fn all_procedures(&mut self) -> Option<ProcedureId> {
+        let ast = self.ast;
+        for (index, definition) in ast.procedures.iter().enumerate() {
+            if self.callees.insert(definition.name, ProcedureId::new(index)).is_some() {
+                self.error(
+                    definition.entry.span,
+                    format!("the procedure `{}` is defined twice", ast.name(definition.name)),
+                    None,
+                );
+            }
+        }
+        ast.globals.iter().for_each(|global| drop(self.names.declare(ast, global, None, true)));
+        ast.procedures.iter().for_each(|definition| self.procedure(definition));
+        let start = self.blocks.len();
+        self.names.open();
+        self.results.clear();
+        let regions = self.body(&ast.main);
+        self.loose.append(&mut self.returns);
+        self.connect(None);
+        self.resolve_gotos();
+        if regions.is_empty() {
+            let main = ast.entry_procedure()?;
+            self.edges.push((self.procedures[main].last(), None, Flow::Local(None)));
+            return Some(ProcedureId::new(main));
+        }
+        self.procedures.push(Procedure {
+            name: None,
+            inputs: Vec::new(),
+            results: Vec::new(),
+            locals: Vec::new(),
+            labels: start..self.blocks.len(),
+            regions,
+        });
+        Some(ProcedureId::new(self.procedures.len() - 1))
+    }
+
+    fn procedure(&mut self, definition: &Definition) {
+        let (ast, owner, start) = (self.ast, Some(ProcedureId::new(self.procedures.len())), self.blocks.len());
+        self.names.open();
+        let first_local = self.names.variables.len();
+        let [inputs, results, _] =
+            [(&definition.inputs, false), (&definition.results, false), (&definition.locals, true)].map(
+                |(group, may_repeat)| {
+                    group
+                        .iter()
+                        .map(|declared| self.names.declare(ast, declared, owner, may_repeat))
+                        .collect::<Vec<Var>>()
+                },
+            );
+        let locals = (first_local..self.names.variables.len()).map(Var::new).collect();
+        self.results.clone_from(&results);
+        let entry = self.add(Block::Entry, definition.entry, None);
+        let mut regions = vec![self.region(Region::Block(entry))];
+        regions.extend(self.body(&definition.body));
+        self.loose.append(&mut self.returns);
+        let exit = self.add(Block::Exit, definition.exit, None);
+        regions.push(self.region(Region::Block(exit)));
+        self.loose.clear();
+        self.resolve_gotos();
+        let name = Some(ast.name(definition.name).to_owned());
+        self.procedures.push(Procedure { name, inputs, results, locals, labels: start..self.blocks.len(), regions });
+    }
+
+    fn resolve_gotos(&mut self) {
+        let targets = std::mem::take(&mut self.targets);
+        for (from, name, span) in std::mem::take(&mut self.gotos) {
+            if let Some(&to) = targets.get(&name) {
+                self.edges.push((from, to, Flow::Local(None)));
+            } else if self.names.errors.len() < MOST_ERRORS {
+                let name = self.ast.name(name);
+                let near = closest(name, targets.keys().map(|&target| self.ast.name(target)));
+                let hint = near.map_or(format!("expected `{name}:` before a statement of this procedure"), |near| {
+                    format!("is `{near}` meant?")
+                });
+                self.error(span, format!("there is no jump target `{name}`"), Some(hint));
+            }
+        }
+    }
+
+    fn connect(&mut self, to: Option<Label>) {
+        for loose in self.loose.drain(..) {
+            match loose {
+                Loose::Edge(from, outcome) => self.edges.push((from, to, Flow::Local(outcome))),
+                Loose::Target(name) => drop(self.targets.insert(name, to)),
+            }
+        }
+    }
+
+    fn add(&mut self, block: Block, site: Site, statement: Option<StatementId>) -> Label {
+        let (label, procedure) = (Label::new(self.blocks.len()), ProcedureId::new(self.procedures.len()));
+        self.blocks.push(Labelled {
+            block,
+            number: 0,
+            is_written: site.written.is_some(),
+            span: site.span,
+            procedure,
+            statement,
+        });
+        self.written.extend(site.written.map(|written| (label, written)));
+        self.connect(Some(label));
+        self.loose.push(Loose::Edge(label, None));
+        label
+    }
+
+    fn region(&mut self, region: Region) -> RegionId {
+        self.regions.push(region);
+        RegionId::new(self.regions.len() - 1)
+    }
+
+    fn body(&mut self, body: &[StatementId]) -> Vec<RegionId> {
+        deeper(|| body.iter().filter_map(|&id| self.statement(id).map(|region| self.region(region))).collect())
+    }
+
+    fn statement(&mut self, id: StatementId) -> Option<Region> {
+        let ast = self.ast;
+        Some(match ast.statement(id) {
+            Statement::Action(action, site) => {
+                let names = std::cell::RefCell::new(&mut self.names);
+                let action = action.map(
+                    |expr| names.borrow_mut().expression(ast, expr, site.span),
+                    |name| names.borrow_mut().find(ast, name, false, site.span),
+                );
+                Region::Block(self.add(Block::Action(action), *site, Some(id)))
+            }
+            Statement::Call(call) => Region::Block(self.call(call, id)),
+            Statement::If { test, then, otherwise } => {
+                let test = self.test(test, true, id);
+                let then = self.body(then);
+                let after_then = std::mem::replace(&mut self.loose, vec![Loose::Edge(test, Some(false))]);
+                let otherwise = self.body(otherwise);
+                self.loose.extend(after_then);
+                Region::If { test, then, otherwise }
+            }
+            Statement::Loop(cycle) => self.cycle(cycle, id),
+            Statement::Jump(jump, site) => Region::Block(self.jump(*jump, *site, id)),
+            Statement::Target(name, span) => {
+                if self.targets.insert(*name, None).is_some() {
+                    self.error(*span, format!("the jump target `{}` is defined twice", ast.name(*name)), None);
+                }
+                self.loose.push(Loose::Target(*name));
+                return None;
+            }
+        })
+    }
+
+    /// Adds a test, and goes on along the edge for `outcome`.
+    fn test(&mut self, test: &Test, outcome: bool, id: StatementId) -> Label {
+        let condition = self.names.expression(self.ast, test.condition, test.site.span);
+        let label = self.add(Block::Test(condition), test.site, Some(id));
+        self.loose = vec![Loose::Edge(label, Some(outcome))];
+        label
+    }
+
+    fn cycle(&mut self, cycle: &Loop, id: StatementId) -> Region {
+        let head = Label::new(self.blocks.len());
+        self.loops.push(Exits::default());
+        let mut before = self.body_then_continue(&cycle.first);
+        before.extend(self.body(&cycle.before));
+        let test = self.test(&cycle.test, cycle.stays_on, id);
+        let mut body = self.body_then_continue(&cycle.body);
+        body.extend(self.body(&cycle.step));
+        let Exits { breaks, continues } = self.loops.pop().unwrap_or_default();
+        self.loose.extend(continues);
+        self.connect(Some(head));
+        self.loose = breaks;
+        self.loose.push(Loose::Edge(test, Some(!cycle.stays_on)));
+        Region::Loop { before, test, stays_on: cycle.stays_on, body }
+    }
+
+    fn body_then_continue(&mut self, body: &[StatementId]) -> Vec<RegionId> {
+        let regions = self.body(body);
+        self.loose.extend(self.loops.last_mut().into_iter().flat_map(|exits| exits.continues.drain(..)));
+        regions
+    }
+
+    fn jump(&mut self, jump: Jump, site: Site, id: StatementId) -> Label {
+        let block = match (jump, &self.results[..]) {
+            (Jump::Return(Some(value)), &[result]) => Block::Action(Action::Assign(
+                Place::Variable(result),
+                self.names.expression(self.ast, value, site.span),
+            )),
+            (Jump::Return(Some(_)), _) => {
+                self.error(site.span, "a value can be returned only from a procedure with one result".to_owned(), None);
+                Block::Jump
+            }
+            _ => Block::Jump,
+        };
+        let label = self.add(block, site, Some(id));
+        let edge = std::mem::take(&mut self.loose);
+        match (jump, self.loops.last_mut()) {
+            (Jump::Goto(name), _) => self.gotos.push((label, name, site.span)),
+            (Jump::Return(_), _) => self.returns.extend(edge),
+            (Jump::Break, Some(exits)) => exits.breaks.extend(edge),
+            (Jump::Continue, Some(exits)) => exits.continues.extend(edge),
+            (_, None) => self.error(site.span, "`break` and `continue` can stand only in a loop".to_owned(), None),
+        }
+        label
+    }
+
+    fn call(&mut self, invocation: &Invocation, id: StatementId) -> Label {
+        let (ast, span, index) = (self.ast, invocation.site.span, self.calls.len());
+        let label = self.add(Block::Call(index), invocation.site, Some(id));
+        self.loose.clear();
+        let return_label = self.add(Block::Return(index), Site { span, written: invocation.return_label }, Some(id));
+        self.edges.push((label, Some(return_label), Flow::Summary));
+        let name = ast.name(invocation.callee);
+        let Some(&callee) = self.callees.get(&invocation.callee) else {
+            let defined = ast.procedures.iter().map(|definition| ast.name(definition.name));
+            let near = closest(name, defined.take(if self.names.errors.len() < MOST_ERRORS { usize::MAX } else { 0 }));
+            self.error(span, format!("there is no procedure `{name}`"), near.map(|near| format!("is `{near}` meant?")));
+            return label;
+        };
+        let Definition { inputs, results, .. } = &ast.procedures[callee.index()];
+        let head = || {
+            let names =
+                |group: &'a [Declaration]| group.iter().map(|parameter| ast.name(parameter.name)).collect::<Vec<_>>();
+            Some(format!("it is declared as `{}`", signature(name, &names(inputs), &names(results))))
+        };
+        if invocation.operands.len() != inputs.len() + results.len() {
+            let (wanted, given) = (counted(inputs.len() + results.len(), "argument"), invocation.operands.len());
+            self.error(span, format!("`{name}` takes {wanted}, but this call has {given}"), head());
+            return label;
+        }
+        let mut arguments: Vec<ExprId> =
+            invocation.operands.iter().map(|&operand| self.names.expression(ast, operand, span)).collect();
+        let results: Option<Vec<Var>> =
+            arguments.drain(inputs.len()..).map(|result| self.names.exprs.get(result).as_variable()).collect();
+        if results.is_none() {
+            self.error(span, format!("expected a variable to receive each result of `{name}`"), head());
+        }
+        self.calls.push(Call {
+            label,
+            return_label,
+            caller: self.blocks[label.index()].procedure,
+            callee,
+            arguments,
+            results: results.unwrap_or_default(),
+        });
+        label
+    }
+
+    /// Keeps the written numbers, and gives the free ones out in the order of the text.
+    fn number_labels(&mut self) -> Vec<Label> {
+        let mut taken = FxHashSet::default();
+        self.written.sort_by_key(|(_, written)| written.span.start);
+        for (label, Written { number, span }) in std::mem::take(&mut self.written) {
+            if !taken.insert(number) {
+                self.error(
+                    span,
+                    format!("the label {number} is used twice"),
+                    Some("expected a number that no other block has".to_owned()),
+                );
+            }
+            self.blocks[label.index()].number = number;
+        }
+        let mut in_text_order: Vec<Label> = (0..self.blocks.len()).map(Label::new).collect();
+        in_text_order.sort_by_key(|label| self.blocks[label.index()].span.start);
+        let mut free = (1..).filter(|number| !taken.contains(number));
+        for label in &in_text_order {
+            let block = &mut self.blocks[label.index()];
+            if !block.is_written {
+                block.number = free.next().unwrap_or(0);
+            }
+        }
+        in_text_order
+    }
+}

@@ -1,0 +1,117 @@
+//! What follows from who calls whom, whatever the order of the statements.
+
+use std::sync::OnceLock;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Label, ProcedureId, Program, Var};
+use crate::trie::BitSet;
+
+#[derive(Debug, Default)]
+pub(crate) struct CallGraph {
+    graph: DiGraph<(), ()>,
+    called: Vec<bool>,
+    recursive: Vec<bool>,
+    /// The globals that each procedure may assign, itself or through its callees.
+    assigned: Vec<BitSet>,
+    hidden: FxHashSet<(Var, ProcedureId)>,
+    /// The strongly connected component of each label, with calls and returns as plain edges.
+    components: OnceLock<Vec<u32>>,
+}
+
+impl CallGraph {
+    pub(super) fn new(program: &Program) -> CallGraph {
+        let count = program.procedures.len();
+        let mut graph = DiGraph::new();
+        (0..count).for_each(|_| drop(graph.add_node(())));
+        let mut seen = FxHashSet::default();
+        graph.extend_with_edges(
+            program
+                .calls
+                .iter()
+                .map(|call| (call.caller.index() as u32, call.callee.index() as u32))
+                .filter(|&pair| seen.insert(pair)),
+        );
+        let (mut called, mut recursive, mut assigned) =
+            (vec![false; count], vec![false; count], vec![BitSet::default(); count]);
+        Dfs::new(&graph, NodeIndex::new(program.main.index()))
+            .iter(&graph)
+            .for_each(|node| called[node.index()] = true);
+        // Components come with the callees first.
+        for component in kosaraju_scc(&graph) {
+            let mut all = BitSet::default();
+            for &node in &component {
+                if program.procedures[node.index()].name.is_some() {
+                    program
+                        .assigned_directly(ProcedureId::new(node.index()))
+                        .for_each(|global| all.insert(global.index()));
+                }
+                graph.neighbors(node).for_each(|callee| drop(all.union(&assigned[callee.index()])));
+            }
+            for &node in &component {
+                recursive[node.index()] = component.len() > 1 || graph.contains_edge(node, node);
+                assigned[node.index()] = all.clone();
+            }
+        }
+        let globals: FxHashMap<&str, Var> =
+            program.globals.iter().map(|&global| (&*program.variable(global).name, global)).collect();
+        let hidden =
+            program.variables.iter().filter_map(|local| Some((*globals.get(&*local.name)?, local.owner?))).collect();
+        CallGraph { graph, called, recursive, assigned, hidden, components: OnceLock::new() }
+    }
+
+    /// Whether a chain of calls leads to it from the start.
+    pub fn is_called(&self, procedure: ProcedureId) -> bool {
+        self.called[procedure.index()]
+    }
+
+    pub fn is_recursive(&self, procedure: ProcedureId) -> bool {
+        self.recursive[procedure.index()]
+    }
+
+    /// The indices of the globals that a call of it may assign.
+    pub fn assigned(&self, procedure: ProcedureId) -> &BitSet {
+        &self.assigned[procedure.index()]
+    }
+
+    /// In the order of their first calls.
+    pub fn callees(&self, procedure: ProcedureId) -> Vec<ProcedureId> {
+        let mut callees: Vec<ProcedureId> = self
+            .graph
+            .neighbors(NodeIndex::new(procedure.index()))
+            .map(|node| ProcedureId::new(node.index()))
+            .collect();
+        callees.reverse();
+        callees
+    }
+
+    pub(super) fn is_hidden_in(&self, global: Var, scope: ProcedureId) -> bool {
+        !self.hidden.is_empty() && self.hidden.contains(&(global, scope))
+    }
+}
+
+impl Program {
+    /// The globals that a procedure's own blocks assign, as often as they do.
+    pub(crate) fn assigned_directly(&self, procedure: ProcedureId) -> impl Iterator<Item = Var> {
+        self.procedure(procedure)
+            .labels()
+            .flat_map(|label| self.defines(label))
+            .copied()
+            .filter(|&variable| self.is_global(variable))
+    }
+
+    /// Whether each label can be reached from the other, if a return may go to any caller.
+    pub(crate) fn on_one_cycle(&self, a: Label, b: Label) -> bool {
+        let components = self.call_graph.components.get_or_init(|| {
+            let mut components = vec![0; self.graph.node_count()];
+            for (index, members) in kosaraju_scc(&self.graph).iter().enumerate() {
+                members.iter().for_each(|member| components[member.index()] = index as u32);
+            }
+            components
+        });
+        components[a.index()] == components[b.index()]
+    }
+}

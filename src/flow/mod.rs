@@ -1,0 +1,36 @@
+//! A program as labelled blocks, procedures and a flow graph, with its names resolved.
+//! Nothing here knows tree-sitter or any analysis.
+
+mod build;
+mod calls;
+mod names;
+mod order;
+mod program;
+
+pub(crate) use names::Formula;
+pub(crate) use order::{Order, Slot};
+pub use program::Program;
+pub(crate) use program::*;
+
+use crate::support::index;
+
+index!(
+    /// A block. The number that users see is [`Program::number`].
+    pub(crate) Label
+);
+index!(
+    /// A variable or an array. Each procedure's locals are its own.
+    pub(crate) Var
+);
+index!(pub(crate) ProcedureId);
+
+pub(crate) type Expr<'a> = crate::syntax::Expr<'a, Var>;
+
+/// The way in which an analysis passes facts along the flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// From a block's entry to its exit, starting where the program starts.
+    Forward,
+    /// From a block's exit to its entry, starting where the program ends.
+    Backward,
+}

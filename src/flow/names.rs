@@ -1,0 +1,170 @@
+//! Static scoping: which variable or array a name means.
+
+use rustc_hash::FxHashMap;
+
+use super::{Expr, ProcedureId, Program, Var, Variable};
+use crate::support::{closest, deeper};
+use crate::syntax::{Ast, Declaration, Diagnostic, ExprId, Exprs, Name, Span, parse_expression};
+
+/// A name, and whether it is used as an array. Undeclared, `A` and `A[i]` are two things.
+type Key = (Name, bool);
+
+#[derive(Default)]
+pub(super) struct Names {
+    pub variables: Vec<Variable>,
+    pub exprs: Exprs<Var>,
+    pub errors: Vec<Diagnostic>,
+    globals: FxHashMap<Key, Var>,
+    locals: FxHashMap<Key, Var>,
+    resolved: FxHashMap<ExprId, ExprId>,
+}
+
+impl Names {
+    /// Opens the scope of the next procedure, or of the top level.
+    pub fn open(&mut self) {
+        self.locals.clear();
+        self.resolved = FxHashMap::default();
+    }
+
+    pub fn declare(
+        &mut self,
+        ast: &Ast,
+        declaration: &Declaration,
+        owner: Option<ProcedureId>,
+        may_repeat: bool,
+    ) -> Var {
+        let scope = if owner.is_some() { &mut self.locals } else { &mut self.globals };
+        let name = ast.name(declaration.name);
+        if let Some(&earlier) = [false, true].iter().find_map(|&is_array| scope.get(&(declaration.name, is_array))) {
+            if !may_repeat || self.variables[earlier.index()].size != declaration.size {
+                self.errors.push(Diagnostic::new(declaration.span, format!("`{name}` is declared twice")));
+            }
+            return earlier;
+        }
+        let variable = Var::new(self.variables.len());
+        let Declaration { size, hidden, .. } = declaration.clone();
+        scope.insert((declaration.name, size.is_some()), variable);
+        self.variables.push(Variable { name: name.into(), owner, is_array: size.is_some(), size, hidden });
+        variable
+    }
+
+    pub fn find(&mut self, ast: &Ast, name: Name, is_array: bool, span: Span) -> Var {
+        let lookup = |is_array: bool| [&self.locals, &self.globals].map(|scope| scope.get(&(name, is_array)).copied());
+        let ([local, global], [other_local, other_global]) = (lookup(is_array), lookup(!is_array));
+        let declared_array =
+            |found: Option<Var>| found.is_some_and(|found| self.variables[found.index()].size.is_some());
+        if local.is_none() && (declared_array(other_local) || (global.is_none() && declared_array(other_global))) {
+            let error = Diagnostic::new(span, format!("`{}` is an array, and needs an index here", ast.name(name)));
+            self.errors.push(error.hint("arrays cannot be assigned or passed whole"));
+        } else if local.is_none() && is_array && other_local.is_some() {
+            self.errors.push(Diagnostic::new(
+                span,
+                format!("`{}` is a variable of this procedure, not an array", ast.name(name)),
+            ));
+        }
+        local.or(global).unwrap_or_else(|| {
+            let variable = Var::new(self.variables.len());
+            self.globals.insert((name, is_array), variable);
+            self.variables.push(Variable {
+                name: ast.name(name).into(),
+                owner: None,
+                is_array,
+                size: None,
+                hidden: false,
+            });
+            variable
+        })
+    }
+
+    pub fn expression(&mut self, ast: &Ast, id: ExprId, span: Span) -> ExprId {
+        if let Some(&known) = self.resolved.get(&id) {
+            return known;
+        }
+        let this = std::cell::RefCell::new(&mut *self);
+        let node = ast.exprs.get(id).node().map(
+            |operand| deeper(|| this.borrow_mut().expression(ast, operand, span)),
+            |name| this.borrow_mut().find(ast, name, false, span),
+            |name| {
+                let array = this.borrow_mut().find(ast, name, true, span);
+                (array, this.borrow().variables[array.index()].size.clone())
+            },
+        );
+        let resolved = self.exprs.add(node);
+        self.resolved.insert(id, resolved);
+        resolved
+    }
+}
+
+/// An expression that is no part of the program, over the program's variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    exprs: Exprs<Var>,
+    root: ExprId,
+}
+
+impl Formula {
+    /// The expression that `build` adds last.
+    pub fn new(build: impl FnOnce(&mut Exprs<Var>) -> ExprId) -> Formula {
+        let mut exprs = Exprs::default();
+        Formula { root: build(&mut exprs), exprs }
+    }
+
+    pub fn variable(variable: Var) -> Formula {
+        Formula::new(|exprs| exprs.add(crate::syntax::Node::Variable(variable)))
+    }
+
+    pub fn expr(&self) -> Expr<'_> {
+        self.exprs.get(self.root)
+    }
+}
+
+impl Program {
+    /// The variable that a user means by `name` in a procedure; `::x` is the global `x`.
+    pub(crate) fn variable_named(&self, name: &str, scope: ProcedureId) -> Result<Var, String> {
+        self.named(name, false, scope)
+    }
+
+    fn named(&self, name: &str, is_array: bool, scope: ProcedureId) -> Result<Var, String> {
+        let (bare, locals) = match name.strip_prefix("::") {
+            Some(bare) => (bare, &[][..]),
+            None => (name, &self.procedure(scope).locals[..]),
+        };
+        let globals = (0..self.variables.len()).map(Var::new).filter(|&variable| self.is_global(variable));
+        let mut candidates = locals.iter().copied().chain(globals);
+        candidates
+            .find(|&found| *self.variable(found).name == *bare && self.variable(found).is_array == is_array)
+            .ok_or_else(|| {
+                let near = closest(bare, self.in_scope(scope).map(|variable| &*self.variable(variable).name));
+                let kind = if is_array { "array" } else { "variable" };
+                let advice = near.map_or_else(String::new, |near| format!("; is `{near}` meant?"));
+                format!(
+                    "{} has no {kind} `{name}`{advice}",
+                    self.procedure(scope).name.as_ref().map_or("the program".to_owned(), |name| format!("`{name}`"))
+                )
+            })
+    }
+
+    pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, String> {
+        // The grammar has no `::x`, so it travels through the parser as a name that no one writes.
+        const GLOBAL: &str = "ǃǃ";
+        let (ast, root) = parse_expression(&text.replace("::", GLOBAL))?;
+        let failure = std::cell::Cell::new(None);
+        let find = |name: Name, is_array: bool| {
+            self.named(&ast.name(name).replace(GLOBAL, "::"), is_array, scope)
+                .map_err(|error| failure.set(Some(error)))
+                .ok()
+        };
+        let formula = Formula::new(|exprs| {
+            let mut resolved: Vec<ExprId> = Vec::new();
+            for part in ast.exprs.iter() {
+                let variable = |name: Name| find(name, false).unwrap_or(Var::new(0));
+                let array = |name: Name| {
+                    find(name, true).map_or((Var::new(0), None), |array| (array, self.variable(array).size.clone()))
+                };
+                resolved.push(exprs.add(part.node().map(|operand| resolved[operand.index()], variable, array)));
+            }
+            resolved[root.index()]
+        });
+        failure.take().map_or(Ok(formula), Err)
+    }
+}

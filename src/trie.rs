@@ -1,0 +1,263 @@
+//! Persistent arrays and bit sets. A copy costs a pointer, an update costs a path of the trie, and a
+//! merge or a comparison skips every subtree that its operands share. That is what lets each of
+//! 100,000 labels hold a state of thousands of variables.
+
+use std::sync::Arc;
+
+const BITS: u32 = 3;
+const WIDTH: usize = 1 << BITS;
+
+/// A subtree that holds only default values is always `Empty`, so equal tries have equal shapes.
+#[derive(Clone, Debug, Default)]
+enum Link<T> {
+    #[default]
+    Empty,
+    Leaf(Arc<[T; WIDTH]>),
+    Branch(Arc<[Link<T>; WIDTH]>),
+}
+
+/// How a merge treats what only one side holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Merge {
+    /// It is kept.
+    Union,
+    /// It is dropped.
+    Intersection,
+    /// It is kept if it is on the left; and what both sides share is dropped.
+    Difference,
+}
+
+impl<T: Clone + Default + Eq> Link<T> {
+    fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Link::Empty, Link::Empty) => true,
+            (Link::Leaf(a), Link::Leaf(b)) => Arc::ptr_eq(a, b),
+            (Link::Branch(a), Link::Branch(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.is_same(other)
+            || match (self, other) {
+                (Link::Leaf(a), Link::Leaf(b)) => a == b,
+                (Link::Branch(a), Link::Branch(b)) => a.iter().zip(b.iter()).all(|(a, b)| a.equals(b)),
+                _ => false,
+            }
+    }
+
+    fn is_blank(&self) -> bool {
+        match self {
+            Link::Empty => true,
+            Link::Leaf(values) => values.iter().all(|value| *value == T::default()),
+            Link::Branch(children) => children.iter().all(|child| matches!(child, Link::Empty)),
+        }
+    }
+
+    fn set(&mut self, height: u32, index: usize, value: T) {
+        let (digit, clears) = ((index >> (height * BITS)) % WIDTH, value == T::default());
+        if matches!(self, Link::Empty) {
+            *self = if height == 0 { Link::Leaf(Arc::default()) } else { Link::Branch(Arc::default()) };
+        }
+        match self {
+            Link::Leaf(values) => Arc::make_mut(values)[digit] = value,
+            Link::Branch(children) => Arc::make_mut(children)[digit].set(height - 1, index, value),
+            Link::Empty => {}
+        }
+        if clears && self.is_blank() {
+            *self = Link::Empty;
+        }
+    }
+
+    /// The merged subtree, or `None` if that is `self`.
+    fn merged(&self, other: &Self, how: Merge, combine: &mut impl FnMut(&T, &T) -> T) -> Option<Self> {
+        let merged = match (self, other) {
+            (Link::Empty, Link::Empty) => return None,
+            (Link::Empty, _) => return (how == Merge::Union).then(|| other.clone()),
+            (_, Link::Empty) => return (how == Merge::Intersection).then_some(Link::Empty),
+            _ if self.is_same(other) => return (how == Merge::Difference).then_some(Link::Empty),
+            (Link::Leaf(a), Link::Leaf(b)) => {
+                let values: [T; WIDTH] = std::array::from_fn(|i| {
+                    if how != Merge::Difference && a[i] == b[i] { a[i].clone() } else { combine(&a[i], &b[i]) }
+                });
+                if values == **a {
+                    return None;
+                }
+                if values == **b { other.clone() } else { Link::Leaf(Arc::new(values)) }
+            }
+            (Link::Branch(a), Link::Branch(b)) => {
+                let mut changes: [Option<Self>; WIDTH] = std::array::from_fn(|i| a[i].merged(&b[i], how, combine));
+                if changes.iter().all(Option::is_none) {
+                    return None;
+                }
+                if (0..WIDTH).all(|i| changes[i].as_ref().unwrap_or(&a[i]).is_same(&b[i])) {
+                    return Some(other.clone());
+                }
+                Link::Branch(Arc::new(std::array::from_fn(|i| changes[i].take().unwrap_or_else(|| a[i].clone()))))
+            }
+            _ => unreachable!("the operands have one height"),
+        };
+        Some(if merged.is_blank() { Link::Empty } else { merged })
+    }
+}
+
+/// An array without an end, all of whose entries start as the default.
+#[derive(Clone, Debug)]
+pub(crate) struct Trie<T> {
+    root: Link<T>,
+    height: u32,
+}
+
+impl<T> Default for Trie<T> {
+    fn default() -> Self {
+        Trie { root: Link::Empty, height: 0 }
+    }
+}
+
+impl<T: Clone + Default + Eq> Trie<T> {
+    fn root_at(&self, height: u32) -> Link<T> {
+        (self.height..height).fold(self.root.clone(), |root, _| match root {
+            Link::Empty => root,
+            _ => Link::Branch(Arc::new(std::array::from_fn(|i| if i == 0 { root.clone() } else { Link::Empty }))),
+        })
+    }
+
+    fn grow(&mut self, height: u32) {
+        if height > self.height {
+            *self = Trie { root: self.root_at(height), height };
+        }
+    }
+
+    /// The entry, or `None` for one that is sure to be the default.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        let (mut link, mut shift) = (&self.root, self.height * BITS);
+        if index >> shift >= WIDTH {
+            return None;
+        }
+        loop {
+            match link {
+                Link::Empty => return None,
+                Link::Leaf(values) => return Some(&values[index % WIDTH]),
+                Link::Branch(children) => (link, shift) = (&children[(index >> shift) % WIDTH], shift - BITS),
+            }
+        }
+    }
+
+    pub fn set(&mut self, index: usize, value: T) {
+        if self.get(index).map_or_else(|| value != T::default(), |old| *old != value) {
+            self.grow(index.max(1).ilog2() / BITS);
+            self.root.set(self.height, index, value);
+        }
+    }
+
+    /// Combines the entries that differ, and says whether anything changed.
+    pub fn merge(&mut self, other: &Self, how: Merge, mut combine: impl FnMut(&T, &T) -> T) -> bool {
+        self.grow(other.height);
+        let merged = if other.height == self.height {
+            self.root.merged(&other.root, how, &mut combine)
+        } else {
+            self.root.merged(&other.root_at(self.height), how, &mut combine)
+        };
+        merged.map(|root| self.root = root).is_some()
+    }
+
+    /// The entries that are not the default, by rising index.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
+        let mut pending = vec![(0, &self.root)];
+        let leaves = std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    (_, Link::Empty) => {}
+                    (prefix, Link::Leaf(values)) => {
+                        return Some(values.iter().enumerate().map(move |(i, value)| (prefix * WIDTH + i, value)));
+                    }
+                    (prefix, Link::Branch(children)) => {
+                        pending.extend(children.iter().enumerate().rev().map(|(i, child)| (prefix * WIDTH + i, child)))
+                    }
+                }
+            }
+        });
+        leaves.flatten().filter(|(_, value)| **value != T::default())
+    }
+}
+
+impl<T: Clone + Default + Eq> PartialEq for Trie<T> {
+    fn eq(&self, other: &Self) -> bool {
+        if self.height == other.height {
+            return self.root.equals(&other.root);
+        }
+        let height = self.height.max(other.height);
+        self.root_at(height).equals(&other.root_at(height))
+    }
+}
+
+impl<T: Clone + Default + Eq> Eq for Trie<T> {}
+
+/// A persistent set of small numbers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct BitSet(Trie<u64>);
+
+impl BitSet {
+    fn word(&self, member: usize) -> u64 {
+        self.0.get(member / 64).copied().unwrap_or(0)
+    }
+
+    pub fn contains(&self, member: usize) -> bool {
+        self.word(member) >> (member % 64) & 1 == 1
+    }
+
+    pub fn insert(&mut self, member: usize) {
+        self.0.set(member / 64, self.word(member) | 1 << (member % 64));
+    }
+
+    pub fn remove(&mut self, member: usize) {
+        self.0.set(member / 64, self.word(member) & !(1 << (member % 64)));
+    }
+
+    pub fn union(&mut self, other: &BitSet) -> bool {
+        self.0.merge(&other.0, Merge::Union, |a, b| a | b)
+    }
+
+    pub fn intersect(&mut self, other: &BitSet) -> bool {
+        self.0.merge(&other.0, Merge::Intersection, |a, b| a & b)
+    }
+
+    pub fn subtract(&mut self, other: &BitSet) -> bool {
+        self.0.merge(&other.0, Merge::Difference, |a, b| a & !b)
+    }
+
+    /// The members that are also in `other`.
+    pub fn within(&self, other: &BitSet) -> BitSet {
+        let mut both = self.clone();
+        both.intersect(other);
+        both
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self.0.root, Link::Empty)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|(_, word)| word.count_ones() as usize).sum()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flat_map(|(index, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            rests.map(move |rest| index * 64 + rest.trailing_zeros() as usize)
+        })
+    }
+}
+
+impl FromIterator<usize> for BitSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(members: I) -> Self {
+        let (mut set, mut members) = (BitSet::default(), members.into_iter().peekable());
+        while let Some(&first) = members.peek() {
+            let neighbours = std::iter::from_fn(|| members.next_if(|member| member / 64 == first / 64));
+            let word = neighbours.fold(set.word(first), |word, member| word | 1 << (member % 64));
+            set.0.set(first / 64, word);
+        }
+        set
+    }
+}
