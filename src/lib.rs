@@ -2,6 +2,7 @@
 
 mod flow;
 mod int;
+mod lattice;
 mod operator;
 mod support;
 mod syntax;

@@ -1,0 +1,258 @@
+//! Intervals of integers, with the arithmetic, widening and narrowing of Wilhelm and Seidl.
+//! Division differs from theirs: it carries on with the divisor's non-zero part.
+
+use std::cmp::{Ordering, max, min};
+use std::fmt;
+
+use super::{Lattice, Numbers, Value, join_all, replace};
+use crate::int::Int;
+use crate::operator::{Comparison, Operator};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Bound {
+    Below,
+    At(Int),
+    Above,
+}
+
+impl Bound {
+    pub fn finite(&self) -> Option<&Int> {
+        if let Bound::At(number) = self { Some(number) } else { None }
+    }
+
+    pub fn sign(&self) -> Ordering {
+        self.cmp(&Bound::At(Int::ZERO))
+    }
+
+    fn infinity(positive: bool) -> Bound {
+        if positive { Bound::Above } else { Bound::Below }
+    }
+
+    fn negated(&self) -> Bound {
+        self.finite().map_or_else(|| Bound::infinity(*self == Bound::Below), |number| Bound::At(-number))
+    }
+
+    /// Opposite infinities never meet: lower bounds are added to lower bounds.
+    fn plus(&self, other: &Bound) -> Bound {
+        match (self, other) {
+            (Bound::At(a), Bound::At(b)) => Bound::At(a + b),
+            (Bound::At(_), infinite) | (infinite, _) => infinite.clone(),
+        }
+    }
+
+    fn shifted(&self, amount: i64) -> Bound {
+        self.plus(&Bound::At(amount.into()))
+    }
+
+    fn times(&self, other: &Bound) -> Bound {
+        match (self, other) {
+            (Bound::At(a), Bound::At(b)) => Bound::At(a * b),
+            _ if self.sign().is_eq() || other.sign().is_eq() => Bound::At(Int::ZERO),
+            _ => Bound::infinity(self.sign() == other.sign()),
+        }
+    }
+
+    fn over(&self, divisor: &Bound) -> Bound {
+        match (self, divisor) {
+            (Bound::At(a), Bound::At(b)) => Bound::At(a.checked_div(b).unwrap_or(Int::ZERO)),
+            (_, Bound::At(_)) => Bound::infinity(self.sign() == divisor.sign()),
+            _ => Bound::At(Int::ZERO),
+        }
+    }
+}
+
+/// Never empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Interval {
+    low: Bound,
+    high: Bound,
+}
+
+impl Interval {
+    pub fn new(low: Bound, high: Bound) -> Option<Interval> {
+        let given_up =
+            |bound: Bound, infinity: Bound| if bound.finite().is_some_and(Int::is_huge) { infinity } else { bound };
+        (low <= high && low != Bound::Above && high != Bound::Below)
+            .then(|| Interval { low: given_up(low, Bound::Below), high: given_up(high, Bound::Above) })
+    }
+
+    pub fn low(&self) -> &Bound {
+        &self.low
+    }
+
+    pub fn high(&self) -> &Bound {
+        &self.high
+    }
+
+    pub fn single(&self) -> Option<&Int> {
+        self.low.finite().filter(|_| self.low == self.high)
+    }
+
+    pub fn negated(&self) -> Interval {
+        Interval { low: self.high.negated(), high: self.low.negated() }
+    }
+
+    fn corners(&self, other: &Interval, operation: fn(&Bound, &Bound) -> Bound) -> Option<Interval> {
+        let mut corners =
+            [(&self.low, &other.low), (&self.low, &other.high), (&self.high, &other.low), (&self.high, &other.high)]
+                .map(|(a, b)| operation(a, b));
+        corners.sort_unstable();
+        let [low, _, _, high] = corners;
+        Interval::new(low, high)
+    }
+
+    /// The negative part and the positive part, those that there are.
+    fn without_zero(&self) -> impl Iterator<Item = Interval> {
+        [Comparison::Less, Comparison::Greater]
+            .into_iter()
+            .filter_map(|side| self.restrict(side, &Interval::constant(&Int::ZERO)))
+    }
+
+    fn remainder(&self, divisor: &Interval) -> Option<Interval> {
+        let size =
+            join_all(divisor.without_zero().map(|part| if part.low.sign().is_lt() { part.negated() } else { part }))?;
+        let quotient = self.corners(&size, Bound::over)?;
+        if quotient.single().is_some_and(|quotient| quotient.is_zero() || size.single().is_some()) {
+            return self.arithmetic(Operator::Subtract, &quotient.corners(&size, Bound::times)?);
+        }
+        let (most, zero) = (size.high.shifted(-1), Bound::At(Int::ZERO));
+        Interval::new(max(min(&self.low, &zero), &most.negated()).clone(), min(max(&self.high, &zero), &most).clone())
+    }
+
+    fn shift(&self, operator: Operator, count: &Interval) -> Option<Interval> {
+        let small = |bound: &Bound| bound.finite()?.to_i64().filter(|count| (0..128).contains(count));
+        let counts = small(&count.low).zip(small(&count.high)).unwrap_or((0, 127));
+        let shifted = |bound: &Bound, count: i64| {
+            bound.finite().and_then(|number| operator.apply(number, &count.into())).map_or(bound.clone(), Bound::At)
+        };
+        join_all(
+            [counts.0, counts.1]
+                .into_iter()
+                .filter_map(|count| Interval::new(shifted(&self.low, count), shifted(&self.high, count))),
+        )
+    }
+
+    fn bitwise(&self, operator: Operator, other: &Interval) -> Option<Interval> {
+        if let (Some(a), Some(b)) = (self.single(), other.single()) {
+            return operator.apply(a, b).map(|result| Interval::constant(&result));
+        }
+        let natural = [self, other].into_iter().filter(|operand| operand.low.sign().is_ge());
+        if operator == Operator::BitAnd
+            && let Some(high) = natural.clone().map(|operand| &operand.high).min()
+        {
+            return Interval::new(Bound::At(Int::ZERO), high.clone());
+        }
+        let bits = [&self.low, &self.high, &other.low, &other.high]
+            .into_iter()
+            .try_fold(0, |bits, bound| Some(bound.finite()?.bits().max(bits)));
+        let limit = bits.map_or(Bound::Above, |bits| Bound::At(Int::power_of_two(bits)));
+        Interval::new(if natural.count() == 2 { Bound::At(Int::ZERO) } else { limit.negated() }, limit.shifted(-1))
+    }
+}
+
+impl Lattice for Interval {
+    fn join(&mut self, other: &Self) -> bool {
+        replace(self, Interval { low: min(&self.low, &other.low).clone(), high: max(&self.high, &other.high).clone() })
+    }
+
+    fn is_below(&self, other: &Self) -> bool {
+        other.low <= self.low && self.high <= other.high
+    }
+
+    fn widen(&mut self, next: &Self, thresholds: &[Int]) {
+        if next.low < self.low {
+            let below = thresholds.partition_point(|threshold| next.low.finite().is_some_and(|low| threshold <= low));
+            self.low = thresholds[..below].last().cloned().map_or(Bound::Below, Bound::At);
+        }
+        if next.high > self.high {
+            let below = thresholds.partition_point(|threshold| next.high.finite().is_none_or(|high| threshold < high));
+            self.high = thresholds.get(below).cloned().map_or(Bound::Above, Bound::At);
+        }
+    }
+
+    fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
+        for (bound, better) in [(&mut self.low, &next.low), (&mut self.high, &next.high)] {
+            if bound.finite().is_none_or(|number| thresholds.binary_search(number).is_ok()) {
+                bound.clone_from(better);
+            }
+        }
+    }
+}
+
+impl Value for Interval {
+    fn top() -> Self {
+        Interval { low: Bound::Below, high: Bound::Above }
+    }
+
+    fn constant(number: &Int) -> Self {
+        Self::between(Some(number), Some(number))
+    }
+
+    fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
+        match operator {
+            Operator::Add => Interval::new(self.low.plus(&right.low), self.high.plus(&right.high)),
+            Operator::Subtract => self.arithmetic(Operator::Add, &right.negated()),
+            Operator::Multiply => self.corners(right, Bound::times),
+            Operator::Divide => {
+                join_all(right.without_zero().filter_map(|divisor| self.corners(&divisor, Bound::over)))
+            }
+            Operator::Remainder => self.remainder(right),
+            Operator::ShiftLeft | Operator::ShiftRight => self.shift(operator, right),
+            Operator::BitAnd | Operator::BitOr | Operator::BitXor => self.bitwise(operator, right),
+        }
+    }
+
+    fn meet(&self, other: &Self) -> Option<Self> {
+        Interval::new(max(&self.low, &other.low).clone(), min(&self.high, &other.high).clone())
+    }
+
+    fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
+        let at_most = |bound: Bound| Interval::new(self.low.clone(), min(bound, self.high.clone()));
+        let at_least = |bound: Bound| Interval::new(max(bound, self.low.clone()), self.high.clone());
+        match comparison {
+            Comparison::Equal => self.meet(right),
+            Comparison::Less => at_most(right.high.shifted(-1)),
+            Comparison::AtMost => at_most(right.high.clone()),
+            Comparison::Greater => at_least(right.low.shifted(1)),
+            Comparison::AtLeast => at_least(right.low.clone()),
+            Comparison::Unequal if right.single().is_some() && self.low == right.low => at_least(self.low.shifted(1)),
+            Comparison::Unequal if right.single().is_some() && self.high == right.low => at_most(self.high.shifted(-1)),
+            Comparison::Unequal => Some(self.clone()),
+        }
+    }
+
+    fn numbers(&self) -> Numbers {
+        Numbers::union([self.clone()])
+    }
+
+    fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
+        Interval::new(low.cloned().map_or(Bound::Below, Bound::At), high.cloned().map_or(Bound::Above, Bound::At))
+            .unwrap_or_else(Self::top)
+    }
+
+    fn sample() -> Vec<Self> {
+        let ends = [
+            (Some(-1), Some(-1)),
+            (Some(0), Some(0)),
+            (Some(1), Some(1)),
+            (Some(-1), Some(0)),
+            (Some(0), Some(1)),
+            (None, Some(0)),
+            (Some(-1), Some(1)),
+            (Some(0), None),
+            (None, None),
+        ];
+        ends.map(|(low, high)| Self::between(low.map(Int::from).as_ref(), high.map(Int::from).as_ref())).into()
+    }
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |bound: &Bound| {
+            bound
+                .finite()
+                .map_or_else(|| if *bound == Bound::Below { "-inf" } else { "+inf" }.to_owned(), Int::to_string)
+        };
+        write!(f, "[{},{}]", text(&self.low), text(&self.high))
+    }
+}

@@ -1,0 +1,125 @@
+//! The `Lattice` trait, the domains of values, and their combinators. Nothing here knows programs.
+
+mod constant;
+mod interval;
+#[cfg(test)]
+pub(crate) mod laws;
+mod map;
+mod numbers;
+mod sets;
+mod sign;
+
+use std::fmt::Display;
+
+pub(crate) use constant::Constant;
+pub(crate) use interval::{Bound, Interval};
+pub(crate) use map::ValueMap;
+pub use numbers::Numbers;
+pub(crate) use sets::{May, Must, Polarity};
+pub(crate) use sign::Signs;
+
+use crate::int::Int;
+use crate::operator::{Comparison, Operator};
+
+/// A join-semilattice: lower is more precise.
+///
+/// A lattice needs no least element of its own, since the solver keeps "unreachable" apart.
+pub trait Lattice: Clone + Eq + Send + Sync + 'static {
+    /// Raises `self` to the least upper bound with `other`, and says whether it changed.
+    fn join(&mut self, other: &Self) -> bool;
+
+    /// Whether `self` ⊑ `other`.
+    fn is_below(&self, other: &Self) -> bool {
+        !other.clone().join(self)
+    }
+
+    /// Raises `self` to `next`, which is above it, or further, so that every chain of widenings ends.
+    /// The default suits a lattice without infinite ascending chains. `thresholds` are sorted.
+    fn widen(&mut self, next: &Self, _thresholds: &[Int]) {
+        self.join(next);
+    }
+
+    /// Lowers `self` toward `next`, which is below it, so that every chain of narrowings ends.
+    fn narrow(&mut self, _next: &Self, _thresholds: &[Int]) {}
+}
+
+/// A description of an integer, such as its sign. With one, [`Catalog::with_values`] makes a whole
+/// analysis. Where a method returns `None`, no integer fits.
+///
+/// [`Catalog::with_values`]: crate::Catalog::with_values
+pub trait Value: Lattice + Display {
+    /// Describes every integer.
+    fn top() -> Self;
+
+    /// Describes `number`.
+    fn constant(number: &Int) -> Self;
+
+    /// Describes the results of `operator` on all operands that `self` and `right` describe.
+    /// [`Value::top`] is always a sound answer.
+    fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self>;
+
+    /// Describes the integers that both describe.
+    fn meet(&self, other: &Self) -> Option<Self> {
+        Some(if other.is_below(self) { other } else { self }.clone())
+    }
+
+    /// Describes the integers in `self` of which `comparison` holds with some integer in `right`.
+    fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
+        if comparison == Comparison::Equal { self.meet(right) } else { Some(self.clone()) }
+    }
+
+    /// The integers described, or more. Analyses are compared with each other through this.
+    fn numbers(&self) -> Numbers {
+        Numbers::all()
+    }
+
+    /// Describes the integers from `low` to `high`; `None` is no bound.
+    fn between(_low: Option<&Int>, _high: Option<&Int>) -> Self {
+        Self::top()
+    }
+
+    /// The same value under `--set-limit`, for a domain of sets.
+    fn with_set_limit(self, _limit: usize) -> Self {
+        self
+    }
+
+    /// The elements to draw in a Hasse diagram. For an infinite lattice, a few that show its form.
+    fn sample() -> Vec<Self> {
+        let mut elements: Vec<Self> = [-1, 0, 1, 2].map(|number| Self::constant(&number.into())).into();
+        elements.push(Self::top());
+        elements
+    }
+
+    /// The length of the longest ascending chain from ⊥, if there is a bound on it.
+    fn height() -> Option<usize> {
+        None
+    }
+}
+
+/// The least upper bound, where `None` is ⊥.
+pub(crate) fn join_options<L: Lattice>(a: Option<L>, b: Option<L>) -> Option<L> {
+    match (a, b) {
+        (Some(mut a), Some(b)) => {
+            a.join(&b);
+            Some(a)
+        }
+        (a, b) => a.or(b),
+    }
+}
+
+/// The least upper bound of all; `None` of none.
+pub(crate) fn join_all<L: Lattice>(elements: impl IntoIterator<Item = L>) -> Option<L> {
+    elements.into_iter().map(Some).fold(None, join_options)
+}
+
+/// Whether `a` ⊑ `b`, where `None` is ⊥.
+pub(crate) fn option_is_below<L: Lattice>(a: Option<&L>, b: Option<&L>) -> bool {
+    a.is_none_or(|a| b.is_some_and(|b| a.is_below(b)))
+}
+
+/// Stores `new`, and says whether that is a change.
+pub(crate) fn replace<T: Eq>(place: &mut T, new: T) -> bool {
+    let changed = *place != new;
+    *place = new;
+    changed
+}

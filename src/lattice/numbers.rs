@@ -1,0 +1,108 @@
+//! Sets of integers in one form that every domain of values can be translated to exactly, so that
+//! signs can be compared with intervals, and either with what a run shows.
+
+use std::fmt;
+
+use super::{Bound, Interval, Lattice, Value};
+use crate::int::Int;
+
+/// The integers in some ranges that leave a given residue.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Numbers {
+    /// Sorted, apart from each other, and with finite ends that have the residue.
+    ranges: Vec<Interval>,
+    modulus: Int,
+    residue: Int,
+}
+
+impl Numbers {
+    /// Every integer.
+    pub fn all() -> Numbers {
+        Numbers::between(None, None)
+    }
+
+    /// The integers from `low` to `high`; `None` is no bound.
+    pub fn between(low: Option<Int>, high: Option<Int>) -> Numbers {
+        Numbers::union(Interval::new(low.map_or(Bound::Below, Bound::At), high.map_or(Bound::Above, Bound::At)))
+    }
+
+    /// `modulus`·ℤ + `residue`.
+    pub fn congruent(modulus: &Int, residue: &Int) -> Numbers {
+        Numbers::all().with_residue(modulus, residue)
+    }
+
+    /// Whether `number` is one of them.
+    pub fn contains(&self, number: &Int) -> bool {
+        let at = Bound::At(number.clone());
+        number.modulo(&self.modulus) == self.residue
+            && self.ranges.iter().any(|range| *range.low() <= at && at <= *range.high())
+    }
+
+    pub(crate) fn union(ranges: impl IntoIterator<Item = Interval>) -> Numbers {
+        let mut ranges: Vec<Interval> = ranges.into_iter().collect();
+        ranges.sort_by(|a, b| a.low().cmp(b.low()));
+        ranges.dedup_by(|next, last| {
+            let touches = last.high().finite().is_none_or(|high| *next.low() <= Bound::At(high + &Int::ONE));
+            if touches {
+                last.join(next);
+            }
+            touches
+        });
+        Numbers { ranges, modulus: Int::ONE, residue: Int::ZERO }
+    }
+
+    /// Those of these ranges that are in `modulus`·ℤ + `residue`.
+    pub(crate) fn with_residue(&self, modulus: &Int, residue: &Int) -> Numbers {
+        if modulus.is_zero() {
+            return Numbers::union(self.contains(residue).then(|| Interval::constant(residue)));
+        }
+        let trimmed = self.ranges.iter().filter_map(|range| {
+            let low =
+                range.low().finite().map_or(Bound::Below, |low| Bound::At(low + &(residue - low).modulo(modulus)));
+            let high =
+                range.high().finite().map_or(Bound::Above, |high| Bound::At(high - &(high - residue).modulo(modulus)));
+            Interval::new(low, high)
+        });
+        Numbers { ranges: trimmed.collect(), modulus: modulus.abs(), residue: residue.modulo(modulus) }
+    }
+
+    /// The least interval around them; `None` if there are none.
+    pub(crate) fn hull(&self) -> Option<Interval> {
+        Interval::new(self.ranges.first()?.low().clone(), self.ranges.last()?.high().clone())
+    }
+
+    pub(crate) fn single(&self) -> Option<Int> {
+        self.hull()?.single().cloned()
+    }
+
+    pub(crate) fn is_subset(&self, other: &Numbers) -> bool {
+        self.ranges.iter().all(|range| {
+            if let Some(number) = range.single() {
+                return other.contains(number);
+            }
+            let fits =
+                self.modulus.modulo(&other.modulus).is_zero() && self.residue.modulo(&other.modulus) == other.residue;
+            // What is left of the range once each of the other's ranges has taken its part.
+            let left = other.ranges.iter().try_fold(range.clone(), |left, cover| match cover.high().finite() {
+                _ if cover.low() > left.low() => Some(left),
+                None => None,
+                Some(high) => {
+                    let beyond = left.meet(&Interval::between(Some(&(high + &Int::ONE)), None))?;
+                    Numbers::union([beyond]).with_residue(&self.modulus, &self.residue).hull()
+                }
+            });
+            fits && left.is_none()
+        })
+    }
+}
+
+impl fmt::Display for Numbers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(number) = self.single() {
+            return number.fmt(f);
+        }
+        let ranges: Vec<String> = self.ranges.iter().map(Interval::to_string).collect();
+        f.write_str(&if ranges.is_empty() { "{}".to_owned() } else { ranges.join("∪") })?;
+        if self.modulus > Int::ONE { write!(f, "∩{}Z+{}", self.modulus, self.residue) } else { Ok(()) }
+    }
+}
