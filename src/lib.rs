@@ -4,6 +4,8 @@ mod flow;
 mod int;
 mod lattice;
 mod operator;
+mod settings;
+mod solver;
 mod support;
 mod syntax;
 mod trie;

@@ -1,0 +1,238 @@
+//! The result of a solve. It keeps the states, and joins or renders them only when asked.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+
+use super::context::{Context, NodeId, Oriented, ROOT, Role, Unknowns};
+use super::{Fact, InstanceId, Problem, Rules, State, View};
+use crate::flow::{Block, Direction, Label, ProcedureId, Program};
+use crate::lattice::join_all;
+
+/// A place at a block, in the program's order whatever the analysis's direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Side {
+    /// Before the block.
+    Entry,
+    /// After the block.
+    Exit,
+    /// On a test's true edge.
+    True,
+    /// On a test's false edge.
+    False,
+}
+
+impl Side {
+    pub(crate) fn name(self) -> &'static str {
+        ["entry", "exit", "true", "false"][self as usize]
+    }
+
+    /// The sides that a block has.
+    pub(crate) fn of(program: &Program, label: Label) -> &'static [Side] {
+        let all = &[Side::Entry, Side::Exit, Side::True, Side::False];
+        if matches!(program.block(label), Block::Test(_)) { all } else { &all[..2] }
+    }
+
+    /// Whose variables a fact here is about: between a call and its return, the callee's.
+    pub(crate) fn scope(self, program: &Program, label: Label) -> ProcedureId {
+        match (program.block(label), self) {
+            (Block::Call(index), Side::Exit) | (Block::Return(index), Side::Entry) => program.calls[*index].callee,
+            _ => program.owner(label),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Converged,
+    OutOfBudget,
+    Cancelled,
+}
+
+/// The facts that an analysis found at every label of a program.
+pub struct Solution {
+    pub(crate) problem: Problem,
+    pub(crate) unknowns: Unknowns,
+    pub(crate) status: Status,
+    pub(crate) steps: u64,
+    /// 0 under a strategy without rounds.
+    pub(crate) rounds: u64,
+    /// The labels where a widening went past the join.
+    pub(crate) widened: FxHashSet<Label>,
+    /// For each procedure, the instances that the final calls lead to.
+    reached: Vec<Vec<InstanceId>>,
+    /// The joins over several contexts, for each label and side.
+    joined: Vec<OnceLock<Box<[Option<State>]>>>,
+}
+
+impl Solution {
+    pub(super) fn new(
+        problem: Problem,
+        unknowns: Unknowns,
+        status: Status,
+        steps: u64,
+        rounds: u64,
+        widened: FxHashSet<Label>,
+    ) -> Solution {
+        let program = &problem.program;
+        let mut callees = vec![Vec::new(); unknowns.instances.len()];
+        for (&sender, links) in &unknowns.links {
+            callees[unknowns.node(sender).instance.index()].extend(links.iter().map(|link| link.callee));
+        }
+        let (mut is_reached, mut pending) = (vec![false; callees.len()], vec![ROOT]);
+        while let Some(instance) = pending.pop() {
+            is_reached[instance.index()] = true;
+            pending.append(&mut callees[instance.index()]);
+        }
+        let mut reached = vec![Vec::new(); program.procedures.len()];
+        for (index, instance) in unknowns.instances.iter().enumerate().filter(|(index, _)| is_reached[*index]) {
+            reached[instance.procedure.index()].push(InstanceId::new(index));
+        }
+        for instances in &mut reached {
+            instances.sort_by_cached_key(|&instance| match &unknowns.instance(instance).context {
+                Context::Calls(calls) => {
+                    (calls.len(), calls.iter().take(8).map(|&call| program.number(call)).collect())
+                }
+                _ => (usize::MAX, Vec::new()),
+            });
+        }
+        let joined = program.labels().map(|_| OnceLock::new()).collect();
+        Solution { problem, unknowns, status, steps, rounds, widened, reached, joined }
+    }
+
+    /// Whether this is a fixed point. If not, the budget ran out, and the facts may be wrong.
+    pub fn converged(&self) -> bool {
+        self.status == Status::Converged
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.problem.program
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &*self.problem.rules
+    }
+
+    /// Whether the analysis gives expressions values.
+    pub(crate) fn has_values(&self) -> bool {
+        let zero = crate::flow::Formula::new(|exprs| exprs.number(0));
+        self.rules().unknown(self.program().main).is_some_and(|state| self.rules().value(&state, zero.expr()).is_some())
+    }
+
+    pub(crate) fn flow(&self) -> Oriented<'_> {
+        Oriented { program: self.program(), direction: self.rules().direction() }
+    }
+
+    pub(crate) fn instances(&self, procedure: ProcedureId) -> &[InstanceId] {
+        &self.reached[procedure.index()]
+    }
+
+    /// The contexts in which a label is reached.
+    pub(crate) fn contexts(&self, label: Label) -> impl Iterator<Item = InstanceId> {
+        let instances = self.instances(self.program().owner(label)).iter().copied();
+        instances.filter(move |&instance| self.unknowns.node(self.unknowns.at(instance, label)).input.is_some())
+    }
+
+    pub(crate) fn context(&self, instance: InstanceId) -> &Context {
+        &self.unknowns.instance(instance).context
+    }
+
+    /// The state at a label in one context, or joined over all.
+    pub(crate) fn state(&self, label: Label, side: Side, context: Option<InstanceId>) -> Option<State> {
+        let joined = |side: Side, instances: &[InstanceId]| {
+            join_all(instances.iter().filter_map(|&instance| self.state_in(label, side, instance)))
+        };
+        let state = match (context, self.instances(self.program().owner(label))) {
+            (Some(instance), _) | (None, &[instance]) => self.state_in(label, side, instance),
+            (None, instances) => {
+                let sides = || Side::of(self.program(), label).iter().map(|&side| joined(side, instances)).collect();
+                self.joined[label.index()].get_or_init(sides).get(side as usize).cloned().flatten()
+            }
+        };
+        state.or_else(|| self.rules().bottom())
+    }
+
+    fn state_in(&self, label: Label, side: Side, instance: InstanceId) -> Option<State> {
+        let node = |label: Label| self.unknowns.node(self.unknowns.at(instance, label));
+        let is_forward = self.rules().direction() == Direction::Forward;
+        match side {
+            Side::Entry | Side::Exit if (side == Side::Entry) == is_forward => node(label).input.clone(),
+            Side::Entry | Side::Exit => node(label).output.clone(),
+            Side::True | Side::False => {
+                let edge = self.program().edge_on(label, side == Side::True)?;
+                let state = match edge.to {
+                    _ if is_forward => node(label).output.clone(),
+                    Some(next) => node(next).output.clone(),
+                    None => self.rules().start(),
+                };
+                self.rules().follow(edge, &state?)
+            }
+        }
+    }
+
+    /// The state where the program ends.
+    pub(crate) fn end(&self) -> Option<State> {
+        if self.rules().direction() == Direction::Backward {
+            return self.rules().start();
+        }
+        let last = self.program().final_edges().filter_map(|edge| {
+            self.rules().follow(edge, self.unknowns.node(self.unknowns.at(ROOT, edge.from)).output.as_ref()?)
+        });
+        join_all(last).or_else(|| self.rules().bottom())
+    }
+
+    pub(crate) fn render(&self, state: Option<&State>, view: &View<'_>) -> Fact {
+        state.map_or(Fact::Unreachable, |state| self.rules().fact(state, view))
+    }
+
+    /// The whole of a view of the facts on one side of a label.
+    pub(crate) fn view(&self, label: Label, side: Side) -> View<'_> {
+        View::whole(self.program(), side.scope(self.program(), label))
+    }
+
+    /// Whether the analysis shows that no run gets to a label.
+    pub(crate) fn is_unreachable(&self, label: Label, context: Option<InstanceId>) -> bool {
+        let program = self.program();
+        let is_strict = self.converged() && self.rules().bottom().is_none();
+        !program.call_graph.is_called(program.owner(label))
+            || (is_strict && self.state(label, Side::Entry, context).is_none())
+    }
+
+    /// The instances that a call enters from one of the caller's.
+    pub(crate) fn callees(&self, label: Label, caller: InstanceId) -> Vec<InstanceId> {
+        let Some(call) = self.program().call_at(label) else { return Vec::new() };
+        self.unknowns
+            .links(self.unknowns.at(caller, self.flow().ends_of_call(call).0))
+            .iter()
+            .map(|link| link.callee)
+            .collect()
+    }
+
+    /// The nodes that enter an instance.
+    pub(crate) fn senders(&self, instance: InstanceId) -> impl Iterator<Item = NodeId> {
+        let enters = move |sender: &NodeId| {
+            self.unknowns.links(*sender).iter().any(|link| link.callee == instance && link.sent.is_some())
+        };
+        self.unknowns.instance(instance).callers.iter().copied().filter(enters)
+    }
+
+    /// A shortest chain of calls from the start down to an instance: each call label, with its instance.
+    pub(crate) fn call_stack(&self, instance: InstanceId) -> Vec<(Label, InstanceId)> {
+        let mut toward = rustc_hash::FxHashMap::default();
+        let mut pending = std::collections::VecDeque::from([instance]);
+        while let Some(callee) = pending.pop_front().filter(|&callee| callee != ROOT) {
+            for sender in self.senders(callee).map(|sender| self.unknowns.node(sender)) {
+                if let Role::Send(call) = self.flow().role(sender.label)
+                    && sender.instance != instance
+                    && !toward.contains_key(&sender.instance)
+                {
+                    toward.insert(sender.instance, (call.label, callee));
+                    pending.push_back(sender.instance);
+                }
+            }
+        }
+        let callers = std::iter::successors(Some(ROOT), |caller| toward.get(caller).map(|step| step.1));
+        callers.filter_map(|caller| Some((toward.get(&caller)?.0, caller))).collect()
+    }
+}

@@ -1,0 +1,427 @@
+//! The system of equations while it is being solved: what flows into a node, and what follows when
+//! its value changes. A strategy only chooses the next node and how to combine old with new.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::context::*;
+use super::*;
+use crate::flow::{Call, Edge, Label, Order, ProcedureId};
+use crate::int::Int;
+use crate::lattice::{Lattice, join_all, join_options};
+use crate::settings::{Contexts, Widening};
+
+/// The contexts that assumptions may make for one procedure. Further ones are widened into one.
+pub(crate) const MOST_ASSUMPTIONS: usize = 32;
+
+/// Ends a divergent small program well within a second, and leaves room for large ones.
+pub(crate) fn default_budget(labels: usize) -> u64 {
+    (500_000 + 1000 * labels as u64).min(30_000_000)
+}
+
+/// Why a solve ends early.
+pub(super) type Outcome = Result<(), Status>;
+
+/// A node whose value may be out of date.
+#[derive(Clone, Copy)]
+pub(super) struct Stale {
+    pub node: NodeId,
+    /// The node that changed; `None` for a node that is new.
+    pub cause: Option<NodeId>,
+}
+
+pub(super) struct System<'a> {
+    pub problem: &'a Problem,
+    pub rules: &'a Rules,
+    pub flow: Oriented<'a>,
+    pub order: &'a Order,
+    pub unknowns: Unknowns,
+    pub start: Option<State>,
+    pub bottom: Option<State>,
+    /// What the last change made stale. The strategy takes these.
+    pub stale: Vec<Stale>,
+    /// The labels where a widening went past the join.
+    pub widened: FxHashSet<Label>,
+    pub steps: u64,
+    pub rounds: u64,
+    pub trace: Option<&'a mut Trace>,
+    thresholds: Vec<Int>,
+    by_calls: FxHashMap<(ProcedureId, Arc<[Label]>), InstanceId>,
+    by_assumption: FxHashMap<ProcedureId, Vec<InstanceId>>,
+    known_callers: FxHashSet<(NodeId, InstanceId)>,
+    control: &'a Control,
+    budget: u64,
+    spent: u64,
+}
+
+impl<'a> System<'a> {
+    pub fn new(problem: &'a Problem, control: &'a Control, trace: Option<&'a mut Trace>) -> System<'a> {
+        let Problem { program, settings, rules } = problem;
+        let mut thresholds: Vec<Int> = Vec::new();
+        for constant in program.constants().filter(|constant| settings.thresholds && !constant.is_huge()) {
+            thresholds
+                .extend([-1, 0, 1].map(|step| constant + &Int::from(step)).into_iter().flat_map(|near| [-&near, near]));
+        }
+        thresholds.sort_unstable();
+        thresholds.dedup();
+        let mut system = System {
+            problem,
+            rules: &**rules,
+            flow: Oriented { program, direction: rules.direction() },
+            order: program.order(rules.direction()),
+            unknowns: Unknowns::default(),
+            start: rules.start(),
+            bottom: rules.bottom(),
+            stale: Vec::new(),
+            widened: FxHashSet::default(),
+            steps: 0,
+            rounds: 0,
+            trace,
+            thresholds,
+            by_calls: FxHashMap::default(),
+            by_assumption: FxHashMap::default(),
+            known_callers: FxHashSet::default(),
+            control,
+            budget: settings.max_steps.unwrap_or_else(|| default_budget(program.blocks.len())),
+            spent: 0,
+        };
+        system.called_with(program.main, Arc::new([]));
+        system
+    }
+
+    /// Counts a step, unless the budget is spent or the solve is cancelled.
+    pub fn step(&mut self) -> Outcome {
+        if self.spent >= self.budget {
+            return Err(Status::OutOfBudget);
+        }
+        self.control.steps.store(self.steps, Ordering::Relaxed);
+        if self.control.is_cancelled() || self.trace.as_ref().is_some_and(|trace| trace.is_full()) {
+            return Err(Status::Cancelled);
+        }
+        self.steps += 1;
+        self.spent += 1;
+        Ok(())
+    }
+
+    /// Takes work that is no step from the budget: large states, and deep call strings.
+    pub fn charge(&mut self, work: u64) {
+        self.spent = self.spent.saturating_add(work);
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        self.unknowns.node(id)
+    }
+
+    pub fn role(&self, id: NodeId) -> Role<'a> {
+        self.flow.role(self.node(id).label)
+    }
+
+    pub fn finish_of(&self, instance: InstanceId) -> NodeId {
+        self.unknowns.at(instance, self.flow.ends_of(self.unknowns.instance(instance).procedure).1)
+    }
+
+    pub fn start_of(&self, instance: InstanceId) -> NodeId {
+        self.unknowns.at(instance, self.flow.ends_of(self.unknowns.instance(instance).procedure).0)
+    }
+
+    pub fn sender_of(&self, receiver: NodeId, call: &Call) -> NodeId {
+        self.unknowns.beside(receiver, self.flow.ends_of_call(call).0)
+    }
+
+    /// What ι contributes to a node.
+    pub fn extremal(&self, id: NodeId) -> Option<State> {
+        let node = self.node(id);
+        let start = self.start.as_ref().filter(|_| node.instance == ROOT && self.flow.is_extremal(node.label))?;
+        self.flow.extremal_value(self.rules, start, node.label)
+    }
+
+    pub fn along(&self, source: NodeId, edge: Edge) -> Option<State> {
+        self.rules.follow(edge, self.node(source).output.as_ref()?)
+    }
+
+    /// What a sender passes to an instance.
+    pub fn sent(&self, sender: NodeId, callee: InstanceId) -> Option<State> {
+        join_all(
+            self.unknowns
+                .links(sender)
+                .iter()
+                .filter(|link| link.callee == callee)
+                .filter_map(|link| link.sent.clone()),
+        )
+    }
+
+    /// The right-hand side of a node's equation; without `with_loop`, only what enters its loop.
+    pub fn incoming(&self, id: NodeId, with_loop: bool) -> Option<State> {
+        let Node { instance, label, .. } = *self.node(id);
+        let flowing = match self.role(id) {
+            Role::Start => match self.unknowns.instance(instance) {
+                Instance { context: Context::Assumption(state), .. } => Some(state.clone()),
+                Instance { callers, .. } => join_all(callers.iter().filter_map(|&sender| self.sent(sender, instance))),
+            },
+            Role::Receive(call) => {
+                let links = self.unknowns.links(self.sender_of(id, call));
+                join_all(links.iter().filter_map(|link| self.node(self.finish_of(link.callee)).output.clone()))
+            }
+            _ => {
+                let sources = self
+                    .flow
+                    .sources(label)
+                    .into_iter()
+                    .filter(|&(source, _)| with_loop || !self.order.is_in_loop(source, label));
+                join_all(sources.filter_map(|(source, edge)| self.along(self.unknowns.beside(id, source), edge)))
+            }
+        };
+        join_options(flowing, self.extremal(id)).or_else(|| self.bottom.clone())
+    }
+
+    /// `old` ⊔ `incoming`, and then ∇ if that is wanted and allowed.
+    pub fn raised(&mut self, id: NodeId, incoming: Option<&State>, widen: bool) -> (Option<State>, Operation) {
+        let (Some(old), Some(incoming)) = (&self.node(id).input, incoming) else {
+            return (self.node(id).input.clone().or_else(|| incoming.cloned()), Operation::Join);
+        };
+        let mut joined = old.clone();
+        if !joined.join(incoming) || !widen || self.problem.settings.widening == Widening::Off {
+            return (Some(joined), Operation::Join);
+        }
+        let mut widened = old.clone();
+        widened.widen(&joined, &self.thresholds);
+        if widened.is_below(&joined) {
+            return (Some(widened), Operation::Join);
+        }
+        self.widened.insert(self.node(id).label);
+        (Some(widened), Operation::Widen)
+    }
+
+    /// `old` Δ `incoming`, for an `incoming` that is below `old`.
+    pub fn narrowed(&self, id: NodeId, incoming: Option<&State>) -> Option<State> {
+        let mut narrowed = self.node(id).input.clone()?;
+        narrowed.narrow(incoming?, &self.thresholds);
+        Some(narrowed)
+    }
+
+    /// Whether anything was lost to widening that narrowing is allowed to win back.
+    pub fn may_narrow(&self) -> bool {
+        self.problem.settings.narrowing && !self.widened.is_empty()
+    }
+
+    /// Whether cycles of calls or returns may close at a node.
+    pub fn closes_call_cycles(&self, id: NodeId) -> bool {
+        let instance = self.node(id).instance;
+        let Instance { procedure, context, .. } = self.unknowns.instance(instance);
+        match self.role(id) {
+            Role::Start => *context == Context::Overflow || self.unknowns.is_shared(instance),
+            Role::Finish => {
+                (*context == Context::Overflow || self.unknowns.is_shared(instance))
+                    && self.flow.program.call_graph.is_recursive(*procedure)
+            }
+            _ => false,
+        }
+    }
+
+    /// Gives a node a new value, passes it through the block, and says whether anything changed.
+    pub fn update(&mut self, id: NodeId, input: Option<State>) -> bool {
+        let role = self.role(id);
+        let input_changed = self.node(id).input != input;
+        if !input_changed && !matches!(role, Role::Receive(_)) {
+            return false;
+        }
+        if let Some(state) = input.as_ref().filter(|_| input_changed) {
+            self.charge(self.rules.cost(state) - 1);
+        }
+        self.unknowns.nodes[id.index()].input = input;
+        let Node { instance, label, .. } = *self.node(id);
+        let output = match role {
+            Role::Send(call) => self.send(id, call),
+            Role::Receive(call) => self.receive(id, call),
+            _ => self.node(id).input.as_ref().and_then(|input| self.rules.transfer(label, input)),
+        };
+        let output_changed = self.node(id).output != output;
+        if output_changed {
+            self.unknowns.nodes[id.index()].output = output;
+        }
+        if output_changed || matches!(role, Role::Send(_)) {
+            let targets = self.flow.targets(label).into_iter().map(|(target, _)| self.unknowns.beside(id, target));
+            self.stale.extend(targets.map(|node| Stale { node, cause: Some(id) }));
+        }
+        if output_changed && matches!(role, Role::Finish) {
+            for &sender in &self.unknowns.instance(instance).callers {
+                if let Role::Send(call) = self.role(sender) {
+                    self.stale.push(Stale {
+                        node: self.unknowns.beside(sender, self.flow.ends_of_call(call).1),
+                        cause: Some(id),
+                    });
+                }
+            }
+        }
+        input_changed || output_changed
+    }
+
+    fn send(&mut self, id: NodeId, call: &Call) -> Option<State> {
+        let contexts = self.problem.settings.contexts;
+        let input = self.node(id).input.clone();
+        let elements = input
+            .as_ref()
+            .filter(|_| contexts == Contexts::SmallAssumptions)
+            .and_then(|input| self.rules.elements(input, call.caller));
+        let mut links: SmallVec<[Link; 1]> = SmallVec::new();
+        for caller in elements.unwrap_or_else(|| input.into_iter().collect()) {
+            let Some(sent) = self.rules.enter(call, &caller) else { continue };
+            let callee = match contexts {
+                Contexts::CallStrings | Contexts::Naive => self.called_with(call.callee, self.call_string(id, call)),
+                Contexts::Assumptions | Contexts::SmallAssumptions => self.assuming(call.callee, &sent),
+            };
+            links.push(Link { callee, caller: Some(caller), sent: Some(sent) });
+        }
+        self.charge(links.len().saturating_sub(1) as u64);
+        if contexts == Contexts::Naive && links.is_empty() {
+            links.extend(self.unknowns.links(id).iter().map(|link| Link {
+                callee: link.callee,
+                caller: None,
+                sent: None,
+            }));
+        }
+        let output = join_all(links.iter().filter_map(|link| link.sent.clone()));
+        self.link(id, links);
+        output
+    }
+
+    fn link(&mut self, sender: NodeId, links: SmallVec<[Link; 1]>) {
+        let old = self.unknowns.links.insert(sender, links.clone()).unwrap_or_default();
+        let same = |a: &Link, b: &Link| a.callee == b.callee && a.sent == b.sent;
+        if old.len() == links.len() && old.iter().zip(&links).all(|(a, b)| same(a, b)) {
+            return;
+        }
+        // An assumption is its instance's start for good, even when no call makes it any more.
+        let dropped =
+            old.iter().filter(|link| !matches!(self.unknowns.instance(link.callee).context, Context::Assumption(_)));
+        for callee in dropped.chain(&links).map(|link| link.callee).collect::<SmallVec<[InstanceId; 2]>>() {
+            if self.known_callers.insert((sender, callee)) {
+                self.unknowns.instances[callee.index()].callers.push(sender);
+            }
+            self.stale.push(Stale { node: self.start_of(callee), cause: Some(sender) });
+        }
+    }
+
+    fn receive(&self, id: NodeId, call: &Call) -> Option<State> {
+        let input = self.node(id).input.as_ref()?;
+        match self.unknowns.links(self.sender_of(id, call)) {
+            _ if self.problem.settings.contexts == Contexts::Naive => {
+                self.rules.leave(call, &self.rules.unknown(call.caller)?, input)
+            }
+            [link] => self.rules.leave(call, link.caller.as_ref()?, input),
+            links => join_all(links.iter().filter_map(|link| {
+                self.rules.leave(call, link.caller.as_ref()?, self.node(self.finish_of(link.callee)).output.as_ref()?)
+            })),
+        }
+    }
+
+    fn call_string(&self, sender: NodeId, call: &Call) -> Arc<[Label]> {
+        let settings = &self.problem.settings;
+        let k = if settings.contexts == Contexts::Naive { 0 } else { settings.k.unwrap_or(usize::MAX) };
+        let calls = match &self.unknowns.instance(self.node(sender).instance).context {
+            Context::Calls(calls) => &calls[..],
+            _ => &[],
+        };
+        calls.iter().copied().chain([call.label]).skip((calls.len() + 1).saturating_sub(k)).collect()
+    }
+
+    fn called_with(&mut self, procedure: ProcedureId, calls: Arc<[Label]>) -> InstanceId {
+        self.charge(calls.len() as u64 / 2);
+        if let Some(&known) = self.by_calls.get(&(procedure, calls.clone())) {
+            return known;
+        }
+        let instance = self.instantiate(procedure, Context::Calls(calls.clone()));
+        self.by_calls.insert((procedure, calls), instance);
+        if self.problem.settings.contexts == Contexts::Naive {
+            self.link_every_call(instance);
+        }
+        instance
+    }
+
+    /// A naive return goes to every return label, whether its call is reached or not.
+    fn link_every_call(&mut self, instance: InstanceId) {
+        let program = self.flow.program;
+        for label in program.procedure(self.unknowns.instance(instance).procedure).labels() {
+            if let Role::Send(call) = self.flow.role(label) {
+                let callee = crate::support::deeper(|| self.called_with(call.callee, Arc::new([])));
+                let sender = self.unknowns.at(instance, label);
+                self.link(sender, smallvec::smallvec![Link { callee, caller: None, sent: None }]);
+            }
+        }
+    }
+
+    fn assuming(&mut self, procedure: ProcedureId, state: &State) -> InstanceId {
+        let known = self.by_assumption.get(&procedure).map_or(&[][..], Vec::as_slice);
+        let context = Context::Assumption(state.clone());
+        let found = known
+            .iter()
+            .find(|&&instance| self.unknowns.instance(instance).context == context)
+            .or(known.get(MOST_ASSUMPTIONS));
+        if let Some(&instance) = found {
+            return instance;
+        }
+        let instance =
+            self.instantiate(procedure, if known.len() < MOST_ASSUMPTIONS { context } else { Context::Overflow });
+        self.by_assumption.entry(procedure).or_default().push(instance);
+        instance
+    }
+
+    fn instantiate(&mut self, procedure: ProcedureId, context: Context) -> InstanceId {
+        let instance = self.unknowns.add(self.flow.program, procedure, context);
+        let nodes = self.unknowns.instance(instance).base..self.unknowns.nodes.len();
+        if instance != ROOT {
+            self.charge(nodes.len() as u64);
+        }
+        for node in nodes.map(NodeId::new) {
+            if self.bottom.is_some() || (instance == ROOT && self.flow.is_extremal(self.node(node).label)) {
+                self.stale.push(Stale { node, cause: None });
+            }
+        }
+        instance
+    }
+
+    /// Updates a node, and tells the trace, if there is one. `pending` is asked only then.
+    pub fn apply(&mut self, id: NodeId, change: Change, pending: impl FnOnce(&Self) -> Listing<Work>) -> bool {
+        let Change { incoming, operation, new, source } = change;
+        if self.trace.is_none() {
+            return self.update(id, new);
+        }
+        let (old, worklist) = (self.node(id).input.clone(), pending(self));
+        let changed = self.update(id, new.clone());
+        let Node { instance, label, output, .. } = self.node(id).clone();
+        let work = Work { source: source.map(|source| self.node(source).label), label };
+        let step = Step { work, instance, old, incoming, operation, new, output, worklist, round: self.rounds };
+        if let Some(trace) = &mut self.trace {
+            trace.steps.push(step);
+        }
+        changed
+    }
+
+    pub fn into_solution(self, outcome: Outcome) -> Solution {
+        let status = outcome.err().unwrap_or(Status::Converged);
+        Solution::new(self.problem.clone(), self.unknowns, status, self.steps, self.rounds, self.widened)
+    }
+}
+
+/// A strategy's decision about one node.
+pub(super) struct Change {
+    pub incoming: Option<State>,
+    pub operation: Operation,
+    pub new: Option<State>,
+    /// The other end, if the strategy works on edges.
+    pub source: Option<NodeId>,
+}
+
+impl Change {
+    pub fn new(incoming: Option<State>, (new, operation): (Option<State>, Operation)) -> Change {
+        Change { incoming, operation, new, source: None }
+    }
+
+    /// The node simply takes what flows in.
+    pub fn replace(incoming: Option<State>) -> Change {
+        Change::new(incoming.clone(), (incoming, Operation::Assign))
+    }
+}
