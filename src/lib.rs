@@ -1,5 +1,6 @@
 //! A terminal explorer for program analysis.
 
+mod analysis;
 mod flow;
 mod int;
 mod lattice;

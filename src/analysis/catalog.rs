@@ -1,0 +1,140 @@
+//! The list of analyses. The explorer, the commands and the reports know analyses only from here.
+
+use std::sync::Arc;
+
+use super::Built;
+use super::numeric::store;
+use super::sets::{available, busy, live, reaching};
+use crate::flow::{Direction, Program};
+use crate::lattice::{Constant, Interval, Signs, Value};
+use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
+use crate::solver::Problem;
+
+type Build = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub name: String,
+    pub summary: String,
+    /// How the courses write its equations: `RD` in `RD_entry(3)`.
+    pub symbol: String,
+    pub direction: Direction,
+    /// The settings that it heeds, beyond those of the solver.
+    settings: Vec<&'static str>,
+    build: Arc<Build>,
+}
+
+/// The analyses on offer: the built-in ones, and any that a user of the library adds.
+#[derive(Clone)]
+pub struct Catalog {
+    entries: Vec<Entry>,
+}
+
+const VALUES: &[&str] = &["conditions", "assume", "partition"];
+const WIDENS: &[&str] = &["widening", "narrowing", "widening-delay", "thresholds"];
+
+impl Default for Catalog {
+    #[rustfmt::skip]
+    fn default() -> Self {
+        use Direction::{Backward, Forward};
+        Catalog { entries: Vec::new() }
+            .with("available", "AE", Forward, &[&["expressions"]], available::build, "Expressions that every path has computed, and not changed since")
+            .with("reaching", "RD", Forward, &[], reaching::build, "Assignments that may have given each variable its value")
+            .with("busy", "VB", Backward, &[&["expressions"]], busy::build, "Expressions that every path will compute before it changes them")
+            .with("live", "LV", Backward, &[&["outputs"]], live::build, "Variables that may be read before they are assigned")
+            .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
+            .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
+            .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
+    }
+}
+
+impl Catalog {
+    fn with(
+        mut self,
+        name: &str,
+        symbol: &str,
+        direction: Direction,
+        settings: &[&[&'static str]],
+        build: impl Fn(&Arc<Program>, &Settings) -> Built + Send + Sync + 'static,
+        summary: &str,
+    ) -> Catalog {
+        let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
+        self.entries.retain(|entry| entry.name != name);
+        self.entries.push(Entry {
+            name,
+            summary,
+            symbol,
+            direction,
+            settings: settings.concat(),
+            build: Arc::new(build),
+        });
+        self
+    }
+
+    /// Adds the forward analysis that gives each variable a `V`. It replaces one of the same name.
+    pub fn with_values<V: Value>(self, name: &str, summary: &str) -> Catalog {
+        self.with(name, "A", Direction::Forward, &[VALUES, WIDENS, &["set-limit"]], store::build::<V>, summary)
+    }
+
+    /// The names of the analyses, in the order in which the explorer goes through them.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(crate) fn entry(&self, name: &str) -> Result<&Entry, String> {
+        position(name, &self.names().collect::<Vec<_>>())
+            .map(|index| &self.entries[index])
+            .map_err(|error| format!("the analysis {error}"))
+    }
+
+    pub(crate) fn problem(&self, program: &Arc<Program>, settings: &Settings) -> Result<Problem, String> {
+        let entry = self.entry(&settings.analysis)?;
+        let settings = entry.effective(settings);
+        let rules = (entry.build)(program, &settings)?;
+        Ok(Problem { program: Arc::clone(program), settings, rules })
+    }
+}
+
+impl Entry {
+    /// Why a setting has no effect as things stand, if it has none.
+    pub fn inactive(&self, setting: &str, settings: &Settings) -> Option<String> {
+        let iterates = !matches!(settings.solver, Strategy::Mop | Strategy::Mvp | Strategy::Denotational);
+        let by_solver = || Some(format!("the {} solver does not use it", settings.solver.name()));
+        match setting {
+            "analysis" | "solver" | "max-steps" => None,
+            "seed" => (settings.solver != Strategy::Chaotic)
+                .then(|| "only the chaotic solver and runs draw at random".to_owned()),
+            "depth" | "context" if !iterates => by_solver(),
+            "depth" => (settings.contexts != Contexts::CallStrings)
+                .then(|| format!("`{}` contexts have no depth", settings.contexts.name())),
+            "context" => None,
+            _ if !self.settings.contains(&setting) && WIDENS.contains(&setting) => {
+                Some(format!("`{}` has no infinite chains to widen", self.name))
+            }
+            _ if !self.settings.contains(&setting) => Some(format!("`{}` does not use it", self.name)),
+            _ if WIDENS.contains(&setting) && !iterates => by_solver(),
+            "narrowing" | "widening-delay" | "thresholds" if settings.widening == Widening::Off => {
+                Some("widening is off".to_owned())
+            }
+            _ => None,
+        }
+    }
+
+    /// The settings with each inactive one at its default, so that equal solves have equal settings.
+    pub fn effective(&self, settings: &Settings) -> Settings {
+        let mut effective = Settings::default();
+        let is_active = |setting: &&Setting| {
+            self.inactive(setting.name, settings).is_none()
+                && (setting.get)(settings) != (setting.get)(&Settings::default())
+        };
+        SETTINGS
+            .iter()
+            .filter(is_active)
+            .for_each(|setting| drop(setting.apply(&mut effective, &(setting.get)(settings))));
+        effective
+    }
+}

@@ -1,0 +1,40 @@
+//! Available expressions: those that every path has computed, and not changed an operand of since.
+
+use std::sync::Arc;
+
+use super::expressions::Candidates;
+use super::{Members, SetRules, sets};
+use crate::analysis::Built;
+use crate::flow::{Direction, Label, Program};
+use crate::lattice::Must;
+use crate::settings::Settings;
+use crate::trie::BitSet;
+
+struct Available {
+    program: Arc<Program>,
+    candidates: Candidates,
+}
+
+pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
+    Ok(sets(
+        program,
+        Available { program: Arc::clone(program), candidates: Candidates::new(program, settings.expressions) },
+    ))
+}
+
+impl SetRules for Available {
+    type Set = Must;
+    const DIRECTION: Direction = Direction::Forward;
+
+    fn members(&self) -> &Members {
+        &self.candidates.members
+    }
+
+    /// gen([x := a]) = { a' ∈ AExp(a) | x ∉ FV(a') }
+    fn generate(&self, label: Label, _before: &BitSet, set: &mut BitSet) {
+        let survives = |expression: &usize| {
+            self.program.defines(label).iter().all(|&assigned| !self.members().about(assigned).contains(*expression))
+        };
+        self.candidates.computed(&self.program, label).filter(survives).for_each(|expression| set.insert(expression));
+    }
+}

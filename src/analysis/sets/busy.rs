@@ -1,0 +1,34 @@
+//! Very busy expressions: those that every path will compute before it changes an operand.
+
+use std::sync::Arc;
+
+use super::expressions::Candidates;
+use super::{Members, SetRules, sets};
+use crate::analysis::Built;
+use crate::flow::{Direction, Label, Program};
+use crate::lattice::Must;
+use crate::settings::Settings;
+use crate::trie::BitSet;
+
+struct Busy {
+    program: Arc<Program>,
+    candidates: Candidates,
+}
+
+pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
+    Ok(sets(program, Busy { program: Arc::clone(program), candidates: Candidates::new(program, settings.expressions) }))
+}
+
+impl SetRules for Busy {
+    type Set = Must;
+    const DIRECTION: Direction = Direction::Backward;
+
+    fn members(&self) -> &Members {
+        &self.candidates.members
+    }
+
+    /// gen([x := a]) = AExp(a)
+    fn generate(&self, label: Label, _before: &BitSet, set: &mut BitSet) {
+        self.candidates.computed(&self.program, label).for_each(|expression| set.insert(expression));
+    }
+}

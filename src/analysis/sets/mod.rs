@@ -1,0 +1,191 @@
+//! The analyses whose facts are sets, and whose blocks kill some members and generate others.
+//!
+//! An analysis here says what its members are and what a block generates. The rest is common: a
+//! block kills the members that are about a variable it assigns; members that are only about globals
+//! go through a callee, and the others wait with the caller.
+
+pub(super) mod available;
+pub(super) mod busy;
+mod expressions;
+pub(super) mod live;
+mod members;
+pub(super) mod reaching;
+
+use std::sync::Arc;
+
+use self::members::Members;
+use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
+use crate::lattice::{Lattice, May, Must, Polarity};
+use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, View, erase};
+use crate::trie::BitSet;
+
+trait Powerset: Lattice {
+    const POLARITY: Polarity;
+
+    fn of(members: BitSet) -> Self;
+
+    fn members(&self) -> &BitSet;
+}
+
+macro_rules! powerset {
+    ($($name:ident),*) => {$(
+        impl Powerset for $name {
+            const POLARITY: Polarity = Polarity::$name;
+
+            fn of(members: BitSet) -> Self {
+                $name(members)
+            }
+
+            fn members(&self) -> &BitSet {
+                &self.0
+            }
+        }
+    )*};
+}
+powerset!(May, Must);
+
+trait SetRules: Send + Sync + 'static {
+    type Set: Powerset;
+    const DIRECTION: Direction;
+
+    fn members(&self) -> &Members;
+
+    fn start(&self) -> BitSet {
+        BitSet::default()
+    }
+
+    /// Adds what a block generates. `before` is what flowed in; for a label that a callee's facts
+    /// come back to, those facts.
+    fn generate(&self, label: Label, before: &BitSet, set: &mut BitSet);
+
+    /// What holds of a callee's own variables when the analysis enters it.
+    fn passed(&self, _call: &Call, _caller: &BitSet) -> BitSet {
+        BitSet::default()
+    }
+}
+
+struct Sets<R> {
+    program: Arc<Program>,
+    rules: R,
+}
+
+fn sets(program: &Arc<Program>, rules: impl SetRules) -> Arc<Rules> {
+    erase(Sets { program: Arc::clone(program), rules })
+}
+
+impl<R: SetRules> Sets<R> {
+    fn step(&self, label: Label, before: &BitSet, mut set: BitSet) -> BitSet {
+        for &variable in self.program.defines(label) {
+            set.subtract(self.rules.members().about(variable));
+        }
+        self.rules.generate(label, before, &mut set);
+        set
+    }
+
+    /// The label at which the analysis enters the callee, and the one at which it comes back.
+    fn ends(call: &Call) -> (Label, Label) {
+        if R::DIRECTION == Direction::Forward {
+            (call.label, call.return_label)
+        } else {
+            (call.return_label, call.label)
+        }
+    }
+}
+
+impl<R: SetRules> Analysis for Sets<R> {
+    type State = R::Set;
+
+    fn direction(&self) -> Direction {
+        R::DIRECTION
+    }
+
+    fn start(&self) -> Option<R::Set> {
+        Some(R::Set::of(self.rules.start()))
+    }
+
+    fn bottom(&self) -> Option<R::Set> {
+        Some(R::Set::of(if R::Set::POLARITY == Polarity::Must {
+            self.rules.members().all()
+        } else {
+            BitSet::default()
+        }))
+    }
+
+    fn unknown(&self, scope: ProcedureId) -> Option<R::Set> {
+        Some(R::Set::of(if R::Set::POLARITY == Polarity::May {
+            self.rules.members().local_to(scope).clone()
+        } else {
+            BitSet::default()
+        }))
+    }
+
+    fn transfer(&self, label: Label, state: &R::Set) -> Option<R::Set> {
+        Some(R::Set::of(self.step(label, state.members(), state.members().clone())))
+    }
+
+    fn enter(&self, call: &Call, caller: &R::Set) -> Option<R::Set> {
+        let mut set = self.transfer(Self::ends(call).0, caller)?.members().within(self.rules.members().global());
+        set.union(&self.rules.passed(call, caller.members()));
+        Some(R::Set::of(set))
+    }
+
+    fn leave(&self, call: &Call, caller: &R::Set, callee: &R::Set) -> Option<R::Set> {
+        let (members, (sends, receives)) = (self.rules.members(), Self::ends(call));
+        let mut set = self.transfer(sends, caller)?.members().within(members.local_to(call.caller));
+        if !set.is_empty() {
+            set.subtract(members.clobbered_by(&self.program, call.callee));
+        }
+        set.union(&callee.members().within(members.global()));
+        Some(R::Set::of(self.step(receives, callee.members(), set)))
+    }
+
+    fn fact(&self, state: &R::Set, view: &View<'_>) -> Fact {
+        self.rules.members().fact(state.members(), view)
+    }
+
+    fn sets(&self) -> Option<&dyn KillGen> {
+        Some(self)
+    }
+
+    fn height(&self) -> Option<usize> {
+        Some(self.rules.members().all().len())
+    }
+
+    /// The subsets of the first three members about the variable, or else of any three.
+    fn hasse(&self, at: Option<(&R::Set, Var)>) -> Option<Hasse> {
+        let (members, all) = (self.rules.members(), self.rules.members().all());
+        let mut chosen: Vec<usize> =
+            at.map_or_else(Vec::new, |(_, variable)| members.about(variable).iter().take(3).collect());
+        chosen.extend(all.iter().filter(|member| !chosen.contains(member)).take(3 - chosen.len()).collect::<Vec<_>>());
+        let subset = |mask: usize| {
+            chosen.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &member)| member).collect()
+        };
+        let sample = (0..1 << chosen.len()).map(|mask| R::Set::of(subset(mask))).collect();
+        let marked = at.map(|(state, _)| R::Set::of(state.members().within(&subset(usize::MAX))));
+        let text = |set: &R::Set| {
+            format!(
+                "{{{}}}",
+                set.members()
+                    .iter()
+                    .map(|member| members.text(member, &self.program, self.program.main))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
+        };
+        Some(Hasse::new(sample, marked, all.len() <= 3, text))
+    }
+}
+
+impl<R: SetRules> KillGen for Sets<R> {
+    fn polarity(&self) -> Polarity {
+        R::Set::POLARITY
+    }
+
+    fn kill_gen(&self, label: Label, view: &View<'_>) -> [Fact; 2] {
+        let (members, all) = (self.rules.members(), self.rules.members().all());
+        let (mut killed, mut generated) = (BitSet::default(), BitSet::default());
+        self.program.defines(label).iter().for_each(|&variable| drop(killed.union(members.about(variable))));
+        self.rules.generate(label, &all, &mut generated);
+        [killed, generated].map(|set| members.fact(&set, view))
+    }
+}
