@@ -162,6 +162,32 @@ impl Program {
         labels
     }
 
+    /// A label's place in [`Program::in_text_order`].
+    pub(crate) fn text_position(&self, label: Label) -> usize {
+        self.in_text_order
+            .partition_point(|&other| (self.info(other).span.start, other) < (self.info(label).span.start, label))
+    }
+
+    /// The labels whose blocks start in a span, in the order of the text.
+    pub(crate) fn labels_in(&self, span: Span) -> &[Label] {
+        let [first, end] = [span.start, span.end]
+            .map(|offset| self.in_text_order.partition_point(|&label| self.info(label).span.start < offset));
+        &self.in_text_order[first..end.max(first)]
+    }
+
+    /// The block at a byte of the text: the last to start at or before it on its line, or else the next.
+    pub(crate) fn label_near(&self, offset: u32) -> Label {
+        let line = self.source.line_span(self.source.line_of(offset));
+        let start = self
+            .labels_in(Span { start: line.start, end: offset + 1 })
+            .last()
+            .map_or(offset, |&label| self.info(label).span.start);
+        self.labels_in(Span { start, end: u32::MAX })
+            .first()
+            .copied()
+            .unwrap_or(self.in_text_order[self.in_text_order.len() - 1])
+    }
+
     pub(crate) fn info(&self, label: Label) -> &Labelled {
         &self.blocks[label.index()]
     }

@@ -1,0 +1,135 @@
+//! What gets a shape of its own: a block, a call with its two labels, or a folded `if` or loop.
+
+use std::ops::Range;
+
+use super::{Form, Request, Shape};
+use crate::flow::{Label, Program, Region, RegionId};
+use crate::support::{abridged, counted, deeper};
+
+/// A region, as it is drawn. The numbers are indices of shapes.
+pub(super) enum Part {
+    Atom(usize),
+    If { test: usize, then: Vec<usize>, otherwise: Vec<usize> },
+    Loop { before: Vec<usize>, test: usize, stays_on: bool, body: Vec<usize> },
+}
+
+pub(super) struct Atoms<'a> {
+    program: &'a Program,
+    request: &'a Request,
+    pub shapes: Vec<Shape>,
+    /// Each after the parts inside it, which it lists by their indices here.
+    pub parts: Vec<Part>,
+    pub top: Vec<usize>,
+}
+
+impl<'a> Atoms<'a> {
+    pub fn new(program: &'a Program, request: &'a Request) -> Atoms<'a> {
+        let procedure = program.procedure(request.procedure);
+        let mut atoms = Atoms { program, request, shapes: Vec::new(), parts: Vec::new(), top: Vec::new() };
+        atoms.top = atoms.sequence(&procedure.regions);
+        if procedure.name.is_none() {
+            let end = atoms.shape(procedure.labels.end..procedure.labels.end, None, "end".to_owned());
+            atoms.top.push(atoms.parts.len());
+            atoms.parts.push(Part::Atom(end));
+        }
+        atoms
+    }
+
+    fn sequence(&mut self, regions: &[RegionId]) -> Vec<usize> {
+        let add = |&region: &RegionId| {
+            let part = deeper(|| self.part(region));
+            self.parts.push(part);
+            self.parts.len() - 1
+        };
+        regions.iter().map(add).collect()
+    }
+
+    fn part(&mut self, region: RegionId) -> Part {
+        let program = self.program;
+        match program.region(region) {
+            Region::Block(label) => Part::Atom(self.block(*label)),
+            Region::If { test, .. } | Region::Loop { test, .. } if self.request.folded.contains(test) => {
+                let labels = program.extent(region);
+                let word = if matches!(program.region(region), Region::If { .. }) { "if" } else { "loop" };
+                let caption = format!(
+                    "{} {word} {} ⋯ {}",
+                    program.number(*test),
+                    self.text(*test),
+                    counted(labels.len(), "block")
+                );
+                let shape = self.shape(labels, Some(*test), caption);
+                self.shapes[shape].is_folded = true;
+                Part::Atom(shape)
+            }
+            Region::If { test, then, otherwise } => {
+                Part::If { test: self.block(*test), then: self.sequence(then), otherwise: self.sequence(otherwise) }
+            }
+            Region::Loop { before, test, stays_on, body } => Part::Loop {
+                before: self.sequence(before),
+                test: self.block(*test),
+                stays_on: *stays_on,
+                body: self.sequence(body),
+            },
+        }
+    }
+
+    fn text(&self, label: Label) -> String {
+        abridged(&self.program.block_text(label), self.request.text_width)
+    }
+
+    fn block(&mut self, label: Label) -> usize {
+        let program = self.program;
+        let caption = format!("{} {}", program.number(label), self.text(label));
+        let Some(call) = program.call_at(label) else {
+            return self.shape(label.index()..label.index() + 1, Some(label), caption);
+        };
+        let shape = self.shape(
+            label.index()..label.index() + 2,
+            Some(label),
+            format!("{caption} {}", program.number(call.return_label)),
+        );
+        if self.request.form != Form::Compact {
+            self.shapes[shape].callee = Some(abridged(program.procedure(call.callee).title(), 12));
+        }
+        shape
+    }
+
+    fn shape(&mut self, labels: Range<usize>, label: Option<Label>, caption: String) -> usize {
+        self.shapes.push(Shape {
+            labels,
+            label,
+            is_folded: false,
+            caption,
+            callee: None,
+            corner: (0, 0),
+            width: 0,
+            height: 0,
+        });
+        self.shapes.len() - 1
+    }
+
+    /// The edges out of a shape: the shape that each leads to, and a test's outcome.
+    pub fn exits(&self, index: usize) -> Vec<(usize, Option<bool>)> {
+        let shape = &self.shapes[index];
+        let sources = if shape.is_folded {
+            shape.labels.clone()
+        } else {
+            shape.labels.end.saturating_sub(1).max(shape.labels.start)..shape.labels.end
+        };
+        let edges = sources.flat_map(|label| self.program.outgoing(Label::new(label)));
+        let mut exits: Vec<(usize, Option<bool>)> = edges
+            .map(|edge| {
+                let holder = self.shapes.partition_point(|shape| {
+                    shape.label.is_some() && edge.to.is_none_or(|to| shape.labels.end <= to.index())
+                });
+                (holder, edge.outcome.filter(|_| !shape.is_folded))
+            })
+            .filter(|&(to, _)| to < self.shapes.len() && !(shape.is_folded && to == index))
+            .collect();
+        if shape.is_folded {
+            exits.sort_unstable();
+            exits.dedup();
+        }
+        exits
+    }
+}
