@@ -79,3 +79,11 @@ pub(crate) fn abridged(text: &str, most: usize) -> String {
         None => printable(text),
     }
 }
+
+/// Runs two pieces of work at once.
+pub(crate) fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
+    std::thread::scope(|scope| {
+        let (first, second) = (scope.spawn(first), second());
+        (first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), second)
+    })
+}

@@ -25,6 +25,12 @@ pub(crate) enum Context {
     Overflow,
 }
 
+impl Context {
+    pub fn calls(&self) -> Option<&[Label]> {
+        if let Context::Calls(calls) = self { Some(calls) } else { None }
+    }
+}
+
 pub(crate) struct Instance {
     pub procedure: ProcedureId,
     pub context: Context,

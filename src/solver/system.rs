@@ -321,10 +321,7 @@ impl<'a> System<'a> {
     fn call_string(&self, sender: NodeId, call: &Call) -> Arc<[Label]> {
         let settings = &self.problem.settings;
         let k = if settings.contexts == Contexts::Naive { 0 } else { settings.k.unwrap_or(usize::MAX) };
-        let calls = match &self.unknowns.instance(self.node(sender).instance).context {
-            Context::Calls(calls) => &calls[..],
-            _ => &[],
-        };
+        let calls = self.unknowns.instance(self.node(sender).instance).context.calls().unwrap_or_default();
         calls.iter().copied().chain([call.label]).skip((calls.len() + 1).saturating_sub(k)).collect()
     }
 

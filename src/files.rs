@@ -1,0 +1,150 @@
+//! Loading, saving, listing and watching files. An error is one sentence that names the file.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use notify::Watcher as _;
+
+use crate::support::printable;
+use crate::syntax::{Encoding, LARGEST_FILE, decode};
+
+const EXTENSIONS: [&str; 6] = ["while", "wh", "wp", "c", "i", "txt"];
+const MOST_LISTED: usize = 50_000;
+
+/// What messages call a path. `-` is standard input.
+pub(crate) fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".to_owned() } else { printable(&path.to_string_lossy()) }
+}
+
+fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    let text = text.split(" (os error").next().unwrap_or_default();
+    text.char_indices().map(|(at, letter)| if at == 0 { letter.to_ascii_lowercase() } else { letter }).collect()
+}
+
+pub(crate) fn load(path: &Path) -> Result<(String, Encoding), String> {
+    let read = |source: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        source.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    let bytes = if path == Path::new("-") {
+        read(&mut io::stdin())
+    } else {
+        fs::File::open(path).and_then(|mut file| read(&mut file))
+    };
+    let bytes = bytes.map_err(|error| format!("cannot read {}: {}", name(path), reason(&error)))?;
+    decode(&bytes).map_err(|problem| format!("{} {problem}", name(path)))
+}
+
+/// The text of a file's first bytes, of which there is an even number.
+pub(crate) fn load_start(path: &Path, most: usize) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(most as u64).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {}: {}", name(path), reason(&error)))?;
+    if bytes.len() == most {
+        // Cut between characters, in UTF-8 and in UTF-16 alike.
+        bytes.truncate((0..most).step_by(2).rfind(|&at| bytes[at].is_ascii() && bytes[at + 1].is_ascii()).unwrap_or(0));
+    }
+    decode(&bytes).map(|(text, _)| text).map_err(|problem| format!("{} {problem}", name(path)))
+}
+
+/// Replaces a file all at once or not at all, and keeps its permissions and any link to it.
+pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    let write = || {
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let permissions = match fs::metadata(&target) {
+            Ok(metadata) if !metadata.is_file() => return Err(io::Error::other("it is not a plain file")),
+            Ok(metadata) if metadata.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+            Ok(metadata) => Some(metadata.permissions()),
+            Err(_) => None,
+        };
+        // Created like any file, so that a new one gets the user's usual permissions.
+        let mut draft = tempfile::Builder::new()
+            .prefix(".whilescope")
+            .make_in(folder_of(&target), |draft| fs::File::create_new(draft))?;
+        permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
+        draft.write_all(bytes)?;
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| format!("cannot save {}: {}", name(path), reason(&error)))
+}
+
+/// Stores text that would otherwise be lost, beside `path` if possible, and says where.
+pub(crate) fn rescue(path: &Path, text: &str) -> Option<PathBuf> {
+    let prefix = format!("{}.unsaved-", path.file_name().unwrap_or_default().to_string_lossy());
+    [folder_of(path), &std::env::temp_dir()].into_iter().find_map(|folder| {
+        let mut file = tempfile::Builder::new().prefix(&prefix).tempfile_in(folder).ok()?;
+        file.write_all(text.as_bytes()).ok()?;
+        file.keep().ok().map(|(_, path)| path)
+    })
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The files under a folder whose names suggest a program, down to `depth` levels, in order.
+pub(crate) fn programs_in(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, String> {
+    fs::read_dir(folder).map_err(|error| format!("cannot read {}: {}", name(folder), reason(&error)))?;
+    let (mut found, mut pending) = (Vec::new(), vec![(folder.to_owned(), depth)]);
+    while let Some((folder, depth)) = pending.pop().filter(|_| found.len() < MOST_LISTED) {
+        for entry in fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        {
+            let path = entry.path();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                pending.extend((depth > 0 && entry.file_name() != "target").then(|| (path, depth - 1)));
+            } else if path.is_file() && looks_like_program(&path) {
+                found.push(path);
+            }
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// Many While files end in `.txt` or in nothing. Those must have an assignment near their start.
+fn looks_like_program(path: &Path) -> bool {
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    if let Some(extension) = extension.filter(|extension| extension != "txt") {
+        return EXTENSIONS.contains(&extension.as_str());
+    }
+
+    let is_other = path.file_stem().is_some_and(|stem| {
+        ["makefile", "cmakelists", "dockerfile"].iter().any(|other| stem.eq_ignore_ascii_case(other))
+    });
+    let assigns = |text: &str| {
+        text.contains(":=")
+            || text.lines().any(|line| line.contains('=') && line.trim_end().ends_with(';'))
+            || text.contains("skip")
+    };
+    !is_other && load_start(path, 4096).is_ok_and(|text| !text.starts_with("#!") && assigns(&text))
+}
+
+/// Reports changes to a file for as long as it lives.
+pub(crate) struct Watcher {
+    _watcher: notify::RecommendedWatcher,
+}
+
+impl Watcher {
+    /// Watches the folder, since many editors save by renaming a new file over the old one.
+    pub fn new(path: &Path, on_change: impl Fn() + Send + 'static) -> Option<Watcher> {
+        let paths = [path.to_owned(), fs::canonicalize(path).ok()?];
+        let names = paths.each_ref().map(|path| path.file_name().map(ToOwned::to_owned));
+        let handler = move |event: notify::Result<notify::Event>| {
+            let is_ours = |path: &PathBuf| names.iter().any(|name| name.as_deref() == path.file_name());
+            if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_ours)) {
+                on_change();
+            }
+        };
+        let mut watcher = notify::recommended_watcher(handler).ok()?;
+        paths.iter().try_for_each(|path| watcher.watch(folder_of(path), notify::RecursiveMode::NonRecursive)).ok()?;
+        Some(Watcher { _watcher: watcher })
+    }
+}

@@ -1,0 +1,230 @@
+//! Where two solutions of one program differ, and which is the more precise there.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::flow::{Formula, Label, Var};
+use crate::lattice::{Polarity, option_is_below};
+use crate::solver::{Control, Fact, Side, Solution, State, View};
+
+/// How many variables or members a glance takes in.
+const GLANCE: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Better {
+    Left,
+    Right,
+    Neither,
+}
+
+impl Better {
+    /// From whether left ⊑ right and right ⊑ left; `None` if both hold.
+    fn of(left_is_below: bool, right_is_below: bool) -> Option<Better> {
+        match (left_is_below, right_is_below) {
+            (true, true) => None,
+            (true, false) => Some(Better::Left),
+            (false, true) => Some(Better::Right),
+            (false, false) => Some(Better::Neither),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        ["left", "right", "neither"][self as usize]
+    }
+
+    fn and(self, other: Better) -> Better {
+        if self == other { self } else { Better::Neither }
+    }
+}
+
+/// One side's part in a difference.
+#[derive(Clone, Debug)]
+pub(crate) enum Stance {
+    Value(String),
+    Member(bool),
+    Whole(Fact),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Difference {
+    /// A variable, a member of a set, or `state`.
+    pub about: String,
+    pub variable: Option<Var>,
+    pub stances: [Stance; 2],
+    pub better: Better,
+}
+
+pub(crate) struct Comparison {
+    pub sides: [Arc<Solution>; 2],
+    /// The labels at which they differ, in the order of the text.
+    pub differing: Vec<(Label, Better)>,
+    has_temporaries: bool,
+}
+
+impl Comparison {
+    /// Fails if the two speak of different things, or if it is cancelled.
+    pub fn new(sides: [Arc<Solution>; 2], control: &Control) -> Result<Comparison, String> {
+        let has_temporaries = sides[0].program().variables.iter().any(|variable| variable.hidden);
+        let mut comparison = Comparison { sides, differing: Vec::new(), has_temporaries };
+        let [left, right] = &comparison.sides;
+        if !comparison.is_one_lattice() && !(left.has_values() && right.has_values()) {
+            let [left, right] = [left, right].map(|side| &side.problem.settings);
+            return Err(format!(
+                "`{}` and `{}` cannot be compared: they must be one analysis, or both be about values",
+                left.analysis, right.analysis
+            ));
+        }
+        let labels = if Arc::ptr_eq(left, right) { &[][..] } else { &left.program().in_text_order };
+        let mut differing = Vec::new();
+        for &label in labels {
+            if control.is_cancelled() {
+                return Err("cancelled".to_owned());
+            }
+            let verdicts = Side::of(left.program(), label).iter().filter_map(|&side| comparison.better(label, side));
+            differing.extend(verdicts.reduce(Better::and).map(|better| (label, better)));
+        }
+        comparison.differing = differing;
+        Ok(comparison)
+    }
+
+    /// Whether their states can be compared as they are.
+    fn is_one_lattice(&self) -> bool {
+        let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
+        left.analysis == right.analysis && left.partition == 0 && right.partition == 0
+    }
+
+    /// Whether a member of a set has the same bit on both sides.
+    fn shares_states(&self) -> bool {
+        self.is_one_lattice()
+            && self.sides[0].problem.settings.expressions == self.sides[1].problem.settings.expressions
+    }
+
+    pub fn count(&self, better: Better) -> usize {
+        self.differing.iter().filter(|(_, found)| *found == better).count()
+    }
+
+    pub fn states(&self, label: Label, side: Side) -> [Option<State>; 2] {
+        self.sides.each_ref().map(|solution| solution.state(label, side, None))
+    }
+
+    pub fn better(&self, label: Label, side: Side) -> Option<Better> {
+        let [left, right] = self.states(label, side);
+        if self.shares_states() && left == right {
+            return None;
+        }
+        // Rendering every variable costs far more, and is needed only where some are not shown.
+        if self.shares_states() && !self.has_temporaries {
+            return Better::of(
+                option_is_below(left.as_ref(), right.as_ref()),
+                option_is_below(right.as_ref(), left.as_ref()),
+            );
+        }
+        self.differences(label, side, &self.sides[0].view(label, side))
+            .iter()
+            .map(|difference| difference.better)
+            .reduce(Better::and)
+    }
+
+    /// Like [`Comparison::differences`], but within the time of a frame: of a large state, only the
+    /// leading part is looked at.
+    pub fn visible_differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
+        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(set) if set.total > crate::int::Int::from(GLANCE as i64));
+        // Two lists that are cut in different places would seem to differ where they do not.
+        let view = if is_cut(0) || is_cut(1) {
+            View { only_leading: true, limit: usize::MAX, ..view.clone() }
+        } else {
+            View { limit: GLANCE, ..view.clone() }
+        };
+        self.differences(label, side, &view)
+    }
+
+    /// The differences on one side of a label, among what `view` shows.
+    pub fn differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
+        let states = self.states(label, side);
+        let facts = || [0, 1].map(|index| self.sides[index].render(states[index].as_ref(), view));
+        let whole = |better: Option<Better>| {
+            let difference = |better| Difference {
+                about: "state".to_owned(),
+                variable: None,
+                stances: facts().map(Stance::Whole),
+                better,
+            };
+            better.map(difference).into_iter().collect()
+        };
+        let [Some(left), Some(right)] = &states else {
+            return whole(Better::of(states[0].is_none(), states[1].is_none()));
+        };
+        let rules = self.sides[0].rules();
+        if self.shares_states() && left == right {
+            return Vec::new();
+        } else if !self.is_one_lattice() {
+            let by_values = self.value_differences([left, right], view);
+            return if by_values.is_empty() { whole(self.relational_order([left, right], view)) } else { by_values };
+        }
+        match facts() {
+            [Fact::State(first), Fact::State(second)] => (first.items.into_iter().zip(second.items))
+                .filter(|(a, b)| a.value != b.value)
+                .map(|(a, b)| Difference {
+                    better: Better::of(
+                        rules.is_below_at(left, right, a.variable),
+                        rules.is_below_at(right, left, a.variable),
+                    )
+                    .unwrap_or(Better::Neither),
+                    about: a.name,
+                    variable: Some(a.variable),
+                    stances: [a.value, b.value].map(Stance::Value),
+                })
+                .collect(),
+            [Fact::Set(first), Fact::Set(second)] => {
+                let having_is_better = rules.sets().is_some_and(|sets| sets.polarity() == Polarity::Must);
+                let only = |these: &[String], those: &[String], is_left: bool| {
+                    let others: FxHashSet<&String> = those.iter().collect();
+                    let better = if is_left == having_is_better { Better::Left } else { Better::Right };
+                    let difference = |member: &String| Difference {
+                        about: member.clone(),
+                        variable: None,
+                        stances: [is_left, !is_left].map(Stance::Member),
+                        better,
+                    };
+                    these.iter().filter(|member| !others.contains(member)).map(difference).collect::<Vec<_>>()
+                };
+                [only(&first.items, &second.items, true), only(&second.items, &first.items, false)].concat()
+            }
+            [first, second] if first == second => Vec::new(),
+            _ => whole(Better::of(option_is_below(Some(left), Some(right)), option_is_below(Some(right), Some(left)))),
+        }
+    }
+
+    /// Across analyses, each variable's value is translated to the integers that it stands for.
+    fn value_differences(&self, states: [&State; 2], view: &View<'_>) -> Vec<Difference> {
+        let difference = |variable: Var| {
+            let formula = Formula::variable(variable);
+            let [left, right] = [0, 1].map(|index| self.sides[index].rules().value(states[index], formula.expr()));
+            let (left, right) = left.zip(right)?;
+            let better = Better::of(left.numbers.is_subset(&right.numbers), right.numbers.is_subset(&left.numbers))?;
+            Some(Difference {
+                about: view.name(variable).into_owned(),
+                variable: Some(variable),
+                stances: [left.text, right.text].map(Stance::Value),
+                better,
+            })
+        };
+        view.variables().take(view.limit).filter_map(difference).collect()
+    }
+
+    /// Where the values agree, one side may still know a relation that the other does not.
+    fn relational_order(&self, states: [&State; 2], view: &View<'_>) -> Option<Better> {
+        let implies = |this: usize| {
+            let Fact::Conditions(conditions) = self.sides[1 - this].render(Some(states[1 - this]), view) else {
+                return true;
+            };
+            let mut relations = conditions.items.iter().filter_map(|text| view.program.formula(text, view.scope).ok());
+            relations.all(|relation| {
+                relation.expr().variables().len() < 2
+                    || self.sides[this].rules().assume(states[this], relation.expr(), false).is_none()
+            })
+        };
+        Better::of(implies(0), implies(1))
+    }
+}

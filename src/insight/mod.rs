@@ -1,0 +1,3 @@
+//! What is made from solutions. Nothing here knows formats.
+
+pub(crate) mod compare;

@@ -1,0 +1,90 @@
+//! The call graph as a tree from the start, in which each procedure is opened once.
+
+use rustc_hash::FxHashMap;
+
+use super::notation::Notation;
+use super::text::{Line, Page, Tone};
+use crate::flow::{ProcedureId, Program};
+use crate::solver::Solution;
+use crate::support::counted;
+
+/// Past this many levels the tree is not indented further.
+const DEEPEST_INDENT: usize = 16;
+const SITES_SHOWN: usize = 6;
+
+pub(crate) fn page(program: &Program, solution: Option<&Solution>, notation: Notation) -> Page {
+    let mut sites: FxHashMap<(ProcedureId, ProcedureId), Vec<u32>> = FxHashMap::default();
+    program
+        .calls
+        .iter()
+        .for_each(|call| sites.entry((call.caller, call.callee)).or_default().push(program.number(call.label)));
+    let mut page = Page::titled("Call graph");
+    let mut opened = vec![false; program.procedures.len()];
+    for root in [program.main].into_iter().chain(program.procedure_ids()) {
+        let mut pending: Vec<(Option<ProcedureId>, ProcedureId, String, bool)> =
+            vec![(None, root, String::new(), true)];
+        if opened[root.index()] {
+            continue;
+        }
+        while let Some((caller, procedure, indent, is_last)) = pending.pop() {
+            let branch = caller.map_or("", |_| if is_last { "└─▶ " } else { "├─▶ " });
+            let mut line = Line::new(format!("{indent}{branch}"), Tone::Faint)
+                .and(program.procedure(procedure).title(), Tone::Strong);
+            if let Some(labels) = caller.and_then(|caller| sites.get(&(caller, procedure))) {
+                let numbers: Vec<String> = labels.iter().take(SITES_SHOWN).map(u32::to_string).collect();
+                line = line
+                    .and(" at ", Tone::Faint)
+                    .and(numbers.join(", "), Tone::Label)
+                    .and(if labels.len() > SITES_SHOWN { ", …" } else { "" }, Tone::Faint);
+            }
+            let is_repeat = std::mem::replace(&mut opened[procedure.index()], true);
+            let notes =
+                if is_repeat { vec!["see above".to_owned()] } else { describe(program, procedure, solution, notation) };
+            page.row(
+                line.and(
+                    if notes.is_empty() { String::new() } else { format!("  ({})", notes.join("; ")) },
+                    Tone::Faint,
+                ),
+                Some(program.procedure(procedure).first()),
+            );
+            let deeper = match caller {
+                Some(_) if indent.chars().count() < 4 * DEEPEST_INDENT => {
+                    format!("{indent}{}", if is_last { "    " } else { "│   " })
+                }
+                _ => indent,
+            };
+            let callees = if is_repeat { Vec::new() } else { program.call_graph.callees(procedure) };
+            pending.extend(
+                callees
+                    .iter()
+                    .rev()
+                    .enumerate()
+                    .map(|(index, &callee)| (Some(procedure), callee, deeper.clone(), index == 0)),
+            );
+        }
+    }
+    page.gap();
+    for procedure in program.procedure_ids().filter(|&procedure| program.procedure(procedure).name.is_some()) {
+        if let Some(summary) = solution.and_then(|solution| solution.rules().summary(procedure)) {
+            page.prose(Line::plain(notation.spell(&summary.equation)), Some(program.procedure(procedure).first()));
+        }
+    }
+    if page.rows.last().is_some_and(|row| row.line.width() == 0) {
+        page.rows.pop();
+    }
+    page
+}
+
+fn describe(program: &Program, procedure: ProcedureId, solution: Option<&Solution>, notation: Notation) -> Vec<String> {
+    let mut notes = Vec::new();
+    notes.extend(program.call_graph.is_recursive(procedure).then(|| "recursive".to_owned()));
+    notes.extend((!program.call_graph.is_called(procedure)).then(|| "never called".to_owned()));
+    if let Some(solution) = solution.filter(|_| program.procedure(procedure).name.is_some()) {
+        notes.push(match solution.rules().summary(procedure) {
+            Some(summary) if summary.members.is_empty() => notation.spell("∅"),
+            Some(summary) => format!("{{{}}}", summary.members.join(", ")),
+            None => counted(solution.instances(procedure).len(), "context"),
+        });
+    }
+    notes
+}

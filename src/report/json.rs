@@ -1,0 +1,163 @@
+//! The JSON documents. They are never abridged: one that would be unreasonably large is refused.
+
+use serde_json::{Map, Value, json};
+
+use super::notation::Notation;
+use super::results::Places;
+use crate::flow::{Label, Program};
+use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, View};
+
+const SCHEMA: u32 = 1;
+const LARGEST_DOCUMENT: usize = 256 << 20;
+/// The most states or graphs in one fact.
+const MOST_STATES: usize = 100_000;
+
+/// A document that is too large, with what to do about it.
+pub(crate) type Refusable<T> = Result<T, String>;
+
+fn refusal(what: &str) -> String {
+    format!("{what}, which is too much for JSON; choose fewer places with --at, or use the text form")
+}
+
+/// `fields`, after the schema's version.
+pub(crate) fn document(fields: Value) -> Value {
+    let mut document = Map::from_iter([("schema".to_owned(), json!(SCHEMA))]);
+    if let Value::Object(fields) = fields {
+        document.extend(fields);
+    }
+    Value::Object(document)
+}
+
+/// A document in which the list `key` is written an item to a line, and measured as it grows.
+pub(crate) fn document_with_list(
+    fields: Value,
+    key: &str,
+    items: impl ExactSizeIterator<Item = Refusable<Value>>,
+) -> Refusable<String> {
+    let mut text = document(fields).to_string();
+    text.pop();
+    text += &format!(",\"{key}\":[");
+    let (count, head) = (items.len(), text.len());
+    for (index, item) in items.enumerate() {
+        text += if index == 0 { "\n" } else { ",\n" };
+        text += &item?.to_string();
+        let expected = (text.len() - head) / (index + 1) * count;
+        if text.len() > LARGEST_DOCUMENT || (text.len() - head > 8 << 20 && expected > 2 * LARGEST_DOCUMENT) {
+            return Err(refusal(&format!("this would take more than {} MB", LARGEST_DOCUMENT >> 20)));
+        }
+    }
+    Ok(text + "\n]}\n")
+}
+
+fn bindings(state: Bindings) -> Value {
+    Value::Object(state.items.into_iter().map(|binding| (binding.name, Value::String(binding.value))).collect())
+}
+
+fn heap(heap: Heap) -> Value {
+    let location = |index: usize| json!(heap.locations[index].variables);
+    let pointers = heap
+        .locations
+        .iter()
+        .flat_map(|location| location.variables.iter().map(|variable| (variable.clone(), json!(location.variables))));
+    let edges: Vec<Value> =
+        heap.edges.iter().map(|(from, selector, to)| json!([location(*from), selector, location(*to)])).collect();
+    let shared: Vec<Value> =
+        (0..heap.locations.len()).filter(|&index| heap.locations[index].is_shared).map(location).collect();
+    json!({ "S": Value::Object(pointers.collect()), "H": edges, "is": shared })
+}
+
+pub(crate) fn fact(fact: Fact) -> Value {
+    match fact {
+        Fact::Unreachable | Fact::Silent => Value::Null,
+        Fact::Set(members) | Fact::Conditions(members) => members.items.into(),
+        Fact::State(state) => bindings(state),
+        Fact::States(states) => states.items.into_iter().map(bindings).collect(),
+        Fact::Shapes(heaps) => heaps.items.into_iter().map(heap).collect(),
+    }
+}
+
+pub(crate) fn state(solution: &Solution, state: Option<&State>, view: &View<'_>) -> Refusable<Value> {
+    let most = crate::int::Int::from((MOST_STATES * 20 / view.variables().take(MOST_STATES).count().max(20)) as i64);
+    match solution.render(state, &View { limit: 0, ..view.clone() }) {
+        Fact::States(Listing { total, .. }) | Fact::Shapes(Listing { total, .. }) if total > most => {
+            Err(refusal(&format!("a fact has {total} states")))
+        }
+        _ => Ok(fact(solution.render(state, view))),
+    }
+}
+
+fn sides(solution: &Solution, label: Label, context: Option<InstanceId>, object: &mut Value) -> Refusable<()> {
+    for &side in Side::of(solution.program(), label) {
+        object[side.name()] =
+            state(solution, solution.state(label, side, context).as_ref(), &solution.view(label, side))?;
+    }
+    Ok(())
+}
+
+fn block(program: &Program, label: Label) -> Value {
+    json!({
+        "label": program.number(label),
+        "line": program.line(label),
+        "block": program.block_text(label),
+        "procedure": program.procedure(program.owner(label)).name,
+    })
+}
+
+fn label(solution: &Solution, label: Label) -> Refusable<Value> {
+    let mut row = block(solution.program(), label);
+    sides(solution, label, None, &mut row)?;
+    let contexts = solution.contexts(label).map(|context| {
+        let mut object = json!({ "context": Notation { ascii: true }.context(solution, context) });
+        sides(solution, label, Some(context), &mut object).map(|()| object)
+    });
+    row["contexts"] = contexts.collect::<Refusable<Value>>()?;
+    if solution.problem.settings.partition > 0 {
+        let parts =
+            solution.state(label, Side::Entry, None).map_or_else(Vec::new, |entry| solution.rules().partitions(&entry));
+        let part = |(name, part): (String, State)| {
+            Ok(json!({ "partition": name, "entry": state(solution, Some(&part), &solution.view(label, Side::Entry))? }))
+        };
+        row["partitions"] = parts.into_iter().map(part).collect::<Refusable<Value>>()?;
+    }
+    Ok(row)
+}
+
+pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String> {
+    let (program, end) = (solution.program(), solution.end());
+    let mut fields = json!({
+        "analysis": solution.problem.settings.analysis,
+        "converged": solution.converged(),
+        "steps": solution.steps,
+        "end": state(solution, end.as_ref(), &View::whole(program, program.main))?,
+    });
+    let remarks =
+        end.filter(|_| solution.converged()).map_or_else(Vec::new, |end| solution.rules().remarks(None, &end));
+    if !remarks.is_empty() {
+        fields["remarks"] = json!(remarks);
+    }
+    let mut labels = &places.labels[..];
+    if solution.rules().summary(program.main).is_some() {
+        let summaries = program
+            .procedure_ids()
+            .filter_map(|id| Some((program.procedure(id).name.clone()?, json!(solution.rules().summary(id)?.members))));
+        (fields["procedures"], labels) = (Value::Object(summaries.collect()), &[]);
+    }
+    document_with_list(fields, "labels", labels.iter().map(|&at| label(solution, at)))
+}
+
+pub(crate) fn graph(program: &Program) -> Refusable<String> {
+    let mut finals: Vec<u32> = program.final_edges().map(|edge| program.number(edge.from)).collect();
+    finals.sort_unstable();
+    finals.dedup();
+    let fields = json!({ "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
+    document_with_list(fields, "labels", program.labels_by_number().into_iter().map(|label| Ok(block(program, label))))
+}
+
+pub(crate) fn call_graph(program: &Program) -> Refusable<String> {
+    let name = |id| &program.procedure(id).name;
+    let procedures: Vec<&String> = program.procedures.iter().flat_map(|procedure| &procedure.name).collect();
+    let calls = program.calls.iter().map(|call| {
+        Ok(json!({ "label": program.number(call.label), "caller": name(call.caller), "callee": name(call.callee) }))
+    });
+    document_with_list(json!({ "procedures": procedures }), "calls", calls)
+}

@@ -1,0 +1,201 @@
+//! Facts in the book's notation.
+
+use super::text::{Line, Tone};
+use crate::solver::{Bindings, Context, Fact, Heap, InstanceId, Listing, Solution, View};
+
+/// The most states or graphs of one fact that text shows.
+pub(crate) const STATES_SHOWN: usize = 27;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Notation {
+    pub ascii: bool,
+}
+
+/// A fact as a list, which can be wrapped between its items and cut after any.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Phrase {
+    brackets: [&'static str; 2],
+    separator: &'static str,
+    items: Vec<Line>,
+    omitted: crate::int::Int,
+}
+
+impl Notation {
+    /// `text`, with the symbols that have no one-letter stand-in spelled out if that is asked for.
+    pub fn spell(self, text: &str) -> String {
+        const SPELLINGS: [(char, &str); 16] = [
+            ('⊤', "top"),
+            ('⊥', "bot"),
+            ('∞', "inf"),
+            ('↦', "->"),
+            ('∅', "{}"),
+            ('∧', "and"),
+            ('⊔', "join"),
+            ('∇', "widen"),
+            ('Δ', "narrow"),
+            ('⊑', "<="),
+            ('∈', "in"),
+            ('∉', "not in"),
+            ('→', "->"),
+            ('ι', "iota"),
+            ('ε', "e"),
+            ('∖', "\\"),
+        ];
+        if !self.ascii {
+            return text.to_owned();
+        }
+        SPELLINGS.iter().fold(text.to_owned(), |text, (symbol, spelling)| text.replace(*symbol, spelling))
+    }
+
+    /// A value, from the way in which JSON spells it.
+    pub fn value(self, value: &str) -> String {
+        match value {
+            _ if self.ascii => self.spell(value),
+            "top" => "⊤".to_owned(),
+            _ => value.replace("-inf", "-∞").replace("+inf", "+∞"),
+        }
+    }
+
+    fn bindings(self, state: &Bindings, changed: &dyn Fn(&str, &str) -> bool) -> Phrase {
+        let arrow = self.spell(" ↦ ");
+        let items = state.items.iter().map(|binding| {
+            let line = Line::new(&binding.name, Tone::Name)
+                .and(&arrow, Tone::Faint)
+                .and(self.value(&binding.value), Tone::Plain);
+            if changed(&binding.name, &binding.value) { line.toned(Tone::Changed) } else { line }
+        });
+        let brackets = if state.total.is_zero() { ["(no variables)", ""] } else { ["", ""] };
+        Phrase { brackets, separator: ", ", items: items.collect(), omitted: state.omitted() }
+    }
+
+    /// What differs from `before` gets the tone of a change.
+    pub fn phrase(self, fact: &Fact, before: Option<&Fact>) -> Phrase {
+        let word = |text: &str, tone: Tone| Phrase {
+            items: vec![Line::new(
+                self.spell(text),
+                if before.is_some_and(|before| before != fact) { Tone::Changed } else { tone },
+            )],
+            ..Phrase::default()
+        };
+        let members = |listing: &Listing<String>, brackets: [&'static str; 2], separator: &'static str| {
+            let is_new = |member: &String| match before {
+                Some(Fact::Set(old) | Fact::Conditions(old)) => !old.items.contains(member),
+                other => other.is_some(),
+            };
+            let items = listing
+                .items
+                .iter()
+                .map(|member| Line::new(member, if is_new(member) { Tone::Changed } else { Tone::Plain }));
+            Phrase { brackets, separator, items: items.collect(), omitted: listing.omitted() }
+        };
+        match fact {
+            Fact::Unreachable => word("⊥", Tone::Faint),
+            Fact::Silent => word("the same at every label", Tone::Faint),
+            Fact::Set(set) if set.total.is_zero() => word("∅", Tone::Faint),
+            Fact::Set(set) => members(set, ["{", "}"], ", "),
+            Fact::Conditions(conditions) if conditions.total.is_zero() => word("true", Tone::Faint),
+            Fact::Conditions(conditions) => members(conditions, ["", ""], ", "),
+            Fact::State(state) => self.bindings(state, &|name, value| match before {
+                Some(Fact::State(old)) => {
+                    old.items.iter().any(|binding| binding.name == name && binding.value != value)
+                }
+                other => other.is_some(),
+            }),
+            Fact::States(states) => {
+                let item = |state: &Bindings| {
+                    let is_new =
+                        before.is_some_and(|before| !matches!(before, Fact::States(old) if old.items.contains(state)));
+                    Phrase { brackets: ["[", "]"], ..self.bindings(state, &|_, _| is_new) }.line()
+                };
+                Phrase {
+                    brackets: ["{", "}"],
+                    separator: ", ",
+                    items: states.items.iter().map(item).collect(),
+                    omitted: states.omitted(),
+                }
+            }
+            Fact::Shapes(heaps) => {
+                let items = heaps.items.iter().map(|heap| Line::plain(self.spell(&heap_text(heap))));
+                Phrase { brackets: ["{", "}"], separator: ", ", items: items.collect(), omitted: heaps.omitted() }
+            }
+        }
+    }
+
+    pub fn text(self, fact: &Fact) -> String {
+        self.phrase(fact, None).line().to_string()
+    }
+
+    /// `[9,4]` for a call string, and the state for an assumption.
+    pub fn context(self, solution: &Solution, instance: InstanceId) -> String {
+        let program = solution.program();
+        match solution.context(instance) {
+            Context::Calls(calls) => format!(
+                "[{}]",
+                calls.iter().map(|&call| program.number(call).to_string()).collect::<Vec<_>>().join(",")
+            ),
+            Context::Assumption(state) => {
+                let view = View::whole(program, solution.unknowns.instance(instance).procedure);
+                format!("<{}>", self.text(&solution.render(Some(state), &view)))
+            }
+            Context::Overflow => "<all further states>".to_owned(),
+        }
+    }
+}
+
+/// A shape graph on one line: `(n{x} -cdr→ n∅*, n{y})`, where `*` marks a shared location.
+pub(crate) fn heap_text(heap: &Heap) -> String {
+    let name = |index: usize| {
+        format!("{}{}", location_name(heap, index), if heap.locations[index].is_shared { "*" } else { "" })
+    };
+    let edges = heap.edges.iter().map(|(from, selector, to)| format!("{} -{selector}→ {}", name(*from), name(*to)));
+    let alone =
+        (0..heap.locations.len()).filter(|index| heap.edges.iter().all(|(from, _, to)| from != index && to != index));
+    let parts: Vec<String> = edges.chain(alone.map(name)).collect();
+    format!("({})", if parts.is_empty() { "no cells".to_owned() } else { parts.join(", ") })
+}
+
+pub(crate) fn location_name(heap: &Heap, index: usize) -> String {
+    match &heap.locations[index].variables[..] {
+        [] => "n∅".to_owned(),
+        variables => format!("n{{{}}}", variables.join(",")),
+    }
+}
+
+impl Phrase {
+    pub fn line(&self) -> Line {
+        self.lines(usize::MAX, 1).remove(0)
+    }
+
+    /// At least one line and at most `most`, wrapped between items. The last says how many did not fit.
+    pub fn lines(&self, width: usize, most: usize) -> Vec<Line> {
+        let more = |shown: usize| &self.omitted + &crate::int::Int::from((self.items.len() - shown) as i64);
+        let ending = |shown: usize| {
+            let rest = if more(shown).is_zero() {
+                String::new()
+            } else {
+                format!("{}… {} more", if shown > 0 { self.separator } else { "" }, more(shown))
+            };
+            Line::new(rest + self.brackets[1], Tone::Faint)
+        };
+        let (mut lines, mut line) = (Vec::new(), Line::new(self.brackets[0], Tone::Faint));
+        let (mut used, mut shown) = (line.width(), 0);
+        for item in &self.items {
+            let is_last_line = lines.len() + 1 >= most;
+            let reserve = if is_last_line && width < usize::MAX { ending(shown + 1).width() } else { 1 };
+            let fits = used + self.separator.len() + item.width() + reserve <= width;
+            if shown > 0 && !fits && is_last_line {
+                break;
+            } else if shown > 0 {
+                line.push(self.separator, Tone::Faint);
+                used += self.separator.len();
+                if !fits {
+                    lines.push(std::mem::take(&mut line));
+                    used = 0;
+                }
+            }
+            (line, used, shown) = (line.then(item.clone()), used + item.width(), shown + 1);
+        }
+        lines.push(line.then(ending(shown)));
+        lines
+    }
+}

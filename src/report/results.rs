@@ -1,0 +1,194 @@
+//! A solution as text: what `analyze` prints, and the rows that the results pane is made of.
+
+use std::io::{self, Write};
+
+use super::notation::{Notation, STATES_SHOWN};
+use super::text::{Line, Tone};
+use crate::analysis::Entry;
+use crate::flow::{Direction, Label};
+use crate::settings::{Settings, Widening};
+use crate::solver::{Fact, InstanceId, Side, Solution, State, View};
+use crate::support::{abridged, counted};
+
+/// The most variables or members of one fact, when all labels are printed.
+const MEMBERS_SHOWN: usize = 100;
+const CONTEXTS_SHOWN: usize = 50;
+const TEXT_WIDTH: usize = 110;
+
+/// Which places a report covers.
+#[derive(Clone, Debug)]
+pub(crate) struct Places {
+    pub labels: Vec<Label>,
+    pub end: bool,
+    /// They were asked for by name, so their facts are given in full.
+    pub are_named: bool,
+}
+
+impl Places {
+    pub fn all(solution: &Solution) -> Places {
+        Places { labels: solution.program().labels_by_number(), end: true, are_named: false }
+    }
+}
+
+pub(crate) fn direction_name(direction: Direction) -> &'static str {
+    if direction == Direction::Forward { "forward" } else { "backward" }
+}
+
+/// `interval (forward)   k=1   widening on`, and whatever else is not at its default.
+pub(crate) fn settings_line(entry: &Entry, settings: &Settings) -> Line {
+    let mut line =
+        Line::new(&entry.name, Tone::Strong).and(format!(" ({})", direction_name(entry.direction)), Tone::Faint);
+    let mut add = |name: &str, text: String| match entry.inactive(name, settings) {
+        Some(_) => line.push(format!("  {text} (inactive)"), Tone::Faint),
+        None => line.push(format!("  {text}"), Tone::Accent),
+    };
+    add("context", settings.context_text());
+    add("widening", format!("widening {}", settings.widening.name()));
+    let shown = Settings {
+        analysis: settings.analysis.clone(),
+        k: settings.k,
+        contexts: settings.contexts,
+        widening: Widening::On,
+        ..Settings::default()
+    };
+    for setting in crate::settings::SETTINGS
+        .iter()
+        .filter(|setting| setting.name != "widening" && (setting.get)(settings) != (setting.get)(&shown))
+    {
+        add(setting.name, format!("{} {}", setting.name, abridged(&(setting.get)(settings), 30)));
+    }
+    line
+}
+
+/// What to say of a solve that was cut short.
+pub(crate) fn partial_warning(solution: &Solution) -> Option<String> {
+    (!solution.converged()).then(|| {
+        format!(
+            "not converged: the budget ran out after {}; these facts are partial",
+            counted(solution.steps as usize, "step")
+        )
+    })
+}
+
+/// The sides of a label that say something: a test's branches only if they differ from its exit.
+pub(crate) fn telling_sides(
+    solution: &Solution,
+    label: Label,
+    context: Option<InstanceId>,
+) -> Vec<(Side, Option<State>)> {
+    let mut sides: Vec<_> =
+        Side::of(solution.program(), label).iter().map(|&side| (side, solution.state(label, side, context))).collect();
+    if let [entry, exit, on_true, on_false] = &sides[..] {
+        if exit.1 == on_true.1 && exit.1 == on_false.1 {
+            sides.truncate(2);
+        } else if entry.1 == exit.1 && solution.rules().sets().is_none() {
+            sides.remove(1);
+        }
+    }
+    sides
+}
+
+/// A fact for text, in which a set of states or graphs is never listed beyond [`STATES_SHOWN`].
+pub(crate) fn shown_fact(solution: &Solution, state: Option<&State>, view: &View<'_>) -> Fact {
+    match solution.render(state, &View { limit: view.limit.min(STATES_SHOWN), ..view.clone() }) {
+        Fact::Set(_) | Fact::State(_) | Fact::Conditions(_) if view.limit > STATES_SHOWN => {
+            solution.render(state, view)
+        }
+        fact => fact,
+    }
+}
+
+/// `lines`, the first after `heading` and the others indented to match.
+pub(crate) fn under(heading: Line, lines: Vec<Line>) -> impl Iterator<Item = Line> {
+    let indent = Line::plain(" ".repeat(heading.width()));
+    lines
+        .into_iter()
+        .enumerate()
+        .map(move |(index, line)| if index == 0 { heading.clone() } else { indent.clone() }.then(line))
+}
+
+struct Printer<'a> {
+    solution: &'a Solution,
+    notation: Notation,
+    limit: usize,
+    out: &'a mut dyn Write,
+}
+
+pub(crate) fn write(
+    out: &mut dyn Write,
+    solution: &Solution,
+    heading: &Line,
+    places: &Places,
+    notation: Notation,
+) -> io::Result<()> {
+    let program = solution.program();
+    let mut printer =
+        Printer { solution, notation, limit: if places.are_named { usize::MAX } else { MEMBERS_SHOWN }, out };
+    writeln!(printer.out, "{heading}")?;
+    partial_warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
+    if solution.rules().summary(program.main).is_some() {
+        return write!(printer.out, "\n{}", super::calls::page(program, Some(solution), notation));
+    }
+    let mut procedure = None;
+    for &label in &places.labels {
+        if procedure.replace(program.owner(label)) != procedure {
+            let never = if program.call_graph.is_called(program.owner(label)) { "" } else { " (never called)" };
+            let title = Line::plain(format!("in {}{never}:", program.procedure(program.owner(label)).title()));
+            if program.procedures.len() > 1 { writeln!(printer.out, "\n{title}")? } else { writeln!(printer.out)? }
+        }
+        printer.label(label, places.are_named)?;
+    }
+    if places.end {
+        let end = solution.end();
+        writeln!(printer.out)?;
+        printer.fact("end  ", end.as_ref(), View::whole(program, program.main))?;
+        printer.remarks(None, end)?;
+    }
+    Ok(())
+}
+
+impl Printer<'_> {
+    fn label(&mut self, label: Label, is_named: bool) -> io::Result<()> {
+        let (solution, program) = (self.solution, self.solution.program());
+        writeln!(
+            self.out,
+            "{}",
+            Line::plain(format!("{:>3}  {}", program.number(label), abridged(&program.block_text(label), 200)))
+        )?;
+        self.sides(label, None, "     ")?;
+        let contexts: Vec<InstanceId> = solution.contexts(label).collect();
+        for &context in contexts.iter().take(CONTEXTS_SHOWN).filter(|_| contexts.len() > 1) {
+            writeln!(self.out, "     in {}", abridged(&self.notation.context(solution, context), 100))?;
+            self.sides(label, Some(context), "       ")?;
+        }
+        if contexts.len() > CONTEXTS_SHOWN {
+            writeln!(self.out, "     and {} more contexts", contexts.len() - CONTEXTS_SHOWN)?;
+        }
+        let entry = solution.state(label, Side::Entry, None);
+        for (name, part) in entry.iter().flat_map(|state| solution.rules().partitions(state)) {
+            writeln!(self.out, "     where {name}")?;
+            self.fact("       entry  ", Some(&part), solution.view(label, Side::Entry))?;
+        }
+        if is_named { self.remarks(Some(label), entry) } else { Ok(()) }
+    }
+
+    fn remarks(&mut self, label: Option<Label>, state: Option<State>) -> io::Result<()> {
+        let remarks = state
+            .filter(|_| self.solution.converged())
+            .map_or_else(Vec::new, |state| self.solution.rules().remarks(label, &state));
+        remarks.iter().try_for_each(|remark| writeln!(self.out, "     {}", Line::plain(self.notation.spell(remark))))
+    }
+
+    fn sides(&mut self, label: Label, context: Option<InstanceId>, indent: &str) -> io::Result<()> {
+        let sides = telling_sides(self.solution, label, context);
+        sides.into_iter().try_for_each(|(side, state)| {
+            self.fact(&format!("{indent}{:<7}", side.name()), state.as_ref(), self.solution.view(label, side))
+        })
+    }
+
+    fn fact(&mut self, heading: &str, state: Option<&State>, view: View<'_>) -> io::Result<()> {
+        let fact = shown_fact(self.solution, state, &View { limit: self.limit, ..view });
+        let lines = self.notation.phrase(&fact, None).lines(TEXT_WIDTH - heading.len(), usize::MAX);
+        under(Line::plain(heading), lines).try_for_each(|line| writeln!(self.out, "{line}"))
+    }
+}
