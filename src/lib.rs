@@ -1,12 +1,35 @@
-//! A terminal explorer for program analysis.
+//! A terminal explorer for program analysis, and the framework under it.
+//!
+//! [`Program::parse`] reads a program and [`Catalog::solve`] analyses it. To try an analysis of your
+//! own, implement [`Lattice`] and [`Value`], add it with [`Catalog::with_values`], and pass the
+//! catalog to [`run`]: the explorer and every command then have it.
 
 mod analysis;
+mod api;
+mod cli;
+mod document;
+mod files;
 mod flow;
+mod insight;
 mod int;
 mod lattice;
+mod layout;
 mod operator;
+mod report;
 mod settings;
 mod solver;
 mod support;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod trie;
+mod tui;
+
+pub use analysis::Catalog;
+pub use api::{Error, run};
+pub use flow::{Direction, Program};
+pub use int::Int;
+pub use lattice::{Lattice, Numbers, Value};
+pub use operator::{Comparison, Operator};
+pub use settings::Settings;
+pub use solver::{Side, Solution};

@@ -1,0 +1,95 @@
+//! The library's way in: read a program, solve it, and look at the facts.
+
+use std::fmt;
+use std::process::ExitCode;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::document::Document;
+use crate::report::diagnostics::{Severity, render_all};
+use crate::report::notation::Notation;
+use crate::report::results::Places;
+use crate::settings::Overrides;
+use crate::solver::{Control, View};
+use crate::syntax::Source;
+use crate::{Catalog, Program, Settings, Side, Solution};
+
+/// Bad input, in words that are ready to show to a user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Runs the `whilescope` command on the process's arguments, with the analyses of `catalog`.
+pub fn run(catalog: Catalog) -> ExitCode {
+    // Fails only if the embedding program has installed hooks of its own, which then stay.
+    drop(color_eyre::install());
+    crate::cli::main(&catalog, std::env::args_os())
+}
+
+impl Program {
+    /// Reads a program. Its first-line settings are not applied: they are for files.
+    ///
+    /// ```
+    /// let error = whilescope::Program::parse("x := (1 +").unwrap_err();
+    /// assert!(error.to_string().contains("expected an expression"));
+    /// ```
+    pub fn parse(text: &str) -> Result<Arc<Program>, Error> {
+        let (text, _) =
+            crate::syntax::decode(text.as_bytes()).map_err(|problem| Error(format!("the program {problem}")))?;
+        let Document { source, program, .. } = Document::read(Source::new("program", text));
+        program.map_err(|errors| Error(render_all(&source, Severity::Error, &errors, false)))
+    }
+}
+
+impl FromStr for Settings {
+    type Err = Error;
+
+    /// Reads settings from the flags that the command takes.
+    fn from_str(flags: &str) -> Result<Settings, Error> {
+        Ok(Overrides::parse(flags).map_err(Error)?.over(&Settings::default()))
+    }
+}
+
+impl Catalog {
+    /// Solves the analysis that `settings` name.
+    ///
+    /// ```
+    /// use whilescope::{Catalog, Program, Side};
+    ///
+    /// let program = Program::parse("i := 0; while i < 42 do i := i + 1")?;
+    /// let solution = Catalog::default().solve(&program, &"-a interval".parse()?)?;
+    /// assert_eq!(solution.fact(2, Side::True).as_deref(), Some("i ↦ [0,41]"));
+    /// assert_eq!(solution.fact_at_end(), "i ↦ [42,42]");
+    /// # Ok::<(), whilescope::Error>(())
+    /// ```
+    pub fn solve(&self, program: &Arc<Program>, settings: &Settings) -> Result<Solution, Error> {
+        Ok(self.problem(program, settings).map_err(Error)?.solve(&Control::default()))
+    }
+}
+
+impl Solution {
+    /// The fact on one side of a label, joined over its contexts, in the book's notation.
+    /// `None` if there is no such label, or it has no such side.
+    pub fn fact(&self, label: u32, side: Side) -> Option<String> {
+        let label =
+            self.program().label_numbered(label).filter(|&label| Side::of(self.program(), label).contains(&side))?;
+        Some(Notation::default().text(&self.render(self.state(label, side, None).as_ref(), &self.view(label, side))))
+    }
+
+    /// The fact where the program ends, in the book's notation.
+    pub fn fact_at_end(&self) -> String {
+        Notation::default().text(&self.render(self.end().as_ref(), &View::whole(self.program(), self.program().main)))
+    }
+
+    /// The document that `analyze --format json` prints. Fails if it would be unreasonably large.
+    pub fn to_json(&self) -> Result<String, Error> {
+        crate::report::json::solution(self, &Places::all(self)).map_err(Error)
+    }
+}

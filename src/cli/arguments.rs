@@ -1,0 +1,194 @@
+//! The command line: what it accepts, and what it was given.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+
+use super::Stop;
+use super::console::{has_colour, tell};
+use crate::analysis::Catalog;
+use crate::document::Document;
+use crate::files;
+use crate::flow::{Label, Program};
+use crate::report::diagnostics::{Severity, render_all};
+use crate::report::notation::Notation;
+use crate::settings::{Overrides, SETTINGS, Setting, Settings};
+use crate::syntax::Source;
+
+const EXAMPLES: &str = "\
+Examples:
+  whilescope                                  browse the built-in examples
+  whilescope loop.while -a sign               explore a program
+  whilescope analyze loop.while --at end      print the facts where it ends
+  whilescope graph loop.while                 draw its flow graph
+
+Exit status: 0 done; 1 a check may fail, or the run ended in an error; 2 bad input or usage; 3 a budget ran out.";
+
+fn setting_argument(setting: &Setting, catalog: &Catalog) -> Arg {
+    let default = (setting.get)(&Settings::default());
+    let help =
+        if default.is_empty() { setting.help.to_owned() } else { format!("{} [default: {default}]", setting.help) };
+    let argument = Arg::new(setting.name)
+        .long(setting.name)
+        .short(setting.short)
+        .help(help)
+        .help_heading("Settings")
+        .action(ArgAction::Append);
+    match setting.values {
+        _ if setting.name == "analysis" => {
+            let names = catalog
+                .entries()
+                .iter()
+                .map(|entry| PossibleValue::new(entry.name.clone()).help(entry.summary.clone()));
+            argument.value_name("NAME").value_parser(PossibleValuesParser::new(names))
+        }
+        [placeholder] => argument.value_name(placeholder).allow_hyphen_values(true),
+        values => argument.value_name("VALUE").value_parser(PossibleValuesParser::new(values)),
+    }
+}
+
+fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
+}
+
+fn path(name: &'static str, help: &'static str) -> Arg {
+    Arg::new("path").value_name(name).help(help).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::AnyPath)
+}
+
+/// What every command takes. `formats` are those beyond text and JSON.
+fn common(command: Command, formats: &[&'static str], catalog: &Catalog) -> Command {
+    let formats = PossibleValuesParser::new(["text", "json"].iter().chain(formats));
+    command
+        .args_override_self(true)
+        .arg(option("format", "FORMAT", "The form of the output [default: text]").value_parser(formats))
+        .arg(switch("ascii", "Draw and write with ASCII characters only"))
+        .args(SETTINGS.iter().map(|setting| setting_argument(setting, catalog)))
+}
+
+pub(super) fn command(catalog: &Catalog) -> Command {
+    let subcommand = |name: &'static str, about: &'static str, formats: &[&'static str]| {
+        common(
+            Command::new(name).about(about).arg(path("FILE", "The program; - is standard input").required(true)),
+            formats,
+            catalog,
+        )
+    };
+    let places = || {
+        option("at", "LABEL|end", "Print only this place; may be given several times")
+            .action(ArgAction::Append)
+            .value_delimiter(',')
+    };
+    let explorer = Command::new("whilescope")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("A terminal explorer for program analysis")
+        .after_help(EXAMPLES)
+        .args_conflicts_with_subcommands(true)
+        .arg(path("FILE|FOLDER", "What to explore; without it, the built-in examples"))
+        .arg(option("theme", "NAME|FILE", "terminal, dark, light, high-contrast, or a .tmTheme file"))
+        .arg(switch("no-mouse", "Leave the mouse to the terminal"))
+        .arg(places().hide(true));
+    common(explorer, &[], catalog)
+        .subcommand(subcommand("analyze", "Print the entry and exit facts of every label", &[]).arg(places()))
+        .subcommand(
+            subcommand("graph", "Print the flow graph", &[])
+                .arg(switch("calls", "Print the call graph instead"))
+                .arg(switch("compact", "Draw one line for each block")),
+        )
+}
+
+pub(super) struct Arguments<'a> {
+    pub matches: &'a ArgMatches,
+    pub catalog: &'a Catalog,
+}
+
+/// A program that was read, with the settings that hold for it.
+pub(super) struct Input {
+    pub program: std::sync::Arc<Program>,
+    pub settings: Settings,
+}
+
+impl Arguments<'_> {
+    pub fn texts(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.matches.try_get_many::<String>(name).ok().flatten().into_iter().flatten().map(String::as_str)
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.texts(name).last()
+    }
+
+    pub fn is_set(&self, name: &str) -> bool {
+        self.matches.try_get_one::<bool>(name).ok().flatten().is_some_and(|&set| set)
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.matches.try_get_many::<PathBuf>("path").ok().flatten().into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    pub fn format(&self) -> &str {
+        self.text("format").unwrap_or("text")
+    }
+
+    pub fn notation(&self) -> Notation {
+        Notation { ascii: self.is_set("ascii") }
+    }
+
+    pub fn overrides(&self) -> Result<Overrides, String> {
+        let mut overrides = Overrides::default();
+        for setting in SETTINGS {
+            self.texts(setting.name).try_for_each(|value| overrides.add(setting, value))?;
+        }
+        Ok(overrides)
+    }
+
+    /// The command's one program. Notes on how it was read go to standard error.
+    pub fn input(&self) -> Result<Input, Stop> {
+        let path = self
+            .paths()
+            .next()
+            .ok_or("the explorer needs a terminal; name a FILE to analyze, or see --help".to_owned())?;
+        let input = self.read(path)?;
+        if !input.program.ast.notes.is_empty() {
+            tell(&render_all(
+                &input.program.source,
+                Severity::Note,
+                &input.program.ast.notes,
+                has_colour(&std::io::stderr()),
+            ));
+        }
+        Ok(input)
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Input, Stop> {
+        let overrides = self.overrides()?;
+        let (text, _) = files::load(path)?;
+        if text.trim().is_empty() {
+            return Err(format!("{} is empty", files::name(path)).into());
+        }
+        let Document { source, program, defaults, .. } = Document::read(Source::new(files::name(path), text));
+        let program = program.map_err(|errors| {
+            Stop::Diagnosed(render_all(&source, Severity::Error, &errors, has_colour(&std::io::stderr())))
+        })?;
+        Ok(Input { program, settings: defaults.then(&overrides).over(&Settings::default()) })
+    }
+}
+
+/// The label that `--at` names; `None` for `end`.
+pub(super) fn place(program: &Program, text: &str) -> Result<Option<Label>, String> {
+    if text == "end" {
+        return Ok(None);
+    }
+    let label = text.parse().ok().and_then(|number| program.label_numbered(number));
+    label.map(Some).ok_or_else(|| {
+        let numbers = || program.labels().map(|label| program.number(label));
+        let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
+        format!(
+            "--at: there is no label `{}`; expected `end`, or one of the labels from {least} to {greatest}",
+            crate::support::abridged(text, 20)
+        )
+    })
+}

@@ -1,0 +1,97 @@
+//! The commands that solve one program and print what was found.
+
+use std::io::Write;
+
+use super::arguments::{Arguments, Input, place};
+use super::console::{Console, tell, with_progress};
+use super::{Exit, Outcome, Stop};
+use crate::layout::{Form, Layout, Request};
+use crate::report::results::{self, Places, partial_warning, settings_line};
+use crate::report::text::Line;
+use crate::report::{calls, drawing, json};
+use crate::solver::{Control, Solution};
+use crate::tui;
+
+/// The most characters of a block's text in a drawing.
+const BLOCK_WIDTH: usize = 60;
+/// The most cells of a drawing with boxes.
+const LARGEST_DRAWING: i64 = 200_000_000;
+
+pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
+    let options = tui::Options {
+        path: arguments.paths().next().map(ToOwned::to_owned),
+        overrides: arguments.overrides()?,
+        theme: arguments.text("theme").map(str::to_owned),
+        notation: arguments.notation(),
+        mouse: !arguments.is_set("no-mouse"),
+    };
+    tui::explore(arguments.catalog.clone(), options)?;
+    Ok(Exit::Done)
+}
+
+pub(super) fn solve(arguments: &Arguments<'_>, input: &Input) -> Result<Solution, Stop> {
+    let (problem, control) = (arguments.catalog.problem(&input.program, &input.settings)?, Control::default());
+    Ok(with_progress(|| format!("solving: {} steps", control.steps()), || problem.solve(&control)))
+}
+
+/// Warns if a solve was cut short.
+pub(super) fn exit_for(solution: &Solution) -> Exit {
+    partial_warning(solution).map_or(Exit::Done, |warning| {
+        tell(&format!("warning: {warning} (--max-steps sets the budget)"));
+        Exit::OutOfBudget
+    })
+}
+
+pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
+    let input = arguments.input()?;
+    let named = arguments.texts("at").map(|text| place(&input.program, text)).collect::<Result<Vec<_>, _>>()?;
+    let solution = solve(arguments, &input)?;
+    let places = match named.is_empty() {
+        true => Places::all(&solution),
+        false => {
+            Places { labels: named.iter().flatten().copied().collect(), end: named.contains(&None), are_named: true }
+        }
+    };
+    if arguments.format() == "json" {
+        console.verbatim(&json::solution(&solution, &places)?)?;
+    } else {
+        let (heading, notation) =
+            (settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings), console.notation);
+        results::write(console, &solution, &heading, &places, notation)?;
+    }
+    let exit = exit_for(&solution);
+    // The process is about to end, and freeing a large solution takes as long as finding it.
+    std::mem::forget((solution, input));
+    Ok(exit)
+}
+
+pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
+    let Input { program, .. } = arguments.input()?;
+    match (arguments.format(), arguments.is_set("calls")) {
+        ("json", true) => console.verbatim(&json::call_graph(&program)?)?,
+        ("json", false) => console.verbatim(&json::graph(&program)?)?,
+        (_, true) => write!(console, "{}", calls::page(&program, None, arguments.notation()))?,
+        (_, false) => {
+            for procedure in program.procedure_ids() {
+                let form = if arguments.is_set("compact") { Form::Compact } else { Form::Boxes };
+                let layout = Layout::new(
+                    &program,
+                    Request { procedure, form, folded: Default::default(), text_width: BLOCK_WIDTH },
+                );
+                if i64::from(layout.width) * i64::from(layout.height) > LARGEST_DRAWING {
+                    return Err(format!(
+                        "the drawing would be {} by {} cells; use --compact or another --format",
+                        layout.width, layout.height
+                    )
+                    .into());
+                }
+                if program.procedures.len() > 1 {
+                    let gap = if procedure.index() == 0 { "" } else { "\n" };
+                    writeln!(console, "{gap}{}:", Line::plain(program.procedure(procedure).title()))?;
+                }
+                drawing::write(console, &program, &layout)?;
+            }
+        }
+    }
+    Ok(Exit::Done)
+}

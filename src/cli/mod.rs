@@ -1,0 +1,68 @@
+//! The commands, and the exit status.
+
+mod arguments;
+mod commands;
+mod console;
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use self::arguments::Arguments;
+use self::console::Console;
+use crate::analysis::Catalog;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    /// A check may fail, or a run ended in an error.
+    Alarm = 1,
+    BadInput = 2,
+    OutOfBudget = 3,
+}
+
+/// Why a command stops early.
+enum Stop {
+    /// One sentence for the user.
+    Refused(String),
+    /// Errors in a program, ready to print.
+    Diagnosed(String),
+    Io(io::Error),
+}
+
+impl From<String> for Stop {
+    fn from(message: String) -> Stop {
+        Stop::Refused(message)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Stop {
+        Stop::Io(error)
+    }
+}
+
+type Outcome = Result<Exit, Stop>;
+
+pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let matches = match arguments::command(catalog).try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        Err(error) => {
+            drop(error.print());
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
+    let arguments = Arguments { matches, catalog };
+    let mut console = Console::new(arguments.notation());
+    let outcome = match name {
+        "" if io::stdout().is_terminal() && arguments.text("format").is_none() => commands::explore(&arguments),
+        "" | "analyze" => commands::analyze(&arguments, &mut console),
+        "graph" => commands::graph(&arguments, &mut console),
+        other => Err(format!("`{other}` is no command").into()),
+    };
+    let flushed = io::Write::flush(&mut console);
+    ExitCode::from(
+        outcome.and_then(|exit| flushed.map(|()| exit).map_err(Stop::Io)).unwrap_or_else(console::complain) as u8
+    )
+}

@@ -1,0 +1,5 @@
+//! The `whilescope` command.
+
+fn main() -> std::process::ExitCode {
+    whilescope::run(whilescope::Catalog::default())
+}

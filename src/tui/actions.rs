@@ -1,0 +1,146 @@
+//! The one table of actions. Keys, hints, help and the palette all come from it.
+
+use super::app::{App, Done, Request, View};
+use super::dialog::{Dialog, callback};
+use super::solving::Baseline;
+
+/// When an action's keys work. Those of a view come before those of browsing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    Always,
+    Browsing,
+    Editing,
+}
+
+pub(super) struct Action {
+    pub group: &'static str,
+    pub scope: Scope,
+    pub name: &'static str,
+    pub keys: &'static [&'static str],
+    pub help: &'static str,
+    pub run: fn(&mut App) -> Done,
+}
+
+macro_rules! actions {
+    ($($group:literal $scope:ident { $($keys:expr, $name:literal, $help:literal, $run:expr;)* })*) => {
+        &[$($(Action { group: $group, scope: Scope::$scope, name: $name, keys: &$keys, help: $help, run: $run }),*),*]
+    };
+}
+
+#[rustfmt::skip]
+pub(super) static ACTIONS: &[Action] = actions! {
+    "Settings" Browsing {
+        ["a"], "next analysis", "Switch to the next analysis", |app| app.turn_analysis(1);
+        ["A"], "previous analysis", "Switch to the previous analysis", |app| app.turn_analysis(-1);
+        ["+", "="], "deepen", "Keep one more call in each call string", App::deepen;
+        ["-"], "shallow", "Keep one call less; k=0 is context-insensitive", App::shallow;
+        ["w"], "widening", "Turn widening on or off", App::toggle_widening;
+        ["W"], "narrowing", "Turn narrowing on or off", |app| app.cycle("narrowing");
+        ["Space", "Ctrl-P"], "palette", "Find any action, analysis or setting by name", App::palette;
+    }
+    "Views" Browsing {
+        ["c"], "compare", "Set k=0 beside the current k", |app| app.compare(Baseline::Insensitive);
+        ["C"], "call graph", "Show who calls whom", App::show_calls;
+        ["v"], "variables", "Show only chosen variables", App::ask_filter;
+        ["x"], "evaluate", "Evaluate an expression at the selected label", App::ask_expression;
+        ["Esc"], "back", "Leave the view, search, context, filter or zoom", App::go_back;
+    }
+    "Moving" Browsing {
+        ["j", "Down"], "down", "Select the next block", |app| app.move_by(1);
+        ["k", "Up"], "up", "Select the previous block", |app| app.move_by(-1);
+        ["PageDown", "Ctrl-D"], "page down", "Move down a page", |app| app.move_by_page(1);
+        ["PageUp", "Ctrl-U"], "page up", "Move up a page", |app| app.move_by_page(-1);
+        ["g", "Home"], "first", "Select the first block", |app| app.move_by(-isize::MAX);
+        ["G", "End"], "last", "Select the last block", |app| app.move_by(isize::MAX);
+        ["t"], "true edge", "Follow the true edge, or the only one", |app| app.follow_edge(true);
+        ["f"], "false edge", "Follow the false edge, or the only one", |app| app.follow_edge(false);
+        ["Enter"], "into callee", "Go into the procedure that is called, in its context", App::enter_callee;
+        ["Backspace"], "come back", "Return to where you jumped from", App::come_back;
+        ["]"], "next context", "Show one context of this procedure, or the next", |app| app.turn_context(1);
+        ["["], "previous context", "Show the previous context", |app| app.turn_context(-1);
+        [":"], "go to", "Jump to a label, a line or a procedure", App::ask_place;
+        ["/"], "search", "Search the source", App::ask_search;
+        ["n"], "next", "Go to the next difference or match", |app| app.find(true);
+        ["N"], "previous", "Go to the previous difference or match", |app| app.find(false);
+    }
+    "Panes" Browsing {
+        ["Tab"], "next pane", "Focus the next pane", |app| app.turn_focus(1);
+        ["Shift-Tab"], "previous pane", "Focus the previous pane", |app| app.turn_focus(2);
+        ["z"], "zoom", "Give the focused pane the whole screen, or give it back", |app| { app.is_zoomed ^= true; Ok(()) };
+        ["J"], "scroll down", "Scroll the focused pane down", |app| app.scroll(2);
+        ["K"], "scroll up", "Scroll the focused pane up", |app| app.scroll(-2);
+        ["h", "Left"], "left", "Pan the graph, or a wide table, left", |app| app.move_sideways(-1);
+        ["l", "Right"], "right", "Pan the graph, or a wide table, right", |app| app.move_sideways(1);
+        ["F"], "fold", "Fold or unfold the loop or branch around the selection", App::toggle_fold;
+        ["b"], "graph form", "Draw boxes, one line a block, or facts beside the edges", App::next_form;
+        ["T"], "theme", "Switch to the next built-in theme", App::next_theme;
+        ["m"], "mouse", "Turn the mouse on or off", App::toggle_mouse;
+    }
+    "Files" Browsing {
+        ["o"], "open", "Open another program or an example", App::browse;
+        ["e"], "edit", "Edit in the source pane", App::start_editing;
+        ["E"], "external editor", "Hand the file to $VISUAL or $EDITOR", App::edit_outside;
+        ["?"], "help", "Show these keys", |app| app.open(Dialog::Help(Default::default()));
+        ["q"], "quit", "Quit; asks about unsaved text", App::quit;
+    }
+    "Anywhere" Always {
+        ["Ctrl-S"], "save", "Save the text", App::save;
+        ["Ctrl-O"], "save as", "Save the text under another name", |app| app.save_as(callback(|_| Ok(())));
+        ["Ctrl-L"], "redraw", "Paint the screen afresh", |app| app.request(Request::Redraw);
+        ["Ctrl-Z"], "suspend", "Suspend to the shell", |app| app.request(Request::Suspend);
+        ["Ctrl-C"], "interrupt", "Quit, even while editing; asks about unsaved text", App::quit;
+    }
+    "Editing" Editing {
+        ["Esc"], "done", "Stop editing, and keep the text", App::stop_editing;
+        ["Ctrl-U"], "undo", "Undo the last change", App::undo;
+        ["Ctrl-R"], "redo", "Redo what was undone", App::redo;
+    }
+};
+
+impl App {
+    pub fn scope(&self) -> Scope {
+        if self.is_editing() { Scope::Editing } else { Scope::Browsing }
+    }
+
+    pub fn action_for(&self, key: &str) -> Option<&'static Action> {
+        let scopes = [Some(self.scope()), Some(Scope::Always), (!self.is_editing()).then_some(Scope::Browsing)];
+        scopes
+            .into_iter()
+            .flatten()
+            .find_map(|scope| ACTIONS.iter().find(|action| action.scope == scope && action.keys.contains(&key)))
+    }
+
+    /// The hints for the bottom line, the most useful first: the names of actions, and a word for them.
+    pub fn hints(&self) -> &'static [(&'static [&'static str], &'static str)] {
+        match &self.view {
+            _ if self.is_editing() => {
+                &[(&["done"], "done"), (&["save"], "save"), (&["undo"], "undo"), (&["redo"], "redo")]
+            }
+            _ if self.program.is_none() => &[(&["edit"], "edit"), (&["open"], "open")],
+            View::Facts => &[
+                (&["next analysis"], "analysis"),
+                (&["deepen", "shallow"], "depth"),
+                (&["widening"], "widening"),
+                (&["compare"], "compare"),
+                (&["edit"], "edit"),
+                (&["palette"], "more"),
+                (&["open"], "open"),
+                (&["next pane"], "pane"),
+                (&["zoom"], "zoom"),
+            ],
+            View::Compare(_) => &[
+                (&["next", "previous"], "difference"),
+                (&["deepen", "shallow"], "depth"),
+                (&["next analysis"], "analysis"),
+                (&["back"], "back"),
+            ],
+            View::Page(_) => &[
+                (&["down", "up"], "move"),
+                (&["back"], "back"),
+                (&["zoom"], "zoom"),
+                (&["next pane"], "pane"),
+                (&["left", "right"], "sideways"),
+            ],
+        }
+    }
+}

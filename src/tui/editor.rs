@@ -1,0 +1,151 @@
+//! Editing in the source pane. The text area is only the buffer: the source pane draws it.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui_textarea::{CursorMove, DataCursor, TextArea};
+
+use super::app::{App, Done, Pane};
+
+pub(super) struct Editor {
+    area: TextArea<'static>,
+    /// It outlives a spell of editing, so that undo reaches back into earlier ones.
+    pub is_active: bool,
+}
+
+impl Editor {
+    fn new(text: &str) -> Editor {
+        let mut area = TextArea::new(text.split('\n').map(str::to_owned).collect());
+        area.set_max_histories(100_000);
+        area.set_tab_length(2);
+        Editor { area, is_active: true }
+    }
+
+    pub fn lines(&self) -> &[String] {
+        self.area.lines()
+    }
+
+    fn byte_position(&self, (row, column): (usize, usize)) -> (usize, usize) {
+        let line = &self.lines()[row];
+        (row, line.char_indices().nth(column).map_or(line.len(), |(at, _)| at))
+    }
+
+    /// A line, and a byte in it.
+    pub fn cursor(&self) -> (usize, usize) {
+        let DataCursor(row, column) = self.area.cursor();
+        self.byte_position((row, column))
+    }
+
+    pub fn marked(&self) -> Option<std::ops::Range<(usize, usize)>> {
+        self.area.selection_range().map(|(start, end)| self.byte_position(start)..self.byte_position(end))
+    }
+
+    pub fn move_to(&mut self, row: usize, byte: usize) {
+        let row = row.min(self.lines().len() - 1);
+        let column = self.lines()[row].char_indices().take_while(|(at, _)| *at < byte).count();
+        let near = |distance: usize| distance.min(u16::MAX.into());
+        self.area.cancel_selection();
+        self.area.move_cursor(CursorMove::Jump(near(row) as u16, near(column) as u16));
+        // A jump reaches only so far.
+        if row > near(row) {
+            (near(row)..row).for_each(|_| self.area.move_cursor(CursorMove::Down));
+            self.area.move_cursor(CursorMove::Head);
+            (0..column).for_each(|_| self.area.move_cursor(CursorMove::Forward));
+        }
+    }
+
+    /// Says whether the text changed.
+    fn press(&mut self, key: KeyEvent) -> bool {
+        match key.code {
+            KeyCode::Enter => {
+                let (row, byte) = self.cursor();
+                let before = &self.lines()[row][..byte];
+                self.area.insert_str(format!("\n{}", &before[..before.len() - before.trim_start().len()]))
+            }
+            KeyCode::PageDown | KeyCode::PageUp => {
+                (0..20).for_each(|_| {
+                    self.area.move_cursor(if key.code == KeyCode::PageUp { CursorMove::Up } else { CursorMove::Down })
+                });
+                false
+            }
+            // AltGr arrives as Ctrl and Alt together.
+            KeyCode::Char(character) if key.modifiers.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) => {
+                self.area.insert_str(character.to_string())
+            }
+            _ => self.area.input(key),
+        }
+    }
+}
+
+impl App {
+    pub fn start_editing(&mut self) -> Done {
+        let file = self.file.as_ref().ok_or("there is no file to edit")?;
+        let place = self.document.as_ref().and_then(|document| {
+            let offset = match &document.program {
+                Ok(program) => program.blocks.get(self.selection.label.index())?.span.start,
+                Err(errors) => errors.first()?.span.start,
+            };
+            let line = document.source.line_of(offset);
+            Some((line, (offset - document.source.line_span(line).start) as usize))
+        });
+        let editor = self.editor.get_or_insert_with(|| Editor::new(&file.text));
+        editor.is_active = true;
+        place.into_iter().for_each(|(line, byte)| editor.move_to(line, byte));
+        self.focus = Pane::Source;
+        self.source_scroll.follow();
+        Ok(())
+    }
+
+    pub fn stop_editing(&mut self) -> Done {
+        self.editor.iter_mut().for_each(|editor| editor.is_active = false);
+        if self.file.as_ref().is_some_and(|file| file.is_unsaved()) {
+            self.say("the text is not saved; Ctrl-S saves it");
+        }
+        Ok(())
+    }
+
+    /// Applies an edit that says whether it changed the text, and lets the other panes follow.
+    fn edit(&mut self, edit: impl FnOnce(&mut Editor) -> bool) -> bool {
+        let (Some(editor), Some(file)) = (&mut self.editor, &mut self.file) else { return false };
+        let changed = edit(editor);
+        if changed {
+            file.text = editor.lines().join("\n").into();
+            self.parse();
+        } else {
+            self.select_at_cursor();
+        }
+        self.source_scroll.follow();
+        changed
+    }
+
+    pub fn type_key(&mut self, key: KeyEvent) {
+        self.edit(|editor| editor.press(key));
+    }
+
+    pub fn paste(&mut self, text: &str) {
+        self.edit(|editor| editor.area.insert_str(text.replace("\r\n", "\n").replace('\r', "\n")));
+    }
+
+    pub fn place_cursor(&mut self, line: usize, byte: usize) {
+        self.edit(|editor| {
+            editor.move_to(line, byte);
+            false
+        });
+    }
+
+    pub fn undo(&mut self) -> Done {
+        self.edit(|editor| editor.area.undo()).then_some(()).ok_or_else(|| "there is nothing to undo".to_owned())
+    }
+
+    pub fn redo(&mut self) -> Done {
+        self.edit(|editor| editor.area.redo()).then_some(()).ok_or_else(|| "there is nothing to redo".to_owned())
+    }
+
+    pub fn select_at_cursor(&mut self) {
+        if let (Some(editor), Some(program), false) =
+            (self.editor.as_ref().filter(|editor| editor.is_active), &self.program, self.is_broken())
+        {
+            let (line, byte) = editor.cursor();
+            let span = program.source.line_span(line);
+            self.select(program.label_near((span.start + byte as u32).min(span.end)));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The examples that are built into the binary. Each one's first line holds the settings that make
+//! its point, and its second says what it teaches.
+
+pub(super) struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal),* $(,)?) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../examples/", $name)) }),*]
+    };
+}
+
+/// In an order to learn them in.
+pub(super) static EXAMPLES: &[Example] = examples![
+    "count.while",
+    "two-callers.while",
+    "count-up.while",
+    "available.while",
+    "reaching.while",
+    "busy.while",
+    "live.while",
+    "signs.while",
+    "bounds-check.while",
+    "thresholds.while",
+    "wrapper.while",
+    "fibonacci.while",
+    "jumps.while",
+];
+
+impl Example {
+    pub fn title(&self) -> &'static str {
+        self.name.trim_end_matches(".while")
+    }
+
+    pub fn lesson(&self) -> &'static str {
+        self.text.lines().nth(1).unwrap_or_default().trim_start_matches("// ")
+    }
+}

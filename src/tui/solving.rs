@@ -1,0 +1,221 @@
+//! Changing a setting, and solving again in the background.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::app::{App, Done, View};
+use super::worker::Lane;
+use crate::analysis::Catalog;
+use crate::flow::Program;
+use crate::insight::compare::Comparison;
+use crate::settings::{Contexts, Setting, Settings, Widening};
+use crate::solver::{Control, Side, Solution, Status};
+
+/// Solutions are remembered up to this many unknowns in all, and always the last two.
+const REMEMBERED_UNKNOWNS: usize = 400_000;
+const REMEMBERED_SOLUTIONS: usize = 24;
+
+/// What the current results are compared with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Baseline {
+    /// k=0; and if that is what is current, k=1 takes the other column.
+    Insensitive,
+}
+
+/// Solves one program, and remembers the answers so that toggling back is free.
+#[derive(Clone)]
+pub(super) struct Solver {
+    pub catalog: Catalog,
+    pub program: Arc<Program>,
+    remembered: Arc<Mutex<Vec<Arc<Solution>>>>,
+}
+
+#[derive(Default)]
+pub(super) struct Results {
+    pub solver: Option<Solver>,
+    pub solution: Option<Arc<Solution>>,
+    /// The solution is that of earlier settings.
+    pub is_outdated: bool,
+    /// Why there is no solution for the current settings.
+    pub error: Option<String>,
+    /// The previous solution against this one.
+    pub change: Option<Arc<Comparison>>,
+    /// For the compare view: what was asked, and the answer once it is there.
+    pub compared: Option<[Settings; 2]>,
+    pub comparison: Option<Result<Arc<Comparison>, String>>,
+}
+
+impl Solver {
+    pub fn new(catalog: &Catalog, program: &Arc<Program>) -> Solver {
+        Solver { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
+    }
+
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, String> {
+        let mut effective = self.catalog.entry(&settings.analysis)?.effective(settings);
+        if self.program.calls.is_empty() {
+            (effective.k, effective.contexts) = (Settings::default().k, Contexts::default());
+        }
+        let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = remembered().iter().find(|known| known.problem.settings == effective) {
+            return Ok(Arc::clone(known));
+        }
+        let solution = Arc::new(self.catalog.problem(&self.program, &effective)?.solve(control));
+        // Joining over many contexts can take longer than a frame.
+        self.program
+            .labels()
+            .take_while(|_| !control.is_cancelled())
+            .for_each(|label| drop(solution.state(label, Side::Entry, None)));
+        if solution.status != Status::Cancelled {
+            let mut known = remembered();
+            known.push(Arc::clone(&solution));
+            while known.len() > REMEMBERED_SOLUTIONS
+                || (known.len() > 2
+                    && known.iter().map(|known| known.unknowns.nodes.len()).sum::<usize>() > REMEMBERED_UNKNOWNS)
+            {
+                known.remove(0);
+            }
+        }
+        Ok(solution)
+    }
+}
+
+impl App {
+    pub fn solution(&self) -> Result<Arc<Solution>, String> {
+        self.program()?;
+        self.results
+            .solution
+            .clone()
+            .ok_or_else(|| self.results.error.clone().unwrap_or_else(|| "the solver has not finished yet".to_owned()))
+    }
+
+    pub fn solve(&mut self) {
+        let Some(solver) = self.results.solver.clone() else { return };
+        let (settings, previous) = (self.settings.clone(), self.results.solution.clone());
+        self.results.is_outdated = true;
+        self.workers.start(Lane::Solve, move |reporter| {
+            let solved = solver.solve(&settings, &reporter.control);
+            let current = solved.clone().ok();
+            reporter.report(|app| app.take_solution(solved));
+            let pair = previous
+                .zip(current)
+                .filter(|(old, new)| old.problem.settings.analysis == new.problem.settings.analysis && old.converged());
+            if let Some(Ok(change)) =
+                pair.filter(|(_, new)| new.converged()).map(|(old, new)| Comparison::new([old, new], &reporter.control))
+            {
+                reporter.report(|app| app.results.change = Some(Arc::new(change)));
+            }
+        });
+    }
+
+    fn take_solution(&mut self, solved: Result<Arc<Solution>, String>) {
+        let (old, owner) =
+            (self.results.solution.take(), self.program.as_ref().map(|program| program.owner(self.selection.label)));
+        (self.results.solution, self.results.error) = (solved.clone().ok(), solved.err());
+        self.results.is_outdated = false;
+        self.selection.trail.iter_mut().for_each(|(_, context)| *context = None);
+        self.selection.context = self.selection.context.zip(owner).and_then(|(instance, owner)| {
+            let (old, new) = (old.as_ref()?, self.results.solution.as_ref()?);
+            let calls = old.context(instance).calls()?;
+            new.instances(owner).iter().copied().find(|&other| new.context(other).calls() == Some(calls))
+        });
+        self.workers.discard((old, self.results.change.take()));
+    }
+
+    pub fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) -> Done {
+        change(&mut self.settings);
+        self.solve();
+        Ok(())
+    }
+
+    /// Changes a setting by its flag's name, and says so if that can have no effect now.
+    pub fn set(&mut self, name: &str, value: &str) -> Done {
+        let setting = Setting::named(name).ok_or_else(|| format!("there is no setting `{name}`"))?;
+        let mut settings = self.settings.clone();
+        setting.apply(&mut settings, value)?;
+        let entry = self.catalog.entry(&settings.analysis)?;
+        let has_no_calls = self.program.as_ref().is_some_and(|program| program.calls.is_empty())
+            && matches!(name, "depth" | "context");
+        match entry.inactive(name, &settings).or(has_no_calls.then(|| "this program has no calls".to_owned())) {
+            Some(reason) => self.say(format!("{} {value} has no effect: {reason}", setting.flag())),
+            None if name == "analysis" => self.say(format!("{}: {}", entry.name, entry.summary)),
+            None => {}
+        }
+        self.change_settings(|current| *current = settings)
+    }
+
+    /// Moves a setting with listed values on to the next.
+    pub fn cycle(&mut self, name: &str) -> Done {
+        let Some(setting) = Setting::named(name) else { return Ok(()) };
+        let at = setting.values.iter().position(|value| *value == (setting.get)(&self.settings)).unwrap_or(0);
+        self.set(name, setting.values[(at + 1) % setting.values.len()])
+    }
+
+    pub fn turn_analysis(&mut self, steps: isize) -> Done {
+        let names: Vec<String> = self.catalog.names().map(str::to_owned).collect();
+        let at = names.iter().position(|name| *name == self.settings.analysis).unwrap_or(0);
+        self.set("analysis", &names[(at as isize + steps).rem_euclid(names.len() as isize) as usize])
+    }
+
+    pub fn deepen(&mut self) -> Done {
+        let k = self.settings.k.ok_or("k is already unbounded")?;
+        self.set("depth", &k.saturating_add(1).to_string())
+    }
+
+    pub fn shallow(&mut self) -> Done {
+        let longest = || {
+            let solution = self.results.solution.as_ref()?;
+            solution.unknowns.instances.iter().filter_map(|instance| instance.context.calls()).map(<[_]>::len).max()
+        };
+        let k = self.settings.k.map_or_else(|| Some(longest().unwrap_or(0).min(8)), |k| k.checked_sub(1));
+        self.set("depth", &k.ok_or("k is already 0: context-insensitive")?.to_string())
+    }
+
+    pub fn toggle_widening(&mut self) -> Done {
+        self.set("widening", if self.settings.widening == Widening::Off { "on" } else { "off" })
+    }
+
+    pub fn compare(&mut self, baseline: Baseline) -> Done {
+        self.program()?;
+        let is_shown = matches!(&self.view, View::Compare(shown) if std::mem::discriminant(shown) == std::mem::discriminant(&baseline));
+        self.workers.discard(self.results.comparison.take());
+        self.results.compared = None;
+        self.show(if is_shown { View::Facts } else { View::Compare(baseline) });
+        Ok(())
+    }
+
+    fn columns(&self, baseline: &Baseline) -> [Settings; 2] {
+        let with_depth = |k: usize| Settings { k: Some(k), contexts: Contexts::CallStrings, ..self.settings.clone() };
+        match baseline {
+            Baseline::Insensitive if self.settings == with_depth(0) => [with_depth(0), with_depth(1)],
+            Baseline::Insensitive => [with_depth(0), self.settings.clone()],
+        }
+    }
+
+    /// Starts whatever work the view needs and does not have.
+    pub fn keep_view_current(&mut self) {
+        match &self.view {
+            View::Facts => {}
+            View::Compare(baseline) => self.keep_comparison_current(baseline.clone()),
+            View::Page(_) => self.keep_page_current(),
+        }
+    }
+
+    fn keep_comparison_current(&mut self, baseline: Baseline) {
+        let columns = self.columns(&baseline);
+        let Some(solver) = self
+            .results
+            .solver
+            .clone()
+            .filter(|_| self.results.compared.as_ref() != Some(&columns) && !self.results.is_outdated)
+        else {
+            return;
+        };
+        self.results.compared = Some(columns.clone());
+        self.workers.start(Lane::View, move |reporter| {
+            let solve = |settings: &Settings| solver.solve(settings, &reporter.control);
+            let sides = crate::support::both(|| solve(&columns[0]), || solve(&columns[1]));
+            let comparison =
+                sides.0.and_then(|left| Comparison::new([left, sides.1?], &reporter.control)).map(Arc::new);
+            reporter.report(|app| app.workers.discard(app.results.comparison.replace(comparison)));
+        });
+    }
+}

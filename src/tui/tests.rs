@@ -1,0 +1,313 @@
+//! The explorer without a terminal: keys go in, and screens come out.
+
+use std::sync::mpsc::{Receiver, channel};
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::style::Color;
+
+use super::actions::ACTIONS;
+use super::gallery::EXAMPLES;
+use super::*;
+use crate::testing::{Features, program_text};
+
+struct Session {
+    app: App,
+    messages: Receiver<Message>,
+    size: (u16, u16),
+}
+
+fn key(name: &str) -> Event {
+    use KeyCode::*;
+    let named = [Enter, Esc, Tab, Backspace, Up, Down, Left, Right, Home, End, PageUp, PageDown]
+        .into_iter()
+        .find(|code| format!("{code:?}") == name);
+    Event::Key(match (name, name.strip_prefix("Ctrl-")) {
+        ("Space", _) => Char(' ').into(),
+        ("Shift-Tab", _) => BackTab.into(),
+        (_, Some(letter)) => KeyEvent::new(Char(letter.to_lowercase().parse().unwrap()), KeyModifiers::CONTROL),
+        _ => named.unwrap_or_else(|| Char(name.parse().unwrap())).into(),
+    })
+}
+
+impl Session {
+    fn with(options: Options, depth: Depth, size: (u16, u16)) -> Session {
+        let (sender, messages) = channel();
+        Session { app: App::new(Catalog::default(), options, depth, sender).unwrap(), messages, size }
+    }
+
+    fn open(mut self, name: &str, text: &str) -> Session {
+        self.app.dialog = None;
+        self.app.open_text(name, text, Default::default());
+        self.paint();
+        self
+    }
+
+    fn example(name: &str, size: (u16, u16)) -> Session {
+        let example = EXAMPLES.iter().find(|example| example.title() == name).unwrap();
+        Session::with(Options { mouse: true, ..Options::default() }, Depth::True, size).open(example.name, example.text)
+    }
+
+    fn frame(&mut self) -> Buffer {
+        let mut terminal = ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
+        terminal.draw(|frame| draw::screen(frame, &mut self.app)).unwrap().buffer.clone()
+    }
+
+    /// A frame, once the workers have nothing left to do.
+    fn paint(&mut self) -> Buffer {
+        loop {
+            let buffer = self.frame();
+            if !self.app.workers.is_busy() {
+                return buffer;
+            }
+            self.app.receive(self.messages.recv().unwrap());
+        }
+    }
+
+    /// Keys by name, apart; `'` begins text to type.
+    fn press(&mut self, keys: &str) -> &mut Session {
+        for word in keys.split_whitespace() {
+            let events = word.strip_prefix('\'').map_or_else(
+                || vec![key(word)],
+                |text| text.chars().map(|c| Event::Key(KeyCode::Char(c).into())).collect(),
+            );
+            self.app.receive(Message::Input(events));
+            self.paint();
+        }
+        self
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) {
+        self.app.receive(Message::Input(vec![Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })]));
+    }
+
+    fn screen(&mut self) -> String {
+        let buffer = self.paint();
+        let row = |row: &[ratatui::buffer::Cell]| {
+            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
+        };
+        buffer.content.chunks(self.size.0.into()).map(row).collect::<Vec<_>>().join("\n")
+    }
+
+    fn selected(&self) -> u32 {
+        self.app.program.as_ref().unwrap().number(self.app.selection.label)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        // Otherwise what a test typed would be rescued to a file.
+        self.app.file = None;
+    }
+}
+
+const SMALL: (u16, u16) = (80, 24);
+const WIDE: (u16, u16) = (140, 30);
+
+#[test]
+fn each_view_looks_as_it_did() {
+    let views = [
+        ("three_columns", "count", WIDE, "j j j j"),
+        ("two_columns", "bounds-check", SMALL, "j"),
+        ("one_pane", "bounds-check", (44, 14), "Tab Tab"),
+        ("changed", "two-callers", WIDE, "G +"),
+        ("compare", "count", WIDE, "c n n n n n n"),
+        ("contexts", "wrapper", WIDE, "+ g j"),
+        ("one_context", "fibonacci", WIDE, "Enter ] ] j"),
+        ("call_graph", "wrapper", SMALL, "C j"),
+        ("filter_and_evaluate", "count", SMALL, "v 'i Enter x 'n-i Enter : '9 Enter"),
+        ("compact_graph", "jumps", SMALL, "b j j"),
+        ("annotated_graph", "bounds-check", (100, 30), "Tab z b b"),
+        ("folded", "bounds-check", SMALL, ": '5 Enter F"),
+        ("broken_while_editing", "count-up", SMALL, "e End '("),
+        ("help", "count", SMALL, "?"),
+        ("palette", "count", SMALL, "Space 'thresh"),
+        ("unsaved_question", "count-up", SMALL, "e 'j Esc q"),
+    ];
+    for (name, example, size, keys) in views {
+        insta::assert_snapshot!(name, Session::example(example, size).press(keys).screen());
+    }
+    insta::assert_snapshot!("gallery", Session::with(Options::default(), Depth::True, SMALL).press("j").screen());
+}
+
+#[test]
+fn keys_move_the_selection_along_the_program() {
+    let mut session = Session::example("two-callers", SMALL);
+    for (keys, label) in [
+        ("", 4),
+        ("f", 8),
+        ("Enter", 1),
+        ("j j", 3),
+        ("Backspace", 8),
+        ("Backspace", 4),
+        ("t t t t", 11),
+        (": 'L5 Enter", 2),
+        ("/ 'y Space '- Enter", 7),
+        ("n", 10),
+        ("N", 7),
+    ] {
+        assert_eq!(session.press(keys).selected(), label, "after {keys}");
+    }
+}
+
+#[test]
+fn an_action_that_does_not_apply_says_why() {
+    let mut session = Session::example("live", SMALL);
+    for (keys, reason) in [
+        ("Enter", "this block is no call"),
+        ("w", "no infinite chains"),
+        ("x", "no values"),
+        ("- -", "k is already 0"),
+        ("F", "in no loop"),
+    ] {
+        assert!(session.press(keys).screen().contains(reason), "{keys}:\n{}", session.screen());
+    }
+}
+
+#[test]
+fn the_mouse_selects_scrolls_and_pans_until_it_is_turned_off() {
+    let mut session = Session::example("jumps", SMALL);
+    let find = |session: &mut Session, text: &str| {
+        session
+            .screen()
+            .lines()
+            .enumerate()
+            .find_map(|(row, line)| Some((line[..line.find(text)?].chars().count() as u16, row as u16)))
+            .unwrap()
+    };
+    let (column, row) = find(&mut session, "2 ?");
+    session.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
+    assert_eq!(session.selected(), 2);
+    session.mouse(MouseEventKind::Drag(MouseButton::Left), column, row - 2);
+    assert_eq!(find(&mut session, "2 ?").1, row - 2);
+    session.mouse(MouseEventKind::ScrollUp, column, row);
+    assert_eq!(find(&mut session, "2 ?").1, row);
+    let (column, row) = find(session.press("m"), "1 n := 0");
+    session.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
+    assert_eq!(session.selected(), 2);
+}
+
+#[test]
+fn results_follow_typing_and_undo() {
+    let mut session = Session::example("count-up", SMALL);
+    assert!(session.press("e End Left '7").screen().contains("i ↦ [7,+∞]"));
+    assert!(session.press("Ctrl-U").screen().contains("i ↦ [0,+∞]"));
+    session.app.receive(Message::Input(vec![Event::Paste(";\r\ni := -5".to_owned())]));
+    assert!(session.screen().contains("i ↦ [-5,+∞]"));
+}
+
+#[test]
+fn ascii_and_no_colour_leave_only_what_any_terminal_shows() {
+    let options = Options { notation: Notation { ascii: true }, theme: Some("dark".to_owned()), ..Options::default() };
+    let mut session = Session::with(options, Depth::None, WIDE);
+    for example in EXAMPLES {
+        session = session.open(example.name, example.text);
+        for action in ACTIONS.iter().filter(|action| {
+            matches!(action.group, "Views" | "Settings") || action.name == "help" || action.name == "graph form"
+        }) {
+            let screen = session.press(action.keys[0]).screen();
+            assert!(screen.is_ascii(), "{}:\n{screen}", action.name);
+            assert!(session.paint().content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+            session.press("Esc");
+        }
+    }
+}
+
+#[test]
+fn a_theme_colours_the_whole_screen_at_any_depth() {
+    for (depth, ground) in [
+        (Depth::True, Color::Rgb(0xfb, 0xfa, 0xf7)),
+        (Depth::Indexed, Color::Indexed(231)),
+        (Depth::Sixteen, Color::White),
+    ] {
+        let options = Options { theme: Some("light".to_owned()), ..Options::default() };
+        let buffer = Session::with(options, depth, SMALL).open("a", "while x < 3 do x := x + 1").paint();
+        assert_eq!([buffer[(0, 0)].bg, buffer[(79, 23)].bg], [ground; 2]);
+        assert!(buffer.content.iter().all(|cell| cell.fg != cell.bg));
+        assert_ne!(buffer[(4, 2)].fg, buffer[(19, 2)].fg, "a keyword differs from a name");
+    }
+}
+
+#[test]
+fn control_characters_never_reach_the_screen_and_wide_ones_line_up() {
+    let screen = Session::with(Options::default(), Depth::True, SMALL)
+        .open("a\x1b[2J.while", "\t数 := 1; // \x1b[31m\x07\u{9b}\nprint \"\x1b]0;x\"")
+        .screen();
+    assert!(screen.chars().all(|character| character == '\n' || !character.is_control()), "{screen}");
+    assert!(screen.lines().skip(2).take(5).all(|line| line.chars().count() == 80), "{screen}");
+}
+
+#[test]
+fn random_keys_clicks_and_sizes_never_panic() {
+    // Keys that would write a file are left out.
+    let writes = |action: &&actions::Action| {
+        ["save", "save as", "external editor", "palette", "quit", "interrupt", "open", "export", "save result"]
+            .contains(&action.name)
+    };
+    let keys: Vec<&str> = ACTIONS
+        .iter()
+        .filter(|action| !writes(action))
+        .flat_map(|action| action.keys)
+        .copied()
+        .chain(["Esc", "Enter", "1", ";", "(", "é"])
+        .collect();
+    for seed in 0..30 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let text = if seed % 2 == 0 {
+            program_text(seed, Features::ALL)
+        } else {
+            EXAMPLES[random.usize(..EXAMPLES.len())].text.to_owned()
+        };
+        let overrides = Overrides::parse("--max-steps 3000").unwrap();
+        let mut session =
+            Session::with(Options { mouse: true, overrides, ..Options::default() }, Depth::Indexed, SMALL)
+                .open("random", &text);
+        for _ in 0..250 {
+            match random.usize(..12) {
+                0 => {
+                    session.size = if random.bool() {
+                        (random.u16(..12), random.u16(..6))
+                    } else {
+                        (random.u16(..170), random.u16(..50))
+                    }
+                }
+                1 | 2 => {
+                    let kinds = [
+                        MouseEventKind::Down(MouseButton::Left),
+                        MouseEventKind::Drag(MouseButton::Left),
+                        MouseEventKind::ScrollDown,
+                        MouseEventKind::ScrollUp,
+                    ];
+                    session.mouse(
+                        kinds[random.usize(..4)],
+                        random.u16(..=session.size.0),
+                        random.u16(..=session.size.1),
+                    );
+                }
+                _ if matches!(session.app.dialog, Some(dialog::Dialog::Question(..))) => session.app.dialog = None,
+                _ => session.app.receive(Message::Input(vec![key(keys[random.usize(..keys.len())])])),
+            }
+            // Half of the frames are painted while the workers are still busy.
+            drop(if random.bool() { session.paint() } else { session.frame() });
+        }
+    }
+}
+
+#[test]
+fn every_example_is_in_the_gallery_and_solves() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    let programs =
+        folder.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|extension| extension != "rs"));
+    assert_eq!(programs.count(), EXAMPLES.len());
+    for example in EXAMPLES {
+        let session = Session::example(example.title(), SMALL);
+        assert!(session.app.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
+        assert!(Overrides::first_line(example.text).is_some() && example.lesson().len() > 20, "{}", example.name);
+    }
+}
