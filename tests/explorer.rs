@@ -1,0 +1,190 @@
+//! The explorer on a real pseudo-terminal.
+
+#![cfg(unix)]
+#![allow(clippy::unwrap_used)]
+
+mod common;
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use common::pty::Pty;
+use tempfile::TempDir;
+
+const ESC: &str = "\x1b";
+const SAVE: &str = "\x13";
+
+fn example(name: &str) -> Pty {
+    Pty::start(Path::new(env!("CARGO_MANIFEST_DIR")), &[&format!("examples/{name}.while")], (160, 48), &[])
+}
+
+/// The explorer on a file of its own, with the constant 1 in it.
+fn scratch(bytes: &[u8], environment: &[(&str, &str)]) -> (Pty, PathBuf, TempDir) {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.while"), bytes).unwrap();
+    let mut pty = Pty::start(folder.path(), &["a.while", "-a", "constant"], (100, 30), environment);
+    pty.expect("x ↦ 1");
+    (pty, folder.path().join("a.while"), folder)
+}
+
+/// Makes the text `x := 12`, and leaves it unsaved.
+fn edited() -> (Pty, PathBuf, TempDir) {
+    let (mut pty, path, folder) = scratch(b"x := 1", &[]);
+    pty.send("e\x052").expect("x ↦ 12").expect("[+]").send(ESC).expect("not saved");
+    (pty, path, folder)
+}
+
+#[test]
+fn one_more_call_of_context_makes_y_constant() {
+    let mut pty = example("two-callers");
+    pty.expect("k=0").expect("at end   y ↦ ⊤").send("G").expect("▶11 skip");
+    pty.send("+").expect("k=1").expect("at end   y ↦ 0").expect("all more precise");
+    pty.send("c").expect("k=0 against k=1").expect("5 labels differ").expect("⊐ y ↦ 0");
+    assert_eq!(pty.send("n").expect("difference 1 of 5").send("q").finish(), 0);
+}
+
+#[test]
+fn without_widening_the_budget_ends_the_climb() {
+    let mut pty = example("count-up");
+    pty.expect("i ↦ [0,+∞]").send("w").expect("widening off").expect("the budget ran out");
+    assert_eq!(pty.send("w").expect_no("budget").expect("i ↦ [0,+∞]").send("q").finish(), 0);
+}
+
+#[test]
+fn keys_answer_while_an_endless_solve_runs_and_a_new_one_cancels_it() {
+    let arguments = ["examples/count-up.while", "--max-steps", "1000000000000"];
+    let mut pty = Pty::start(Path::new(env!("CARGO_MANIFEST_DIR")), &arguments, (80, 24), &[]);
+    pty.expect("i ↦ [0,+∞]")
+        .send("w")
+        .expect("solving…")
+        .send("jj")
+        .expect("▶ 3 i := i + 1")
+        .send("?")
+        .expect("Help")
+        .send("?");
+    assert_eq!(pty.send("w").expect_no("Help").expect_no("solving…").expect("widening on").send("wq").finish(), 0);
+}
+
+#[test]
+fn the_gallery_and_a_folder_open_programs() {
+    let (_, _, folder) = scratch(b"x := 1", &[]);
+    let mut pty = Pty::start(folder.path(), &[], (80, 24), &[]);
+    pty.expect("Examples").send("/wrapper\r").expect("wrapper.while").expect("constant (forward)");
+    let mut pty = Pty::start(folder.path(), &["."], (80, 24), &[]);
+    pty.expect("Programs in").expect("x := 1").send("\r").expect("x ↦ [1,1]").send("ocount-up\r").expect("i ↦ [0,+∞]");
+}
+
+#[test]
+fn a_broken_file_opens_with_its_error_in_place() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("b"), "x := 1;\ny := * 2").unwrap();
+    let mut pty = Pty::start(folder.path(), &["b"], (80, 24), &[]);
+    pty.expect("expected an expression, found `*`").expect("      ^").send("e3").expect("y ↦ [6,6]");
+}
+
+#[test]
+fn a_save_keeps_the_encoding_line_ends_permissions_and_link() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let (_, path, folder) = scratch(&utf16("\u{feff}x := 1\r\n// é\r\n"), &[]);
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    std::os::unix::fs::symlink("a.while", folder.path().join("link")).unwrap();
+    let mut pty = Pty::start(folder.path(), &["link"], (100, 30), &[]);
+    assert_eq!(pty.expect("[1,1]").send("e\x052").send(SAVE).expect("saved link").send("\x03").finish(), 0);
+    assert_eq!(fs::read(&path).unwrap(), utf16("\u{feff}x := 12\r\n// é\r\n"));
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+    assert!(folder.path().join("link").is_symlink());
+}
+
+#[test]
+fn a_file_replaced_on_disk_is_reloaded_and_the_selection_kept() {
+    let (mut pty, path, folder) = scratch(b"x := 1;\ny := 2;\nz := 3", &[]);
+    pty.send("j").expect("▶ 2 y := 2");
+    fs::write(folder.path().join("new"), "w := 0;\nx := 1;\ny := 2;\nz := 3").unwrap();
+    fs::rename(folder.path().join("new"), path).unwrap();
+    pty.expect("▶ 3 y := 2");
+}
+
+#[test]
+fn leaving_or_switching_with_unsaved_text_asks() {
+    let (mut pty, path, _folder) = edited();
+    pty.send("ocount-up\r").expect("has unsaved text").send(ESC).expect_no("has unsaved").expect("x ↦ 12");
+    assert_eq!(pty.send("q").expect("has unsaved text").send("s").finish(), 0);
+    assert_eq!(fs::read_to_string(path).unwrap(), "x := 12");
+    let (mut pty, path, folder) = edited();
+    assert_eq!(pty.send("\x03").expect("has unsaved text").send("d").finish(), 0);
+    assert_eq!((fs::read_to_string(path).unwrap().as_str(), fs::read_dir(&folder).unwrap().count()), ("x := 1", 1));
+}
+
+#[test]
+fn a_change_on_disk_under_unsaved_text_asks_and_so_does_saving_over_it() {
+    let (mut pty, path, folder) = edited();
+    fs::write(folder.path().join("new"), "x := 3").unwrap();
+    fs::rename(folder.path().join("new"), &path).unwrap();
+    pty.expect("changed on disk")
+        .send("k")
+        .expect_no("changed on disk")
+        .expect("x ↦ 12")
+        .send(SAVE)
+        .expect("overwrite it");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "x := 3");
+    pty.send("o").expect("saved a.while");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "x := 12");
+}
+
+#[test]
+fn a_failed_save_says_why_and_keeps_the_text() {
+    let (mut pty, path, _folder) = edited();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o444)).unwrap();
+    pty.send("qs").expect("it is read-only").expect("x ↦ 12").expect("[+]");
+    let (mut pty, path, _folder) = scratch(b"x := 1 // \xe9", &[]);
+    pty.send("e\x05≤").send(SAVE).expect("Windows-1252, has no `≤`");
+    assert_eq!(fs::read(path).unwrap(), b"x := 1 // \xe9");
+}
+
+#[test]
+fn an_example_saves_under_a_new_name_and_asks_before_replacing_a_file() {
+    let (_, path, folder) = scratch(b"x := 1", &[]);
+    let mut pty = Pty::start(folder.path(), &[], (100, 30), &[]);
+    pty.expect("Examples")
+        .send("/count-up\r")
+        .expect("[0,+∞]")
+        .send(SAVE)
+        .expect("Save as")
+        .send("\x15a.while\r")
+        .expect("a.while exists");
+    pty.send(ESC).expect_no("exists").send(SAVE).expect("Save as").send("\r").expect("saved my-count-up.while");
+    assert_eq!(fs::read_to_string(path).unwrap(), "x := 1");
+    assert!(fs::read_to_string(folder.path().join("my-count-up.while")).unwrap().contains("i := i + 1"));
+}
+
+#[test]
+fn a_signal_gives_the_terminal_back_and_rescues_unsaved_text() {
+    let (mut pty, path, folder) = edited();
+    pty.signal("TERM");
+    pty.finish();
+    assert!(pty.screen().contains("the unsaved text is in"));
+    let rescued =
+        fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).find(|other| *other != path).unwrap();
+    assert_eq!(fs::read_to_string(rescued).unwrap(), "x := 12");
+}
+
+#[test]
+fn the_external_editor_gets_the_terminal_and_its_keys() {
+    let (mut pty, _, _folder) =
+        scratch(b"x := 1", &[("EDITOR", "sh -c 'echo editing; read line; echo \"$line\" > \"$0\"'")]);
+    pty.send("E").expect("editing").send("x := 77\r").expect("x ↦ 77");
+    assert_eq!(pty.send("q").finish(), 0);
+}
+
+#[test]
+fn control_z_suspends_and_resumes() {
+    let (mut pty, _, _folder) = scratch(b"x := 1", &[]);
+    pty.send("\x1a").until("the normal screen", |screen| !screen.alternate_screen());
+    // The process stops a moment after it has given the terminal back.
+    while !pty.terminal.screen().alternate_screen() {
+        pty.signal("CONT");
+        pty.pump(std::time::Duration::from_millis(50));
+    }
+    assert_eq!(pty.expect("x ↦ 1").send("q").finish(), 0);
+}
