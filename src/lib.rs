@@ -12,6 +12,7 @@ mod files;
 mod flow;
 mod insight;
 mod int;
+mod interpreter;
 mod lattice;
 mod layout;
 mod operator;
@@ -22,10 +23,12 @@ mod support;
 mod syntax;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod theorems;
 mod trie;
 mod tui;
 
-pub use analysis::Catalog;
+pub use analysis::{Block, Catalog, Dataflow};
 pub use api::{Error, run};
 pub use flow::{Direction, Program};
 pub use int::Int;

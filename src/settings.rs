@@ -140,7 +140,7 @@ pub(crate) static SETTINGS: &[Setting] = &[
     setting!("context", Contexts::NAMES, "What keeps the calls of a procedure apart",
         contexts, |value: &Contexts| value.name().to_owned(), Contexts::named),
     setting!("partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
-        partition, usize::to_string, partitions),
+        partition, usize::to_string, |text| within(text, 0..=MOST_PARTITIONS)),
     setting!("solver", Strategy::NAMES, "The strategy that finds the solution",
         solver, |value: &Strategy| value.name().to_owned(), Strategy::named),
     setting!("expressions", Expressions::NAMES, "Whether available and busy also count comparisons and constants",
@@ -154,7 +154,7 @@ pub(crate) static SETTINGS: &[Setting] = &[
     setting!("list", &["X.SEL"], "X starts as any unshared, acyclic list linked by SEL",
         lists, |lists: &Vec<String>| lists.join(","), lists),
     setting!("set-limit", &["N"], "The size past which values gives up a set and constant-states joins its states",
-        set_limit, usize::to_string, |text: &str| number(text).and_then(at_least_one)),
+        set_limit, usize::to_string, |text| within(text, 1..=crate::lattice::GREATEST_SET_LIMIT)),
     setting!("max-steps", &["N"], "The solver's budget; by default it grows with the program",
         max_steps, |most: &Option<u64>| most.map_or_else(String::new, |most| most.to_string()), |text: &str| present(text).map(number).transpose()),
     setting!("seed", &["N"], "The seed of the chaotic solver and of the values that a run draws for ?",
@@ -181,18 +181,15 @@ fn show_switch(on: &bool) -> String {
     SWITCH[usize::from(!on)].to_owned()
 }
 
-fn number<N: std::str::FromStr>(text: &str) -> Result<N, String> {
+pub(crate) fn number<N: std::str::FromStr>(text: &str) -> Result<N, String> {
     text.trim().parse().map_err(|_| format!("expected a whole number from 0 up, found `{}`", abridged(text, 40)))
 }
 
-fn at_least_one(number: usize) -> Result<usize, String> {
-    if number == 0 { Err("expected at least 1".to_owned()) } else { Ok(number) }
-}
-
-fn partitions(text: &str) -> Result<usize, String> {
-    number(text).and_then(|count| {
-        if count > MOST_PARTITIONS { Err(format!("expected at most {MOST_PARTITIONS}")) } else { Ok(count) }
-    })
+fn within(text: &str, range: std::ops::RangeInclusive<usize>) -> Result<usize, String> {
+    number(text)
+        .ok()
+        .filter(|count| range.contains(count))
+        .ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
 }
 
 fn depth(text: &str) -> Result<Option<usize>, String> {

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::Built;
-use super::numeric::store;
+use super::custom::{Custom, Dataflow};
+use super::numeric::{constant_states, failure, sign_states, store};
 use super::sets::{available, busy, live, reaching};
+use super::{assigned, dependency, shape};
 use crate::flow::{Direction, Program};
-use crate::lattice::{Constant, Interval, Signs, Value};
+use crate::lattice::{Constant, FlatSign, Interval, Signs, Value, ValueSet};
 use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::Problem;
 
@@ -45,6 +47,16 @@ impl Default for Catalog {
             .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
+            .with("true-live", "TL", Backward, &[&["outputs"]], live::build_true, "Variables whose value is truly needed, not just read")
+            .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
+            .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
+            .with("constant-states", "CS", Forward, &[VALUES, &["set-limit"]], constant_states::build, "Sets of constant states, which is distributive")
+            .with("sign-states", "SS", Forward, &[VALUES], sign_states::build, "The combinations of signs that the variables may have")
+            .with("dependency", "DS", Forward, &[&["inputs", "outputs"]], dependency::build, "Variables that depend only on the inputs")
+            .with("information-flow", "IF", Forward, &[&["inputs", "outputs"]], dependency::build_information_flow, "Dependency in which a test taints only what it governs")
+            .with("failure", "FL", Backward, &[&["conditions", "list"], WIDENS], failure::build, "The states from which an error may follow")
+            .with("assigned", "IAV", Forward, &[], assigned::build, "The globals that each procedure may assign")
+            .with("shape", "Shape", Forward, &[&["conditions", "list"]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles")
     }
 }
 
@@ -74,6 +86,14 @@ impl Catalog {
     /// Adds the forward analysis that gives each variable a `V`. It replaces one of the same name.
     pub fn with_values<V: Value>(self, name: &str, summary: &str) -> Catalog {
         self.with(name, "A", Direction::Forward, &[VALUES, WIDENS, &["set-limit"]], store::build::<V>, summary)
+    }
+
+    /// Adds an analysis over whole blocks. It replaces one of the same name.
+    pub fn with_dataflow<D: Dataflow>(self, name: &str, summary: &str) -> Catalog {
+        let build = |program: &Arc<Program>, _: &Settings| {
+            Ok(crate::solver::erase(Custom { program: Arc::clone(program), start: D::start() }))
+        };
+        self.with(name, "A", D::DIRECTION, &[WIDENS], build, summary)
     }
 
     /// The names of the analyses, in the order in which the explorer goes through them.

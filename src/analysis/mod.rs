@@ -1,13 +1,18 @@
 //! The analyses, and the catalog that lists them. None of them knows contexts, strategies or screens.
 
+mod assigned;
 mod catalog;
+mod custom;
+mod dependency;
 mod numeric;
 mod sets;
+mod shape;
 
 use std::sync::Arc;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
+pub use custom::{Block, Dataflow};
 
 use crate::flow::{Program, Var};
 use crate::solver::Rules;
@@ -22,4 +27,20 @@ pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<
         .flatten()
         .map(|name| program.variable_named(name, program.main).map_err(|error| format!("{flag}: {error}")))
         .collect()
+}
+
+/// The variables that `--list` starts as lists, each with its selector.
+pub(crate) fn lists(
+    program: &Program,
+    settings: &crate::settings::Settings,
+) -> Result<Vec<(Var, crate::syntax::Selector)>, String> {
+    let mut lists = Vec::new();
+    for (name, selector) in settings.lists.iter().filter_map(|list| list.split_once('.')) {
+        let variable = program.variable_named(name, program.main).map_err(|error| format!("--list: {error}"))?;
+        if lists.iter().any(|(earlier, _)| *earlier == variable) {
+            return Err(format!("--list: `{name}` is given twice"));
+        }
+        lists.push((variable, selector.into()));
+    }
+    Ok(lists)
 }

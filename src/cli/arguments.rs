@@ -99,6 +99,14 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(switch("calls", "Print the call graph instead"))
                 .arg(switch("compact", "Draw one line for each block")),
         )
+        .subcommand(
+            subcommand("run", "Interpret the program", &[])
+                .arg(
+                    option("set", "X=5", "Give a variable its first value; the others start at 0")
+                        .action(ArgAction::Append),
+                )
+                .arg(option("fuel", "N", "The most steps to take [default: 5000000]")),
+        )
 }
 
 pub(super) struct Arguments<'a> {
@@ -119,6 +127,12 @@ impl Arguments<'_> {
 
     pub fn text(&self, name: &str) -> Option<&str> {
         self.texts(name).last()
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<u64>, String> {
+        self.text(name)
+            .map(|text| crate::settings::number(text).map_err(|error| format!("--{name}: {error}")))
+            .transpose()
     }
 
     pub fn is_set(&self, name: &str) -> bool {

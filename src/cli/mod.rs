@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod run;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -59,6 +60,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "" if io::stdout().is_terminal() && arguments.text("format").is_none() => commands::explore(&arguments),
         "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
+        "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };
     let flushed = io::Write::flush(&mut console);

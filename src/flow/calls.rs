@@ -14,7 +14,8 @@ use crate::trie::BitSet;
 pub(crate) struct CallGraph {
     graph: DiGraph<(), ()>,
     called: Vec<bool>,
-    recursive: Vec<bool>,
+    /// For a recursive procedure, a number that it shares with those on a cycle of calls with it.
+    recursive: Vec<Option<usize>>,
     /// The globals that each procedure may assign, itself or through its callees.
     assigned: Vec<BitSet>,
     hidden: FxHashSet<(Var, ProcedureId)>,
@@ -36,7 +37,7 @@ impl CallGraph {
                 .filter(|&pair| seen.insert(pair)),
         );
         let (mut called, mut recursive, mut assigned) =
-            (vec![false; count], vec![false; count], vec![BitSet::default(); count]);
+            (vec![false; count], vec![None; count], vec![BitSet::default(); count]);
         Dfs::new(&graph, NodeIndex::new(program.main.index()))
             .iter(&graph)
             .for_each(|node| called[node.index()] = true);
@@ -52,7 +53,8 @@ impl CallGraph {
                 graph.neighbors(node).for_each(|callee| drop(all.union(&assigned[callee.index()])));
             }
             for &node in &component {
-                recursive[node.index()] = component.len() > 1 || graph.contains_edge(node, node);
+                recursive[node.index()] =
+                    (component.len() > 1 || graph.contains_edge(node, node)).then(|| component[0].index());
                 assigned[node.index()] = all.clone();
             }
         }
@@ -69,7 +71,21 @@ impl CallGraph {
     }
 
     pub fn is_recursive(&self, procedure: ProcedureId) -> bool {
-        self.recursive[procedure.index()]
+        self.recursive[procedure.index()].is_some()
+    }
+
+    /// Whether the caller may be entered again before this call returns.
+    pub fn is_recursive_call(&self, call: &super::Call) -> bool {
+        self.is_recursive(call.caller) && self.recursive[call.caller.index()] == self.recursive[call.callee.index()]
+    }
+
+    /// For each procedure, whether it is one of `targets` or may call one.
+    pub fn leading_to(&self, targets: impl Iterator<Item = ProcedureId>) -> Vec<bool> {
+        let (callers, mut leads) = (petgraph::visit::Reversed(&self.graph), vec![false; self.called.len()]);
+        let mut search = Dfs::empty(callers);
+        search.stack.extend(targets.map(|target| NodeIndex::new(target.index())));
+        search.iter(callers).for_each(|node| leads[node.index()] = true);
+        leads
     }
 
     /// The indices of the globals that a call of it may assign.

@@ -5,10 +5,12 @@ mod build;
 mod calls;
 mod names;
 mod order;
+mod pointers;
 mod program;
 
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
+pub(crate) use pointers::Pointers;
 pub use program::Program;
 pub(crate) use program::*;
 

@@ -51,6 +51,13 @@ pub(crate) struct Call {
     pub results: Vec<Var>,
 }
 
+impl Call {
+    /// The label at which an analysis enters the callee, and the one at which it comes back.
+    pub fn ends(&self, direction: Direction) -> (Label, Label) {
+        if direction == Direction::Forward { (self.label, self.return_label) } else { (self.return_label, self.label) }
+    }
+}
+
 /// How the blocks nest, for those who need more than the graph.
 #[derive(Clone, Debug)]
 pub(crate) enum Region {
@@ -297,6 +304,32 @@ impl Program {
     /// The edges on which the program ends.
     pub(crate) fn final_edges(&self) -> impl Iterator<Item = Edge> {
         self.edges(self.blocks.len(), petgraph::Incoming)
+    }
+
+    /// Each test from which its procedure's end can be reached, with the place where its branches
+    /// meet: its immediate post-dominator, or `None` for the end of the program.
+    pub(crate) fn meeting_points(&self) -> Vec<(Label, Option<Label>)> {
+        let end = self.blocks.len() as u32;
+        let steps = self
+            .labels()
+            .flat_map(|label| self.outgoing(label))
+            .map(|edge| (edge.to.map_or(end, |to| to.index() as u32), edge.from.index() as u32));
+        let exits = self
+            .procedures
+            .iter()
+            .filter(|procedure| procedure.name.is_some())
+            .map(|procedure| (end, procedure.last().index() as u32));
+        let reversed: DiGraph<(), ()> = DiGraph::from_edges(steps.chain(exits).chain([(end, end)]));
+        let dominators = petgraph::algo::dominators::simple_fast(&reversed, NodeIndex::new(end as usize));
+        let meeting = |test: Label| {
+            dominators
+                .immediate_dominator(NodeIndex::new(test.index()))
+                .map(|node| Some(node.index()).filter(|&node| node < end as usize).map(Label::new))
+        };
+        self.labels()
+            .filter(|&label| matches!(self.block(label), Block::Test(_)))
+            .filter_map(|test| Some((test, meeting(test)?)))
+            .collect()
     }
 
     /// The courses' `flow`, with calls and returns, as sorted pairs of label numbers.

@@ -176,7 +176,7 @@ impl Comparison {
                     stances: [a.value, b.value].map(Stance::Value),
                 })
                 .collect(),
-            [Fact::Set(first), Fact::Set(second)] => {
+            [Fact::Set(first), Fact::Set(second)] if rules.sets().is_some() => {
                 let having_is_better = rules.sets().is_some_and(|sets| sets.polarity() == Polarity::Must);
                 let only = |these: &[String], those: &[String], is_left: bool| {
                     let others: FxHashSet<&String> = those.iter().collect();

@@ -55,7 +55,7 @@ fn described<V: Value>(random: &mut Rng) -> (V, Int) {
     let mut value = V::constant(&member).with_set_limit(4);
     for _ in 0..random.usize(..3) {
         value.join(&match random.usize(..8) {
-            0 => V::between(None, Some(&number(random))),
+            0 => V::between(None, Some(&number(random))).with_set_limit(4),
             1 => V::between(Some(&number(random)), None),
             _ => V::constant(&number(random)).with_set_limit(4),
         });
@@ -102,6 +102,16 @@ fn check_values<V: Value + Debug>() {
 #[test]
 fn signs_keep_the_laws() {
     check_values::<Signs>();
+}
+
+#[test]
+fn flat_signs_keep_the_laws() {
+    check_values::<FlatSign>();
+}
+
+#[test]
+fn sets_of_values_keep_the_laws() {
+    check_values::<ValueSet>();
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The `Lattice` trait, the domains of values, and their combinators. Nothing here knows programs.
 
 mod constant;
+mod diagram;
+mod flat_sign;
 mod interval;
 #[cfg(test)]
 pub(crate) mod laws;
@@ -8,15 +10,19 @@ mod map;
 mod numbers;
 mod sets;
 mod sign;
+mod value_set;
 
 use std::fmt::Display;
 
 pub(crate) use constant::Constant;
+pub(crate) use diagram::{Diagrams, Set};
+pub(crate) use flat_sign::FlatSign;
 pub(crate) use interval::{Bound, Interval};
 pub(crate) use map::ValueMap;
 pub use numbers::Numbers;
 pub(crate) use sets::{May, Must, Polarity};
 pub(crate) use sign::Signs;
+pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};
 
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};

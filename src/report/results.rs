@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
+use super::heaps::{headed, side_by_side};
 use super::notation::{Notation, STATES_SHOWN};
 use super::text::{Line, Tone};
 use crate::analysis::Entry;
 use crate::flow::{Direction, Label};
 use crate::settings::{Settings, Widening};
-use crate::solver::{Fact, InstanceId, Side, Solution, State, View};
+use crate::solver::{Fact, InstanceId, Side, Solution, State, Status, View};
 use crate::support::{abridged, counted};
 
 /// The most variables or members of one fact, when all labels are printed.
@@ -62,11 +63,13 @@ pub(crate) fn settings_line(entry: &Entry, settings: &Settings) -> Line {
 
 /// What to say of a solve that was cut short.
 pub(crate) fn partial_warning(solution: &Solution) -> Option<String> {
+    let cause = if solution.status == Status::TooLarge {
+        "a fact grew too large, and the budget ran out"
+    } else {
+        "the budget ran out"
+    };
     (!solution.converged()).then(|| {
-        format!(
-            "not converged: the budget ran out after {}; these facts are partial",
-            counted(solution.steps as usize, "step")
-        )
+        format!("not converged: {cause} after {}; these facts are partial", counted(solution.steps as usize, "step"))
     })
 }
 
@@ -169,7 +172,16 @@ impl Printer<'_> {
             writeln!(self.out, "     where {name}")?;
             self.fact("       entry  ", Some(&part), solution.view(label, Side::Entry))?;
         }
-        if is_named { self.remarks(Some(label), entry) } else { Ok(()) }
+        if is_named
+            || matches!(
+                solution.render(entry.as_ref(), &View { limit: 0, ..solution.view(label, Side::Entry) }),
+                Fact::Shapes(_)
+            )
+        {
+            self.remarks(Some(label), entry)
+        } else {
+            Ok(())
+        }
     }
 
     fn remarks(&mut self, label: Option<Label>, state: Option<State>) -> io::Result<()> {
@@ -188,7 +200,17 @@ impl Printer<'_> {
 
     fn fact(&mut self, heading: &str, state: Option<&State>, view: View<'_>) -> io::Result<()> {
         let fact = shown_fact(self.solution, state, &View { limit: self.limit, ..view });
-        let lines = self.notation.phrase(&fact, None).lines(TEXT_WIDTH - heading.len(), usize::MAX);
+        let lines = match &fact {
+            Fact::Shapes(heaps) => {
+                let drawings = heaps
+                    .items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, heap)| headed(format!("graph {} of {}", index + 1, heaps.total), heap));
+                side_by_side(drawings, TEXT_WIDTH - heading.len())
+            }
+            _ => self.notation.phrase(&fact, None).lines(TEXT_WIDTH - heading.len(), usize::MAX),
+        };
         under(Line::plain(heading), lines).try_for_each(|line| writeln!(self.out, "{line}"))
     }
 }

@@ -150,6 +150,12 @@ pub(crate) struct Page {
     pub rows: Vec<Row>,
     /// A path to light in the graph.
     pub path: Vec<Label>,
+    /// The label to select when the page is shown.
+    pub selects: Option<Label>,
+    /// On a timeline: its last position, if that is known.
+    pub last: Option<usize>,
+    /// The tables among its rows, for export.
+    pub tables: Vec<super::table::Table>,
 }
 
 impl Page {

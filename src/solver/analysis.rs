@@ -2,7 +2,8 @@
 
 use super::{Fact, View};
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
-use crate::lattice::{Lattice, Numbers, Polarity};
+use crate::interpreter::Failure;
+use crate::lattice::{Lattice, Numbers, Polarity, Value};
 use crate::syntax::ExprId;
 
 /// An instance of the monotone framework. Wherever a state is optional, `None` is "unreachable".
@@ -55,7 +56,8 @@ pub(crate) trait Analysis: Send + Sync + 'static {
         Vec::new()
     }
 
-    /// What a step on this state takes from the budget, in steps on a small one.
+    /// What a step on this state takes from the budget, in steps on a small one. `u64::MAX` says
+    /// that it is too large to go on with.
     fn cost(&self, _state: &Self::State) -> u64 {
         1
     }
@@ -119,12 +121,18 @@ pub(crate) struct Valuation {
     pub numbers: Numbers,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Failure {
-    Assertion,
-    DivisionByZero,
-    IndexOutOfBounds,
-    NilDereference,
+impl Valuation {
+    pub fn of(numbers: Numbers) -> Valuation {
+        Valuation { text: if numbers.hull().is_some() { numbers.to_string() } else { "⊥".to_owned() }, numbers }
+    }
+
+    /// `None` is an expression that always fails.
+    pub fn of_value(value: Option<impl Value>) -> Valuation {
+        value.map_or_else(
+            || Valuation::of(Numbers::union([])),
+            |value| Valuation { text: value.to_string(), numbers: value.numbers() },
+        )
+    }
 }
 
 /// A place where a run may end in an error, and what a state says of it.

@@ -82,10 +82,6 @@ impl<'a> Oriented<'a> {
         self.direction == Direction::Forward
     }
 
-    fn oriented<T>(self, first: T, second: T) -> (T, T) {
-        if self.is_forward() { (first, second) } else { (second, first) }
-    }
-
     pub fn role(self, label: Label) -> Role<'a> {
         match (self.program.block(label), self.is_forward()) {
             (Block::Entry, true) | (Block::Exit, false) => Role::Start,
@@ -96,15 +92,10 @@ impl<'a> Oriented<'a> {
         }
     }
 
-    /// The labels that send and receive.
-    pub fn ends_of_call(self, call: &Call) -> (Label, Label) {
-        self.oriented(call.label, call.return_label)
-    }
-
     /// The labels that start and finish.
     pub fn ends_of(self, procedure: ProcedureId) -> (Label, Label) {
         let procedure = self.program.procedure(procedure);
-        self.oriented(procedure.first(), procedure.last())
+        if self.is_forward() { (procedure.first(), procedure.last()) } else { (procedure.last(), procedure.first()) }
     }
 
     fn neighbours(self, label: Label, later: bool) -> SmallVec<[(Label, Edge); 2]> {

@@ -38,6 +38,11 @@ impl<'a> View<'a> {
         self.leaders().chain(others.take(if self.only_leading { 0 } else { usize::MAX }))
     }
 
+    /// The view for one of several states: the limit is on their number, so it is eased within each.
+    pub fn for_one_state(&self) -> View<'a> {
+        View { limit: self.limit.max(64), ..self.clone() }
+    }
+
     pub fn shows(&self, variable: Var) -> bool {
         self.is_visible(variable) && (!self.only_leading || self.leading.contains(&variable))
     }

@@ -47,6 +47,8 @@ impl Side {
 pub(crate) enum Status {
     Converged,
     OutOfBudget,
+    /// A state grew past what the analysis can hold.
+    TooLarge,
     Cancelled,
 }
 
@@ -203,10 +205,29 @@ impl Solution {
     pub(crate) fn callees(&self, label: Label, caller: InstanceId) -> Vec<InstanceId> {
         let Some(call) = self.program().call_at(label) else { return Vec::new() };
         self.unknowns
-            .links(self.unknowns.at(caller, self.flow().ends_of_call(call).0))
+            .links(self.unknowns.at(caller, call.ends(self.flow().direction).0))
             .iter()
             .map(|link| link.callee)
             .collect()
+    }
+
+    /// The context that a stack of call labels leads to, if there is just one.
+    pub(crate) fn context_under(&self, calls: &[Label]) -> Option<InstanceId> {
+        calls.iter().try_fold(ROOT, |caller, &call| {
+            <[InstanceId; 1]>::try_from(self.callees(call, caller)).ok().map(|[callee]| callee)
+        })
+    }
+
+    /// What a block makes of a state at its entry, going forward. A return needs more than one state.
+    pub(crate) fn effect(&self, label: Label, entry: &State) -> Vec<(Side, Option<State>)> {
+        let (program, rules) = (self.program(), self.rules());
+        let on = |outcome: bool| rules.follow(program.edge_on(label, outcome)?, &rules.transfer(label, entry)?);
+        match program.block(label) {
+            Block::Test(_) => vec![(Side::True, on(true)), (Side::False, on(false))],
+            Block::Call(index) => vec![(Side::Exit, rules.enter(&program.calls[*index], entry))],
+            Block::Return(_) => Vec::new(),
+            _ => vec![(Side::Exit, rules.transfer(label, entry))],
+        }
     }
 
     /// The nodes that enter an instance.

@@ -55,6 +55,8 @@ pub(super) struct System<'a> {
     control: &'a Control,
     budget: u64,
     spent: u64,
+    /// A state was too large for the analysis to keep.
+    is_overwhelmed: bool,
 }
 
 impl<'a> System<'a> {
@@ -87,6 +89,7 @@ impl<'a> System<'a> {
             control,
             budget: settings.max_steps.unwrap_or_else(|| default_budget(program.blocks.len())),
             spent: 0,
+            is_overwhelmed: false,
         };
         system.called_with(program.main, Arc::new([]));
         system
@@ -94,7 +97,9 @@ impl<'a> System<'a> {
 
     /// Counts a step, unless the budget is spent or the solve is cancelled.
     pub fn step(&mut self) -> Outcome {
-        if self.spent >= self.budget {
+        if self.is_overwhelmed {
+            return Err(Status::TooLarge);
+        } else if self.spent >= self.budget {
             return Err(Status::OutOfBudget);
         }
         self.control.steps.store(self.steps, Ordering::Relaxed);
@@ -128,7 +133,7 @@ impl<'a> System<'a> {
     }
 
     pub fn sender_of(&self, receiver: NodeId, call: &Call) -> NodeId {
-        self.unknowns.beside(receiver, self.flow.ends_of_call(call).0)
+        self.unknowns.beside(receiver, call.ends(self.flow.direction).0)
     }
 
     /// What ι contributes to a node.
@@ -229,7 +234,7 @@ impl<'a> System<'a> {
             return false;
         }
         if let Some(state) = input.as_ref().filter(|_| input_changed) {
-            self.charge(self.rules.cost(state) - 1);
+            self.charge(self.rules.cost(state).saturating_sub(1));
         }
         self.unknowns.nodes[id.index()].input = input;
         let Node { instance, label, .. } = *self.node(id);
@@ -240,6 +245,7 @@ impl<'a> System<'a> {
         };
         let output_changed = self.node(id).output != output;
         if output_changed {
+            self.is_overwhelmed |= output.as_ref().is_some_and(|state| self.rules.cost(state) == u64::MAX);
             self.unknowns.nodes[id.index()].output = output;
         }
         if output_changed || matches!(role, Role::Send(_)) {
@@ -250,7 +256,7 @@ impl<'a> System<'a> {
             for &sender in &self.unknowns.instance(instance).callers {
                 if let Role::Send(call) = self.role(sender) {
                     self.stale.push(Stale {
-                        node: self.unknowns.beside(sender, self.flow.ends_of_call(call).1),
+                        node: self.unknowns.beside(sender, call.ends(self.flow.direction).1),
                         cause: Some(id),
                     });
                 }
@@ -398,7 +404,7 @@ impl<'a> System<'a> {
     }
 
     pub fn into_solution(self, outcome: Outcome) -> Solution {
-        let status = outcome.err().unwrap_or(Status::Converged);
+        let status = outcome.err().unwrap_or(if self.is_overwhelmed { Status::TooLarge } else { Status::Converged });
         Solution::new(self.problem.clone(), self.unknowns, status, self.steps, self.rounds, self.widened)
     }
 }

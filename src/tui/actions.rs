@@ -10,6 +10,7 @@ pub(super) enum Scope {
     Always,
     Browsing,
     Editing,
+    Running,
 }
 
 pub(super) struct Action {
@@ -41,6 +42,7 @@ pub(super) static ACTIONS: &[Action] = actions! {
     "Views" Browsing {
         ["c"], "compare", "Set k=0 beside the current k", |app| app.compare(Baseline::Insensitive);
         ["C"], "call graph", "Show who calls whom", App::show_calls;
+        ["r"], "run", "Step through a run of the program, beside the facts", App::run;
         ["v"], "variables", "Show only chosen variables", App::ask_filter;
         ["x"], "evaluate", "Evaluate an expression at the selected label", App::ask_expression;
         ["Esc"], "back", "Leave the view, search, context, filter or zoom", App::go_back;
@@ -58,6 +60,8 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["Backspace"], "come back", "Return to where you jumped from", App::come_back;
         ["]"], "next context", "Show one context of this procedure, or the next", |app| app.turn_context(1);
         ["["], "previous context", "Show the previous context", |app| app.turn_context(-1);
+        ["."], "next graph", "Draw the next shape graph of this label", |app| app.turn_graph(1);
+        [","], "previous graph", "Draw the previous shape graph", |app| app.turn_graph(-1);
         [":"], "go to", "Jump to a label, a line or a procedure", App::ask_place;
         ["/"], "search", "Search the source", App::ask_search;
         ["n"], "next", "Go to the next difference or match", |app| app.find(true);
@@ -90,6 +94,14 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["Ctrl-Z"], "suspend", "Suspend to the shell", |app| app.request(Request::Suspend);
         ["Ctrl-C"], "interrupt", "Quit, even while editing; asks about unsaved text", App::quit;
     }
+    "In a run" Running {
+        ["l", "Right"], "run on", "Execute the next block", |app| app.move_position(|at| at.saturating_add(1));
+        ["h", "Left"], "run back", "Undo the last block", |app| app.move_position(|at| at.saturating_sub(1));
+        ["g", "Home"], "restart", "Go to the start of the run", |app| app.move_position(|_| 0);
+        ["G", "End"], "finish", "Go to the end of the run", |app| app.move_position(|_| usize::MAX);
+        ["p"], "play the run", "Let it run by itself, or pause", App::toggle_playing;
+        ["i"], "inputs", "Give variables their first values", App::ask_inputs;
+    }
     "Editing" Editing {
         ["Esc"], "done", "Stop editing, and keep the text", App::stop_editing;
         ["Ctrl-U"], "undo", "Undo the last change", App::undo;
@@ -99,7 +111,11 @@ pub(super) static ACTIONS: &[Action] = actions! {
 
 impl App {
     pub fn scope(&self) -> Scope {
-        if self.is_editing() { Scope::Editing } else { Scope::Browsing }
+        match self.page_name() {
+            _ if self.is_editing() => Scope::Editing,
+            Some(super::running::RUN) => Scope::Running,
+            _ => Scope::Browsing,
+        }
     }
 
     pub fn action_for(&self, key: &str) -> Option<&'static Action> {
@@ -117,6 +133,13 @@ impl App {
                 &[(&["done"], "done"), (&["save"], "save"), (&["undo"], "undo"), (&["redo"], "redo")]
             }
             _ if self.program.is_none() => &[(&["edit"], "edit"), (&["open"], "open")],
+            _ if self.scope() == Scope::Running => &[
+                (&["run back", "run on"], "step"),
+                (&["restart", "finish"], "ends"),
+                (&["play the run"], "play"),
+                (&["inputs"], "inputs"),
+                (&["back"], "back"),
+            ],
             View::Facts => &[
                 (&["next analysis"], "analysis"),
                 (&["deepen", "shallow"], "depth"),

@@ -85,6 +85,8 @@ pub(super) struct GraphPane {
 pub(super) struct Selection {
     pub label: Label,
     pub context: Option<InstanceId>,
+    /// Which of the label's shape graphs is drawn, modulo their number.
+    pub graph: isize,
     /// The places to come back to.
     pub trail: Vec<(Label, Option<InstanceId>)>,
 }
@@ -148,7 +150,7 @@ impl App {
             document: None,
             program: None,
             results: Results::default(),
-            selection: Selection { label: Label::new(0), context: None, trail: Vec::new() },
+            selection: Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() },
             focus: Pane::Source,
             is_zoomed: false,
             view: View::Facts,
@@ -191,10 +193,12 @@ impl App {
 
     /// How long to wait for input before painting again; `None` when nothing moves by itself.
     pub fn patience(&self) -> Option<Duration> {
-        self.workers.is_busy().then_some(PROGRESS)
+        let beat = if let View::Page(view) = &self.view { view.next_beat } else { None };
+        self.workers
+            .is_busy()
+            .then_some(PROGRESS)
+            .or(beat.map(|due| due.saturating_duration_since(std::time::Instant::now())))
     }
-
-    pub fn tick(&mut self) {}
 
     pub fn say(&mut self, text: impl AsRef<str>) {
         self.message = Some(Line::new(text, Tone::Accent));

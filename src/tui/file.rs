@@ -76,7 +76,7 @@ impl App {
         [Lane::Layout, Lane::Solve, Lane::View].into_iter().for_each(|lane| self.workers.cancel(lane));
         let graph = GraphPane { form: self.graph.form, corner: self.graph.corner, ..GraphPane::default() };
         self.workers.discard((std::mem::take(&mut self.results), std::mem::replace(&mut self.graph, graph)));
-        self.selection = Selection { label: Label::new(0), context: None, trail: Vec::new() };
+        self.selection = Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() };
         self.targets.clear();
         self.view.forget_program();
     }

@@ -12,6 +12,7 @@ mod input;
 mod navigate;
 mod pages;
 mod pickers;
+mod running;
 mod scroll;
 mod solving;
 mod terminal;

@@ -170,6 +170,25 @@ impl App {
         Ok(())
     }
 
+    pub fn turn_graph(&mut self, steps: isize) -> Done {
+        let solution = self.solution()?;
+        let unknown = solution.rules().unknown(solution.program().main);
+        if !matches!(
+            solution.render(
+                unknown.as_ref(),
+                &crate::solver::View { limit: 0, ..solution.view(self.selection.label, crate::solver::Side::Entry) }
+            ),
+            crate::solver::Fact::Shapes(_)
+        ) {
+            return Err(format!(
+                "the facts of `{}` are no graphs to page through; try `shape`",
+                self.settings.analysis
+            ));
+        }
+        self.selection.graph += steps;
+        Ok(())
+    }
+
     pub fn ask_place(&mut self) -> Done {
         self.program()?;
         self.prompt("Go to a label (12), a line (L12) or a procedure", "", |app, text| {

@@ -1,19 +1,23 @@
 //! The forward analyses of integer values. A [`Domain`] describes sets of states; this module runs
-//! statements on it: `not`, `and`, `or`, the errors that end a run, and `--conditions`.
+//! statements on it.
 
+pub(super) mod constant_states;
+pub(super) mod failure;
+mod guard;
+pub(super) mod sign_states;
 pub(super) mod store;
 
 use std::sync::Arc;
 
+use self::guard::Guard;
 use crate::analysis::Built;
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::int::Int;
-use crate::lattice::{Lattice, join_options};
+use crate::lattice::Lattice;
 use crate::operator::Comparison;
 use crate::settings::{Conditions, Settings};
-use crate::solver::{Analysis, Fact, Failure, Hasse, Hazard, Valuation, View, erase};
-use crate::support::deeper;
-use crate::syntax::{Action, Node};
+use crate::solver::{Analysis, Fact, Hasse, Hazard, Valuation, View, erase};
+use crate::syntax::Action;
 
 /// The right side of a comparison.
 #[derive(Clone, Copy)]
@@ -21,8 +25,6 @@ pub(crate) enum Operand<'a> {
     Expr(Expr<'a>),
     Number(&'a Int),
 }
-
-static ZERO: Int = Int::ZERO;
 
 /// A description of a set of states that is not empty. Where none is left, a method returns `None`.
 pub(crate) trait Domain: Lattice {
@@ -66,135 +68,6 @@ pub(crate) trait Domain: Lattice {
 
     fn hasse(_at: Option<(&Self, Var)>) -> Option<Hasse> {
         None
-    }
-}
-
-/// Evaluates expressions for their effect on a state: which runs go on, and with which outcome.
-pub(crate) struct Guard<'a> {
-    conditions: Conditions,
-    hazards: Option<&'a mut Vec<Hazard>>,
-}
-
-impl Guard<'_> {
-    pub fn new(conditions: Conditions) -> Self {
-        Guard { conditions, hazards: None }
-    }
-
-    fn filter<D: Domain>(&self, state: D, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<D> {
-        match self.conditions {
-            Conditions::Refine => state.constrain(comparison, left, right),
-            Conditions::Prune => state.prune(comparison, left, right),
-            Conditions::Ignore => Some(state),
-        }
-    }
-
-    /// The states in which `operand` passes each of the `checks` that `at` makes.
-    fn require<D: Domain>(
-        &mut self,
-        state: D,
-        failure: Failure,
-        at: Expr<'_>,
-        operand: Expr<'_>,
-        checks: &[(Comparison, &Int)],
-    ) -> Option<D> {
-        if let Some(hazards) = &mut self.hazards {
-            let may_fail = checks.iter().any(|&(comparison, bound)| {
-                state.clone().constrain(comparison.having(false), operand, Operand::Number(bound)).is_some()
-            });
-            let passing = checks.iter().try_fold(state.clone(), |state, &(comparison, bound)| {
-                state.constrain(comparison, operand, Operand::Number(bound))
-            });
-            hazards.push(Hazard { failure, expr: Some(at.id), may_fail, may_pass: passing.is_some() });
-        }
-        checks.iter().try_fold(state, |state, &(comparison, bound)| {
-            self.filter(state, comparison, operand, Operand::Number(bound))
-        })
-    }
-
-    /// The states in which evaluating `expr` is no error.
-    pub fn survive<D: Domain>(&mut self, state: D, expr: Expr<'_>) -> Option<D> {
-        if !expr.can_fail() {
-            return Some(state);
-        }
-        if let Node::Logic { .. } = expr.node() {
-            let [on_false, on_true] = self.split(state, expr, [true; 2]);
-            return join_options(on_false, on_true);
-        }
-        let state = deeper(|| expr.operands().try_fold(state, |state, operand| self.survive(state, operand)))?;
-        match expr.node() {
-            Node::Arithmetic(operator, _, divisor) if operator.divides() => {
-                self.require(state, Failure::DivisionByZero, expr, expr.at(*divisor), &[(Comparison::Unequal, &ZERO)])
-            }
-            Node::Load { index, size: Some(size), .. } => self.require(
-                state,
-                Failure::IndexOutOfBounds,
-                expr,
-                expr.at(*index),
-                &[(Comparison::AtLeast, &ZERO), (Comparison::Less, size)],
-            ),
-            _ => Some(state),
-        }
-    }
-
-    pub fn branch<D: Domain>(&mut self, state: D, condition: Expr<'_>, outcome: bool) -> Option<D> {
-        let [on_false, on_true] = self.split(state, condition, [!outcome, outcome]);
-        if outcome { on_true } else { on_false }
-    }
-
-    /// The states in which a condition is false and true, as far as they are `wanted`. Finding both
-    /// at once keeps this linear in the size of the condition.
-    fn split<D: Domain>(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
-        let is_condition =
-            |expr: Expr<'_>| matches!(expr.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_));
-        let (comparison, left, right) = match *condition.node() {
-            Node::Not(operand) => return self.split_negated(state, condition.at(operand), wanted),
-            Node::Logic { goes_on, left, right } => {
-                let (going, stopping) = (usize::from(goes_on), usize::from(!goes_on));
-                let mut wanted_left = wanted;
-                wanted_left[going] = true;
-                let mut first = deeper(|| self.split(state, condition.at(left), wanted_left));
-                let mut second = first[going]
-                    .take()
-                    .map_or([None, None], |state| deeper(|| self.split(state, condition.at(right), wanted)));
-                second[stopping] = join_options(first[stopping].take(), second[stopping].take());
-                return second;
-            }
-            Node::Boolean(_) | Node::Number(_) if self.conditions != Conditions::Ignore => {
-                let holds = *condition.node() == Node::Boolean(true)
-                    || condition.number().is_some_and(|number| !number.is_zero());
-                return if holds { [None, Some(state)] } else { [Some(state), None] };
-            }
-            Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right)
-                if is_condition(condition.at(left)) && condition.at(right).number().is_some_and(Int::is_zero) =>
-            {
-                let left = condition.at(left);
-                return if comparison == Comparison::Equal {
-                    self.split_negated(state, left, wanted)
-                } else {
-                    deeper(|| self.split(state, left, wanted))
-                };
-            }
-            Node::Compare(comparison, left, right) => {
-                (comparison, condition.at(left), Operand::Expr(condition.at(right)))
-            }
-            _ => (Comparison::Unequal, condition, Operand::Number(&ZERO)),
-        };
-        let Some(state) = self.survive(state, condition) else { return [None, None] };
-        [false, true].map(|outcome| {
-            wanted[usize::from(outcome)]
-                .then(|| self.filter(state.clone(), comparison.having(outcome), left, right))
-                .flatten()
-        })
-    }
-
-    fn split_negated<D: Domain>(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
-        let [on_false, on_true] = deeper(|| self.split(state, condition, [wanted[1], wanted[0]]));
-        [on_true, on_false]
-    }
-
-    /// The states that get through all that a block evaluates.
-    fn survive_block<D: Domain>(&mut self, program: &Program, label: Label, state: &D) -> Option<D> {
-        program.evaluates(label).try_fold(state.clone(), |state, expr| self.survive(state, expr))
     }
 }
 
@@ -291,23 +164,7 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn hazards(&self, label: Label, state: &D) -> Vec<Hazard> {
-        let mut hazards = Vec::new();
-        let surviving = Guard { conditions: Conditions::Refine, hazards: Some(&mut hazards) }.survive_block(
-            &self.program,
-            label,
-            state,
-        );
-        if let (Block::Action(Action::Assert(condition)), Some(_)) = (self.program.block(label), surviving) {
-            let [failing, passing] =
-                Guard::new(Conditions::Refine).split(state.clone(), self.program.expr(*condition), [true; 2]);
-            hazards.push(Hazard {
-                failure: Failure::Assertion,
-                expr: Some(*condition),
-                may_fail: failing.is_some(),
-                may_pass: passing.is_some(),
-            });
-        }
-        hazards
+        Guard::hazards(&self.program, label, state).into_iter().map(|(hazard, _)| hazard).collect()
     }
 
     fn height(&self) -> Option<usize> {

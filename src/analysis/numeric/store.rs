@@ -7,7 +7,7 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::flow::{Call, Expr, Program, Var};
 use crate::int::Int;
-use crate::lattice::{Interval, Lattice, Numbers, Value, ValueMap, join_options};
+use crate::lattice::{Interval, Lattice, Value, ValueMap, join_options};
 use crate::operator::{Comparison, Operator, Width};
 use crate::settings::Settings;
 use crate::solver::{Fact, Hasse, Valuation, View};
@@ -228,10 +228,7 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn value(&self, expr: Expr<'_>) -> Valuation {
-        match self.evaluate(expr) {
-            Some(value) => Valuation { text: value.to_string(), numbers: value.numbers() },
-            None => Valuation { text: "⊥".to_owned(), numbers: Numbers::union([]) },
-        }
+        Valuation::of_value(self.evaluate(expr))
     }
 
     fn fact(&self, view: &View<'_>) -> Fact {

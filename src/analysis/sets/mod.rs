@@ -81,15 +81,6 @@ impl<R: SetRules> Sets<R> {
         self.rules.generate(label, before, &mut set);
         set
     }
-
-    /// The label at which the analysis enters the callee, and the one at which it comes back.
-    fn ends(call: &Call) -> (Label, Label) {
-        if R::DIRECTION == Direction::Forward {
-            (call.label, call.return_label)
-        } else {
-            (call.return_label, call.label)
-        }
-    }
 }
 
 impl<R: SetRules> Analysis for Sets<R> {
@@ -124,13 +115,13 @@ impl<R: SetRules> Analysis for Sets<R> {
     }
 
     fn enter(&self, call: &Call, caller: &R::Set) -> Option<R::Set> {
-        let mut set = self.transfer(Self::ends(call).0, caller)?.members().within(self.rules.members().global());
+        let mut set = self.transfer(call.ends(R::DIRECTION).0, caller)?.members().within(self.rules.members().global());
         set.union(&self.rules.passed(call, caller.members()));
         Some(R::Set::of(set))
     }
 
     fn leave(&self, call: &Call, caller: &R::Set, callee: &R::Set) -> Option<R::Set> {
-        let (members, (sends, receives)) = (self.rules.members(), Self::ends(call));
+        let (members, (sends, receives)) = (self.rules.members(), call.ends(R::DIRECTION));
         let mut set = self.transfer(sends, caller)?.members().within(members.local_to(call.caller));
         if !set.is_empty() {
             set.subtract(members.clobbered_by(&self.program, call.callee));

@@ -73,6 +73,14 @@ impl Rows<'_> {
     }
 
     fn wrapped(&self, heading: Line, fact: &Fact, before: Option<&Fact>, most_lines: usize) -> Vec<Line> {
+        if let Fact::Shapes(heaps) = fact {
+            return vec![
+                heading.and(
+                    format!("{} graph{}", heaps.total, if heaps.total == 1.into() { "" } else { "s" }),
+                    Tone::Plain,
+                ),
+            ];
+        }
         let lines =
             self.app.notation.phrase(fact, before).lines(self.width.saturating_sub(heading.width()), most_lines);
         under(heading, lines).collect()
@@ -123,6 +131,9 @@ impl Rows<'_> {
         let most_lines = if app.is_zoomed { self.height } else { (self.height / 5).max(2) };
         let mut rows = vec![selected_heading(program, label, self.digits)];
         rows.extend(self.sides(label, chosen, self.indent(0), most_lines));
+        rows.extend(
+            entry.iter().flat_map(|entry| super::shapes::rows(app, solution, label, entry, &self.leading, self.width)),
+        );
         rows.extend(self.watch(label, entry.as_ref()));
         let contexts: Vec<InstanceId> = if chosen.is_some() { Vec::new() } else { solution.contexts(label).collect() };
         let subheading = |text: String| self.indent(2).and(text, Tone::Accent);

@@ -7,6 +7,7 @@ mod dialogs;
 mod facts;
 mod graph;
 mod results;
+mod shapes;
 mod source;
 
 use ratatui::Frame;

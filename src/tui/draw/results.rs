@@ -82,7 +82,7 @@ pub(super) fn draw(buffer: &mut Buffer, area: Rect, app: &mut App) {
                         .rows
                         .iter()
                         .position(|row| row.label == Some(app.selection.label))
-                        .filter(|_| !view.follows_selection)
+                        .filter(|_| view.follows == crate::tui::pages::Follows::Nothing)
                 };
                 let (selected, column) = (view.cursor.or_else(by_label), view.column);
                 page(buffer, inner, app, &shown, selected, column);

@@ -1,0 +1,206 @@
+//! Functional dependency (Nielson and Nielson, table 4.6): a variable is EQ if any two finished runs
+//! that agree on the inputs agree on it. `history` says whether they have taken the same path.
+//!
+//! A test on ANY fails the plain analysis: everything becomes ANY. Information flow has the remedy of
+//! exercise 4.14: such a test taints only what is assigned while it is open, and it closes where its
+//! branches meet, at its immediate post-dominator. A `?`, a load and a new cell are ANY.
+
+use std::sync::Arc;
+
+use super::{Built, named_variables};
+use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
+use crate::lattice::{Lattice, May};
+use crate::settings::Settings;
+use crate::solver::{Analysis, Binding, Fact, Hasse, View, erase};
+use crate::support::listed;
+use crate::syntax::Action;
+use crate::trie::BitSet;
+
+#[derive(Clone, PartialEq, Eq)]
+struct Taint {
+    /// The variables that are ANY.
+    any: May,
+    /// The tests on ANY, in this activation, whose branches have not met.
+    open: May,
+    /// History is ANY for a reason outside this activation, or for good.
+    is_lost: bool,
+}
+
+impl Lattice for Taint {
+    fn join(&mut self, other: &Self) -> bool {
+        let was_lost = self.is_lost;
+        self.is_lost |= other.is_lost;
+        self.any.join(&other.any) | self.open.join(&other.open) | (was_lost != self.is_lost)
+    }
+}
+
+impl Taint {
+    fn has_any_history(&self) -> bool {
+        self.is_lost || !self.open.0.is_empty()
+    }
+
+    fn is_any(&self, variable: Var) -> bool {
+        self.any.0.contains(variable.index())
+    }
+
+    fn taints(&self, expr: Expr<'_>) -> bool {
+        self.has_any_history() || !expr.is_pure() || expr.reads().any(|variable| self.is_any(variable))
+    }
+
+    fn set(&mut self, variable: Var, is_any: bool) {
+        if is_any { self.any.0.insert(variable.index()) } else { self.any.0.remove(variable.index()) }
+    }
+}
+
+struct Dependency {
+    program: Arc<Program>,
+    inputs: Vec<Var>,
+    outputs: Vec<Var>,
+    all: BitSet,
+    /// For information flow: for each label, and last for the end, the tests that close there.
+    closing: Option<Vec<BitSet>>,
+}
+
+pub(super) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
+    Dependency::new(program, settings, None).map(erase)
+}
+
+pub(super) fn build_information_flow(program: &Arc<Program>, settings: &Settings) -> Built {
+    let mut closing = vec![BitSet::default(); program.blocks.len() + 1];
+    for (test, meeting) in program.meeting_points() {
+        closing[meeting.map_or(program.blocks.len(), Label::index)].insert(test.index());
+    }
+    Dependency::new(program, settings, Some(closing)).map(erase)
+}
+
+impl Dependency {
+    fn new(program: &Arc<Program>, settings: &Settings, closing: Option<Vec<BitSet>>) -> Result<Dependency, String> {
+        let (inputs, outputs) = (
+            named_variables(program, "--inputs", &settings.inputs)?,
+            named_variables(program, "--outputs", &settings.outputs)?,
+        );
+        Ok(Dependency {
+            program: Arc::clone(program),
+            inputs,
+            outputs,
+            all: (0..program.variables.len()).collect(),
+            closing,
+        })
+    }
+
+    fn all_any(&self, is_lost: bool) -> Taint {
+        Taint { any: May(self.all.clone()), open: May(BitSet::default()), is_lost }
+    }
+
+    /// The variable that `history` is shown as.
+    fn history(&self) -> Var {
+        Var::new(self.program.variables.len())
+    }
+
+    fn is_any_at(&self, state: &Taint, variable: Var) -> bool {
+        if variable == self.history() { state.has_any_history() } else { state.is_any(variable) }
+    }
+}
+
+impl Analysis for Dependency {
+    type State = Taint;
+
+    fn start(&self) -> Option<Taint> {
+        let mut state = self.all_any(false);
+        self.inputs.iter().for_each(|&input| state.set(input, false));
+        Some(state)
+    }
+
+    fn unknown(&self, _scope: ProcedureId) -> Option<Taint> {
+        Some(self.all_any(self.closing.is_some()))
+    }
+
+    fn transfer(&self, label: Label, before: &Taint) -> Option<Taint> {
+        let mut state = before.clone();
+        let is_any = !matches!(self.program.block(label), Block::Action(Action::Assign(_, value)) if !before.taints(self.program.expr(*value)));
+        self.program.defines(label).iter().for_each(|&variable| state.set(variable, is_any));
+        Some(state)
+    }
+
+    fn follow(&self, edge: Edge, before: &Taint) -> Option<Taint> {
+        let is_on_any = matches!(self.program.block(edge.from), Block::Test(condition) if before.taints(self.program.expr(*condition)));
+        let Some(closing) = &self.closing else {
+            return Some(if is_on_any { self.all_any(true) } else { before.clone() });
+        };
+        let mut state = before.clone();
+        if is_on_any {
+            state.open.0.insert(edge.from.index());
+        }
+        state.open.0.subtract(&closing[edge.to.map_or(self.program.blocks.len(), Label::index)]);
+        Some(state)
+    }
+
+    fn enter(&self, call: &Call, caller: &Taint) -> Option<Taint> {
+        let mut state =
+            Taint { any: caller.any.clone(), open: May(BitSet::default()), is_lost: caller.has_any_history() };
+        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.set(local, true));
+        let parameters = self.program.procedure(call.callee).inputs.iter().zip(&call.arguments);
+        parameters.for_each(|(&parameter, &argument)| state.set(parameter, caller.taints(self.program.expr(argument))));
+        Some(state)
+    }
+
+    fn leave(&self, call: &Call, caller: &Taint, callee: &Taint) -> Option<Taint> {
+        if self.closing.is_none() && callee.is_lost {
+            return Some(self.all_any(true));
+        }
+        let (mut state, procedure) =
+            (Taint { any: callee.any.clone(), ..caller.clone() }, self.program.procedure(call.callee));
+        procedure.locals.iter().for_each(|&local| state.set(local, true));
+        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.set(local, caller.is_any(local)));
+        call.results
+            .iter()
+            .zip(&procedure.results)
+            .for_each(|(&receiver, &result)| state.set(receiver, callee.is_any(result) || caller.has_any_history()));
+        Some(state)
+    }
+
+    fn fact(&self, state: &Taint, view: &View<'_>) -> Fact {
+        let word = |variable: Var| if self.is_any_at(state, variable) { "any" } else { "eq" }.to_owned();
+        let mut bindings = view.state(word);
+        bindings.items.push(Binding {
+            variable: self.history(),
+            name: "#history".to_owned(),
+            value: word(self.history()),
+        });
+        bindings.total = &bindings.total + &crate::int::Int::ONE;
+        Fact::State(bindings)
+    }
+
+    fn is_below_at(&self, a: &Taint, b: &Taint, variable: Var) -> bool {
+        self.is_any_at(a, variable) <= self.is_any_at(b, variable)
+    }
+
+    fn remarks(&self, label: Option<Label>, state: &Taint) -> Vec<String> {
+        let names = |variables: &mut dyn Iterator<Item = &Var>| {
+            listed(&variables.map(|&variable| &*self.program.variable(variable).name).collect::<Vec<_>>(), "and")
+        };
+        let inputs = if self.inputs.is_empty() { "constants".to_owned() } else { names(&mut self.inputs.iter()) };
+        let verdict = match names(&mut self.outputs.iter().filter(|&&output| state.is_any(output))) {
+            _ if label.is_some() || self.outputs.is_empty() => return Vec::new(),
+            doubtful if doubtful.is_empty() => {
+                format!("YES: the outputs ({}) depend only on {inputs}.", names(&mut self.outputs.iter()))
+            }
+            doubtful => format!("NO?: {doubtful} may depend on more than {inputs}."),
+        };
+        vec![verdict]
+    }
+
+    fn height(&self) -> Option<usize> {
+        Some(self.all.len() + 2 + self.closing.iter().flatten().map(BitSet::len).sum::<usize>())
+    }
+
+    fn hasse(&self, at: Option<(&Taint, Var)>) -> Option<Hasse> {
+        let marked = at.map(|(state, variable)| usize::from(self.is_any_at(state, variable)));
+        Some(Hasse {
+            elements: vec!["eq".to_owned(), "any".to_owned()],
+            below: vec![(0, 1)],
+            marked,
+            is_complete: true,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Sets of constant states (Rinard). Keeping the states apart makes constant propagation distributive.
+//! A state that another covers is dropped; past `--set-limit` all are joined into one.
+
+use std::sync::Arc;
+
+use super::store::Store;
+use super::{Domain, Operand, numeric};
+use crate::analysis::Built;
+use crate::flow::{Call, Expr, ProcedureId, Program, Var};
+use crate::lattice::{Constant, Lattice, Numbers, Value, join_all};
+use crate::operator::Comparison;
+use crate::settings::Settings;
+use crate::solver::{Bindings, Fact, Hasse, Listing, Valuation, View};
+
+#[derive(Clone, Eq)]
+pub(crate) struct ConstantStates {
+    states: Vec<Store<Constant>>,
+    limit: usize,
+}
+
+pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
+    numeric(program, settings, ConstantStates { states: vec![Store::new(0)], limit: settings.set_limit })
+}
+
+impl PartialEq for ConstantStates {
+    fn eq(&self, other: &Self) -> bool {
+        self.states.len() == other.states.len() && self.states.iter().all(|state| other.states.contains(state))
+    }
+}
+
+impl ConstantStates {
+    fn of(&self, candidates: impl IntoIterator<Item = Store<Constant>>) -> Option<Self> {
+        let mut states: Vec<Store<Constant>> = Vec::new();
+        for candidate in candidates {
+            if !states.iter().any(|state| candidate.is_below(state)) {
+                states.retain(|state| !state.is_below(&candidate));
+                states.push(candidate);
+            }
+        }
+        if states.len() > self.limit {
+            states = join_all(states).into_iter().collect();
+        }
+        (!states.is_empty()).then_some(ConstantStates { states, limit: self.limit })
+    }
+
+    fn map(&self, change: impl Fn(Store<Constant>) -> Option<Store<Constant>>) -> Option<Self> {
+        self.of(self.states.iter().cloned().filter_map(change))
+    }
+}
+
+impl Lattice for ConstantStates {
+    fn join(&mut self, other: &Self) -> bool {
+        !other.is_below(self)
+            && self.of(self.states.iter().chain(&other.states).cloned()).map(|joined| *self = joined).is_some()
+    }
+
+    fn is_below(&self, other: &Self) -> bool {
+        self.states.iter().all(|state| other.states.iter().any(|cover| state.is_below(cover)))
+    }
+}
+
+impl Domain for ConstantStates {
+    fn assign(self, variable: Var, value: Expr<'_>) -> Option<Self> {
+        self.map(|state| state.assign(variable, value))
+    }
+
+    fn forget(&mut self, variable: Var) {
+        self.states.iter_mut().for_each(|state| state.forget(variable));
+        self.map(Some).into_iter().for_each(|reduced| *self = reduced);
+    }
+
+    fn constrain(self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
+        self.map(|state| state.constrain(comparison, left, right))
+    }
+
+    fn prune(self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
+        self.map(|state| state.prune(comparison, left, right))
+    }
+
+    fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
+        self.map(|state| state.enter(program, call))
+    }
+
+    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
+        self.of(self
+            .states
+            .iter()
+            .flat_map(|caller| callee.states.iter().filter_map(|callee| caller.leave(program, call, callee))))
+    }
+
+    fn value(&self, expr: Expr<'_>) -> Valuation {
+        let values: Vec<Constant> = self.states.iter().filter_map(|state| state.evaluate(expr)).collect();
+        Valuation::of(Numbers::union(values.iter().filter_map(|value| value.numbers().hull())))
+    }
+
+    fn fact(&self, view: &View<'_>) -> Fact {
+        let mut states: Vec<Bindings> = self
+            .states
+            .iter()
+            .map(|state| view.for_one_state().state(|variable| state.get(variable).to_string()))
+            .collect();
+        states.sort_by_cached_key(|state| {
+            state.items.iter().map(|binding| binding.value.parse::<crate::int::Int>()).collect::<Vec<_>>()
+        });
+        states.dedup();
+        let count = states.len();
+        Fact::States(Listing::new(states, count, view.limit))
+    }
+
+    fn elements(&self, _program: &Program, _scope: ProcedureId) -> Option<Vec<Self>> {
+        Some(self.states.iter().filter_map(|state| self.of([state.clone()])).collect())
+    }
+
+    fn cost(&self) -> u64 {
+        self.states.len().pow(2).div_ceil(4) as u64
+    }
+
+    fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
+        let joined = at.and_then(|(states, _)| join_all(states.states.iter().cloned()));
+        Store::<Constant>::hasse(joined.as_ref().zip(at.map(|(_, variable)| variable)))
+    }
+}

@@ -1,0 +1,196 @@
+//! Backward error detection: an interval for each variable that covers the states from which an error
+//! may follow. Any state outside them is safe.
+
+use std::sync::Arc;
+
+use super::store::Store;
+use super::{Domain, Guard};
+use crate::analysis::{Built, lists};
+use crate::flow::{Block, Call, Direction, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
+use crate::int::Int;
+use crate::lattice::{Interval, Lattice, Value, join_all, join_options, replace};
+use crate::settings::{Conditions, Settings};
+use crate::solver::{Analysis, Fact, Hasse, View, erase};
+use crate::syntax::{Action, Node};
+
+type Intervals = Store<Interval>;
+
+/// `None` where no error can follow. That is this analysis's ⊥, and blocks before it may still fail.
+#[derive(Clone, PartialEq, Eq)]
+struct Risk(Option<Intervals>);
+
+impl Lattice for Risk {
+    fn join(&mut self, other: &Self) -> bool {
+        replace(self, Risk(join_options(self.0.clone(), other.0.clone())))
+    }
+
+    fn widen(&mut self, next: &Self, thresholds: &[Int]) {
+        match (&mut self.0, &next.0) {
+            (Some(old), Some(next)) => old.widen(next, thresholds),
+            _ => drop(self.join(next)),
+        }
+    }
+
+    fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
+        match (&mut self.0, &next.0) {
+            (Some(old), Some(next)) => old.narrow(next, thresholds),
+            _ => self.0 = None,
+        }
+    }
+}
+
+struct Failures {
+    program: Arc<Program>,
+    conditions: Conditions,
+    /// For each label, the states in which its own block may fail.
+    fails_in: Vec<Option<Intervals>>,
+    /// For each procedure, whether a block that a call of it executes may fail.
+    may_fail: Vec<bool>,
+}
+
+pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
+    let pointers = Pointers::new(program, lists(program, settings)?.into_iter().map(|(variable, _)| variable));
+    let fails_in: Vec<Option<Intervals>> =
+        program.labels().map(|label| failing_states(program, &pointers, label)).collect();
+    let fails_itself =
+        |procedure: ProcedureId| program.procedure(procedure).labels().any(|label| fails_in[label.index()].is_some());
+    let may_fail = program.call_graph.leading_to(program.procedure_ids().filter(|&procedure| fails_itself(procedure)));
+    Ok(erase(Failures { program: Arc::clone(program), conditions: settings.conditions, fails_in, may_fail }))
+}
+
+fn failing_states(program: &Program, pointers: &Pointers, label: Label) -> Option<Intervals> {
+    // Intervals say nothing of pointers, so what may go wrong with one may go wrong in any state.
+    let selects = |expr: Expr<'_>| expr.parts().any(|part| matches!(part.node(), Node::Field(..)));
+    if program.stores_through(label).is_some()
+        || program.evaluates(label).any(|expr| selects(expr) || pointers.may_misuse(expr))
+    {
+        return Some(Store::new(0));
+    }
+    join_all(Guard::hazards(program, label, &Store::new(0)).into_iter().filter_map(|(_, failing)| failing))
+}
+
+/// The states in which `value` is one of `target`.
+fn having(mut state: Intervals, value: Expr<'_>, target: &Interval) -> Option<Intervals> {
+    let target = state.evaluate(value)?.meet(target)?;
+    state.refine(value, &target, 0).map(|()| state)
+}
+
+/// Forgets a variable, and returns the value that it had.
+fn take(state: &mut Intervals, variable: Var) -> Interval {
+    let value = state.get(variable);
+    state.forget(variable);
+    value
+}
+
+impl Failures {
+    fn with_own(&self, label: Label, later: Option<Intervals>) -> Option<Risk> {
+        Some(Risk(join_options(later, self.fails_in[label.index()].clone())))
+    }
+}
+
+impl Analysis for Failures {
+    type State = Risk;
+
+    fn direction(&self) -> Direction {
+        Direction::Backward
+    }
+
+    fn start(&self) -> Option<Risk> {
+        Some(Risk(None))
+    }
+
+    fn bottom(&self) -> Option<Risk> {
+        Some(Risk(None))
+    }
+
+    fn unknown(&self, _scope: ProcedureId) -> Option<Risk> {
+        Some(Risk(Some(Store::new(0))))
+    }
+
+    fn transfer(&self, label: Label, after: &Risk) -> Option<Risk> {
+        let program = &self.program;
+        let before = after.0.clone().and_then(|mut state| match (program.block(label), program.defines(label)) {
+            (Block::Action(Action::Assume(condition) | Action::Assert(condition)), _) => {
+                Guard::new(self.conditions).branch(state, program.expr(*condition), true)
+            }
+            (Block::Action(Action::Assign(_, value)), &[variable]) => {
+                let target = take(&mut state, variable);
+                having(state, program.expr(*value), &target)
+            }
+            (_, assigned) => {
+                assigned.iter().for_each(|&variable| state.forget(variable));
+                Some(state)
+            }
+        });
+        self.with_own(label, before)
+    }
+
+    fn follow(&self, edge: Edge, risk: &Risk) -> Option<Risk> {
+        Some(match (edge.outcome, self.program.block(edge.from), risk.0.clone()) {
+            (Some(outcome), Block::Test(condition), Some(state)) => {
+                Risk(Guard::new(self.conditions).branch(state, self.program.expr(*condition), outcome))
+            }
+            _ => risk.clone(),
+        })
+    }
+
+    fn enter(&self, call: &Call, after: &Risk) -> Option<Risk> {
+        let Some(mut state) = after.0.clone() else { return Some(Risk(None)) };
+        let results: Vec<(Var, Interval)> = self
+            .program
+            .procedure(call.callee)
+            .results
+            .iter()
+            .zip(&call.results)
+            .rev()
+            .map(|(&result, &receiver)| (result, take(&mut state, receiver)))
+            .collect();
+        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.forget(local));
+        results.into_iter().for_each(|(result, value)| state.set(result, value));
+        Some(Risk(Some(state)))
+    }
+
+    fn leave(&self, call: &Call, after: &Risk, callee: &Risk) -> Option<Risk> {
+        let (program, procedure) = (&self.program, self.program.procedure(call.callee));
+        let before = callee.0.clone().and_then(|mut state| {
+            let targets: Vec<Interval> = procedure.inputs.iter().map(|&parameter| state.get(parameter)).collect();
+            procedure.locals.iter().for_each(|&local| state.forget(local));
+            // An error inside the callee does not care what the caller's locals hold.
+            if !self.may_fail[call.callee.index()] {
+                let after = after.0.as_ref()?;
+                program
+                    .procedure(call.caller)
+                    .locals
+                    .iter()
+                    .filter(|local| !call.results.contains(local))
+                    .for_each(|&local| state.set(local, after.get(local)));
+            }
+            call.arguments
+                .iter()
+                .zip(&targets)
+                .try_fold(state, |state, (&argument, target)| having(state, program.expr(argument), target))
+        });
+        self.with_own(call.label, before)
+    }
+
+    fn fact(&self, risk: &Risk, view: &View<'_>) -> Fact {
+        risk.0.as_ref().map_or(Fact::Unreachable, |state| state.fact(view))
+    }
+
+    fn is_below_at(&self, a: &Risk, b: &Risk, variable: Var) -> bool {
+        a.0.as_ref().zip(b.0.as_ref()).map_or_else(|| a.is_below(b), |(a, b)| a.is_below_at(b, variable))
+    }
+
+    fn remarks(&self, label: Option<Label>, risk: &Risk) -> Vec<String> {
+        let remark = if risk.0.is_some() {
+            "An error may follow from here, but only from a state within these bounds."
+        } else {
+            "No error can follow from here."
+        };
+        label.map(|_| remark.to_owned()).into_iter().collect()
+    }
+
+    fn hasse(&self, at: Option<(&Risk, Var)>) -> Option<Hasse> {
+        Intervals::hasse(at.and_then(|(risk, variable)| Some((risk.0.as_ref()?, variable))))
+    }
+}

@@ -1,0 +1,164 @@
+//! `not`, `and`, `or`, the errors that end a run, and `--conditions`, for any domain.
+
+use super::{Domain, Operand};
+use crate::flow::{Block, Expr, Label, Program};
+use crate::int::Int;
+use crate::interpreter::Failure;
+use crate::lattice::{join_all, join_options};
+use crate::operator::Comparison;
+use crate::settings::Conditions;
+use crate::solver::Hazard;
+use crate::support::deeper;
+use crate::syntax::{Action, Node};
+
+static ZERO: Int = Int::ZERO;
+
+/// Evaluates expressions for their effect on a state: which runs go on, and with which outcome.
+pub(crate) struct Guard<D> {
+    conditions: Conditions,
+    /// If they are asked for: the hazards met, each with the states in which it fails.
+    hazards: Option<Vec<(Hazard, Option<D>)>>,
+}
+
+impl<D: Domain> Guard<D> {
+    pub fn new(conditions: Conditions) -> Self {
+        Guard { conditions, hazards: None }
+    }
+
+    fn filter(&self, state: D, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<D> {
+        match self.conditions {
+            Conditions::Refine => state.constrain(comparison, left, right),
+            Conditions::Prune => state.prune(comparison, left, right),
+            Conditions::Ignore => Some(state),
+        }
+    }
+
+    /// The states in which `operand` passes each of the `checks` that `at` makes.
+    fn require(
+        &mut self,
+        state: D,
+        failure: Failure,
+        at: Expr<'_>,
+        operand: Expr<'_>,
+        checks: &[(Comparison, &Int)],
+    ) -> Option<D> {
+        if let Some(hazards) = &mut self.hazards {
+            let failing = join_all(checks.iter().filter_map(|&(comparison, bound)| {
+                state.clone().constrain(comparison.having(false), operand, Operand::Number(bound))
+            }));
+            let passing = checks.iter().try_fold(state.clone(), |state, &(comparison, bound)| {
+                state.constrain(comparison, operand, Operand::Number(bound))
+            });
+            hazards.push((
+                Hazard { failure, expr: Some(at.id), may_fail: failing.is_some(), may_pass: passing.is_some() },
+                failing,
+            ));
+        }
+        checks.iter().try_fold(state, |state, &(comparison, bound)| {
+            self.filter(state, comparison, operand, Operand::Number(bound))
+        })
+    }
+
+    /// The states in which evaluating `expr` is no error.
+    pub fn survive(&mut self, state: D, expr: Expr<'_>) -> Option<D> {
+        if !expr.can_fail() {
+            return Some(state);
+        }
+        if let Node::Logic { .. } = expr.node() {
+            let [on_false, on_true] = self.split(state, expr, [true; 2]);
+            return join_options(on_false, on_true);
+        }
+        let state = deeper(|| expr.operands().try_fold(state, |state, operand| self.survive(state, operand)))?;
+        match expr.node() {
+            Node::Arithmetic(operator, _, divisor) if operator.divides() => {
+                self.require(state, Failure::DivisionByZero, expr, expr.at(*divisor), &[(Comparison::Unequal, &ZERO)])
+            }
+            Node::Load { index, size: Some(size), .. } => self.require(
+                state,
+                Failure::IndexOutOfBounds,
+                expr,
+                expr.at(*index),
+                &[(Comparison::AtLeast, &ZERO), (Comparison::Less, size)],
+            ),
+            _ => Some(state),
+        }
+    }
+
+    pub fn branch(&mut self, state: D, condition: Expr<'_>, outcome: bool) -> Option<D> {
+        let [on_false, on_true] = self.split(state, condition, [!outcome, outcome]);
+        if outcome { on_true } else { on_false }
+    }
+
+    /// The states in which a condition is false and true, as far as they are `wanted`. Finding both
+    /// at once keeps this linear in the size of the condition.
+    fn split(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
+        let is_condition =
+            |expr: Expr<'_>| matches!(expr.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_));
+        let (comparison, left, right) = match *condition.node() {
+            Node::Not(operand) => return self.split_negated(state, condition.at(operand), wanted),
+            Node::Logic { goes_on, left, right } => {
+                let (going, stopping) = (usize::from(goes_on), usize::from(!goes_on));
+                let mut wanted_left = wanted;
+                wanted_left[going] = true;
+                let mut first = deeper(|| self.split(state, condition.at(left), wanted_left));
+                let mut second = first[going]
+                    .take()
+                    .map_or([None, None], |state| deeper(|| self.split(state, condition.at(right), wanted)));
+                second[stopping] = join_options(first[stopping].take(), second[stopping].take());
+                return second;
+            }
+            Node::Boolean(_) | Node::Number(_) if self.conditions != Conditions::Ignore => {
+                let holds = *condition.node() == Node::Boolean(true)
+                    || condition.number().is_some_and(|number| !number.is_zero());
+                return if holds { [None, Some(state)] } else { [Some(state), None] };
+            }
+            Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right)
+                if is_condition(condition.at(left)) && condition.at(right).number().is_some_and(Int::is_zero) =>
+            {
+                let left = condition.at(left);
+                return if comparison == Comparison::Equal {
+                    self.split_negated(state, left, wanted)
+                } else {
+                    deeper(|| self.split(state, left, wanted))
+                };
+            }
+            Node::Compare(comparison, left, right) => {
+                (comparison, condition.at(left), Operand::Expr(condition.at(right)))
+            }
+            _ => (Comparison::Unequal, condition, Operand::Number(&ZERO)),
+        };
+        let Some(state) = self.survive(state, condition) else { return [None, None] };
+        [false, true].map(|outcome| {
+            wanted[usize::from(outcome)]
+                .then(|| self.filter(state.clone(), comparison.having(outcome), left, right))
+                .flatten()
+        })
+    }
+
+    fn split_negated(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
+        let [on_false, on_true] = deeper(|| self.split(state, condition, [wanted[1], wanted[0]]));
+        [on_true, on_false]
+    }
+
+    /// The states that get through all that a block evaluates.
+    pub fn survive_block(&mut self, program: &Program, label: Label, state: &D) -> Option<D> {
+        program.evaluates(label).try_fold(state.clone(), |state, expr| self.survive(state, expr))
+    }
+
+    /// The errors that a block may meet in `state`, each with the states in which it does.
+    pub fn hazards(program: &Program, label: Label, state: &D) -> Vec<(Hazard, Option<D>)> {
+        let mut guard = Guard { conditions: Conditions::Refine, hazards: Some(Vec::new()) };
+        let Block::Action(Action::Assert(condition)) = program.block(label) else {
+            guard.survive_block(program, label, state);
+            return guard.hazards.unwrap_or_default();
+        };
+        let [failing, passing] = guard.split(state.clone(), program.expr(*condition), [true; 2]);
+        let hazard = Hazard {
+            failure: Failure::Assertion,
+            expr: Some(*condition),
+            may_fail: failing.is_some(),
+            may_pass: passing.is_some(),
+        };
+        guard.hazards.into_iter().flatten().chain([(hazard, failing)]).collect()
+    }
+}

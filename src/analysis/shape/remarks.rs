@@ -1,0 +1,73 @@
+//! What a set of shape graphs says of each pointer variable, in words.
+
+use super::graph::Graph;
+use super::{Shape, Shapes};
+use crate::flow::{Label, Var};
+use crate::solver::{Analysis, Side};
+use crate::support::listed;
+
+const MOST_VARIABLES: usize = 30;
+
+pub(super) fn of(shape: &Shape, label: Option<Label>, shapes: &Shapes) -> Vec<String> {
+    let program = &shape.program;
+    let scope = label.map_or(program.main, |label| Side::Entry.scope(program, label));
+    let pointers: Vec<Var> =
+        program.in_scope(scope).filter(|&variable| shape.pointers.may_hold(variable)).take(MOST_VARIABLES).collect();
+    let name = |variable: Var| program.name_in(variable, scope).into_owned();
+    let mut remarks: Vec<String> = pointers
+        .iter()
+        .map(|&variable| format!("{} {}.", name(variable), describe(shapes, variable, &pointers, name)))
+        .collect();
+    for (label, hazard) in
+        label.into_iter().flat_map(|label| shape.hazards(label, shapes).into_iter().map(move |hazard| (label, hazard)))
+    {
+        let store = || program.stores_through(label).map(|variable| format!("the store through {}", name(variable)));
+        let subject =
+            hazard.expr.map(|expr| program.expr_text(program.expr(expr), scope)).or_else(store).unwrap_or_default();
+        let verdict = if !hazard.may_fail {
+            "is safe"
+        } else if hazard.may_pass {
+            "may fail: there may be no cell"
+        } else {
+            "fails: there is no cell"
+        };
+        remarks.push(format!("Here {subject} {verdict}."));
+    }
+    remarks
+}
+
+fn describe(shapes: &Shapes, variable: Var, others: &[Var], name: impl Fn(Var) -> String) -> String {
+    let having: Vec<&Graph> = shapes.graphs.iter().filter(|graph| graph.location(variable).is_some()).collect();
+    if having.is_empty() {
+        return "has no cell".to_owned();
+    }
+    let is_sure = having.len() == shapes.graphs.len();
+    let mut clauses = vec![if is_sure { "has a cell" } else { "may have no cell" }.to_owned()];
+    let aliases = |is_always: bool| {
+        let agreeing =
+            |other: Var| having.iter().filter(|graph| graph.location(other) == graph.location(variable)).count();
+        let found = others.iter().filter(|&&other| {
+            other != variable && agreeing(other) > 0 && (agreeing(other) == shapes.graphs.len()) == is_always
+        });
+        Some(listed(&found.map(|&other| name(other)).collect::<Vec<_>>(), "and")).filter(|names| !names.is_empty())
+    };
+    clauses.extend(aliases(true).map(|names| format!("must alias {names}")));
+    clauses.extend(aliases(false).map(|names| format!("may alias {names}")));
+    if clauses.len() == 1 {
+        clauses.push("has no alias".to_owned());
+    }
+    let (mut is_shared, mut has_cycle) = (false, false);
+    for (graph, own) in having.iter().filter_map(|graph| Some((graph, graph.location(variable)?))) {
+        let reached = graph.reachable(own);
+        let shared = || graph.shared.iter().filter(|location| reached.contains(location));
+        is_shared |= graph.shared.contains(&own) || shared().next().is_some();
+        // A path enters a cycle at its own start, or else at a cell with two pointers to it.
+        has_cycle |= reached.contains(&own) || shared().any(|&location| graph.reachable(location).contains(&location));
+    }
+    let cells = format!(
+        "{} and {}",
+        if is_shared { "may be shared" } else { "are unshared" },
+        if has_cycle { "may form a cycle" } else { "form no cycle" }
+    );
+    format!("{}; its cells {cells}", clauses.join(", "))
+}

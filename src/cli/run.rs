@@ -1,0 +1,48 @@
+//! The `run` command.
+
+use std::io::Write;
+
+use super::arguments::{Arguments, Input};
+use super::console::{Console, has_colour, tell};
+use super::{Exit, Outcome};
+use crate::analysis::lists;
+use crate::interpreter::{DEFAULT_FUEL, Ending, Inputs, Machine};
+use crate::report::diagnostics::{Severity, render};
+use crate::report::run::{call_stack, document, interruption};
+use crate::support::printable;
+
+pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
+    let Input { program, settings } = arguments.input()?;
+    let fuel = arguments.number("fuel")?.or(settings.max_steps).unwrap_or(DEFAULT_FUEL);
+    let mut inputs = Inputs { lists: lists(&program, &settings)?, seed: settings.seed, fuel, ..Inputs::default() };
+    for assignments in arguments.texts("set") {
+        let unknown = inputs.give(&program, assignments).map_err(|error| format!("--set: {error}"))?;
+        unknown.iter().for_each(|reason| tell(&format!("note: --set: {}", printable(reason))));
+    }
+    let mut machine = Machine::new(&program, &inputs);
+    let ending = machine.run();
+    if arguments.format() == "json" {
+        console.verbatim(&format!("{}\n", document(&program, &machine)))?;
+    } else {
+        machine.output.iter().try_for_each(|line| {
+            console.verbatim(&format!("{}\n", line.split('\t').map(printable).collect::<Vec<_>>().join("\t")))
+        })?;
+        let state: Vec<String> = program
+            .globals
+            .iter()
+            .map(|&global| format!("{} = {}", program.variable(global).name, machine.get(global)))
+            .collect();
+        writeln!(console, "{}{}{}", ending.name(), if state.is_empty() { "" } else { ": " }, state.join(", "))?;
+    }
+    console.flush()?;
+    if let Some(diagnostic) = interruption(&program, &machine) {
+        let severity = if matches!(ending, Ending::Error(..)) { Severity::Error } else { Severity::Note };
+        tell(&render(&program.source, severity, &diagnostic, has_colour(&std::io::stderr())));
+        call_stack(&program, &machine).iter().for_each(|call| tell(&format!("  {call}")));
+    }
+    Ok(match ending {
+        Ending::Finished | Ending::Blocked => Exit::Done,
+        Ending::Error(..) => Exit::Alarm,
+        Ending::OutOfFuel => Exit::OutOfBudget,
+    })
+}

@@ -1,0 +1,265 @@
+//! The concrete semantics, one label at a time. Calls live on a stack of its own, so deep recursion
+//! costs only memory. Nothing here knows any analysis.
+
+mod evaluate;
+mod unknowns;
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use self::unknowns::Unknowns;
+pub(crate) use self::unknowns::{Inputs, Unset};
+use crate::flow::{Block, Call, Label, Program, Var};
+use crate::int::Int;
+use crate::syntax::{Action, Node, Place, Selector};
+
+pub(crate) const DEFAULT_FUEL: u64 = 5_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Datum {
+    Number(Int),
+    Nil,
+    /// An index into the heap.
+    Cell(usize),
+}
+
+impl fmt::Display for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Datum::Number(number) => number.fmt(f),
+            Datum::Nil => f.write_str("nil"),
+            Datum::Cell(cell) => write!(f, "cell{}", cell + 1),
+        }
+    }
+}
+
+/// The errors that end a run, as `check` names them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Failure {
+    Assertion,
+    DivisionByZero,
+    IndexOutOfBounds,
+    NilDereference,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Finished,
+    /// The kind is `None` for a selector that was never assigned, and for arithmetic on a pointer.
+    Error(Option<Failure>, String),
+    /// An `assume` was false.
+    Blocked,
+    OutOfFuel,
+}
+
+impl Ending {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Ending::Finished => "finished",
+            Ending::Error(..) => "error",
+            Ending::Blocked => "blocked",
+            Ending::OutOfFuel => "out-of-fuel",
+        }
+    }
+}
+
+type Step<T> = Result<T, Ending>;
+type Array = FxHashMap<Int, Datum>;
+
+/// An activation, with what the callee's locals held before it: those of an outer activation.
+struct Frame<'a> {
+    call: &'a Call,
+    outer: Vec<Datum>,
+    outer_arrays: Vec<(Var, Array)>,
+}
+
+pub(crate) struct Machine<'a> {
+    program: &'a Program,
+    unknowns: Unknowns,
+    variables: Vec<Datum>,
+    arrays: FxHashMap<Var, Array>,
+    frames: Vec<Frame<'a>>,
+    is_line_open: bool,
+    fuel: u64,
+    pub heap: Vec<Vec<(Selector, Datum)>>,
+    /// The block that is next, or that the run ended at.
+    pub label: Label,
+    pub ending: Option<Ending>,
+    pub output: Vec<String>,
+    pub steps: u64,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program, inputs: &Inputs) -> Machine<'a> {
+        let mut unknowns = Unknowns::new(inputs);
+        let variables = program.variables.iter().map(|_| unknowns.unset()).collect();
+        let (arrays, frames, heap, output) = Default::default();
+        let mut machine = Machine {
+            program,
+            unknowns,
+            variables,
+            arrays,
+            frames,
+            is_line_open: false,
+            fuel: inputs.fuel,
+            heap,
+            label: program.init(),
+            ending: None,
+            output,
+            steps: 0,
+        };
+        for (variable, selector) in &inputs.lists {
+            let length = machine.unknowns.list_length();
+            machine.variables[variable.index()] = (0..length).fold(Datum::Nil, |rest, _| {
+                machine.heap.push(vec![(selector.clone(), rest)]);
+                Datum::Cell(machine.heap.len() - 1)
+            });
+        }
+        inputs
+            .given
+            .iter()
+            .for_each(|(variable, number)| machine.variables[variable.index()] = Datum::Number(number.clone()));
+        machine
+    }
+
+    /// The value of a global, or of a local in the innermost activation of its procedure.
+    pub fn get(&self, variable: Var) -> &Datum {
+        &self.variables[variable.index()]
+    }
+
+    pub fn set(&mut self, variable: Var, datum: Datum) {
+        self.variables[variable.index()] = datum;
+    }
+
+    /// The calls that have not returned, the oldest first.
+    pub fn calls(&self) -> impl DoubleEndedIterator<Item = &'a Call> + ExactSizeIterator {
+        self.frames.iter().map(|frame| frame.call)
+    }
+
+    pub fn run(&mut self) -> Ending {
+        while self.step() {}
+        self.ending.clone().unwrap_or(Ending::Finished)
+    }
+
+    /// Executes the next block, and says whether there is another.
+    pub fn step(&mut self) -> bool {
+        if self.ending.is_none() {
+            match self.burn(1).and_then(|()| self.execute()) {
+                Ok(next) => self.label = next,
+                Err(ending) => self.ending = Some(ending),
+            }
+        }
+        self.ending.is_none()
+    }
+
+    fn burn(&mut self, amount: u64) -> Step<()> {
+        self.fuel = self.fuel.checked_sub(amount).ok_or(Ending::OutOfFuel)?;
+        Ok(())
+    }
+
+    fn execute(&mut self) -> Step<Label> {
+        let (program, mut outcome) = (self.program, None);
+        self.steps += 1;
+        match program.block(self.label) {
+            Block::Action(action) => self.act(action)?,
+            Block::Test(condition) => outcome = Some(self.holds(program.expr(*condition))?),
+            Block::Call(index) => return self.call(&program.calls[*index]),
+            Block::Exit => return self.frames.last().map(|frame| frame.call.return_label).ok_or(Ending::Finished),
+            Block::Return(_) => self.come_back(),
+            Block::Jump | Block::Entry => {}
+        }
+        program
+            .outgoing(self.label)
+            .into_iter()
+            .find(|edge| edge.outcome == outcome)
+            .and_then(|edge| edge.to)
+            .ok_or(Ending::Finished)
+    }
+
+    fn act(&mut self, action: &Action<Var>) -> Step<()> {
+        let program = self.program;
+        match action {
+            Action::Assign(place, value) => self.store(place, |machine| machine.evaluate(program.expr(*value))),
+            Action::Malloc(place) => self.store(place, |machine| {
+                machine.heap.push(Vec::new());
+                Ok(Datum::Cell(machine.heap.len() - 1))
+            }),
+            Action::Print { items, ends_line } => {
+                let mut text = String::new();
+                for item in items.iter().map(|&item| program.expr(item)) {
+                    text += &if let Node::Text(literal) = item.node() {
+                        literal.to_string()
+                    } else {
+                        self.evaluate(item)?.to_string()
+                    };
+                }
+                self.burn(text.len() as u64 / 8)?;
+                self.print(&text, *ends_line);
+                Ok(())
+            }
+            Action::Assume(condition) if !self.holds(program.expr(*condition))? => Err(Ending::Blocked),
+            Action::Assert(condition) if !self.holds(program.expr(*condition))? => {
+                Err(Ending::Error(Some(Failure::Assertion), "the assertion is false".to_owned()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn print(&mut self, text: &str, ends_line: bool) {
+        for line in text.split('\n') {
+            match self.output.last_mut().filter(|_| std::mem::take(&mut self.is_line_open)) {
+                Some(open) => open.push_str(line),
+                None => self.output.push(line.to_owned()),
+            }
+        }
+        self.is_line_open = !ends_line;
+    }
+
+    fn store(&mut self, place: &Place<Var>, value: impl FnOnce(&mut Self) -> Step<Datum>) -> Step<()> {
+        match place {
+            Place::Variable(variable) => self.variables[variable.index()] = value(self)?,
+            Place::Element(load) => {
+                let ((array, index), datum) = (self.element(self.program.expr(*load))?, value(self)?);
+                self.arrays.entry(array).or_default().insert(index, datum);
+            }
+            Place::Field(variable, selector) => {
+                let (datum, cell) = (value(self)?, self.cell(*variable)?);
+                self.heap[cell].retain(|(other, _)| other != selector);
+                self.heap[cell].push((selector.clone(), datum));
+            }
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, call: &'a Call) -> Step<Label> {
+        let (program, callee) = (self.program, self.program.procedure(call.callee));
+        let arguments = call
+            .arguments
+            .iter()
+            .map(|&argument| self.evaluate(program.expr(argument)))
+            .collect::<Step<Vec<Datum>>>()?;
+        self.burn(callee.locals.len() as u64 / 4)?;
+        let outer = callee
+            .locals
+            .iter()
+            .map(|local| std::mem::replace(&mut self.variables[local.index()], self.unknowns.unset()))
+            .collect();
+        let outer_arrays = callee.locals.iter().filter_map(|local| self.arrays.remove_entry(local)).collect();
+        callee.inputs.iter().zip(arguments).for_each(|(&parameter, argument)| self.set(parameter, argument));
+        self.frames.push(Frame { call, outer, outer_arrays });
+        Ok(callee.first())
+    }
+
+    fn come_back(&mut self) {
+        let Some(Frame { call, outer, outer_arrays }) = self.frames.pop() else { return };
+        let callee = self.program.procedure(call.callee);
+        let results: Vec<Datum> = callee.results.iter().map(|&result| self.get(result).clone()).collect();
+        for (&local, datum) in callee.locals.iter().zip(outer) {
+            self.set(local, datum);
+            self.arrays.remove(&local);
+        }
+        self.arrays.extend(outer_arrays);
+        call.results.iter().zip(results).for_each(|(&receiver, result)| self.set(receiver, result));
+    }
+}

@@ -1,0 +1,116 @@
+//! Finite sets of integers, given up for ⊤ past a limit (Rinard).
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Interval, Lattice, Numbers, Value, replace};
+use crate::int::Int;
+use crate::operator::{Comparison, Operator};
+
+/// The greatest limit that may be set. An operator takes time quadratic in it.
+pub(crate) const GREATEST_SET_LIMIT: usize = 1000;
+
+#[derive(Clone, Debug, Eq)]
+pub(crate) struct ValueSet {
+    /// Sorted, and never empty. `None` is ⊤.
+    members: Option<Arc<[Int]>>,
+    /// Every literal carries the setting, and passes it on to what is computed from it.
+    limit: usize,
+}
+
+impl PartialEq for ValueSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.members == other.members
+    }
+}
+
+impl ValueSet {
+    fn of(members: impl Iterator<Item = Int>, limit: usize) -> Option<ValueSet> {
+        let mut members: Vec<Int> = members.collect();
+        members.sort_unstable();
+        members.dedup();
+        let fits = members.len() <= limit.max(1) && !members.iter().any(Int::is_huge);
+        (!members.is_empty()).then(|| ValueSet { members: fits.then(|| members.into()), limit })
+    }
+}
+
+impl Lattice for ValueSet {
+    fn join(&mut self, other: &Self) -> bool {
+        let both = self.members.as_ref().zip(other.members.as_ref());
+        replace(
+            self,
+            both.and_then(|(a, b)| ValueSet::of(a.iter().chain(b.iter()).cloned(), self.limit.max(other.limit)))
+                .unwrap_or_else(Self::top),
+        )
+    }
+}
+
+impl Value for ValueSet {
+    fn top() -> Self {
+        ValueSet { members: None, limit: 0 }
+    }
+
+    fn constant(number: &Int) -> Self {
+        ValueSet::of([number.clone()].into_iter(), 0).unwrap_or_else(Self::top)
+    }
+
+    fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
+        match (&self.members, &right.members) {
+            (Some(a), Some(b)) => ValueSet::of(
+                a.iter().flat_map(|a| b.iter().filter_map(|b| operator.apply(a, b))),
+                self.limit.max(right.limit),
+            ),
+            (_, Some(b)) if operator.divides() && **b == [Int::ZERO] => None,
+            _ => Some(Self::top()),
+        }
+    }
+
+    fn meet(&self, other: &Self) -> Option<Self> {
+        self.restrict(Comparison::Equal, other)
+    }
+
+    fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
+        match (&self.members, &right.members) {
+            (Some(a), Some(b)) => ValueSet::of(
+                a.iter().filter(|a| b.iter().any(|b| comparison.accepts((*a).cmp(b)))).cloned(),
+                self.limit,
+            ),
+            (None, _) if comparison == Comparison::Equal => Some(right.clone()),
+            _ => Some(self.clone()),
+        }
+    }
+
+    fn numbers(&self) -> Numbers {
+        self.members
+            .as_ref()
+            .map_or_else(Numbers::all, |members| Numbers::union(members.iter().map(Interval::constant)))
+    }
+
+    fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
+        let span = low.zip(high).and_then(|(low, high)| {
+            Some((low, (high - low).to_i64().filter(|&span| span < GREATEST_SET_LIMIT as i64)?))
+        });
+        span.and_then(|(low, span)| ValueSet::of((0..=span).map(|step| low + &step.into()), GREATEST_SET_LIMIT))
+            .unwrap_or_else(Self::top)
+    }
+
+    fn with_set_limit(self, limit: usize) -> Self {
+        ValueSet { members: self.members.filter(|members| members.len() <= limit), limit }
+    }
+
+    fn sample() -> Vec<Self> {
+        let subset = |mask: i64| {
+            ValueSet::of((0..3).filter(|member| mask >> member & 1 == 1).map(Int::from), GREATEST_SET_LIMIT)
+        };
+        (1..8).filter_map(subset).chain([Self::top()]).collect()
+    }
+}
+
+impl fmt::Display for ValueSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.members {
+            Some(members) => write!(f, "{{{}}}", members.iter().map(Int::to_string).collect::<Vec<_>>().join(",")),
+            None => f.write_str("top"),
+        }
+    }
+}
