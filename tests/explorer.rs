@@ -188,3 +188,40 @@ fn control_z_suspends_and_resumes() {
     }
     assert_eq!(pty.expect("x ↦ 1").send("q").finish(), 0);
 }
+
+#[test]
+fn the_solver_steps_forward_back_and_by_itself() {
+    let mut pty = example("count-up");
+    pty.expect("[0,+∞]")
+        .send("j")
+        .expect("▶ 2 ?")
+        .send("s")
+        .expect("step 1 of")
+        .send("n")
+        .expect("step 2 of")
+        .send("n")
+        .expect("∇ new    i ↦ [0,+∞]");
+    pty.send("h").expect("step 3 of").send("p").expect("This is the solution");
+    pty.send("w").expect("of 50000").send(":1000\r").expect("new    i ↦ [0,499]").send("G").expect("has not converged");
+}
+
+#[test]
+fn why_names_the_loss_and_a_setting_that_mends_it() {
+    let mut pty = example("two-callers");
+    pty.expect("at end")
+        .send("Gy")
+        .expect("y is ⊤ at the entry of 11")
+        .expect("calls that share a context")
+        .expect("With -k 1, y is 0");
+}
+
+#[test]
+fn pinned_settings_stay_on_the_left() {
+    let mut pty = example("bounds-check");
+    pty.expect("at end")
+        .send("p")
+        .expect("0 differences")
+        .send("W")
+        .expect("narrowing on is more precise")
+        .expect("⊏ i ↦ [0,+∞]");
+}

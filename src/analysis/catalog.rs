@@ -115,7 +115,7 @@ impl Catalog {
         let entry = self.entry(&settings.analysis)?;
         let settings = entry.effective(settings);
         let rules = (entry.build)(program, &settings)?;
-        Ok(Problem { program: Arc::clone(program), settings, rules })
+        Problem::new(program, settings, rules)
     }
 }
 

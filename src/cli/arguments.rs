@@ -25,6 +25,8 @@ Examples:
 
 Exit status: 0 done; 1 a check may fail, or the run ended in an error; 2 bad input or usage; 3 a budget ran out.";
 
+const TABLES: &[&str] = &["markdown", "latex", "csv"];
+
 fn setting_argument(setting: &Setting, catalog: &Catalog) -> Arg {
     let default = (setting.get)(&Settings::default());
     let help =
@@ -106,6 +108,41 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                         .action(ArgAction::Append),
                 )
                 .arg(option("fuel", "N", "The most steps to take [default: 5000000]")),
+        )
+        .subcommand(
+            subcommand("trace", "Print the solver's steps, or its table of rounds", TABLES)
+                .arg(switch("equations", "Print the equations, and the kill and gen table, instead"))
+                .arg(switch("strategies", "Set all strategies side by side instead"))
+                .arg(option(
+                    "at",
+                    "LABEL",
+                    "The label whose equations to fill in, or for mop and mvp whose paths to list",
+                ))
+                .arg(option("limit", "N", "The most steps to record [default: 10000]")),
+        )
+        .subcommand(
+            subcommand("explain", "Say why a fact holds at a label's entry", &["markdown"])
+                .arg(option("at", "LABEL", "The label").required(true))
+                .arg(
+                    option("about", "FACT", "A variable, a definition such as '(x,3)', or an expression")
+                        .required(true)
+                        .allow_hyphen_values(true),
+                ),
+        )
+        .subcommand(
+            subcommand("compare", "Print where the results of two settings differ", TABLES)
+                .arg(
+                    option(
+                        "against",
+                        "SETTINGS",
+                        "The flags that change for the right side, or `observed` [default: k=0 against k]",
+                    )
+                    .allow_hyphen_values(true),
+                )
+                .arg(
+                    switch("sweep", "Try each k instead, and find the smallest that is enough")
+                        .conflicts_with("against"),
+                ),
         )
 }
 

@@ -23,6 +23,14 @@ impl Console {
         Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), notation }
     }
 
+    /// Writes a page in the format that was asked for.
+    pub fn page(&mut self, arguments: &super::Arguments<'_>, page: &crate::report::text::Page) -> io::Result<()> {
+        match crate::report::export::Format::named(arguments.format()).ok().and_then(|format| format.page(page)) {
+            Some(document) => self.verbatim(&document),
+            None => page.rows.iter().try_for_each(|row| writeln!(self, "{}", row.line.spelled(arguments.notation()))),
+        }
+    }
+
     /// Writes a document that must stay as it is, even under `--ascii`.
     pub fn verbatim(&mut self, document: &str) -> io::Result<()> {
         self.out.write_all(document.as_bytes())

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod inquire;
 mod run;
 
 use std::ffi::OsString;
@@ -60,6 +61,9 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "" if io::stdout().is_terminal() && arguments.text("format").is_none() => commands::explore(&arguments),
         "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
+        "trace" => inquire::trace(&arguments, &mut console),
+        "explain" => inquire::explain(&arguments, &mut console),
+        "compare" => inquire::compare(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };

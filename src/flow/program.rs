@@ -442,15 +442,45 @@ impl Program {
             .flatten()
     }
 
+    pub(crate) fn jump_at(&self, label: Label) -> Option<Jump> {
+        if let Statement::Jump(jump, _) = self.ast.statement(self.info(label).statement?) { Some(*jump) } else { None }
+    }
+
+    /// Where there are many variables: those that these blocks assign or read, for results to lead with.
+    pub(crate) fn leading_at(&self, labels: &[Label]) -> Vec<Var> {
+        const MANY: usize = 5;
+        let mut leading = Vec::new();
+        for &label in labels.iter().filter(|&&label| self.in_scope(self.owner(label)).nth(MANY).is_some()) {
+            for variable in self.defines(label).iter().copied().chain(self.uses(label)).take(16) {
+                leading.extend((!leading.contains(&variable)).then_some(variable));
+            }
+        }
+        leading
+    }
+
+    /// The labels that may come next, through calls and returns too.
+    pub(crate) fn successors(&self, label: Label) -> impl Iterator<Item = Label> {
+        let steps = self.graph.edges(NodeIndex::new(label.index())).filter(|edge| *edge.weight() != Flow::Summary);
+        steps.map(|edge| edge.target().index()).filter(|&next| next < self.blocks.len()).map(Label::new)
+    }
+
+    /// For each label, whether a path in the given direction leads from it to `target`.
+    pub(crate) fn leading_to(&self, target: Label, direction: Direction) -> Vec<bool> {
+        use petgraph::visit::{Dfs, Reversed, Walker};
+        let (mut leads, start) = (vec![false; self.graph.node_count()], NodeIndex::new(target.index()));
+        let mark = |node: NodeIndex| leads[node.index()] = true;
+        match direction {
+            Direction::Forward => Dfs::new(Reversed(&self.graph), start).iter(Reversed(&self.graph)).for_each(mark),
+            Direction::Backward => Dfs::new(&self.graph, start).iter(&self.graph).for_each(mark),
+        }
+        leads
+    }
+
     /// A block in While's notation.
     pub(crate) fn block_text(&self, label: Label) -> String {
         let name = |variable: Var| &*self.variable(variable).name;
         let procedure = self.procedure(self.owner(label));
-        let jump = self
-            .info(label)
-            .statement
-            .and_then(|id| if let Statement::Jump(jump, _) = self.ast.statement(id) { Some(*jump) } else { None });
-        match (self.block(label), jump) {
+        match (self.block(label), self.jump_at(label)) {
             (Block::Action(Action::Assign(_, value)), Some(_)) => format!("return {}", self.expr(*value).text(&name)),
             (Block::Action(action), _) => action.text(&self.exprs, &name),
             (Block::Test(condition), _) => self.expr(*condition).text(&name),

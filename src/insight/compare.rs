@@ -8,6 +8,8 @@ use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
 use crate::solver::{Control, Fact, Side, Solution, State, View};
 
+/// Of a set of states, the most that a difference lists.
+const MOST_STATES: usize = 1000;
 /// How many variables or members a glance takes in.
 const GLANCE: usize = 100;
 
@@ -142,7 +144,7 @@ impl Comparison {
     /// The differences on one side of a label, among what `view` shows.
     pub fn differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
         let states = self.states(label, side);
-        let facts = || [0, 1].map(|index| self.sides[index].render(states[index].as_ref(), view));
+        let facts = || [0, 1].map(|index| self.sides[index].render_within(states[index].as_ref(), view, MOST_STATES));
         let whole = |better: Option<Better>| {
             let difference = |better| Difference {
                 about: "state".to_owned(),
@@ -191,7 +193,7 @@ impl Comparison {
                 };
                 [only(&first.items, &second.items, true), only(&second.items, &first.items, false)].concat()
             }
-            [first, second] if first == second => Vec::new(),
+            [first, second] if first == second && self.has_temporaries => Vec::new(),
             _ => whole(Better::of(option_is_below(Some(left), Some(right)), option_is_below(Some(right), Some(left)))),
         }
     }

@@ -1,3 +1,10 @@
 //! What is made from solutions. Nothing here knows formats.
 
 pub(crate) mod compare;
+pub(crate) mod explain;
+mod observe;
+pub(crate) mod paths;
+mod solver;
+pub(crate) mod survey;
+
+pub(crate) use solver::Solver;

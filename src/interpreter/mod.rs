@@ -85,6 +85,8 @@ pub(crate) struct Machine<'a> {
     pub heap: Vec<Vec<(Selector, Datum)>>,
     /// The block that is next, or that the run ended at.
     pub label: Label,
+    /// That of the last test.
+    pub outcome: Option<bool>,
     pub ending: Option<Ending>,
     pub output: Vec<String>,
     pub steps: u64,
@@ -105,6 +107,7 @@ impl<'a> Machine<'a> {
             fuel: inputs.fuel,
             heap,
             label: program.init(),
+            outcome: None,
             ending: None,
             output,
             steps: 0,
@@ -159,11 +162,12 @@ impl<'a> Machine<'a> {
     }
 
     fn execute(&mut self) -> Step<Label> {
-        let (program, mut outcome) = (self.program, None);
+        let program = self.program;
+        self.outcome = None;
         self.steps += 1;
         match program.block(self.label) {
             Block::Action(action) => self.act(action)?,
-            Block::Test(condition) => outcome = Some(self.holds(program.expr(*condition))?),
+            Block::Test(condition) => self.outcome = Some(self.holds(program.expr(*condition))?),
             Block::Call(index) => return self.call(&program.calls[*index]),
             Block::Exit => return self.frames.last().map(|frame| frame.call.return_label).ok_or(Ending::Finished),
             Block::Return(_) => self.come_back(),
@@ -172,7 +176,7 @@ impl<'a> Machine<'a> {
         program
             .outgoing(self.label)
             .into_iter()
-            .find(|edge| edge.outcome == outcome)
+            .find(|edge| edge.outcome == self.outcome)
             .and_then(|edge| edge.to)
             .ok_or(Ending::Finished)
     }

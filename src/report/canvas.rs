@@ -213,7 +213,7 @@ pub(crate) fn ascii_stand_in(character: char) -> Option<char> {
         ("▲↑", '^'),
         ("▼↓", 'v'),
         ("∇", 'W'),
-        ("⊥✗", 'X'),
+        ("⊥✗╳", 'X'),
         ("⊤", 'T'),
         ("●•◆↺", '*'),
         ("≠∥", '~'),

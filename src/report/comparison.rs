@@ -1,17 +1,28 @@
 //! A comparison in words.
 
+use super::json::{self, Refusable};
 use super::notation::Notation;
-use super::text::{Line, Tone};
+use super::table::Table;
+use super::text::{Line, Page, Tone};
+use crate::flow::Label;
 use crate::insight::compare::{Better, Comparison, Difference, Stance};
-use crate::settings::{SETTINGS, Settings};
+use crate::settings::{Contexts, SETTINGS, Settings};
+use crate::solver::Side;
 use crate::support::counted;
+use serde_json::{Value, json};
 
 /// What tells two settings apart, as a name for each: `k=0` and `k=1`.
-pub(crate) fn column_names(columns: &[Settings; 2]) -> [String; 2] {
-    let differing = || SETTINGS.iter().filter(|setting| (setting.get)(&columns[0]) != (setting.get)(&columns[1]));
+pub(crate) fn column_names(columns: &[Option<Settings>; 2]) -> [String; 2] {
+    let [Some(left), Some(right)] = columns else {
+        return columns
+            .each_ref()
+            .map(|column| column.as_ref().map_or("observed".to_owned(), |settings| settings.analysis.clone()));
+    };
+    let columns = [left, right];
+    let differing = || SETTINGS.iter().filter(|setting| (setting.get)(left) != (setting.get)(right));
     [0, 1].map(|index| {
         let mut parts: Vec<String> = differing()
-            .map(|setting| match (setting.name, (setting.get)(&columns[index])) {
+            .map(|setting| match (setting.name, (setting.get)(columns[index])) {
                 ("depth" | "context", _) => columns[index].context_text(),
                 ("analysis" | "solver", value) => value,
                 (name, value) if value.is_empty() => format!("no {name}"),
@@ -35,6 +46,11 @@ pub(crate) fn summary(comparison: &Comparison, names: &[String; 2]) -> String {
         counted(comparison.differing.len(), "label"),
         if comparison.differing.len() == 1 { "s" } else { "" }
     );
+    let differ = comparison
+        .sides
+        .iter()
+        .find_map(|side| side.runs)
+        .map_or(differ.clone(), |runs| format!("over {}, {differ}", counted(runs as usize, "run")));
     match (left, right, neither) {
         (0, 0, 0) => "0 differences: the results are equal".to_owned(),
         (_, 0, 0) | (0, _, 0) => format!("{differ}: {} is more precise", names[usize::from(left == 0)]),
@@ -58,4 +74,83 @@ pub(crate) fn stance_text(
         Stance::Member(false) => vec![Line::new("(absent)", Tone::Faint)],
         Stance::Whole(fact) => notation.phrase(fact, None).lines(width, most_lines),
     }
+}
+
+/// k=0 beside the given settings; or if they are k=0, beside k=1.
+pub(crate) fn with_insensitive(settings: &Settings) -> [Option<Settings>; 2] {
+    let with_depth = |k: usize| Settings { k: Some(k), contexts: Contexts::CallStrings, ..settings.clone() };
+    [with_depth(0), if *settings == with_depth(0) { with_depth(1) } else { settings.clone() }].map(Some)
+}
+
+fn differences(comparison: &Comparison) -> impl Iterator<Item = (Label, Side, Difference)> {
+    let (left, mut labels) =
+        (&comparison.sides[0], comparison.differing.iter().map(|(label, _)| *label).collect::<Vec<_>>());
+    labels.sort_by_key(|&label| left.program().number(label));
+    let places =
+        labels.into_iter().flat_map(|label| Side::of(left.program(), label).iter().map(move |&side| (label, side)));
+    places.flat_map(|(label, side)| {
+        comparison
+            .differences(label, side, &left.view(label, side))
+            .into_iter()
+            .map(move |difference| (label, side, difference))
+    })
+}
+
+pub(crate) fn page(comparison: &Comparison, names: &[String; 2], notation: Notation) -> Page {
+    const MOST_ROWS: usize = 20_000;
+    let (program, mut page) = (comparison.sides[0].program(), Page::titled("Comparison"));
+    for (side, name) in comparison.sides.iter().zip(names) {
+        super::results::partial_warning(side)
+            .into_iter()
+            .for_each(|warning| page.say(format!("{name} is {warning}"), Tone::Bad));
+    }
+    page.say(summary(comparison, names), Tone::Accent);
+    let mut table = Table::new("", ["label", "side", "about", &names[0], "", &names[1]]);
+    for (label, side, difference) in differences(comparison).take(MOST_ROWS) {
+        let [left, right] = difference.stances.each_ref().map(|stance| match stance {
+            Stance::Value(value) => notation.value(value),
+            Stance::Member(is_in) => if *is_in { "present" } else { "absent" }.to_owned(),
+            Stance::Whole(fact) => notation.phrase(fact, None).lines(200, 1).remove(0).to_string(),
+        });
+        table.row(
+            [
+                program.number(label).to_string(),
+                side.name().to_owned(),
+                difference.about,
+                left,
+                relation(difference.better).to_owned(),
+                right,
+            ],
+            Some(label),
+        );
+    }
+    let rows = table.rows.len();
+    if rows > 0 {
+        page.table(table);
+    }
+    if rows == MOST_ROWS {
+        page.say(format!("These are the first {MOST_ROWS} differences."), Tone::Faint);
+    }
+    page
+}
+
+pub(crate) fn document(comparison: &Comparison, names: &[String; 2]) -> Refusable<String> {
+    const MOST_DIFFERENCES: usize = 2_000_000;
+    let all: Vec<_> = differences(comparison).take(MOST_DIFFERENCES).collect();
+    if all.len() == MOST_DIFFERENCES {
+        return Err(format!("there are over {MOST_DIFFERENCES} differences, which is too much for JSON"));
+    }
+    let item = |(label, side, difference): (Label, Side, Difference)| {
+        let [left, right] = difference.stances.map(|stance| match stance {
+            Stance::Value(value) => Value::String(value),
+            Stance::Member(is_in) => Value::Bool(is_in),
+            Stance::Whole(fact) => json::fact(fact),
+        });
+        let label = comparison.sides[0].program().number(label);
+        Ok(
+            json!({ "label": label, "side": side.name(), "about": difference.about, "left": left, "right": right, "more-precise": difference.better.name() }),
+        )
+    };
+    let fields = json!({ "left": names[0], "right": names[1], "converged": comparison.sides.iter().all(|side| side.converged()) });
+    json::document_with_list(fields, "differences", all.into_iter().map(item))
 }

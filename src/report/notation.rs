@@ -23,7 +23,7 @@ pub(crate) struct Phrase {
 impl Notation {
     /// `text`, with the symbols that have no one-letter stand-in spelled out if that is asked for.
     pub fn spell(self, text: &str) -> String {
-        const SPELLINGS: [(char, &str); 16] = [
+        const SPELLINGS: [(char, &str); 18] = [
             ('⊤', "top"),
             ('⊥', "bot"),
             ('∞', "inf"),
@@ -39,6 +39,8 @@ impl Notation {
             ('→', "->"),
             ('ι', "iota"),
             ('ε', "e"),
+            ('⟦', "[["),
+            ('⟧', "]]"),
             ('∖', "\\"),
         ];
         if !self.ascii {
@@ -49,11 +51,7 @@ impl Notation {
 
     /// A value, from the way in which JSON spells it.
     pub fn value(self, value: &str) -> String {
-        match value {
-            _ if self.ascii => self.spell(value),
-            "top" => "⊤".to_owned(),
-            _ => value.replace("-inf", "-∞").replace("+inf", "+∞"),
-        }
+        if self.ascii { self.spell(value) } else { crate::solver::pretty(value) }
     }
 
     fn bindings(self, state: &Bindings, changed: &dyn Fn(&str, &str) -> bool) -> Phrase {

@@ -93,12 +93,7 @@ pub(crate) fn telling_sides(
 
 /// A fact for text, in which a set of states or graphs is never listed beyond [`STATES_SHOWN`].
 pub(crate) fn shown_fact(solution: &Solution, state: Option<&State>, view: &View<'_>) -> Fact {
-    match solution.render(state, &View { limit: view.limit.min(STATES_SHOWN), ..view.clone() }) {
-        Fact::Set(_) | Fact::State(_) | Fact::Conditions(_) if view.limit > STATES_SHOWN => {
-            solution.render(state, view)
-        }
-        fact => fact,
-    }
+    solution.render_within(state, view, STATES_SHOWN)
 }
 
 /// `lines`, the first after `heading` and the others indented to match.

@@ -44,8 +44,10 @@ impl Page {
             self.gap();
             self.say(&table.title, Tone::Accent);
         }
+        let first = self.rows.len();
         self.row(aligned(&table.header, Tone::Strong, Tone::Strong), None);
         table.rows.iter().for_each(|(cells, label)| self.row(aligned(cells, Tone::Label, Tone::Plain), *label));
+        self.rows[first..].iter_mut().for_each(|row| row.table = Some(self.tables.len()));
         self.tables.push(table);
     }
 }

@@ -141,6 +141,8 @@ pub(crate) struct Row {
     pub label: Option<Label>,
     /// Prose may be wrapped; a table or a drawing may not.
     pub is_prose: bool,
+    /// The index of the table that it is part of.
+    pub table: Option<usize>,
 }
 
 /// A report that a command prints and the explorer shows in its results pane.
@@ -164,11 +166,11 @@ impl Page {
     }
 
     pub fn row(&mut self, line: Line, label: Option<Label>) {
-        self.rows.push(Row { line, label, is_prose: false });
+        self.rows.push(Row { line, label, is_prose: false, table: None });
     }
 
     pub fn prose(&mut self, line: Line, label: Option<Label>) {
-        self.rows.push(Row { line, label, is_prose: true });
+        self.rows.push(Row { line, label, is_prose: true, table: None });
     }
 
     pub fn say(&mut self, text: impl AsRef<str>, tone: Tone) {

@@ -1,10 +1,11 @@
 //! What an analysis tells the solver, and what it can be asked about its states.
 
-use super::{Fact, View};
+use super::{Fact, State, View};
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
 use crate::syntax::ExprId;
+use crate::trie::BitSet;
 
 /// An instance of the monotone framework. Wherever a state is optional, `None` is "unreachable".
 ///
@@ -111,7 +112,30 @@ pub(crate) trait Analysis: Send + Sync + 'static {
 pub(crate) trait KillGen {
     fn polarity(&self) -> Polarity;
 
+    /// What a member is said to be: `live`, `available`.
+    fn adjective(&self) -> &'static str;
+
     fn kill_gen(&self, label: Label, view: &View<'_>) -> [Fact; 2];
+
+    /// The members that a user's words name: one, or all the definitions of a variable.
+    fn named(&self, text: &str, view: &View<'_>) -> Result<Vec<usize>, String>;
+
+    fn text(&self, member: usize, view: &View<'_>) -> String;
+
+    /// The first members that could be in a set.
+    fn candidates(&self, view: &View<'_>) -> Vec<String>;
+
+    /// Whether a member is about a local variable.
+    fn is_local(&self, member: usize) -> bool;
+
+    /// Whether what becomes of one member never depends on another.
+    fn is_separable(&self) -> bool;
+
+    /// The members in which a state is above ⊥: those that a may-set has, and a must-set lacks.
+    fn raised(&self, state: &State) -> BitSet;
+
+    /// ⊥, with one member raised or none.
+    fn atom(&self, member: Option<usize>) -> State;
 }
 
 /// An expression's abstract value.

@@ -146,6 +146,8 @@ pub(crate) struct Unknowns {
     pub nodes: Vec<Node>,
     /// For each node that sends.
     pub links: FxHashMap<NodeId, SmallVec<[Link; 1]>>,
+    /// The facts on branches and final edges, where they do not follow from the nodes.
+    pub edges: Option<FxHashMap<Edge, State>>,
 }
 
 impl Unknowns {

@@ -52,7 +52,7 @@ impl<L: Lattice> Element for L {
 }
 
 impl State {
-    fn new(state: impl Lattice) -> State {
+    pub fn new(state: impl Lattice) -> State {
         State(Arc::new(state))
     }
 

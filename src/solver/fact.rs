@@ -66,7 +66,7 @@ impl<'a> View<'a> {
 }
 
 /// The first few of many.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Listing<T> {
     pub items: Vec<T>,
     pub total: Int,
@@ -83,7 +83,7 @@ impl<T> Listing<T> {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Binding {
     pub variable: Var,
     pub name: String,
@@ -93,7 +93,7 @@ pub(crate) struct Binding {
 
 pub(crate) type Bindings = Listing<Binding>;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Fact {
     Unreachable,
     Set(Listing<String>),
@@ -109,16 +109,21 @@ pub(crate) enum Fact {
 }
 
 /// A shape graph, for showing.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Heap {
     pub locations: Vec<Location>,
     /// From a location, by a selector, to a location.
     pub edges: Vec<(usize, String, usize)>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Location {
     /// The variables that point to it; none for the summary location.
     pub variables: Vec<String>,
     pub is_shared: bool,
+}
+
+/// A value in the book's notation, from the way in which JSON spells it.
+pub(crate) fn pretty(value: &str) -> String {
+    if value == "top" { "⊤".to_owned() } else { value.replace("-inf", "-∞").replace("+inf", "+∞") }
 }

@@ -28,6 +28,11 @@ impl Side {
         ["entry", "exit", "true", "false"][self as usize]
     }
 
+    /// The side of its source that an edge leaves from.
+    pub(crate) fn of_edge(edge: crate::flow::Edge) -> Side {
+        edge.outcome.map_or(Side::Exit, |outcome| if outcome { Side::True } else { Side::False })
+    }
+
     /// The sides that a block has.
     pub(crate) fn of(program: &Program, label: Label) -> &'static [Side] {
         let all = &[Side::Entry, Side::Exit, Side::True, Side::False];
@@ -62,6 +67,10 @@ pub struct Solution {
     pub(crate) rounds: u64,
     /// The labels where a widening went past the join.
     pub(crate) widened: FxHashSet<Label>,
+    /// Of the denotational solver: the arguments that arose for the first few loops.
+    pub(crate) orbits: Vec<super::Orbit>,
+    /// If it was observed and not solved: over how many runs.
+    pub(crate) runs: Option<u64>,
     /// For each procedure, the instances that the final calls lead to.
     reached: Vec<Vec<InstanceId>>,
     /// The joins over several contexts, for each label and side.
@@ -100,7 +109,7 @@ impl Solution {
             });
         }
         let joined = program.labels().map(|_| OnceLock::new()).collect();
-        Solution { problem, unknowns, status, steps, rounds, widened, reached, joined }
+        Solution { problem, unknowns, status, steps, rounds, widened, orbits: Vec::new(), runs: None, reached, joined }
     }
 
     /// Whether this is a fixed point. If not, the budget ran out, and the facts may be wrong.
@@ -118,8 +127,13 @@ impl Solution {
 
     /// Whether the analysis gives expressions values.
     pub(crate) fn has_values(&self) -> bool {
-        let zero = crate::flow::Formula::new(|exprs| exprs.number(0));
-        self.rules().unknown(self.program().main).is_some_and(|state| self.rules().value(&state, zero.expr()).is_some())
+        self.problem.has_values()
+    }
+
+    /// The edges between its unknowns.
+    pub(crate) fn edge_count(&self) -> usize {
+        let within = self.unknowns.nodes.iter().map(|node| self.flow().targets(node.label).len());
+        within.chain(self.unknowns.links.values().map(|links| 2 * links.len())).sum()
     }
 
     pub(crate) fn flow(&self) -> Oriented<'_> {
@@ -163,6 +177,9 @@ impl Solution {
             Side::Entry | Side::Exit => node(label).output.clone(),
             Side::True | Side::False => {
                 let edge = self.program().edge_on(label, side == Side::True)?;
+                if let Some(edges) = &self.unknowns.edges {
+                    return edges.get(&edge).cloned();
+                }
                 let state = match edge.to {
                     _ if is_forward => node(label).output.clone(),
                     Some(next) => node(next).output.clone(),
@@ -178,14 +195,23 @@ impl Solution {
         if self.rules().direction() == Direction::Backward {
             return self.rules().start();
         }
-        let last = self.program().final_edges().filter_map(|edge| {
-            self.rules().follow(edge, self.unknowns.node(self.unknowns.at(ROOT, edge.from)).output.as_ref()?)
+        let last = self.program().final_edges().filter_map(|edge| match &self.unknowns.edges {
+            Some(edges) => edges.get(&edge).cloned(),
+            None => self.rules().follow(edge, self.unknowns.node(self.unknowns.at(ROOT, edge.from)).output.as_ref()?),
         });
         join_all(last).or_else(|| self.rules().bottom())
     }
 
     pub(crate) fn render(&self, state: Option<&State>, view: &View<'_>) -> Fact {
         state.map_or(Fact::Unreachable, |state| self.rules().fact(state, view))
+    }
+
+    /// Like [`Solution::render`], but a set of states or graphs is listed no further than `most`.
+    pub(crate) fn render_within(&self, state: Option<&State>, view: &View<'_>, most: usize) -> Fact {
+        match self.render(state, &View { limit: view.limit.min(most), ..view.clone() }) {
+            Fact::Set(_) | Fact::State(_) | Fact::Conditions(_) if view.limit > most => self.render(state, view),
+            fact => fact,
+        }
     }
 
     /// The whole of a view of the facts on one side of a label.

@@ -17,13 +17,16 @@ use crate::settings::{Contexts, Widening};
 /// The contexts that assumptions may make for one procedure. Further ones are widened into one.
 pub(crate) const MOST_ASSUMPTIONS: usize = 32;
 
+/// Under small assumptions, a larger set of states enters a callee whole.
+const MOST_ELEMENTS: usize = 81;
+
 /// Ends a divergent small program well within a second, and leaves room for large ones.
 pub(crate) fn default_budget(labels: usize) -> u64 {
     (500_000 + 1000 * labels as u64).min(30_000_000)
 }
 
 /// Why a solve ends early.
-pub(super) type Outcome = Result<(), Status>;
+pub(crate) type Outcome = Result<(), Status>;
 
 /// A node whose value may be out of date.
 #[derive(Clone, Copy)]
@@ -97,6 +100,13 @@ impl<'a> System<'a> {
 
     /// Counts a step, unless the budget is spent or the solve is cancelled.
     pub fn step(&mut self) -> Outcome {
+        self.check()?;
+        self.steps += 1;
+        self.spent += 1;
+        Ok(())
+    }
+
+    pub fn check(&self) -> Outcome {
         if self.is_overwhelmed {
             return Err(Status::TooLarge);
         } else if self.spent >= self.budget {
@@ -106,14 +116,33 @@ impl<'a> System<'a> {
         if self.control.is_cancelled() || self.trace.as_ref().is_some_and(|trace| trace.is_full()) {
             return Err(Status::Cancelled);
         }
-        self.steps += 1;
-        self.spent += 1;
         Ok(())
     }
 
     /// Takes work that is no step from the budget: large states, and deep call strings.
     pub fn charge(&mut self, work: u64) {
         self.spent = self.spent.saturating_add(work);
+    }
+
+    /// Charges for what a state costs beyond a small one.
+    pub fn weigh(&mut self, state: &State) {
+        let cost = self.rules.cost(state);
+        self.is_overwhelmed |= cost == u64::MAX;
+        self.charge(cost.saturating_sub(1));
+    }
+
+    /// Gives a node its value from before the first step.
+    pub fn initialise(&mut self, id: NodeId, value: Option<State>) {
+        let Node { instance, label, .. } = *self.node(id);
+        if let Some(trace) = self.trace.as_mut().filter(|_| value.is_some()) {
+            trace.initial.push(((label, instance), value.clone()));
+        }
+        self.update(id, value);
+    }
+
+    /// The nodes of its own instance that a node's facts flow to.
+    pub fn targets(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        self.flow.targets(self.node(id).label).into_iter().map(move |(target, _)| self.unknowns.beside(id, target))
     }
 
     pub fn node(&self, id: NodeId) -> &Node {
@@ -234,7 +263,7 @@ impl<'a> System<'a> {
             return false;
         }
         if let Some(state) = input.as_ref().filter(|_| input_changed) {
-            self.charge(self.rules.cost(state).saturating_sub(1));
+            self.weigh(state);
         }
         self.unknowns.nodes[id.index()].input = input;
         let Node { instance, label, .. } = *self.node(id);
@@ -245,7 +274,7 @@ impl<'a> System<'a> {
         };
         let output_changed = self.node(id).output != output;
         if output_changed {
-            self.is_overwhelmed |= output.as_ref().is_some_and(|state| self.rules.cost(state) == u64::MAX);
+            output.iter().for_each(|state| self.weigh(state));
             self.unknowns.nodes[id.index()].output = output;
         }
         if output_changed || matches!(role, Role::Send(_)) {
@@ -273,7 +302,9 @@ impl<'a> System<'a> {
             .filter(|_| contexts == Contexts::SmallAssumptions)
             .and_then(|input| self.rules.elements(input, call.caller));
         let mut links: SmallVec<[Link; 1]> = SmallVec::new();
-        for caller in elements.unwrap_or_else(|| input.into_iter().collect()) {
+        for caller in
+            elements.filter(|elements| elements.len() <= MOST_ELEMENTS).unwrap_or_else(|| input.into_iter().collect())
+        {
             let Some(sent) = self.rules.enter(call, &caller) else { continue };
             let callee = match contexts {
                 Contexts::CallStrings | Contexts::Naive => self.called_with(call.callee, self.call_string(id, call)),
@@ -394,9 +425,9 @@ impl<'a> System<'a> {
         }
         let (old, worklist) = (self.node(id).input.clone(), pending(self));
         let changed = self.update(id, new.clone());
-        let Node { instance, label, output, .. } = self.node(id).clone();
+        let Node { instance, label, .. } = *self.node(id);
         let work = Work { source: source.map(|source| self.node(source).label), label };
-        let step = Step { work, instance, old, incoming, operation, new, output, worklist, round: self.rounds };
+        let step = Step { work, instance, old, incoming, operation, new, worklist, round: self.rounds };
         if let Some(trace) = &mut self.trace {
             trace.steps.push(step);
         }

@@ -1,6 +1,6 @@
 //! A record of a solve's steps. Nothing is recorded unless a trace is asked for, and then only so much.
 
-use super::{InstanceId, Listing, State};
+use super::{Control, InstanceId, Listing, Problem, Solution, State, Status};
 use crate::flow::Label;
 
 /// How much of the worklist a step remembers.
@@ -40,22 +40,49 @@ pub(crate) struct Step {
     pub incoming: Option<State>,
     pub operation: Operation,
     pub new: Option<State>,
-    /// `new`, passed through the block.
-    pub output: Option<State>,
     /// What else was waiting when this step was taken.
     pub worklist: Listing<Work>,
     /// Counted from 1; 0 under a strategy without rounds.
     pub round: u64,
 }
 
-pub(crate) struct Trace {
+pub(super) struct Trace {
+    /// The values that nodes were given before the first step.
+    pub initial: Vec<((Label, InstanceId), Option<State>)>,
     pub steps: Vec<Step>,
     /// The solve stops when this many steps are recorded.
-    pub limit: usize,
+    limit: usize,
 }
 
 impl Trace {
     pub fn is_full(&self) -> bool {
         self.steps.len() >= self.limit
+    }
+}
+
+/// A solve by one of the iterating strategies, with its steps.
+pub(crate) struct Replay {
+    /// As far as the record goes.
+    pub solution: Solution,
+    trace: Trace,
+}
+
+impl Replay {
+    pub fn record(problem: &Problem, limit: usize, control: &Control) -> Replay {
+        let mut trace = Trace { initial: Vec::new(), steps: Vec::new(), limit };
+        Replay { solution: problem.iterate(control, Some(&mut trace)), trace }
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.trace.steps
+    }
+
+    pub fn initial(&self) -> impl Iterator<Item = ((Label, InstanceId), Option<State>)> {
+        self.trace.initial.iter().cloned()
+    }
+
+    /// Whether the record was full before the solve ended.
+    pub fn is_cut(&self) -> bool {
+        self.solution.status == Status::Cancelled
     }
 }

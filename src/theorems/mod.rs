@@ -1,6 +1,7 @@
 //! The courses' correctness theorems, tried on seeded random programs against real runs.
 
 mod sets;
+mod solvers;
 mod values;
 
 use std::sync::Arc;

@@ -6,7 +6,7 @@ use crate::operator::Comparison;
 use crate::syntax::Node;
 
 /// Whether a state admits the machine's values of the variables in scope, singly and all together.
-fn covers(solution: &Solution, state: Option<State>, machine: &Machine<'_>) -> bool {
+pub(super) fn covers(solution: &Solution, state: Option<State>, machine: &Machine<'_>) -> bool {
     let rules = solution.rules();
     let narrow = |state: State, variable: Var| {
         let Datum::Number(number) = machine.get(variable) else { return Some(state) };

@@ -11,6 +11,7 @@ pub(super) enum Scope {
     Browsing,
     Editing,
     Running,
+    Stepping,
 }
 
 pub(super) struct Action {
@@ -37,10 +38,21 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["-"], "shallow", "Keep one call less; k=0 is context-insensitive", App::shallow;
         ["w"], "widening", "Turn widening on or off", App::toggle_widening;
         ["W"], "narrowing", "Turn narrowing on or off", |app| app.cycle("narrowing");
+        ["S"], "next solver", "Switch to the next strategy", |app| app.cycle("solver");
+        ["I"], "next kind of context", "Switch between call strings, naive returns and assumptions", |app| app.cycle("context");
         ["Space", "Ctrl-P"], "palette", "Find any action, analysis or setting by name", App::palette;
     }
     "Views" Browsing {
         ["c"], "compare", "Set k=0 beside the current k", |app| app.compare(Baseline::Insensitive);
+        ["p"], "pin", "Pin these settings as the left column, then change any", |app| app.compare(Baseline::Pinned(Box::new(app.settings.clone())));
+        ["O"], "observed", "Set the states of many real runs beside the facts", |app| app.compare(Baseline::Observed);
+        ["s"], "step", "Replay the solve, step by step", App::step;
+        ["y"], "why", "Ask why a fact holds at the selected label", App::why;
+        ["u"], "equation", "Show this label's equations with their values, and the lattice", App::show_equation;
+        ["U"], "equations", "Show all equations, and the kill and gen table", App::show_system;
+        ["P"], "paths", "List the paths to this label, valid and invalid", App::show_paths;
+        ["R"], "strategies", "Set all strategies side by side", App::show_strategies;
+        ["Y"], "sweep", "Try each k, and find the smallest that is enough", App::show_sweep;
         ["C"], "call graph", "Show who calls whom", App::show_calls;
         ["r"], "run", "Step through a run of the program, beside the facts", App::run;
         ["v"], "variables", "Show only chosen variables", App::ask_filter;
@@ -94,6 +106,20 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["Ctrl-Z"], "suspend", "Suspend to the shell", |app| app.request(Request::Suspend);
         ["Ctrl-C"], "interrupt", "Quit, even while editing; asks about unsaved text", App::quit;
     }
+    "While stepping" Stepping {
+        ["l", "Right", "s"], "step on", "Take the next step", |app| app.move_position(|at| at.saturating_add(1));
+        ["h", "Left"], "step back", "Go back a step", |app| app.move_position(|at| at.saturating_sub(1));
+        ["]"], "next round", "Go to the end of the round, or ten steps on", |app| app.step_round(true);
+        ["["], "previous round", "Go back a round, or ten steps", |app| app.step_round(false);
+        ["n"], "next change", "Go to the next change at the label that you selected", |app| app.step_to_change(true);
+        ["N"], "previous change", "Go to the previous change there", |app| app.step_to_change(false);
+        ["g", "Home"], "first step", "Go to the first step", |app| app.move_position(|_| 0);
+        ["G", "End"], "last step", "Go to the last step", |app| app.move_position(|_| usize::MAX);
+        [":"], "go to step", "Go to a step by its number", App::ask_position;
+        ["p"], "play", "Let it play by itself, or pause", App::toggle_playing;
+        [">"], "table right", "Scroll the table of rounds right", |app| app.move_sideways(1);
+        ["<"], "table left", "Scroll the table of rounds left", |app| app.move_sideways(-1);
+    }
     "In a run" Running {
         ["l", "Right"], "run on", "Execute the next block", |app| app.move_position(|at| at.saturating_add(1));
         ["h", "Left"], "run back", "Undo the last block", |app| app.move_position(|at| at.saturating_sub(1));
@@ -114,6 +140,7 @@ impl App {
         match self.page_name() {
             _ if self.is_editing() => Scope::Editing,
             Some(super::running::RUN) => Scope::Running,
+            Some(super::inquiry::STEPS) => Scope::Stepping,
             _ => Scope::Browsing,
         }
     }
@@ -140,11 +167,21 @@ impl App {
                 (&["inputs"], "inputs"),
                 (&["back"], "back"),
             ],
+            _ if self.scope() == Scope::Stepping => &[
+                (&["step back", "step on"], "step"),
+                (&["previous round", "next round"], "round"),
+                (&["next change"], "change"),
+                (&["play"], "play"),
+                (&["next solver"], "solver"),
+                (&["back"], "back"),
+            ],
             View::Facts => &[
                 (&["next analysis"], "analysis"),
                 (&["deepen", "shallow"], "depth"),
                 (&["widening"], "widening"),
                 (&["compare"], "compare"),
+                (&["step"], "step"),
+                (&["why"], "why"),
                 (&["edit"], "edit"),
                 (&["palette"], "more"),
                 (&["open"], "open"),

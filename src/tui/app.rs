@@ -112,6 +112,10 @@ pub(super) struct App {
     pub settings: Settings,
     pub results: Results,
 
+    pub recording: super::inquiry::Recording,
+    /// While stepping: the label whose changes are gone to.
+    pub pinned_label: Label,
+
     pub selection: Selection,
     pub focus: Pane,
     pub is_zoomed: bool,
@@ -151,6 +155,8 @@ impl App {
             program: None,
             results: Results::default(),
             selection: Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() },
+            recording: Arc::default(),
+            pinned_label: Label::new(0),
             focus: Pane::Source,
             is_zoomed: false,
             view: View::Facts,

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use super::app::{App, Done, GraphPane, Request, Selection, View};
 use super::dialog::{Callback, callback};
-use super::solving::{Results, Solver};
+use super::solving::Results;
 use super::worker::{Lane, Message};
 use crate::document::Document;
 use crate::files::{self, Watcher};
 use crate::flow::{Label, Program};
+use crate::insight::Solver;
 use crate::settings::{Overrides, Settings};
 use crate::syntax::{Encoding, Source};
 

@@ -9,6 +9,7 @@ mod editor;
 mod file;
 mod gallery;
 mod input;
+mod inquiry;
 mod navigate;
 mod pages;
 mod pickers;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::app::{App, Done, Pane, View};
-use super::solving::Solver;
 use super::worker::Lane;
 use crate::flow::Label;
+use crate::insight::Solver;
 use crate::report::notation::Notation;
 use crate::report::text::{Page, Tone};
 use crate::settings::Settings;
@@ -155,7 +155,7 @@ impl App {
     pub fn ask_position(&mut self) -> Done {
         self.prompt("Go to step", "", |app, text| {
             let step: usize = text.trim().parse().map_err(|_| "expected the number of a step".to_owned())?;
-            app.move_position(|_| step)
+            app.move_position(|_| step.saturating_sub(1))
         })
     }
 

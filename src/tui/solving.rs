@@ -1,32 +1,22 @@
 //! Changing a setting, and solving again in the background.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::app::{App, Done, View};
 use super::worker::Lane;
-use crate::analysis::Catalog;
-use crate::flow::Program;
+use crate::insight::Solver;
 use crate::insight::compare::Comparison;
-use crate::settings::{Contexts, Setting, Settings, Widening};
-use crate::solver::{Control, Side, Solution, Status};
-
-/// Solutions are remembered up to this many unknowns in all, and always the last two.
-const REMEMBERED_UNKNOWNS: usize = 400_000;
-const REMEMBERED_SOLUTIONS: usize = 24;
+use crate::settings::{Setting, Settings, Widening};
+use crate::solver::{Side, Solution};
 
 /// What the current results are compared with.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Baseline {
     /// k=0; and if that is what is current, k=1 takes the other column.
     Insensitive,
-}
-
-/// Solves one program, and remembers the answers so that toggling back is free.
-#[derive(Clone)]
-pub(super) struct Solver {
-    pub catalog: Catalog,
-    pub program: Arc<Program>,
-    remembered: Arc<Mutex<Vec<Arc<Solution>>>>,
+    Pinned(Box<Settings>),
+    /// The states of many runs.
+    Observed,
 }
 
 #[derive(Default)]
@@ -40,42 +30,8 @@ pub(super) struct Results {
     /// The previous solution against this one.
     pub change: Option<Arc<Comparison>>,
     /// For the compare view: what was asked, and the answer once it is there.
-    pub compared: Option<[Settings; 2]>,
+    pub compared: Option<[Option<Settings>; 2]>,
     pub comparison: Option<Result<Arc<Comparison>, String>>,
-}
-
-impl Solver {
-    pub fn new(catalog: &Catalog, program: &Arc<Program>) -> Solver {
-        Solver { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
-    }
-
-    pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, String> {
-        let mut effective = self.catalog.entry(&settings.analysis)?.effective(settings);
-        if self.program.calls.is_empty() {
-            (effective.k, effective.contexts) = (Settings::default().k, Contexts::default());
-        }
-        let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = remembered().iter().find(|known| known.problem.settings == effective) {
-            return Ok(Arc::clone(known));
-        }
-        let solution = Arc::new(self.catalog.problem(&self.program, &effective)?.solve(control));
-        // Joining over many contexts can take longer than a frame.
-        self.program
-            .labels()
-            .take_while(|_| !control.is_cancelled())
-            .for_each(|label| drop(solution.state(label, Side::Entry, None)));
-        if solution.status != Status::Cancelled {
-            let mut known = remembered();
-            known.push(Arc::clone(&solution));
-            while known.len() > REMEMBERED_SOLUTIONS
-                || (known.len() > 2
-                    && known.iter().map(|known| known.unknowns.nodes.len()).sum::<usize>() > REMEMBERED_UNKNOWNS)
-            {
-                known.remove(0);
-            }
-        }
-        Ok(solution)
-    }
 }
 
 impl App {
@@ -94,6 +50,14 @@ impl App {
         self.workers.start(Lane::Solve, move |reporter| {
             let solved = solver.solve(&settings, &reporter.control);
             let current = solved.clone().ok();
+            // Joining over many contexts can take longer than a frame, so it is done here.
+            for (solution, label) in
+                current.iter().flat_map(|solution| solver.program.labels().map(move |label| (solution, label)))
+            {
+                if !reporter.control.is_cancelled() {
+                    solution.state(label, Side::Entry, None);
+                }
+            }
             reporter.report(|app| app.take_solution(solved));
             let pair = previous
                 .zip(current)
@@ -182,11 +146,11 @@ impl App {
         Ok(())
     }
 
-    fn columns(&self, baseline: &Baseline) -> [Settings; 2] {
-        let with_depth = |k: usize| Settings { k: Some(k), contexts: Contexts::CallStrings, ..self.settings.clone() };
+    fn columns(&self, baseline: &Baseline) -> [Option<Settings>; 2] {
         match baseline {
-            Baseline::Insensitive if self.settings == with_depth(0) => [with_depth(0), with_depth(1)],
-            Baseline::Insensitive => [with_depth(0), self.settings.clone()],
+            Baseline::Insensitive => crate::report::comparison::with_insensitive(&self.settings),
+            Baseline::Pinned(pinned) => [Some(Settings::clone(pinned)), Some(self.settings.clone())],
+            Baseline::Observed => [None, Some(self.settings.clone())],
         }
     }
 
@@ -211,10 +175,10 @@ impl App {
         };
         self.results.compared = Some(columns.clone());
         self.workers.start(Lane::View, move |reporter| {
-            let solve = |settings: &Settings| solver.solve(settings, &reporter.control);
-            let sides = crate::support::both(|| solve(&columns[0]), || solve(&columns[1]));
-            let comparison =
-                sides.0.and_then(|left| Comparison::new([left, sides.1?], &reporter.control)).map(Arc::new);
+            let comparison = solver
+                .columns(&columns, &reporter.control)
+                .and_then(|sides| Comparison::new(sides, &reporter.control))
+                .map(Arc::new);
             reporter.report(|app| app.workers.discard(app.results.comparison.replace(comparison)));
         });
     }

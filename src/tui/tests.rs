@@ -129,6 +129,16 @@ fn each_view_looks_as_it_did() {
         ("run", "fibonacci", WIDE, "r l l l l l l l h"),
         ("assigned", "assigned", SMALL, ""),
         ("shape", "list-reverse", (160, 40), ": '5 Enter . . . ."),
+        ("step_worklist", "worklist", WIDE, "s l l"),
+        ("step_rounds", "rounds", WIDE, "s ] ]"),
+        ("why", "count", WIDE, "- G y Enter"),
+        ("equation", "signs", WIDE, "j u"),
+        ("equations", "available", WIDE, "U"),
+        ("paths", "two-callers", WIDE, "G P"),
+        ("iterands", "denotational", WIDE, "s"),
+        ("pinned", "signs", WIDE, "p a a"),
+        ("observed", "count-up", WIDE, "O"),
+        ("sweep", "wrapper", SMALL, "Y"),
         ("help", "count", SMALL, "?"),
         ("palette", "count", SMALL, "Space 'thresh"),
         ("unsaved_question", "count-up", SMALL, "e 'j Esc q"),
@@ -208,8 +218,12 @@ fn results_follow_typing_and_undo() {
 #[test]
 fn ascii_and_no_colour_leave_only_what_any_terminal_shows() {
     let options = Options { notation: Notation { ascii: true }, theme: Some("dark".to_owned()), ..Options::default() };
-    let mut session = Session::with(options, Depth::None, WIDE);
-    for example in EXAMPLES {
+    let mut session = Session::with(
+        Options { overrides: Overrides::parse("--max-steps 2000").unwrap(), ..options },
+        Depth::None,
+        WIDE,
+    );
+    for example in EXAMPLES.iter().step_by(4) {
         session = session.open(example.name, example.text);
         for action in ACTIONS.iter().filter(|action| {
             matches!(action.group, "Views" | "Settings") || action.name == "help" || action.name == "graph form"

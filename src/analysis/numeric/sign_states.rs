@@ -312,7 +312,7 @@ impl Domain for SignStates {
     }
 
     fn cost(&self) -> u64 {
-        if self.work().diagrams.size() > MOST_ENTRIES { u64::MAX } else { 8 }
+        if self.work().diagrams.size() > MOST_ENTRIES { u64::MAX } else { 4 }
     }
 
     fn height(variables: usize) -> Option<usize> {

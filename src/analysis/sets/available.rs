@@ -26,6 +26,10 @@ impl SetRules for Available {
     type Set = Must;
     const DIRECTION: Direction = Direction::Forward;
 
+    fn adjective(&self) -> &'static str {
+        "available"
+    }
+
     fn members(&self) -> &Members {
         &self.candidates.members
     }

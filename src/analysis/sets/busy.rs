@@ -23,6 +23,10 @@ impl SetRules for Busy {
     type Set = Must;
     const DIRECTION: Direction = Direction::Backward;
 
+    fn adjective(&self) -> &'static str {
+        "very busy"
+    }
+
     fn members(&self) -> &Members {
         &self.candidates.members
     }

@@ -50,6 +50,14 @@ impl SetRules for Live {
     type Set = May;
     const DIRECTION: Direction = Direction::Backward;
 
+    fn adjective(&self) -> &'static str {
+        if self.is_separable() { "live" } else { "truly live" }
+    }
+
+    fn is_separable(&self) -> bool {
+        self.always_used.is_none()
+    }
+
     fn members(&self) -> &Members {
         &self.members
     }

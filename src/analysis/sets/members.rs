@@ -17,6 +17,7 @@ pub(super) enum Member {
 
 pub(super) struct Members {
     list: Vec<Member>,
+    all: BitSet,
     /// For each variable, the members that are about it.
     about: Vec<BitSet>,
     /// The members that are about no local.
@@ -40,7 +41,15 @@ impl Members {
                 hidden.union(members);
             }
         }
-        Members { list, about, global, hidden, clobbered: local.iter().map(|_| OnceLock::new()).collect(), local }
+        Members {
+            all: (0..list.len()).collect(),
+            list,
+            about,
+            global,
+            hidden,
+            clobbered: local.iter().map(|_| OnceLock::new()).collect(),
+            local,
+        }
     }
 
     /// For members that are each about one variable: those of each variable, in the order of results.
@@ -61,7 +70,28 @@ impl Members {
     }
 
     pub fn all(&self) -> BitSet {
-        (0..self.list.len()).collect()
+        self.all.clone()
+    }
+
+    pub fn named(&self, text: &str, view: &View<'_>) -> Result<Vec<usize>, String> {
+        let (program, scope) = (view.program, view.scope);
+        let (wanted, variable) = match (self.list.first(), text.trim_matches(['(', ')']).split_once(',')) {
+            (Some(Member::Expression(_)) | None, _) => {
+                let formula = program.formula(text, scope)?;
+                (program.expr_text(formula.expr(), scope), formula.expr().reads().next())
+            }
+            (_, Some((name, label))) => {
+                (format!("({},{})", name.trim(), label.trim()), Some(program.variable_named(name.trim(), scope)?))
+            }
+            (_, None) => return Ok(self.about(program.variable_named(text, scope)?).iter().collect()),
+        };
+        let found = variable
+            .map_or(&self.global, |variable| self.about(variable))
+            .iter()
+            .find(|&member| self.text(member, program, scope) == wanted);
+        found
+            .map(|member| vec![member])
+            .ok_or_else(|| format!("`{wanted}` is not among what this analysis speaks of in this program"))
     }
 
     pub fn about(&self, variable: Var) -> &BitSet {

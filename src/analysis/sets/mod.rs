@@ -16,7 +16,7 @@ use std::sync::Arc;
 use self::members::Members;
 use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, Must, Polarity};
-use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, View, erase};
+use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, State, View, erase};
 use crate::trie::BitSet;
 
 trait Powerset: Lattice {
@@ -50,6 +50,12 @@ trait SetRules: Send + Sync + 'static {
 
     fn members(&self) -> &Members;
 
+    fn adjective(&self) -> &'static str;
+
+    fn is_separable(&self) -> bool {
+        true
+    }
+
     fn start(&self) -> BitSet {
         BitSet::default()
     }
@@ -74,6 +80,16 @@ fn sets(program: &Arc<Program>, rules: impl SetRules) -> Arc<Rules> {
 }
 
 impl<R: SetRules> Sets<R> {
+    /// A may-set as it is, and the complement of a must-set.
+    fn against_bottom(&self, set: BitSet) -> BitSet {
+        if R::Set::POLARITY == Polarity::May {
+            return set;
+        }
+        let mut complement = self.rules.members().all();
+        complement.subtract(&set);
+        complement
+    }
+
     fn step(&self, label: Label, before: &BitSet, mut set: BitSet) -> BitSet {
         for &variable in self.program.defines(label) {
             set.subtract(self.rules.members().about(variable));
@@ -170,6 +186,42 @@ impl<R: SetRules> Analysis for Sets<R> {
 impl<R: SetRules> KillGen for Sets<R> {
     fn polarity(&self) -> Polarity {
         R::Set::POLARITY
+    }
+
+    fn adjective(&self) -> &'static str {
+        self.rules.adjective()
+    }
+
+    fn named(&self, text: &str, view: &View<'_>) -> Result<Vec<usize>, String> {
+        self.rules.members().named(text, view)
+    }
+
+    fn text(&self, member: usize, view: &View<'_>) -> String {
+        self.rules.members().text(member, view.program, view.scope)
+    }
+
+    fn candidates(&self, view: &View<'_>) -> Vec<String> {
+        if let Fact::Set(all) = self.rules.members().fact(&self.rules.members().all(), view) {
+            all.items
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn is_local(&self, member: usize) -> bool {
+        !self.rules.members().global().contains(member)
+    }
+
+    fn is_separable(&self) -> bool {
+        self.rules.is_separable()
+    }
+
+    fn raised(&self, state: &State) -> BitSet {
+        self.against_bottom(state.get::<R::Set>().members().clone())
+    }
+
+    fn atom(&self, member: Option<usize>) -> State {
+        State::new(R::Set::of(self.against_bottom(member.into_iter().collect())))
     }
 
     fn kill_gen(&self, label: Label, view: &View<'_>) -> [Fact; 2] {

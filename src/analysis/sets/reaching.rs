@@ -58,6 +58,10 @@ impl SetRules for Reaching {
     type Set = May;
     const DIRECTION: Direction = Direction::Forward;
 
+    fn adjective(&self) -> &'static str {
+        "a reaching definition"
+    }
+
     fn members(&self) -> &Members {
         &self.members
     }

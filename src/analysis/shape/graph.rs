@@ -23,7 +23,7 @@ pub(crate) type Selector = usize;
 pub(crate) type Edge = (Location, Selector, Location);
 
 /// The most graphs that one materialisation may give.
-const MOST_RESULTS: usize = 20_000;
+const MOST_RESULTS: usize = 4000;
 
 /// A materialisation has too many results.
 #[derive(Debug)]

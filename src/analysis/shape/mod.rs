@@ -22,7 +22,7 @@ use crate::solver::{self, Analysis, Fact, Hazard, Heap, Listing, View, erase};
 use crate::support::{Interner, deeper};
 use crate::syntax::{self, Action, Node, Place};
 
-const MOST_GRAPHS: usize = 50_000;
+const MOST_GRAPHS: usize = 10_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Shapes {
@@ -50,10 +50,10 @@ type Results = Result<Vec<Graph>, BlowUp>;
 
 /// Applies a step to each graph.
 fn each(graphs: impl IntoIterator<Item = Graph>, step: impl Fn(Graph) -> Results) -> Results {
-    let mut results = BTreeSet::new();
+    let (mut results, mut made) = (BTreeSet::new(), 0);
     for graph in graphs {
-        results.extend(step(graph)?);
-        if results.len() > MOST_GRAPHS {
+        results.extend(step(graph)?.into_iter().inspect(|_| made += 1));
+        if results.len() > MOST_GRAPHS || made > 4 * MOST_GRAPHS {
             return Err(BlowUp);
         }
     }
@@ -421,7 +421,7 @@ impl Analysis for Shape {
     }
 
     fn cost(&self, shapes: &Shapes) -> u64 {
-        if shapes.has_blown_up || shapes.graphs.len() > MOST_GRAPHS { u64::MAX } else { 2 * shapes.graphs.len() as u64 }
+        if shapes.has_blown_up || shapes.graphs.len() > MOST_GRAPHS { u64::MAX } else { shapes.graphs.len() as u64 }
     }
 
     fn hazards(&self, label: Label, shapes: &Shapes) -> Vec<Hazard> {

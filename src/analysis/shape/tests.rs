@@ -161,7 +161,7 @@ fn every_graph_is_compatible_and_every_heap_embeds_in_one() {
     let check = |seed: u64| {
         check_runs(
             &testing::program(seed, Features { heap: true, ..Features::ALL }),
-            &format!("-a shape --list a.cdr --list x.cdr --max-steps 20000 {}", settings[seed as usize % 5]),
+            &format!("-a shape --list a.cdr --list x.cdr --max-steps 4000 {}", settings[seed as usize % 5]),
         )
     };
     assert!((0..trials()).map(check).sum::<usize>() > 1000);

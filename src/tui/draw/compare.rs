@@ -28,7 +28,7 @@ pub(super) fn title(app: &App) -> String {
 
 /// What the last change of settings did.
 pub(super) fn change_summary(change: &Comparison) -> Line {
-    let [before, _] = column_names(&change.sides.each_ref().map(|side| side.problem.settings.clone()));
+    let [before, _] = column_names(&change.sides.each_ref().map(|side| Some(side.problem.settings.clone())));
     let verdict = match (change.differing.len(), change.count(Better::Right), change.count(Better::Left)) {
         (0, ..) => return Line::new(format!(" nothing changed from {before}"), Tone::Faint),
         (all, gained, _) if gained == all => ", all more precise",

@@ -55,11 +55,7 @@ impl Styling for Looks<'_> {
 
     fn is_lit(&self, from: &Shape, to: &Shape) -> bool {
         let last = Label::new(from.labels.end.saturating_sub(1));
-        !self.lit_steps.is_empty()
-            && to.label.is_some_and(|to| {
-                self.lit_steps.contains(&(last, to))
-                    || self.lit_steps.contains(&(to, last)) && self.app.is_path_backward()
-            })
+        to.label.is_some_and(|to| self.lit_steps.contains(&(last, to)))
     }
 
     fn selected(&self) -> Option<usize> {
@@ -94,7 +90,7 @@ pub(super) fn draw(buffer: &mut Buffer, area: Rect, app: &mut App) {
         widens,
         selected: layout.index_of(app.selection.label),
         lit: path.iter().copied().collect(),
-        lit_steps: steps_within_procedures(&program, &path),
+        lit_steps: path.windows(2).map(|step| (step[0], step[1])).collect(),
     };
     let mut canvas = drawing::paint(&program, &layout, window, &looks);
     let visible = || {
@@ -119,14 +115,6 @@ pub(super) fn draw(buffer: &mut Buffer, area: Rect, app: &mut App) {
     if app.is_broken() {
         dim(buffer, inner);
     }
-}
-
-/// The steps of a path, which may run against the flow, as the drawing of one procedure has them.
-fn steps_within_procedures(program: &Program, path: &[Label]) -> FxHashSet<(Label, Label)> {
-    path.windows(2)
-        .map(|step| (step[0], step[1]))
-        .filter(|(from, to)| program.owner(*from) == program.owner(*to))
-        .collect()
 }
 
 /// The layout that fits the pane and the selection. If there is none yet, one is asked for.

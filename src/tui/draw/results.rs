@@ -12,9 +12,6 @@ use crate::support::{abridged, counted};
 use crate::tui::app::{App, Pane, Target, View};
 use crate::tui::worker::Lane;
 
-/// With more variables than this in scope, those of the selected block come first.
-const MANY_VARIABLES: usize = 5;
-
 /// ` in [9,4]`, while one context is chosen.
 pub(super) fn context_title(app: &App) -> Line {
     let chosen = app.results.solution.as_ref().zip(app.selection.context);
@@ -167,19 +164,11 @@ impl App {
 
     /// The variables that the facts at a label lead with.
     pub fn leading_variables(&self, program: &Program, label: Label) -> Vec<Var> {
-        if !self.filter.0.is_empty() {
-            return self.filter.1.clone();
+        if self.filter.0.is_empty() {
+            program.leading_at(&[self.selection.label, label])
+        } else {
+            self.filter.1.clone()
         }
-        let mut leading = Vec::new();
-        if program.in_scope(program.owner(label)).nth(MANY_VARIABLES).is_some() {
-            for variable in [self.selection.label, label]
-                .into_iter()
-                .flat_map(|label| program.defines(label).iter().copied().chain(program.uses(label)).take(16))
-            {
-                leading.extend((!leading.contains(&variable)).then_some(variable));
-            }
-        }
-        leading
     }
 
     pub fn view_of<'a>(
@@ -194,18 +183,8 @@ impl App {
     }
 
     /// The path to light in the graph.
-    pub fn lit_path(&self) -> Vec<Label> {
-        match (self.page(), self.results.solution.as_ref().zip(self.selection.context)) {
-            (Some(page), _) => page.path.clone(),
-            (None, Some((solution, context))) => {
-                solution.call_stack(context).into_iter().map(|(label, _)| label).take(1).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn is_path_backward(&self) -> bool {
-        false
+    pub fn lit_path(&self) -> &[Label] {
+        self.page().map_or(&[], |page| &page.path)
     }
 
     /// The mark of a finding at a label.

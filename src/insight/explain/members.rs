@@ -1,0 +1,228 @@
+//! Why something is in a set, or is not. What holds on some path gets a shortest valid such path. What
+//! holds on all gets the blocks that settle it, one of which every path meets.
+
+use rustc_hash::FxHashSet;
+
+use super::{Explanation, MOST_LISTED, Question, remedies};
+use crate::flow::Label;
+use crate::lattice::Polarity;
+use crate::solver::{Explorer, KillGen, Role, Side, Solution, State};
+use crate::support::listed;
+
+/// One member, and what stands for it in a state: itself in a may-set, its absence in a must-set.
+struct Subject<'a> {
+    question: &'a Question<'a>,
+    sets: &'a dyn KillGen,
+    member: usize,
+    text: String,
+}
+
+pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen, about: &str) -> Result<Explanation, String> {
+    let members = sets.named(about, &question.view())?;
+    let is_raised =
+        |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised(question.solution);
+    // A variable stands for all its definitions: those that reach are the ones to explain.
+    let chosen: Vec<usize> = if members.len() == 1 {
+        members
+    } else {
+        members.iter().copied().filter(is_raised).take(MOST_LISTED).collect()
+    };
+    let mut parts = chosen
+        .into_iter()
+        .map(|member| Subject { question, sets, member, text: sets.text(member, &question.view()) }.explain());
+    let mut whole = parts.next().ok_or_else(|| format!("no definition of {about} reaches here"))?;
+    for part in parts {
+        whole.reasons.extend([(None, part.claim)].into_iter().chain(part.reasons));
+    }
+    Ok(whole)
+}
+
+impl Subject<'_> {
+    fn is_in(&self, state: &State) -> bool {
+        self.sets.raised(state).contains(self.member)
+    }
+
+    /// Whether the fact is the one that a single path suffices for.
+    fn is_raised(&self, solution: &Solution) -> bool {
+        solution.state(self.question.label, Side::Entry, None).is_some_and(|state| self.is_in(&state))
+    }
+
+    fn explain(&self) -> Explanation {
+        let (question, is_raised) = (self.question, self.is_raised(self.question.solution));
+        let is_member = is_raised == (self.sets.polarity() == Polarity::May);
+        let claim = format!(
+            "{} is {}{} at the entry of {}.",
+            self.text,
+            if is_member { "" } else { "not " },
+            self.sets.adjective(),
+            question.program().number(question.label)
+        );
+        let mut explanation = Explanation { claim, ..Explanation::default() };
+        if !is_raised {
+            self.on_all_paths(&mut explanation);
+        } else if let Some(path) = self.witness() {
+            self.tell(&path, &mut explanation);
+        } else {
+            explanation.reasons.push((None, "No valid path was found that makes it so: calls that share a context let it flow from one caller to another.".to_owned()));
+            explanation.remedies = remedies::find(question, |solution| {
+                (!self.is_raised(solution))
+                    .then(|| format!("it is {}{}", if is_member { "not " } else { "" }, self.sets.adjective()))
+            });
+        }
+        explanation
+    }
+
+    /// A shortest valid path along which the member is raised, in the analysis's direction.
+    fn witness(&self) -> Option<Vec<(Label, State)>> {
+        let (question, is_forward) = (self.question, self.question.solution.flow().is_forward());
+        let split = |state: State| {
+            let raised = self.sets.raised(&state);
+            let followed = raised.iter().filter(|&member| member == self.member || !self.sets.is_separable());
+            followed.map(Some).chain([None]).map(|member| self.sets.atom(member)).collect()
+        };
+        let is_goal = |label: Label, input: &State, output: Option<&State>| {
+            label == question.label
+                && if is_forward { Some(input) } else { output }.is_some_and(|state| self.is_in(state))
+        };
+        // Going forward, a path from the start tells most. Unreachable code has none.
+        [false, true].into_iter().skip(usize::from(!is_forward)).find_map(|begins_anywhere| {
+            let mut explorer = Explorer::new(&question.solution.problem, question.control, true, &split);
+            explorer.start_at_extremal_labels();
+            if begins_anywhere {
+                explorer.start_everywhere();
+            }
+            explorer.search(is_goal).ok()?
+        })
+    }
+
+    fn tell(&self, path: &[(Label, State)], explanation: &mut Explanation) {
+        let (question, is_forward) = (self.question, self.question.solution.flow().is_forward());
+        explanation.path = path.iter().map(|(label, _)| *label).collect();
+        let is_blank = |state: &State| self.sets.raised(state).is_empty();
+        // While a callee runs, the caller's own members wait outside it: only what comes back counts.
+        let (mut depth, mut origin) = (0, None);
+        let waits = |label: Label| self.sets.is_local(self.member) && question.program().call_at(label).is_some();
+        for (at, (label, state)) in path.iter().enumerate().rev().skip(usize::from(is_forward)) {
+            let raises = || self.raises(*label);
+            match question.solution.flow().role(*label) {
+                Role::Receive(_) if waits(*label) && depth == 0 && raises() => origin = Some(at),
+                Role::Receive(_) if waits(*label) => depth += 1,
+                Role::Send(_) if depth > 0 => {
+                    depth -= 1;
+                    origin = (depth == 0 && is_blank(state)).then_some(at);
+                }
+                _ if depth == 0 && is_blank(state) => origin = Some(at),
+                _ => {}
+            }
+            if origin.is_some() {
+                break;
+            }
+        }
+        let (verb, later) = match self.sets.polarity() {
+            Polarity::May if is_forward => ("makes it", "assigns that variable again"),
+            Polarity::May => ("needs it", "assigns it first"),
+            Polarity::Must => {
+                ("changes an operand", if is_forward { "computes it again" } else { "computes it first" })
+            }
+        };
+        explanation.reasons.push(match origin.map(|at| path[at].0) {
+            Some(label) if matches!(question.solution.flow().role(label), Role::Send(_)) && !self.raises(label) => (
+                Some(label),
+                format!(
+                    "It is so from where {} enters the procedure, and nothing on this path {later}.",
+                    question.quote(label)
+                ),
+            ),
+            Some(label) => {
+                (Some(label), format!("{} {verb}, and nothing on this path {later}.", question.quote(label)))
+            }
+            None if self.sets.polarity() == Polarity::Must => (
+                None,
+                format!("This path {} never computes it.", if is_forward { "from the start" } else { "to the end" }),
+            ),
+            None => (
+                None,
+                format!(
+                    "It holds at the {} of the program, and nothing on this path {later}.",
+                    if is_forward { "start" } else { "end" }
+                ),
+            ),
+        });
+        if !is_forward {
+            explanation.path.reverse();
+        }
+    }
+
+    /// What a block's own kill and gen make of the member being raised, or not.
+    fn after(&self, label: Label, member: Option<usize>) -> bool {
+        self.question.solution.rules().transfer(label, &self.sets.atom(member)).is_some_and(|state| self.is_in(&state))
+    }
+
+    fn raises(&self, label: Label) -> bool {
+        self.after(label, None)
+    }
+
+    /// Goes against the analysis's direction from the label, as far as the blocks that settle it.
+    fn on_all_paths(&self, explanation: &mut Explanation) {
+        let (question, flow, program) = (self.question, self.question.solution.flow(), self.question.program());
+        let sources_across = |label: Label| -> Vec<Label> {
+            match flow.role(label) {
+                Role::Receive(call) if !self.sets.is_local(self.member) => vec![flow.ends_of(call.callee).1],
+                Role::Start if !self.sets.is_local(self.member) => program
+                    .calls
+                    .iter()
+                    .filter(|call| call.callee == program.owner(label))
+                    .map(|call| call.ends(flow.direction).0)
+                    .collect(),
+                _ => flow.sources(label).iter().map(|source| source.0).collect(),
+            }
+        };
+        let mut pending = if flow.is_forward() { sources_across(question.label) } else { vec![question.label] };
+        let (mut seen, mut settling, mut reaches_edge) =
+            (FxHashSet::default(), Vec::new(), flow.is_forward() && pending.is_empty());
+        while let Some(label) = pending.pop() {
+            if !seen.insert(label) {
+                continue;
+            } else if !self.after(label, Some(self.member)) {
+                settling.push(label);
+            } else {
+                let further = sources_across(label);
+                reaches_edge |= further.is_empty() || flow.is_extremal(label);
+                pending.extend(further);
+            }
+        }
+        settling.sort_by_key(|&label| program.number(label));
+        let (must, way) =
+            (self.sets.polarity() == Polarity::Must, if flow.is_forward() { "to here" } else { "from here" });
+        let sentence = match (must, flow.is_forward()) {
+            (true, true) => format!("Every valid path {way} computes it after the last change to an operand."),
+            (true, false) => format!("Every valid path {way} computes it before an operand changes."),
+            (false, true) => format!("No valid path {way} has it as the last assignment to that variable."),
+            (false, false) => format!(
+                "No valid path {way} needs its value before it is assigned{}.",
+                if reaches_edge { " or its scope ends" } else { "" }
+            ),
+        };
+        explanation.reasons.push((None, sentence));
+        let verb = if must { "computes it" } else { "assigns the variable" };
+        explanation.reasons.extend(
+            settling.iter().take(MOST_LISTED).map(|&label| (Some(label), format!("{} {verb}.", question.quote(label)))),
+        );
+        let rest: Vec<String> = settling
+            .iter()
+            .skip(MOST_LISTED)
+            .take(4 * MOST_LISTED)
+            .map(|&label| program.number(label).to_string())
+            .collect();
+        explanation.reasons.extend((!rest.is_empty()).then(|| {
+            (
+                None,
+                format!(
+                    "So do {}{}.",
+                    listed(&rest, "and"),
+                    if settling.len() > 5 * MOST_LISTED { ", and more" } else { "" }
+                ),
+            )
+        }));
+    }
+}

@@ -1,0 +1,40 @@
+//! Other settings that would do better, each found by trying it.
+
+use super::Question;
+use crate::settings::Overrides;
+use crate::solver::Solution;
+
+const MOST_REMEDIES: usize = 2;
+
+/// `better` says what a solution finds, if that is better than the current one.
+pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option<String>) -> Vec<(String, String)> {
+    let (settings, catalog) = (question.settings, &question.solver.catalog);
+    let has_calls = !question.program().calls.is_empty();
+    let deeper = settings.k.into_iter().flat_map(|k| [1, 2, 3].map(|more| format!("-k {}", k.saturating_add(more))));
+    let contexts = deeper
+        .chain(["--context call-strings", "--context assumptions"].map(String::from))
+        .filter(|_| has_calls)
+        .collect();
+    let analyses = catalog
+        .entries()
+        .iter()
+        .filter(|entry| question.solution.has_values() && entry.inactive("assume", settings).is_none());
+    // Within a group the first that helps is enough: they all mend the same thing.
+    let groups: [Vec<String>; 6] = [
+        contexts,
+        ["--narrowing on", "--thresholds on", "--widening-delay 3", "--widening on", "--widening off"]
+            .map(String::from)
+            .into(),
+        vec!["--conditions refine".to_owned()],
+        vec!["--partition 4".to_owned(), "--set-limit 100".to_owned()],
+        analyses.map(|entry| format!("-a {}", entry.name)).collect(),
+        vec![format!("--solver {}", if has_calls { "mvp" } else { "mop" })],
+    ];
+    let attempt = |flags: String| {
+        let (changed, entry) = (Overrides::parse(&flags).ok()?.over(settings), catalog.entry(&settings.analysis).ok()?);
+        let is_new = changed.analysis != settings.analysis || entry.effective(&changed) != entry.effective(settings);
+        let solution = is_new.then(|| question.solver.attempt(&changed, question.control))??;
+        better(&solution).map(|finding| (flags, finding))
+    };
+    groups.into_iter().filter_map(|group| group.into_iter().find_map(attempt)).take(MOST_REMEDIES).collect()
+}

@@ -1,0 +1,71 @@
+//! Solves one program again and again, and remembers the answers so that toggling back is free.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::analysis::Catalog;
+use crate::flow::Program;
+use crate::settings::{Contexts, Settings};
+use crate::solver::{Control, Solution, Status};
+
+/// Solutions are remembered up to this many unknowns in all, and always the last two.
+const REMEMBERED_UNKNOWNS: usize = 400_000;
+const REMEMBERED_SOLUTIONS: usize = 24;
+
+#[derive(Clone)]
+pub(crate) struct Solver {
+    pub catalog: Catalog,
+    pub program: Arc<Program>,
+    remembered: Arc<Mutex<Vec<Arc<Solution>>>>,
+}
+
+impl Solver {
+    pub fn new(catalog: &Catalog, program: &Arc<Program>) -> Solver {
+        Solver { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
+    }
+
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, String> {
+        let mut effective = self.catalog.entry(&settings.analysis)?.effective(settings);
+        if self.program.calls.is_empty() {
+            (effective.k, effective.contexts) = (Settings::default().k, Contexts::default());
+        }
+        let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = remembered().iter().find(|known| known.problem.settings == effective) {
+            return Ok(Arc::clone(known));
+        }
+        let solution = Arc::new(self.catalog.problem(&self.program, &effective)?.solve(control));
+        if solution.status != Status::Cancelled {
+            let mut known = remembered();
+            known.push(Arc::clone(&solution));
+            while known.len() > REMEMBERED_SOLUTIONS
+                || (known.len() > 2
+                    && known.iter().map(|known| known.unknowns.nodes.len()).sum::<usize>() > REMEMBERED_UNKNOWNS)
+            {
+                known.remove(0);
+            }
+        }
+        Ok(solution)
+    }
+
+    /// A solve that is only a try: it has a small budget, and counts only if it ends within it.
+    pub fn attempt(&self, settings: &Settings, control: &Control) -> Option<Arc<Solution>> {
+        let budget = 100_000 + 60 * self.program.blocks.len() as u64;
+        let settings = Settings {
+            max_steps: Some(settings.max_steps.map_or(budget, |most| most.min(budget))),
+            ..settings.clone()
+        };
+        self.solve(&settings, control).ok().filter(|solution| solution.converged())
+    }
+
+    /// The two columns of a comparison, solved at once. `None` stands for what runs show.
+    pub fn columns(&self, columns: &[Option<Settings>; 2], control: &Control) -> Result<[Arc<Solution>; 2], String> {
+        let solve = |index: usize| match (&columns[index], &columns[1 - index]) {
+            (Some(settings), _) => self.solve(settings, control),
+            (None, other) => {
+                super::observe::observe(&self.catalog, &self.program, &other.clone().unwrap_or_default(), control)
+                    .map(Arc::new)
+            }
+        };
+        let (left, right) = crate::support::both(|| solve(0), || solve(1));
+        Ok([left?, right?])
+    }
+}

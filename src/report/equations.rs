@@ -1,0 +1,198 @@
+//! The equations of an analysis, as a student would write them, and its kill and gen table.
+
+use super::notation::Notation;
+use super::results::shown_fact;
+use super::table::Table;
+use super::text::{Line, Page, Tone};
+use crate::flow::{Block, Label};
+use crate::lattice::Polarity;
+use crate::solver::{Fact, InstanceId, Role, Side, Solution, State, View};
+use crate::support::abridged;
+use crate::syntax::Action;
+
+const MEMBERS_SHOWN: usize = 40;
+const TERMS_SHOWN: usize = 30;
+
+pub(crate) struct Equations<'a> {
+    pub solution: &'a Solution,
+    /// `RD` in `RD_entry(3)`.
+    pub symbol: &'a str,
+    pub context: Option<InstanceId>,
+    pub notation: Notation,
+}
+
+impl Equations<'_> {
+    /// The side that facts flow in at, and the one that they flow out at.
+    fn sides(&self) -> (Side, Side) {
+        if self.solution.flow().is_forward() { (Side::Entry, Side::Exit) } else { (Side::Exit, Side::Entry) }
+    }
+
+    fn value(&self, state: Option<State>, label: Label, side: Side) -> String {
+        let view = View {
+            leading: &self.solution.program().leading_at(&[label]),
+            limit: MEMBERS_SHOWN,
+            ..self.solution.view(label, side)
+        };
+        let fact = shown_fact(self.solution, state.as_ref(), &view);
+        if matches!(fact, Fact::State(_) | Fact::Conditions(_)) {
+            format!("[{}]", self.notation.text(&fact))
+        } else {
+            self.notation.text(&fact)
+        }
+    }
+
+    /// An unknown: by its name, or by its value.
+    fn unknown(&self, label: Label, side: Side, is_filled: bool) -> String {
+        let context = self.context.filter(|&chosen| {
+            self.solution.unknowns.instance(chosen).procedure == self.solution.program().owner(label)
+        });
+        if is_filled {
+            self.value(self.solution.state(label, side, context), label, side)
+        } else {
+            format!("{}_{}({})", self.symbol, side.name(), self.solution.program().number(label))
+        }
+    }
+
+    fn kill_gen(&self, label: Label) -> Option<[String; 2]> {
+        let view =
+            View { limit: MEMBERS_SHOWN, ..View::whole(self.solution.program(), self.solution.program().owner(label)) };
+        Some(self.solution.rules().sets()?.kill_gen(label, &view).map(|fact| self.notation.text(&fact)))
+    }
+
+    fn inflow(&self, label: Label, is_filled: bool) -> String {
+        let (flow, program, rules, (inward, outward)) =
+            (self.solution.flow(), self.solution.program(), self.solution.rules(), self.sides());
+        let heeds_outcomes = rules.sets().is_none();
+        let mut sources: Vec<(Label, Side)> = match flow.role(label) {
+            Role::Start => program
+                .calls
+                .iter()
+                .filter(|call| call.callee == program.owner(label))
+                .map(|call| (call.ends(flow.direction).0, outward))
+                .collect(),
+            Role::Receive(call) => vec![(flow.ends_of(call.callee).1, outward)],
+            _ => (flow.sources(label).into_iter())
+                .map(|(source, edge)| {
+                    if heeds_outcomes && edge.outcome.is_some() {
+                        (edge.from, Side::of_edge(edge))
+                    } else {
+                        (source, outward)
+                    }
+                })
+                .collect(),
+        };
+        sources.sort_by_key(|&(source, side)| (program.number(source), side));
+        sources.dedup();
+        let start = flow.is_extremal(label).then(|| {
+            if is_filled || !heeds_outcomes { self.value(rules.start(), label, inward) } else { "ι".to_owned() }
+        });
+        let mut terms: Vec<String> = start
+            .into_iter()
+            .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.unknown(source, side, is_filled)))
+            .collect();
+        terms.extend((sources.len() > TERMS_SHOWN).then(|| "…".to_owned()));
+        let join = rules.sets().map_or(" ⊔ ", |sets| if sets.polarity() == Polarity::May { " ∪ " } else { " ∩ " });
+        if terms.is_empty() { "⊥".to_owned() } else { terms.join(join) }
+    }
+
+    fn outflow(&self, label: Label, is_filled: bool) -> String {
+        let (flow, program, inward) = (self.solution.flow(), self.solution.program(), self.sides().0);
+        let (input, number) = (self.unknown(label, inward, is_filled), program.number(label));
+        let expression = |id| abridged(&program.expr_text(program.expr(id), program.owner(label)), 60);
+        match (flow.role(label), program.block(label), self.kill_gen(label)) {
+            (Role::Send(_), ..) => format!("enter_{number}({input})"),
+            (Role::Receive(call), ..) => {
+                format!("leave_{number}({}, {input})", self.unknown(call.ends(flow.direction).0, inward, is_filled))
+            }
+            (_, _, Some([killed, generated])) => {
+                let empty = self.notation.spell("∅");
+                let kept = if killed == empty {
+                    input
+                } else if generated == empty {
+                    format!("{input} ∖ {killed}")
+                } else {
+                    format!("({input} ∖ {killed})")
+                };
+                if generated == empty { kept } else { format!("{kept} ∪ {generated}") }
+            }
+            (_, Block::Jump | Block::Entry | Block::Exit | Block::Action(Action::Skip), _) => input,
+            (_, Block::Test(condition), _) if !program.expr(*condition).can_fail() => input,
+            (_, Block::Action(Action::Assign(_, value)), _)
+                if self.solution.has_values() && !program.defines(label).is_empty() =>
+            {
+                format!(
+                    "{input}[{} ↦ ⟦{}⟧]",
+                    program.name_in(program.defines(label)[0], program.owner(label)),
+                    expression(*value)
+                )
+            }
+            _ => format!("f_{number}({input})"),
+        }
+    }
+
+    /// Each equation of a label: the side that it defines, and its right-hand side.
+    fn of(&self, label: Label, is_filled: bool) -> Vec<(Side, String)> {
+        let (program, (inward, outward)) = (self.solution.program(), self.sides());
+        let mut equations = vec![(inward, self.inflow(label, is_filled)), (outward, self.outflow(label, is_filled))];
+        for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules().sets().is_none()) {
+            let (Some(outcome), Block::Test(condition)) = (edge.outcome, program.block(label)) else { continue };
+            let condition = abridged(&program.expr_text(program.expr(*condition), program.owner(label)), 60);
+            let input = if self.solution.flow().is_forward() {
+                Some(self.unknown(label, Side::Exit, is_filled))
+            } else {
+                edge.to.map(|next| self.unknown(next, Side::Entry, is_filled))
+            };
+            equations.push((
+                Side::of_edge(edge),
+                format!("⟦{condition} is {outcome}⟧({})", input.unwrap_or_else(|| "ι".to_owned())),
+            ));
+        }
+        equations
+    }
+
+    /// The whole system for some labels, and for a set analysis the kill and gen table.
+    pub fn system(&self, labels: &[Label]) -> Page {
+        let (program, mut page) = (self.solution.program(), Page::titled("Equations"));
+        let (mut kill_gen, mut equations) = (
+            Table::new("Kill and gen", ["label", "block", "kill", "gen"]),
+            Table::new("Equations", ["unknown", "", "right-hand side"]),
+        );
+        for &label in labels {
+            if let Some(sets) = self.kill_gen(label) {
+                kill_gen.row(
+                    [program.number(label).to_string(), abridged(&program.block_text(label), 40)]
+                        .into_iter()
+                        .chain(sets),
+                    Some(label),
+                );
+            }
+            self.of(label, false).into_iter().for_each(|(side, right)| {
+                equations
+                    .row([self.unknown(label, side, false), "=".to_owned(), self.notation.spell(&right)], Some(label))
+            });
+        }
+        [kill_gen, equations].into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
+        if !program.calls.is_empty() {
+            page.say("There is a copy of a procedure's equations for each of its contexts.", Tone::Faint);
+        }
+        page
+    }
+
+    /// One label's equations, with the values filled in.
+    pub fn filled(&self, label: Label) -> Page {
+        let mut page = Page::titled(format!("Equations at {}", self.solution.program().number(label)));
+        for ((side, named), (_, filled)) in self.of(label, false).into_iter().zip(self.of(label, true)) {
+            page.prose(
+                Line::new(self.unknown(label, side, false), Tone::Label).and(format!(" = {named}"), Tone::Plain),
+                None,
+            );
+            let (result, is_widened) =
+                (self.unknown(label, side, true), side == self.sides().0 && self.solution.widened.contains(&label));
+            if filled != result && filled != named {
+                page.say(format!("  = {filled}"), Tone::Faint);
+            }
+            page.say(if is_widened { format!("  ⊑ {result}, by ∇") } else { format!("  = {result}") }, Tone::Strong);
+        }
+        page
+    }
+}

@@ -1,0 +1,142 @@
+//! Tables and graphs in other programs' formats. Whatever a user wrote stays text in all of them.
+
+mod graphs;
+mod pictures;
+mod tables;
+
+use super::notation::Notation;
+use super::results::{Places, shown_fact, telling_sides};
+use super::table::Table;
+use super::text::Page;
+use crate::flow::{Edge, Label, Program};
+use crate::settings::choice;
+use crate::solver::{Fact, Side, Solution, View};
+
+choice!(Format { Markdown = "markdown", Latex = "latex", Csv = "csv", Json = "json", Dot = "dot", Mermaid = "mermaid", Tikz = "tikz", Svg = "svg" });
+
+/// The most variables or members of a fact in a drawing.
+const MEMBERS_DRAWN: usize = 12;
+
+impl Format {
+    pub fn extension(self) -> &'static str {
+        ["md", "tex", "csv", "json", "dot", "mmd", "tex", "svg"][self as usize]
+    }
+
+    /// `None` for a format of graphs.
+    pub fn page(self, page: &Page) -> Option<String> {
+        match self {
+            Format::Markdown => Some(tables::markdown(page)),
+            Format::Latex => Some(tables::latex(page)),
+            Format::Csv => Some(tables::csv(page)),
+            Format::Json => Some(tables::json(page)),
+            _ => None,
+        }
+    }
+
+    /// The flow graph, with a solution's facts if one is given. `None` for a format of tables.
+    pub fn graph(self, program: &Program, solution: Option<&Solution>) -> Option<String> {
+        let graph = Graph { program, solution };
+        match self {
+            Format::Dot => Some(graphs::dot(&graph)),
+            Format::Mermaid => Some(graphs::mermaid(&graph)),
+            Format::Tikz => Some(pictures::tikz(&graph)),
+            Format::Svg => Some(pictures::svg(&graph)),
+            _ => None,
+        }
+    }
+}
+
+struct Graph<'a> {
+    program: &'a Program,
+    solution: Option<&'a Solution>,
+}
+
+impl Graph<'_> {
+    fn caption(&self, label: Label) -> String {
+        crate::support::abridged(&format!("{}: {}", self.program.number(label), self.program.block_text(label)), 200)
+    }
+
+    fn fact(&self, label: Label, side: Side) -> Option<String> {
+        let (solution, leading) = (self.solution?, self.program.leading_at(&[label]));
+        let fact = shown_fact(
+            solution,
+            solution.state(label, side, None).as_ref(),
+            &View { leading: &leading, limit: MEMBERS_DRAWN, ..solution.view(label, side) },
+        );
+        Some(crate::support::abridged(&Notation::default().text(&fact), 200))
+    }
+
+    fn fact_on(&self, edge: Edge) -> Option<String> {
+        self.fact(edge.from, Side::of_edge(edge))
+    }
+
+    /// What a drawing must say if its facts are partial.
+    fn warning(&self) -> Option<String> {
+        super::results::partial_warning(self.solution?)
+    }
+}
+
+/// A solution's facts as a table.
+pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) -> Page {
+    let (program, mut page) = (solution.program(), Page::titled("Results"));
+    super::results::partial_warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
+    let text = |state: Option<crate::solver::State>, view: View<'_>| {
+        notation.text(&shown_fact(solution, state.as_ref(), &view))
+    };
+    let has_branches = places
+        .labels
+        .iter()
+        .any(|&label| telling_sides(solution, label, None).iter().any(|(side, _)| *side == Side::True));
+    let sides = &[Side::Entry, Side::Exit, Side::True, Side::False][..if has_branches { 4 } else { 2 }];
+    let mut table = Table::new("", ["label", "block"].into_iter().chain(sides.iter().map(|side| side.name())));
+    for &label in &places.labels {
+        let cell = |side: &Side| {
+            if Side::of(program, label).contains(side) {
+                text(solution.state(label, *side, None), solution.view(label, *side))
+            } else {
+                String::new()
+            }
+        };
+        table.row(
+            [program.number(label).to_string(), program.block_text(label)].into_iter().chain(sides.iter().map(cell)),
+            Some(label),
+        );
+    }
+    if places.end {
+        let end = text(solution.end(), View::whole(program, program.main));
+        table.row(
+            ["end".to_owned(), String::new(), end].into_iter().chain(sides[1..].iter().map(|_| String::new())),
+            None,
+        );
+    }
+    page.table(table);
+    page
+}
+
+/// The shape graphs at some places as DOT; `None` if the facts are of another kind.
+pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
+    let (program, mut drawn) = (solution.program(), Vec::new());
+    let whole = View::whole(program, program.main);
+    let Fact::Shapes(_) = solution.render(solution.rules().unknown(program.main).as_ref(), &whole) else { return None };
+    let at_labels = places.labels.iter().flat_map(|&label| {
+        [Side::Entry, Side::Exit].map(|side| {
+            (
+                format!("{} of {}", side.name(), program.number(label)),
+                solution.state(label, side, None),
+                solution.view(label, side),
+            )
+        })
+    });
+    for (title, state, view) in at_labels.chain(places.end.then(|| ("end".to_owned(), solution.end(), whole))) {
+        if let Fact::Shapes(heaps) = shown_fact(solution, state.as_ref(), &view) {
+            drawn.extend(
+                heaps
+                    .items
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, heap)| (format!("{title}: graph {} of {}", index + 1, heaps.total), heap)),
+            );
+        }
+    }
+    Some(graphs::heaps(&drawn, super::results::partial_warning(solution)))
+}

@@ -1,0 +1,168 @@
+//! The flow graph as a finished picture, from our own layout: SVG and TikZ.
+
+use super::Graph;
+use super::tables::latex_text;
+use crate::flow::{Block, Label};
+use crate::layout::{Form, Layout, Point, Request};
+use crate::report::text::Line;
+use crate::solver::Side;
+
+/// Marks on a grid of character cells.
+enum Mark {
+    Frame {
+        corners: [Point; 2],
+        is_rounded: bool,
+        text: String,
+    },
+    Arrow(Vec<Point>),
+    /// Text that starts at a cell. A fact is set apart from the rest.
+    Note {
+        at: Point,
+        text: String,
+        is_fact: bool,
+    },
+}
+
+struct Picture {
+    marks: Vec<Mark>,
+    size: Point,
+}
+
+impl Picture {
+    fn note(&mut self, at: Point, text: String, is_fact: bool) {
+        self.size = (self.size.0.max(at.0 + Line::plain(&text).width() as i32), self.size.1);
+        self.marks.push(Mark::Note { at, text, is_fact });
+    }
+
+    /// The procedures one under the other. Facts stand to the right, level with their edges.
+    fn of(graph: &Graph<'_>) -> Picture {
+        let (program, mut picture) = (graph.program, Picture { marks: Vec::new(), size: (0, 0) });
+        for procedure in program.procedure_ids() {
+            let form = if graph.solution.is_some() { Form::Annotated } else { Form::Boxes };
+            let layout = Layout::new(program, Request { procedure, form, folded: Default::default(), text_width: 60 });
+            if program.procedures.len() > 1 {
+                picture.note((0, picture.size.1), format!("{}:", program.procedure(procedure).title()), false);
+            }
+            let top = picture.size.1 + 1;
+            let moved = |(x, y): Point| (x, y + top);
+            picture.size = (picture.size.0.max(layout.width), top + layout.height + 1);
+            for route in &layout.routes {
+                picture.marks.push(Mark::Arrow(route.points.iter().copied().map(moved).collect()));
+                if let Some((outcome, (x, y))) = route.outcome {
+                    let is_down = route.points[0].0 == route.points[1].0;
+                    picture.note(
+                        moved(if is_down { (x + 1, y) } else { (x, y - 1) }),
+                        if outcome { "T" } else { "F" }.to_owned(),
+                        false,
+                    );
+                }
+            }
+            for shape in &layout.shapes {
+                let is_rounded = shape
+                    .label
+                    .is_none_or(|label| matches!(program.block(label), Block::Test(_) | Block::Entry | Block::Exit));
+                picture.marks.push(Mark::Frame {
+                    corners: [shape.corner, (shape.right(), shape.bottom())].map(moved),
+                    is_rounded,
+                    text: shape.caption.clone(),
+                });
+                let Some(label) = shape.label else { continue };
+                let mut facts = match program.block(label) {
+                    Block::Test(_) => {
+                        vec![(label, Side::False, shape.corner.1 + 1), (label, Side::True, shape.bottom() + 1)]
+                    }
+                    _ => vec![(Label::new(shape.labels.end - 1), Side::Exit, shape.bottom())],
+                };
+                facts.extend((label == program.procedure(procedure).first()).then_some((
+                    label,
+                    Side::Entry,
+                    shape.corner.1 - 1,
+                )));
+                for (label, side, row) in facts {
+                    graph.fact(label, side).into_iter().for_each(|fact| {
+                        picture.note(
+                            moved((layout.width + 1, row)),
+                            format!("{} {}: {fact}", program.number(label), side.name()),
+                            true,
+                        )
+                    });
+                }
+            }
+        }
+        graph.warning().into_iter().for_each(|warning| picture.note((0, picture.size.1 - 1), warning, false));
+        picture
+    }
+}
+
+pub(super) fn svg(graph: &Graph<'_>) -> String {
+    const CELL: Point = (9, 16);
+    let at = |(x, y): Point| ((x + 1) * CELL.0, (y + 1) * CELL.1);
+    let escaped = |text: &str| {
+        crate::support::printable(text)
+            .replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace('>', "&gt;")
+            .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+    };
+    let picture = Picture::of(graph);
+    let element = |mark: &Mark| match mark {
+        Mark::Frame { corners, is_rounded, text } => {
+            let ([(left, top), (right, bottom)], radius) = (corners.map(at), if *is_rounded { 12 } else { 2 });
+            format!(
+                "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{}\" rx=\"{radius}\" fill=\"#f4f6fa\" stroke=\"#333\"/>\n<text x=\"{}\" y=\"{}\" text-anchor=\"middle\">{}</text>",
+                right - left,
+                bottom - top,
+                (left + right) / 2,
+                (top + bottom) / 2 + 5,
+                escaped(text)
+            )
+        }
+        Mark::Arrow(points) => {
+            let points: Vec<String> = points.iter().map(|&point| format!("{},{}", at(point).0, at(point).1)).collect();
+            format!(
+                "<polyline points=\"{}\" fill=\"none\" stroke=\"#333\" marker-end=\"url(#head)\"/>",
+                points.join(" ")
+            )
+        }
+        Mark::Note { at: cell, text, is_fact } => format!(
+            "<text x=\"{}\" y=\"{}\" fill=\"{}\">{}</text>",
+            at(*cell).0 - 4,
+            at(*cell).1 + 6,
+            if *is_fact { "#1c56b8" } else { "#333" },
+            escaped(text)
+        ),
+    };
+    let (width, height) = at((picture.size.0 + 1, picture.size.1));
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"14\">\n\
+         <defs><marker id=\"head\" markerWidth=\"8\" markerHeight=\"8\" refX=\"8\" refY=\"4\" orient=\"auto\"><path d=\"M0,0 L8,4 L0,8 z\" fill=\"#333\"/></marker></defs>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}\n</svg>\n",
+        picture.marks.iter().map(element).collect::<Vec<_>>().join("\n")
+    )
+}
+
+pub(super) fn tikz(graph: &Graph<'_>) -> String {
+    let at = |(x, y): Point| format!("({x},{y})");
+    let command = |mark: &Mark| match mark {
+        Mark::Frame { corners: [first, last], is_rounded, text } => {
+            format!(
+                "\\draw{} {} rectangle node {{{}}} {};",
+                if *is_rounded { "[rounded corners=6pt]" } else { "" },
+                at(*first),
+                latex_text(text),
+                at(*last)
+            )
+        }
+        Mark::Arrow(points) => {
+            format!("\\draw[-stealth] {};", points.iter().copied().map(at).collect::<Vec<_>>().join(" -- "))
+        }
+        Mark::Note { at: cell, text, is_fact } => format!(
+            "\\node[anchor=west, inner sep=0pt{}] at {} {{{}}};",
+            if *is_fact { ", blue!60!black" } else { "" },
+            at(*cell),
+            latex_text(text)
+        ),
+    };
+    let commands: String = Picture::of(graph).marks.iter().map(|mark| format!("  {}\n", command(mark))).collect();
+    format!("\\begin{{tikzpicture}}[x=5.5pt, y=-10pt, font=\\small]\n{commands}\\end{{tikzpicture}}\n")
+}

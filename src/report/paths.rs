@@ -1,0 +1,147 @@
+//! What the solvers that follow paths have in place of steps: paths and their grammar, and iterands.
+
+use super::explanation::path_text;
+use super::notation::Notation;
+use super::results::shown_fact;
+use super::table::Table;
+use super::text::{Line, Page, Tone};
+use crate::flow::{Block, Label};
+use crate::insight::paths::paths_to;
+use crate::lattice::join_all;
+use crate::solver::{Orbit, OrbitEnd, Side, Solution, State, View};
+
+const PATHS_SHOWN: usize = 24;
+const PRODUCTIONS_SHOWN: usize = 200;
+
+fn text(solution: &Solution, state: Option<&State>, label: Label, side: Side, notation: Notation) -> String {
+    notation.text(&shown_fact(
+        solution,
+        state,
+        &View { leading: &solution.program().leading_at(&[label]), limit: 12, ..solution.view(label, side) },
+    ))
+}
+
+pub(crate) fn page(solution: &Solution, label: Label, notation: Notation) -> Page {
+    let (program, is_forward) = (solution.program(), solution.flow().is_forward());
+    let side = if is_forward { Side::Entry } else { Side::Exit };
+    let mut page = Page::titled(format!("Paths to {}", program.number(label)));
+    let (paths, is_complete) = paths_to(solution, label, PATHS_SHOWN);
+    let mut table = Table::new("", ["path", "kind", &format!("value at the {}", side.name())]);
+    for path in &paths {
+        let labels = format!("[{}]", path_text(program, &path.labels, ","));
+        table.row(
+            [
+                labels,
+                if path.is_valid { "valid" } else { "invalid" }.to_owned(),
+                text(solution, path.state.as_ref(), label, side, notation),
+            ],
+            None,
+        );
+    }
+    page.table(table);
+    if is_complete {
+        for (name, only_valid) in [("MOP, over all paths", false), ("MVP, over the valid ones", true)]
+            .into_iter()
+            .take(1 + usize::from(!program.calls.is_empty()))
+        {
+            let joined = join_all(
+                paths.iter().filter(|path| path.is_valid || !only_valid).filter_map(|path| path.state.clone()),
+            );
+            page.prose(
+                Line::new(format!("{name}: "), Tone::Accent)
+                    .and(text(solution, joined.as_ref(), label, side, notation), Tone::Plain),
+                None,
+            );
+        }
+    } else {
+        page.say("These are the shortest; there are more.", Tone::Faint);
+    }
+    page.path = paths.iter().find(|path| path.is_valid).map_or_else(Vec::new, |path| path.labels.clone());
+    if !is_forward {
+        page.path.reverse();
+    }
+    page.gap();
+    page.say("The grammar of valid paths", Tone::Accent);
+    productions(solution)
+        .take(PRODUCTIONS_SHOWN)
+        .for_each(|(label, production)| page.prose(Line::plain(production), Some(label)));
+    page
+}
+
+/// Noll's: P[ℓ₁,ℓ₂] generates the valid paths from ℓ₁ to ℓ₂.
+fn productions(solution: &Solution) -> impl Iterator<Item = (Label, String)> {
+    let program = solution.program();
+    program.in_text_order.iter().flat_map(move |&label| {
+        let (procedure, number) = (program.procedure(program.owner(label)), program.number(label));
+        let goal =
+            if procedure.name.is_some() { program.number(procedure.last()).to_string() } else { "end".to_owned() };
+        let mut tails: Vec<String> = match program.block(label) {
+            Block::Call(index) => {
+                let (call, callee) = (&program.calls[*index], program.procedure(program.calls[*index].callee));
+                vec![format!(
+                    ", P[{},{}], P[{},{goal}]",
+                    program.number(callee.first()),
+                    program.number(callee.last()),
+                    program.number(call.return_label)
+                )]
+            }
+            Block::Exit => vec![String::new()],
+            _ => program
+                .outgoing(label)
+                .iter()
+                .map(|edge| edge.to.map_or_else(String::new, |to| format!(", P[{},{goal}]", program.number(to))))
+                .collect(),
+        };
+        tails.dedup();
+        tails.into_iter().map(move |tail| (label, format!("P[{number},{goal}] → {number}{tail}")))
+    })
+}
+
+/// Hⁿ⊥ on each argument of each loop.
+pub(crate) fn iterands(solution: &Solution, notation: Notation) -> Page {
+    let mut page = Page::titled("Solver: denotational");
+    for Orbit { test, arguments, end } in &solution.orbits {
+        let text = |state: Option<&State>| text(solution, state, *test, Side::Entry, notation);
+        let next = |&index: &usize| {
+            if let (OrbitEnd::Repeats(first), true) = (end, index + 1 == arguments.len()) {
+                Some(*first)
+            } else {
+                Some(index + 1).filter(|&next| next < arguments.len())
+            }
+        };
+        let header = ["argument".to_owned()]
+            .into_iter()
+            .chain((0..=arguments.len()).map(|n| notation.spell(&format!("H^{n} ⊥"))));
+        let mut table = Table::new(format!("The loop at {}", solution.program().number(*test)), header);
+        for (index, (argument, _)) in arguments.iter().enumerate() {
+            let iterand = |n: usize| match end {
+                OrbitEnd::GoesOn if index + n > arguments.len() => "…".to_owned(),
+                _ => text(
+                    join_all(std::iter::successors(Some(index), next).take(n).filter_map(|at| arguments[at].1.clone()))
+                        .as_ref(),
+                ),
+            };
+            table.row([text(Some(argument))].into_iter().chain((0..=arguments.len()).map(iterand)), Some(*test));
+        }
+        page.table(table);
+        page.say(
+            if *end == OrbitEnd::GoesOn {
+                "More arguments arise than are shown."
+            } else {
+                "The last iterand is the fixed point."
+            },
+            Tone::Faint,
+        );
+    }
+    if solution.orbits.is_empty() {
+        page.say(
+            if solution.converged() {
+                "No loop is reached, so there are no iterands."
+            } else {
+                "The arguments of a loop never come round again."
+            },
+            Tone::Faint,
+        );
+    }
+    page
+}

@@ -1,0 +1,246 @@
+//! A recorded solve: one step in full, all steps in a list, and the table of rounds.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::json::{self, Refusable};
+use super::notation::Notation;
+use super::results::shown_fact;
+use super::table::Table;
+use super::text::{Line, Page, Tone};
+use crate::flow::{Label, Program};
+use crate::lattice::join_all;
+use crate::solver::{InstanceId, Replay, Side, State, Step, View, Work};
+use crate::support::{abridged, counted};
+
+const ROUNDS_SHOWN: u64 = 12;
+const LABELS_SHOWN: usize = 300;
+const MEMBERS_SHOWN: usize = 12;
+const TIMELINE_WIDTH: usize = 20;
+
+pub(crate) struct Steps<'a> {
+    pub replay: &'a Replay,
+    pub notation: Notation,
+}
+
+fn work_text(program: &Program, work: Work) -> String {
+    work.source.map_or_else(
+        || program.number(work.label).to_string(),
+        |source| format!("({},{})", program.number(source), program.number(work.label)),
+    )
+}
+
+impl Steps<'_> {
+    /// The side of a label that is an unknown of the equations.
+    fn side(&self) -> Side {
+        if self.replay.solution.flow().is_forward() { Side::Entry } else { Side::Exit }
+    }
+
+    fn text(&self, label: Label, state: Option<&State>) -> String {
+        let (solution, leading) = (&self.replay.solution, self.replay.solution.program().leading_at(&[label]));
+        self.notation.text(&shown_fact(
+            solution,
+            state,
+            &View { leading: &leading, limit: MEMBERS_SHOWN, ..solution.view(label, self.side()) },
+        ))
+    }
+
+    fn subject(&self, step: &Step) -> String {
+        let (solution, work) = (&self.replay.solution, work_text(self.replay.solution.program(), step.work));
+        if step.instance == crate::solver::ROOT {
+            work
+        } else {
+            format!("{work} in {}", abridged(&self.notation.context(solution, step.instance), 30))
+        }
+    }
+
+    fn worklist(&self, step: &Step) -> String {
+        let items = step.worklist.items.iter().map(|&work| work_text(self.replay.solution.program(), work));
+        items
+            .chain((!step.worklist.omitted().is_zero()).then(|| format!("… {} more", step.worklist.omitted())))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    /// How the record ends.
+    fn ending(&self) -> Line {
+        match (self.replay.solution.converged(), self.replay.is_cut()) {
+            (true, _) => Line::new(
+                format!("This is the solution, after {}.", counted(self.replay.steps().len(), "step")),
+                Tone::Good,
+            ),
+            (_, true) => Line::new(
+                format!(
+                    "The record ends here, after {} steps; the solve has not converged yet.",
+                    self.replay.steps().len()
+                ),
+                Tone::Warning,
+            ),
+            _ => Line::new("The budget ran out here: the solve has not converged.", Tone::Bad),
+        }
+    }
+
+    /// The step with this index, and the unknowns as they then stand.
+    pub fn at(&self, index: usize) -> Page {
+        let (steps, program) = (self.replay.steps(), self.replay.solution.program());
+        let mut page = Page::titled(format!("Solver: {}", self.replay.solution.problem.settings.solver.name()));
+        let index = index.min(steps.len().saturating_sub(1));
+        page.last = Some(steps.len().saturating_sub(1));
+        let Some(step) = steps.get(index) else {
+            page.prose(self.ending(), None);
+            return page;
+        };
+        let (label, done) = (step.work.label, (index + 1) * TIMELINE_WIDTH / steps.len());
+        let round = if step.round > 0 { format!(", round {}", step.round) } else { String::new() };
+        page.row(
+            Line::new("█".repeat(done), Tone::Accent)
+                .and("░".repeat(TIMELINE_WIDTH - done), Tone::Faint)
+                .and(format!(" step {} of {}{round}", index + 1, steps.len()), Tone::Strong),
+            None,
+        );
+        page.prose(
+            Line::new(format!("{} ", self.subject(step)), Tone::Label)
+                .and(format!("{} of `{}`", self.side().name(), abridged(&program.block_text(label), 60)), Tone::Plain),
+            None,
+        );
+        let mut field = |name: &str, text: String, tone: Tone| {
+            page.prose(Line::new(format!("  {name:<9}"), Tone::Faint).and(text, tone), None)
+        };
+        field("old", self.text(label, step.old.as_ref()), Tone::Plain);
+        field("incoming", self.text(label, step.incoming.as_ref()), Tone::Plain);
+        let (new, tone) = if step.new == step.old {
+            ("no change".to_owned(), Tone::Faint)
+        } else {
+            (self.text(label, step.new.as_ref()), Tone::Changed)
+        };
+        field(&format!("{} new", self.notation.spell(step.operation.symbol())), new, tone);
+        if step.round == 0 {
+            field(
+                "worklist",
+                Some(self.worklist(step)).filter(|list| !list.is_empty()).unwrap_or_else(|| "empty".to_owned()),
+                Tone::Label,
+            );
+        }
+        if index + 1 == steps.len() {
+            page.prose(self.ending(), None);
+        }
+        page.table(self.table(index + 1, Some(label)));
+        page.selects = Some(label);
+        page.path = step.work.source.into_iter().chain([label]).collect();
+        if !self.replay.solution.flow().is_forward() {
+            page.path.reverse();
+        }
+        page
+    }
+
+    /// The unknowns after each round up to `count` steps; under a strategy without rounds, just then.
+    pub fn table(&self, count: usize, around: Option<Label>) -> Table {
+        let (program, steps) = (self.replay.solution.program(), &self.replay.steps()[..count]);
+        let first = around.map_or(0, |label| program.text_position(label).saturating_sub(LABELS_SHOWN / 10));
+        let labels: Vec<Label> = program
+            .in_text_order
+            .iter()
+            .copied()
+            .skip(first)
+            .take(if around.is_some() { LABELS_SHOWN / 5 } else { LABELS_SHOWN })
+            .collect();
+        let mut values: BTreeMap<(Label, InstanceId), Option<State>> =
+            self.replay.initial().filter(|(at, _)| labels.contains(&at.0)).collect();
+        let (last_round, mut header, mut columns) =
+            (steps.last().map_or(0, |step| step.round), vec!["label".to_owned()], Vec::new());
+        for round in steps.chunk_by(|a, b| a.round == b.round) {
+            values.extend(
+                round
+                    .iter()
+                    .filter(|step| labels.contains(&step.work.label))
+                    .map(|step| ((step.work.label, step.instance), step.new.clone())),
+            );
+            let is_shown = if around.is_some() {
+                round[0].round + 3 > last_round
+            } else {
+                round[0].round < ROUNDS_SHOWN || round[0].round == last_round
+            };
+            if is_shown {
+                let joined = |label: Label| {
+                    join_all(
+                        values
+                            .range((label, crate::solver::ROOT)..)
+                            .take_while(|(at, _)| at.0 == label)
+                            .filter_map(|(_, state)| state.clone()),
+                    )
+                };
+                header.push(if round[0].round == 0 { "now".to_owned() } else { format!("round {}", round[0].round) });
+                columns.push(
+                    labels
+                        .iter()
+                        .map(|&label| {
+                            self.text(label, joined(label).or_else(|| self.replay.solution.rules().bottom()).as_ref())
+                        })
+                        .collect::<Vec<String>>(),
+                );
+            }
+        }
+        let mut table = Table::new(format!("At each {}", self.side().name()), header);
+        labels.iter().enumerate().for_each(|(row, &label)| {
+            table.row(
+                [program.number(label).to_string()].into_iter().chain(columns.iter().map(|column| column[row].clone())),
+                Some(label),
+            )
+        });
+        table
+    }
+
+    /// What `trace` prints: the table of rounds, or else every step.
+    pub fn whole(&self) -> Page {
+        let (steps, mut page) = (self.replay.steps(), Page::titled("Trace"));
+        if steps.first().is_some_and(|step| step.round > 0) {
+            page.table(self.table(steps.len(), None));
+        } else {
+            let mut table = Table::new("", ["step", "at", "old", "incoming", "", "new", "worklist"]);
+            for (index, step) in steps.iter().enumerate() {
+                let [old, incoming, new] =
+                    [&step.old, &step.incoming, &step.new].map(|state| self.text(step.work.label, state.as_ref()));
+                let new = if step.new == step.old { "no change".to_owned() } else { new };
+                table.row(
+                    [
+                        (index + 1).to_string(),
+                        self.subject(step),
+                        old,
+                        incoming,
+                        self.notation.spell(step.operation.symbol()),
+                        new,
+                        self.worklist(step),
+                    ],
+                    Some(step.work.label),
+                );
+            }
+            page.table(table);
+        }
+        page.prose(self.ending(), None);
+        page
+    }
+
+    pub fn document(&self) -> Refusable<String> {
+        let (solution, program) = (&self.replay.solution, self.replay.solution.program());
+        let work = |work: &Work| {
+            work.source.map_or(json!(program.number(work.label)), |source| {
+                json!([program.number(source), program.number(work.label)])
+            })
+        };
+        let step = |step: &Step| {
+            let state = |state: &Option<State>| {
+                json::state(solution, state.as_ref(), &solution.view(step.work.label, self.side()))
+            };
+            Ok(json!({
+                "label": program.number(step.work.label), "from": step.work.source.map(|source| program.number(source)),
+                "context": Notation { ascii: true }.context(solution, step.instance), "round": (step.round > 0).then_some(step.round),
+                "old": state(&step.old)?, "incoming": state(&step.incoming)?, "operation": step.operation.name(), "new": state(&step.new)?,
+                "worklist": step.worklist.items.iter().map(work).collect::<Value>(), "waiting": step.worklist.total.to_i64(),
+            }))
+        };
+        let settings = &solution.problem.settings;
+        let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds });
+        json::document_with_list(fields, "steps", self.replay.steps().iter().map(step))
+    }
+}

@@ -1,0 +1,230 @@
+use super::*;
+use crate::flow::Block;
+use crate::insight::Solver;
+use crate::insight::explain::{Question, topics};
+use crate::lattice::option_is_below;
+use crate::solver::{Control, Replay};
+
+const ITERATING: [&str; 6] = ["wto", "worklist", "node-worklist", "round-robin", "kleene", "chaotic"];
+const DISTRIBUTIVE: [&str; 6] = ["available", "reaching", "busy", "live", "true-live", "sign-states"];
+
+fn is_below(lower: &Solution, upper: &Solution) -> bool {
+    let places = lower
+        .program()
+        .labels()
+        .flat_map(|label| Side::of(lower.program(), label).iter().map(move |&side| (label, side)));
+    places
+        .map(|(label, side)| [lower, upper].map(|solution| solution.state(label, side, None)))
+        .chain([[lower.end(), upper.end()]])
+        .all(|[a, b]| option_is_below(a.as_ref(), b.as_ref()))
+}
+
+/// Tries a relation between the solutions under several flags, where all converge without widening.
+fn relate<const N: usize>(
+    analyses: &[&str],
+    features: Features,
+    flags: [String; N],
+    holds: impl Fn(&[Solution; N]) -> bool,
+) {
+    let mut tried = 0;
+    for (seed, analysis) in (0..trials()).zip(analyses.iter().cycle()) {
+        let program = testing::program(seed, features);
+        let solutions = flags.each_ref().map(|flags| {
+            testing::solve(
+                &program,
+                &format!("-a {analysis} -k {} --seed {seed} --inputs a --max-steps 20000 {flags}", seed % 3),
+            )
+        });
+        if solutions.iter().all(|solution| solution.converged() && solution.widened.is_empty()) {
+            assert!(holds(&solutions), "{analysis}, seed {seed}:\n{}", program.source.text);
+            tried += 1;
+        }
+    }
+    assert!(tried > trials() / 3);
+}
+
+#[test]
+fn the_iterating_strategies_agree() {
+    let analyses = [&DISTRIBUTIVE[..], &["sign", "constant", "interval", "information-flow", "failure"]].concat();
+    let agree = |solutions: &[Solution; 6]| {
+        solutions.iter().all(|other| is_below(other, &solutions[0]) && is_below(&solutions[0], other))
+    };
+    relate(&analyses, Features::ALL, ITERATING.map(|solver| format!("--solver {solver}")), agree);
+}
+
+#[test]
+fn every_strategy_is_sound_with_widening_and_narrowing() {
+    ITERATING[1..]
+        .iter()
+        .for_each(|solver| super::values::every_state_is_described(&format!("--solver {solver}"), Features::ALL));
+    super::values::every_state_is_described("--widening everywhere", Features::ALL);
+}
+
+#[test]
+fn mop_equals_mfp_for_distributive_analyses() {
+    relate(&DISTRIBUTIVE, Features::STRUCTURED, ["--solver mop".into(), String::new()], |[mop, mfp]| {
+        is_below(mop, mfp) && is_below(mfp, mop)
+    });
+}
+
+#[test]
+fn mvp_is_below_mop_which_is_below_the_naive_fixed_point() {
+    let flags = ["--solver mvp", "--solver mop", "--context naive"].map(String::from);
+    relate(
+        &["sign", "live", "available", "sign-flat", "reaching", "constant", "busy"],
+        Features::ALL,
+        flags,
+        |[mvp, mop, naive]| is_below(mvp, mop) && is_below(mop, naive),
+    );
+}
+
+#[test]
+fn the_denotational_solution_lies_between_mop_and_mfp() {
+    let flags = ["--solver mop", "--solver denotational", ""].map(String::from);
+    relate(&["sign", "available", "sign-flat"], Features::STRUCTURED, flags, |[mop, meaning, mfp]| {
+        is_below(mop, meaning) && is_below(meaning, mfp)
+    });
+}
+
+#[test]
+fn valid_paths_cover_every_run() {
+    for seed in 0..trials() {
+        let solution = testing::solve(&testing::program(seed, Features::ALL), "-a sign-flat --solver mvp");
+        let mut machine = Machine::new(solution.program(), &inputs(seed));
+        while machine.step() {
+            assert!(
+                super::values::covers(&solution, solution.state(machine.label, Side::Entry, None), &machine),
+                "{}",
+                solution.program().source.text
+            );
+        }
+    }
+}
+
+#[test]
+fn a_replay_ends_in_the_solution() {
+    for (seed, solver) in (0..trials()).zip(ITERATING.iter().cycle()) {
+        let solution = testing::solve(
+            &testing::program(seed, Features::ALL),
+            &format!("--solver {solver} -a {}", ["interval", "busy"][seed as usize / 6 % 2]),
+        );
+        let replay = Replay::record(&solution.problem, usize::MAX, &Control::default());
+        let last: std::collections::HashMap<_, _> = replay
+            .initial()
+            .chain(replay.steps().iter().map(|step| ((step.work.label, step.instance), step.new.clone())))
+            .collect();
+        assert!(
+            solution
+                .unknowns
+                .nodes
+                .iter()
+                .all(|node| last.get(&(node.label, node.instance)).cloned().flatten() == node.input),
+            "{solver}, seed {seed}"
+        );
+    }
+}
+
+/// Whether consecutive labels are joined by the flow, and each return matches its call. Gives, for each
+/// label, how deep in calls it lies.
+fn depths_if_valid(program: &Program, path: &[Label]) -> Option<Vec<isize>> {
+    let (mut calls, mut depth, mut depths) = (Vec::new(), 0, Vec::new());
+    for (at, &label) in path.iter().enumerate() {
+        if let (Block::Return(call), true) = (program.block(label), at > 0) {
+            depth -= 1;
+            calls.pop().is_none_or(|own| own == call).then_some(())?;
+        }
+        depths.push(depth);
+        if let Block::Call(call) = program.block(label) {
+            depth += 1;
+            calls.push(call);
+        }
+    }
+    path.windows(2).all(|step| program.successors(step[0]).any(|next| next == step[1])).then_some(depths)
+}
+
+#[test]
+fn every_witness_is_a_valid_path_with_the_property() {
+    let (mut witnessed, control) = (0, Control::default());
+    for (seed, analysis) in (0..trials()).zip(
+        ["live", "reaching", "available", "busy", "true-live", "interval", "information-flow", "failure"]
+            .into_iter()
+            .cycle(),
+    ) {
+        let program = testing::program(seed, Features::ALL);
+        let (solution, solver) = (
+            testing::solve(&program, &format!("-a {analysis} -k {} --max-steps 9000", seed % 3)),
+            Solver::new(&crate::Catalog::default(), &program),
+        );
+        let is_own =
+            |label: &Label| program.call_at(*label).is_none() && program.call_graph.is_called(program.owner(*label));
+        for (label, about) in program
+            .labels()
+            .filter(is_own)
+            .step_by(5)
+            .flat_map(|label| topics(&solution, label, 3).into_iter().map(move |about| (label, about)))
+        {
+            let question = Question {
+                solver: &solver,
+                settings: &solution.problem.settings,
+                solution: &solution,
+                label,
+                context: None,
+                words: &|_| String::new(),
+                control: &control,
+            };
+            let (answer, scope) = (question.answer(&about).unwrap(), program.owner(label));
+            let context =
+                format!("{analysis}, {about} at {}: {answer:?}\n{}", program.number(label), program.source.text);
+            assert!(!answer.reasons.is_empty() || solution.rules().sets().is_none(), "{context}");
+            if solution.rules().sets().is_none() || answer.path.is_empty() {
+                continue;
+            }
+            let (path, depths) =
+                (&answer.path, depths_if_valid(&program, &answer.path).unwrap_or_else(|| panic!("{context}")));
+            let here = if solution.flow().is_forward() { path.len() - 1 } else { 0 };
+            let formula = program
+                .formula(
+                    about
+                        .trim_start_matches('(')
+                        .split_once(',')
+                        .filter(|_| analysis == "reaching")
+                        .map_or(&about, |(name, _)| name),
+                    scope,
+                )
+                .unwrap();
+            let variables = formula.expr().variables();
+            // A local is only that of the activation in which the question is asked.
+            let is_same_activation = |at: usize| {
+                (at.min(here)..=at.max(here)).all(|between| depths[between] >= depths[here])
+                    && depths[at] == depths[here]
+            };
+            let assigns = |at: &usize| {
+                program.defines(path[*at]).iter().any(|variable| {
+                    variables.contains(variable) && (program.is_global(*variable) || is_same_activation(*at))
+                })
+            };
+            let computes = |at: &usize| {
+                let is_it = |part: crate::flow::Expr<'_>| !part.can_fail() && program.expr_text(part, scope) == about;
+                program.evaluates(path[*at]).any(|expr| expr.parts().any(is_it))
+                    && (is_same_activation(*at) || variables.iter().all(|&variable| program.is_global(variable)))
+            };
+            let last = path.len() - 1;
+            let holds = match analysis {
+                "live" => {
+                    (0..last).all(|at| !assigns(&at))
+                        && (program.uses(path[last]).any(|used| used == variables[0])
+                            || matches!(program.block(path[last]), Block::Return(_)))
+                }
+                "reaching" => (0..last)
+                    .rfind(assigns)
+                    .is_none_or(|at| about.ends_with(&format!(",{})", program.number(path[at])))),
+                "available" => (0..last).rfind(computes).is_none_or(|at| (at..last).any(|at| assigns(&at))),
+                "busy" => (0..=last).find(computes).is_none_or(|at| (0..at).any(|at| assigns(&at))),
+                _ => true,
+            };
+            assert!(holds && path[here] == label, "{context}");
+            witnessed += 1;
+        }
+    }
+    assert!(witnessed > trials());
+}
