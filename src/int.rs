@@ -58,6 +58,14 @@ impl Int {
         }
     }
 
+    pub(crate) fn to_i128(&self) -> Option<i128> {
+        self.to_i64().map(i128::from).or_else(|| i128::try_from(self.big()).ok())
+    }
+
+    pub(crate) fn from_i128(number: i128) -> Int {
+        i64::try_from(number).map_or_else(|_| Int::from_big(number.into()), Int::from)
+    }
+
     /// Whether this is 0.
     pub fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0))

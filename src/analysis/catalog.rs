@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::Built;
 use super::custom::{Custom, Dataflow};
-use super::numeric::{constant_states, failure, sign_states, store};
+use super::numeric::{constant_states, failure, relational, sign_states, store};
 use super::sets::{available, busy, live, reaching};
 use super::{assigned, dependency, shape};
 use crate::flow::{Direction, Program};
-use crate::lattice::{Constant, FlatSign, Interval, Signs, Value, ValueSet};
+use crate::lattice::{Congruence, Constant, FlatSign, Interval, Signs, Value, ValueSet};
 use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::Problem;
 
@@ -47,6 +47,10 @@ impl Default for Catalog {
             .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
+            .with("congruence", "CG", Forward, &[VALUES], store::build::<Congruence>, "Each variable as a multiple of something, plus a rest")
+            .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<true, false>, "Bounds on the sums and differences of two variables")
+            .with("equalities", "EQ", Forward, &[VALUES], relational::build::<false, true>, "Linear equations between the variables")
+            .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build::<true, true>, "Intervals, congruences, octagons and equalities, each helping the others")
             .with("true-live", "TL", Backward, &[&["outputs"]], live::build_true, "Variables whose value is truly needed, not just read")
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
             .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
@@ -115,6 +119,7 @@ impl Catalog {
         let entry = self.entry(&settings.analysis)?;
         let settings = entry.effective(settings);
         let rules = (entry.build)(program, &settings)?;
+        let rules = if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
         Problem::new(program, settings, rules)
     }
 }

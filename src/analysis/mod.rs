@@ -5,6 +5,7 @@ mod catalog;
 mod custom;
 mod dependency;
 mod numeric;
+mod partition;
 mod sets;
 mod shape;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
+pub(crate) use sets::live::{AlwaysUsed, liveness};
 pub use custom::{Block, Dataflow};
 
 use crate::flow::{Program, Var};
@@ -43,4 +45,10 @@ pub(crate) fn lists(
         lists.push((variable, selector.into()));
     }
     Ok(lists)
+}
+
+/// Available expressions, or going backward very busy ones, within each activation by itself.
+pub(crate) fn confined_expressions(program: &Arc<Program>, direction: crate::flow::Direction) -> Arc<Rules> {
+    let candidates = sets::Candidates::new(program, Default::default()).confined();
+    if direction == crate::flow::Direction::Forward { sets::available::of(program, candidates) } else { sets::busy::of(program, candidates) }
 }

@@ -6,12 +6,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use super::Stop;
-use super::console::{has_colour, tell};
 use crate::analysis::Catalog;
 use crate::document::Document;
 use crate::files;
 use crate::flow::{Label, Program};
-use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
 use crate::settings::{Overrides, SETTINGS, Setting, Settings};
 use crate::syntax::Source;
@@ -26,6 +24,8 @@ Examples:
 Exit status: 0 done; 1 a check may fail, or the run ended in an error; 2 bad input or usage; 3 a budget ran out.";
 
 const TABLES: &[&str] = &["markdown", "latex", "csv"];
+
+const GRAPHS: &[&str] = &["dot", "mermaid", "tikz", "svg"];
 
 fn setting_argument(setting: &Setting, catalog: &Catalog) -> Arg {
     let default = (setting.get)(&Settings::default());
@@ -95,11 +95,12 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .arg(switch("no-mouse", "Leave the mouse to the terminal"))
         .arg(places().hide(true));
     common(explorer, &[], catalog)
-        .subcommand(subcommand("analyze", "Print the entry and exit facts of every label", &[]).arg(places()))
+        .subcommand(subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat()).arg(places()))
         .subcommand(
-            subcommand("graph", "Print the flow graph", &[])
+            subcommand("graph", "Print the flow graph", GRAPHS)
                 .arg(switch("calls", "Print the call graph instead"))
-                .arg(switch("compact", "Draw one line for each block")),
+                .arg(switch("compact", "Draw one line for each block"))
+.arg(switch("facts", "In dot, mermaid, tikz or svg, write the facts on the edges")),
         )
         .subcommand(
             subcommand("run", "Interpret the program", &[])
@@ -141,9 +142,14 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 )
                 .arg(
                     switch("sweep", "Try each k instead, and find the smallest that is enough")
-                        .conflicts_with("against"),
-                ),
+                        .conflicts_with("against")),
         )
+        .subcommand(
+            subcommand("check", "Print what may fail, and warnings", &["sarif"])
+                .mut_arg("path", |path| path.num_args(1..).value_name("FILE|FOLDER").help("The programs; - is standard input"))
+                .arg(switch("all", "Also show what is proved, and by which settings")),
+        )
+        .subcommand(subcommand("optimize", "Print the transformed program", &[]).arg(option("passes", "A,B", "Some of fold, branches, cse, hoist and dead [default: all]")))
 }
 
 pub(super) struct Arguments<'a> {
@@ -155,6 +161,8 @@ pub(super) struct Arguments<'a> {
 pub(super) struct Input {
     pub program: std::sync::Arc<Program>,
     pub settings: Settings,
+    /// Those of them that the first line or a flag gave.
+    pub given: Overrides,
 }
 
 impl Arguments<'_> {
@@ -203,14 +211,7 @@ impl Arguments<'_> {
             .next()
             .ok_or("the explorer needs a terminal; name a FILE to analyze, or see --help".to_owned())?;
         let input = self.read(path)?;
-        if !input.program.ast.notes.is_empty() {
-            tell(&render_all(
-                &input.program.source,
-                Severity::Note,
-                &input.program.ast.notes,
-                has_colour(&std::io::stderr()),
-            ));
-        }
+        super::check::tell_notes(&input.program);
         Ok(input)
     }
 
@@ -221,10 +222,8 @@ impl Arguments<'_> {
             return Err(format!("{} is empty", files::name(path)).into());
         }
         let Document { source, program, defaults, .. } = Document::read(Source::new(files::name(path), text));
-        let program = program.map_err(|errors| {
-            Stop::Diagnosed(render_all(&source, Severity::Error, &errors, has_colour(&std::io::stderr())))
-        })?;
-        Ok(Input { program, settings: defaults.then(&overrides).over(&Settings::default()) })
+        let (program, given) = (program.map_err(|errors| Stop::Diagnosed(source, errors))?, defaults.then(&overrides));
+        Ok(Input { program, settings: given.over(&Settings::default()), given })
     }
 }
 

@@ -8,6 +8,7 @@ use super::{Exit, Outcome, Stop};
 use crate::layout::{Form, Layout, Request};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
+use crate::report::export::{self, Format};
 use crate::report::{calls, drawing, json};
 use crate::solver::{Control, Solution};
 use crate::tui;
@@ -54,6 +55,10 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     };
     if arguments.format() == "json" {
         console.verbatim(&json::solution(&solution, &places)?)?;
+    } else if let Ok(format) = Format::named(arguments.format()) {
+        let heaps = || (format == Format::Dot).then(|| export::heaps(&solution, &places))?;
+        let table = || format.page(&export::results(&solution, &places, arguments.notation()));
+        console.verbatim(&heaps().or_else(|| format.graph(&input.program, Some(&solution))).or_else(table).unwrap_or_default())?;
     } else {
         let (heading, notation) =
             (settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings), console.notation);
@@ -66,11 +71,21 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
 }
 
 pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
-    let Input { program, .. } = arguments.input()?;
+    let input = arguments.input()?;
+    let program = &input.program;
+    if let Some(format) = Format::named(arguments.format()).ok().filter(|format| *format != Format::Json) {
+        if arguments.is_set("calls") {
+            console.verbatim(&export::calls(format, program).ok_or("the call graph comes as text, json, dot or mermaid".to_owned())?)?;
+            return Ok(Exit::Done);
+        }
+        let solution = (arguments.is_set("facts") || arguments.text("analysis").is_some()).then(|| solve(arguments, &input)).transpose()?;
+        console.verbatim(&format.graph(program, solution.as_ref()).unwrap_or_default())?;
+        return Ok(solution.as_ref().map_or(Exit::Done, exit_for));
+    }
     match (arguments.format(), arguments.is_set("calls")) {
-        ("json", true) => console.verbatim(&json::call_graph(&program)?)?,
-        ("json", false) => console.verbatim(&json::graph(&program)?)?,
-        (_, true) => write!(console, "{}", calls::page(&program, None, arguments.notation()))?,
+        ("json", true) => console.verbatim(&json::call_graph(program)?)?,
+        ("json", false) => console.verbatim(&json::graph(program)?)?,
+        (_, true) => write!(console, "{}", calls::page(program, None, arguments.notation()))?,
         (_, false) => {
             for procedure in program.procedure_ids() {
                 let form = if arguments.is_set("compact") { Form::Compact } else { Form::Boxes };
@@ -89,7 +104,7 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
                     let gap = if procedure.index() == 0 { "" } else { "\n" };
                     writeln!(console, "{gap}{}:", Line::plain(program.procedure(procedure).title()))?;
                 }
-                drawing::write(console, &program, &layout)?;
+                drawing::write(console, program, &layout)?;
             }
         }
     }

@@ -7,7 +7,6 @@ use std::time::Duration;
 use super::{Exit, Stop};
 use crate::report::canvas::ascii_stand_in;
 use crate::report::notation::Notation;
-use crate::support::printable;
 
 /// Work that ends sooner than this shows no progress.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -63,12 +62,10 @@ pub(super) fn tell(message: &str) {
 }
 
 pub(super) fn complain(stop: Stop) -> Exit {
-    match stop {
-        Stop::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Done,
-        Stop::Io(error) => tell(&format!("error: cannot write the output: {error}")),
-        Stop::Refused(message) => tell(&format!("error: {}", printable(&message))),
-        Stop::Diagnosed(errors) => tell(&errors),
+    if matches!(&stop, Stop::Io(error) if error.kind() == io::ErrorKind::BrokenPipe) {
+        return Exit::Done;
     }
+    tell(&stop.message(has_colour(&io::stderr())));
     Exit::BadInput
 }
 

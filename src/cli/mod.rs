@@ -1,6 +1,7 @@
 //! The commands, and the exit status.
 
 mod arguments;
+mod check;
 mod commands;
 mod console;
 mod inquire;
@@ -13,6 +14,8 @@ use std::process::ExitCode;
 use self::arguments::Arguments;
 use self::console::Console;
 use crate::analysis::Catalog;
+use crate::report::diagnostics::{Severity, render_all};
+use crate::syntax::{Diagnostic, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
@@ -27,9 +30,19 @@ enum Exit {
 enum Stop {
     /// One sentence for the user.
     Refused(String),
-    /// Errors in a program, ready to print.
-    Diagnosed(String),
+    /// Errors in a program.
+    Diagnosed(std::sync::Arc<Source>, Vec<Diagnostic>),
     Io(io::Error),
+}
+
+impl Stop {
+    fn message(&self, colour: bool) -> String {
+        match self {
+            Stop::Refused(message) => format!("error: {}", crate::support::printable(message)),
+            Stop::Diagnosed(source, errors) => render_all(source, Severity::Error, errors, colour),
+            Stop::Io(error) => format!("error: cannot write the output: {error}"),
+        }
+    }
 }
 
 impl From<String> for Stop {
@@ -64,6 +77,8 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "trace" => inquire::trace(&arguments, &mut console),
         "explain" => inquire::explain(&arguments, &mut console),
         "compare" => inquire::compare(&arguments, &mut console),
+        "check" => check::check(&arguments, &mut console),
+        "optimize" => check::optimize(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };

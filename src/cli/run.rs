@@ -12,7 +12,7 @@ use crate::report::run::{call_stack, document, interruption};
 use crate::support::printable;
 
 pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
-    let Input { program, settings } = arguments.input()?;
+    let Input { program, settings, .. } = arguments.input()?;
     let fuel = arguments.number("fuel")?.or(settings.max_steps).unwrap_or(DEFAULT_FUEL);
     let mut inputs = Inputs { lists: lists(&program, &settings)?, seed: settings.seed, fuel, ..Inputs::default() };
     for assignments in arguments.texts("set") {

@@ -442,6 +442,11 @@ impl Program {
             .flatten()
     }
 
+    /// Whether a block is `assert false` or `assume false`.
+    pub(crate) fn is_never(&self, label: Label) -> bool {
+        matches!(self.block(label), Block::Action(Action::Assert(condition) | Action::Assume(condition)) if *self.expr(*condition).node() == Node::Boolean(false))
+    }
+
     pub(crate) fn jump_at(&self, label: Label) -> Option<Jump> {
         if let Statement::Jump(jump, _) = self.ast.statement(self.info(label).statement?) { Some(*jump) } else { None }
     }

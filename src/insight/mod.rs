@@ -8,3 +8,6 @@ mod solver;
 pub(crate) mod survey;
 
 pub(crate) use solver::Solver;
+pub(crate) mod check;
+pub(crate) mod optimize;
+mod warnings;

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::analysis::Catalog;
-use crate::flow::Program;
+use crate::analysis::{AlwaysUsed, Catalog, liveness};
+use crate::flow::{Program, Var};
 use crate::settings::{Contexts, Settings};
-use crate::solver::{Control, Solution, Status};
+use crate::solver::{Control, Problem, Solution, Status};
 
 /// Solutions are remembered up to this many unknowns in all, and always the last two.
 const REMEMBERED_UNKNOWNS: usize = 400_000;
@@ -16,6 +16,11 @@ pub(crate) struct Solver {
     pub catalog: Catalog,
     pub program: Arc<Program>,
     remembered: Arc<Mutex<Vec<Arc<Solution>>>>,
+}
+
+/// Settings for an analysis that serves another purpose, chosen so that it ends.
+pub(super) fn helper(analysis: &str, settings: &Settings) -> Settings {
+    Settings { analysis: analysis.to_owned(), k: settings.k.or(Some(2)), lists: settings.lists.clone(), max_steps: settings.max_steps, ..Settings::default() }
 }
 
 impl Solver {
@@ -46,9 +51,20 @@ impl Solver {
         Ok(solution)
     }
 
+    /// The settings if they are those of an analysis of values, and else the same with intervals.
+    pub fn of_values(&self, settings: &Settings) -> Settings {
+        let has_values = self.catalog.entry(&settings.analysis).is_ok_and(|entry| entry.inactive("assume", settings).is_none());
+        if has_values { settings.clone() } else { Settings { analysis: "interval".to_owned(), solver: Default::default(), ..settings.clone() } }
+    }
+
+    /// Liveness; or true liveness, if it is said which uses count in any case.
+    pub fn liveness(&self, outputs: Vec<Var>, always_used: Option<AlwaysUsed>, control: &Control) -> Result<Arc<Solution>, String> {
+        Ok(Arc::new(Problem::new(&self.program, helper("live", &Settings::default()), liveness(&self.program, outputs, always_used))?.solve(control)))
+    }
+
     /// A solve that is only a try: it has a small budget, and counts only if it ends within it.
     pub fn attempt(&self, settings: &Settings, control: &Control) -> Option<Arc<Solution>> {
-        let budget = 100_000 + 60 * self.program.blocks.len() as u64;
+        let budget = 200_000 + 300 * self.program.blocks.len() as u64;
         let settings = Settings {
             max_steps: Some(settings.max_steps.map_or(budget, |most| most.min(budget))),
             ..settings.clone()

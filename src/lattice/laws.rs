@@ -115,6 +115,11 @@ fn sets_of_values_keep_the_laws() {
 }
 
 #[test]
+fn congruences_keep_the_laws() {
+    check_values::<Congruence>();
+}
+
+#[test]
 fn constants_keep_the_laws() {
     check_values::<Constant>();
 }

@@ -1,6 +1,9 @@
 //! The `Lattice` trait, the domains of values, and their combinators. Nothing here knows programs.
 
+mod affine;
+mod congruence;
 mod constant;
+mod octagon;
 mod diagram;
 mod flat_sign;
 mod interval;
@@ -15,6 +18,9 @@ mod value_set;
 use std::fmt::Display;
 
 pub(crate) use constant::Constant;
+pub(crate) use affine::{Affine, Row, eliminated};
+pub(crate) use congruence::Congruence;
+pub(crate) use octagon::{Octagon, signed};
 pub(crate) use diagram::{Diagrams, Set};
 pub(crate) use flat_sign::FlatSign;
 pub(crate) use interval::{Bound, Interval};
@@ -72,6 +78,11 @@ pub trait Value: Lattice + Display {
     /// Describes the integers in `self` of which `comparison` holds with some integer in `right`.
     fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
         if comparison == Comparison::Equal { self.meet(right) } else { Some(self.clone()) }
+    }
+
+    /// Describes the integers x in `self` for which `x % divisor` compares so with `remainder`.
+    fn given_remainder(&self, _divisor: &Int, _comparison: Comparison, _remainder: &Int) -> Option<Self> {
+        Some(self.clone())
     }
 
     /// The integers described, or more. Analyses are compared with each other through this.

@@ -20,3 +20,4 @@ pub(crate) mod steps;
 pub(crate) mod survey;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod findings;

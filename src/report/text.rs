@@ -156,6 +156,10 @@ pub(crate) struct Page {
     pub selects: Option<Label>,
     /// On a timeline: its last position, if that is known.
     pub last: Option<usize>,
+    /// A program that it shows, to open or save.
+    pub program: Option<String>,
+    /// The command that prints it, with `FILE` for the file and its settings, if that needs more than its kind.
+    pub command: Option<String>,
     /// The tables among its rows, for export.
     pub tables: Vec<super::table::Table>,
 }

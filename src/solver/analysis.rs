@@ -125,6 +125,12 @@ pub(crate) trait KillGen {
     /// The first members that could be in a set.
     fn candidates(&self, view: &View<'_>) -> Vec<String>;
 
+    /// The first members of a state that are about a variable: for a definition, its label.
+    fn sites(&self, state: &State, variable: Var) -> Vec<Option<Label>>;
+
+    /// Whether an expression is a member of a state.
+    fn holds(&self, state: &State, expr: ExprId) -> bool;
+
     /// Whether a member is about a local variable.
     fn is_local(&self, member: usize) -> bool;
 

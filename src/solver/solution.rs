@@ -190,6 +190,11 @@ impl Solution {
         }
     }
 
+    /// For an analysis of expressions: whether one is in the fact on a side of a label.
+    pub(crate) fn holds(&self, label: Label, side: Side, expr: crate::syntax::ExprId) -> bool {
+        self.rules().sets().zip(self.state(label, side, None)).is_some_and(|(sets, state)| sets.holds(&state, expr))
+    }
+
     /// The state where the program ends.
     pub(crate) fn end(&self) -> Option<State> {
         if self.rules().direction() == Direction::Backward {

@@ -162,6 +162,28 @@ pub(crate) enum Statement {
 }
 
 impl Statement {
+    pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
+        match self {
+            Statement::If { then, otherwise, .. } => vec![then, otherwise],
+            Statement::Loop(cycle) => vec![&mut cycle.first, &mut cycle.before, &mut cycle.body, &mut cycle.step],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variables that it mentions, without those of its bodies.
+    pub fn names(&self, ast: &Ast) -> Vec<Name> {
+        let (mut exprs, mut names) = (Vec::new(), Vec::new());
+        match self {
+            Statement::Action(action, _) => drop(action.map(|expr| *exprs.push_mut(expr), |name| names.push(name))),
+            Statement::Call(call) => exprs.clone_from(&call.operands),
+            Statement::If { test, .. } => exprs.push(test.condition),
+            Statement::Loop(cycle) => exprs.push(cycle.test.condition),
+            Statement::Jump(Jump::Return(value), _) => exprs.extend(*value),
+            _ => {}
+        }
+        names.into_iter().chain(exprs.into_iter().flat_map(|expr| ast.exprs.get(expr).reads())).collect()
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Statement::Action(_, site) | Statement::Jump(_, site) => site.span,
@@ -229,6 +251,17 @@ impl Ast {
             .iter()
             .position(|procedure| self.name(procedure.name) == "main")
             .or(self.procedures.len().checked_sub(1))
+    }
+
+    /// The statements that some body holds, each before those inside it.
+    pub fn in_use(&self) -> Vec<StatementId> {
+        let mut found: Vec<StatementId> = self.procedures.iter().flat_map(|procedure| &procedure.body).chain(&self.main).copied().collect();
+        let mut at = 0;
+        while let Some(&id) = found.get(at) {
+            found.extend(self.statement(id).clone().bodies_mut().into_iter().flat_map(std::mem::take));
+            at += 1;
+        }
+        found
     }
 
     pub fn statement(&self, id: StatementId) -> &Statement {

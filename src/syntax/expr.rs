@@ -159,6 +159,13 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
         ExprId::new(index)
     }
 
+    /// Adds an expression of another arena.
+    pub fn import(&mut self, expr: Expr<'_, V>) -> ExprId {
+        let size = if let Node::Load { size, .. } = expr.node() { size.clone() } else { None };
+        let node = expr.node().map(|operand| deeper(|| self.import(expr.at(operand))), |variable| variable, |array| (array, size));
+        self.add(node)
+    }
+
     pub fn number(&mut self, number: impl Into<Int>) -> ExprId {
         self.add(Node::Number(number.into()))
     }

@@ -7,6 +7,7 @@ mod decode;
 mod diagnostic;
 mod expr;
 mod highlight;
+mod print;
 mod source;
 mod tree;
 mod while_language;
@@ -16,6 +17,7 @@ pub(crate) use decode::{Encoding, LARGEST_FILE, decode};
 pub(crate) use diagnostic::{Checked, Diagnostic, MOST_ERRORS};
 pub(crate) use expr::{Expr, ExprId, Exprs, Node, Selector};
 pub(crate) use highlight::highlights;
+pub(crate) use print::print;
 pub(crate) use source::{Source, Span};
 
 /// A syntax tree, which even a broken text has, and the Ast or the errors.

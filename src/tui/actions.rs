@@ -3,6 +3,7 @@
 use super::app::{App, Done, Request, View};
 use super::dialog::{Dialog, callback};
 use super::solving::Baseline;
+use crate::insight::optimize::Pass;
 
 /// When an action's keys work. Those of a view come before those of browsing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,7 @@ pub(super) enum Scope {
     Editing,
     Running,
     Stepping,
+    Optimising,
 }
 
 pub(super) struct Action {
@@ -38,6 +40,8 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["-"], "shallow", "Keep one call less; k=0 is context-insensitive", App::shallow;
         ["w"], "widening", "Turn widening on or off", App::toggle_widening;
         ["W"], "narrowing", "Turn narrowing on or off", |app| app.cycle("narrowing");
+        ["}"], "more partitions", "Keep more kinds of run apart", |app| app.turn_partitions(true);
+        ["{"], "fewer partitions", "Keep fewer kinds of run apart", |app| app.turn_partitions(false);
         ["S"], "next solver", "Switch to the next strategy", |app| app.cycle("solver");
         ["I"], "next kind of context", "Switch between call strings, naive returns and assumptions", |app| app.cycle("context");
         ["Space", "Ctrl-P"], "palette", "Find any action, analysis or setting by name", App::palette;
@@ -53,6 +57,8 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["P"], "paths", "List the paths to this label, valid and invalid", App::show_paths;
         ["R"], "strategies", "Set all strategies side by side", App::show_strategies;
         ["Y"], "sweep", "Try each k, and find the smallest that is enough", App::show_sweep;
+        ["!"], "checks", "List what may fail, what is proved, and warnings", App::show_checks;
+        ["D"], "optimise", "Show the optimised program beside the source", App::show_optimised;
         ["C"], "call graph", "Show who calls whom", App::show_calls;
         ["r"], "run", "Step through a run of the program, beside the facts", App::run;
         ["v"], "variables", "Show only chosen variables", App::ask_filter;
@@ -96,6 +102,7 @@ pub(super) static ACTIONS: &[Action] = actions! {
         ["o"], "open", "Open another program or an example", App::browse;
         ["e"], "edit", "Edit in the source pane", App::start_editing;
         ["E"], "external editor", "Hand the file to $VISUAL or $EDITOR", App::edit_outside;
+        ["X"], "export", "Export this view or the graph, or copy the command line", App::export;
         ["?"], "help", "Show these keys", |app| app.open(Dialog::Help(Default::default()));
         ["q"], "quit", "Quit; asks about unsaved text", App::quit;
     }
@@ -120,6 +127,15 @@ pub(super) static ACTIONS: &[Action] = actions! {
         [">"], "table right", "Scroll the table of rounds right", |app| app.move_sideways(1);
         ["<"], "table left", "Scroll the table of rounds left", |app| app.move_sideways(-1);
     }
+    "While optimising" Optimising {
+        ["1"], "pass fold", "Turn constant folding on or off", |app| app.toggle_pass(Pass::Fold);
+        ["2"], "pass branches", "Turn the removal of known tests on or off", |app| app.toggle_pass(Pass::Branches);
+        ["3"], "pass cse", "Turn the sharing of available expressions on or off", |app| app.toggle_pass(Pass::Cse);
+        ["4"], "pass hoist", "Turn the hoisting of very busy expressions on or off", |app| app.toggle_pass(Pass::Hoist);
+        ["5"], "pass dead", "Turn the removal of dead assignments on or off", |app| app.toggle_pass(Pass::Dead);
+        ["Enter"], "open result", "Explore the optimised program", App::open_optimised;
+        ["V"], "save result", "Save the optimised program as a new file", App::save_optimised;
+    }
     "In a run" Running {
         ["l", "Right"], "run on", "Execute the next block", |app| app.move_position(|at| at.saturating_add(1));
         ["h", "Left"], "run back", "Undo the last block", |app| app.move_position(|at| at.saturating_sub(1));
@@ -140,6 +156,7 @@ impl App {
         match self.page_name() {
             _ if self.is_editing() => Scope::Editing,
             Some(super::running::RUN) => Scope::Running,
+            Some(super::findings::OPTIMISED) => Scope::Optimising,
             Some(super::inquiry::STEPS) => Scope::Stepping,
             _ => Scope::Browsing,
         }
@@ -175,6 +192,7 @@ impl App {
                 (&["next solver"], "solver"),
                 (&["back"], "back"),
             ],
+            _ if self.scope() == Scope::Optimising => &[(&["pass fold", "pass branches", "pass cse", "pass hoist", "pass dead"], "passes"), (&["open result"], "open"), (&["save result"], "save"), (&["back"], "back")],
             View::Facts => &[
                 (&["next analysis"], "analysis"),
                 (&["deepen", "shallow"], "depth"),
@@ -185,6 +203,8 @@ impl App {
                 (&["edit"], "edit"),
                 (&["palette"], "more"),
                 (&["open"], "open"),
+                (&["checks"], "checks"),
+                (&["run"], "run"),
                 (&["next pane"], "pane"),
                 (&["zoom"], "zoom"),
             ],

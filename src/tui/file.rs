@@ -74,7 +74,7 @@ impl App {
     }
 
     fn forget_program(&mut self) {
-        [Lane::Layout, Lane::Solve, Lane::View].into_iter().for_each(|lane| self.workers.cancel(lane));
+        [Lane::Layout, Lane::Solve, Lane::View, Lane::Check].into_iter().for_each(|lane| self.workers.cancel(lane));
         let graph = GraphPane { form: self.graph.form, corner: self.graph.corner, ..GraphPane::default() };
         self.workers.discard((std::mem::take(&mut self.results), std::mem::replace(&mut self.graph, graph)));
         self.selection = Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() };

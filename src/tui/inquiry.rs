@@ -96,7 +96,9 @@ impl App {
     pub fn why(&mut self) -> Done {
         let (solution, label) = (self.solution()?, self.selection.label);
         let mut topics = topics(&solution, label, TOPICS_OFFERED);
-        topics.splice(..0, self.finding_topics(label));
+        let alarms: Vec<String> = self.findings_at(label).map(|finding| finding.topic.clone()).filter(|topic| !topic.is_empty()).collect();
+        topics.retain(|topic| !alarms.contains(topic));
+        topics.splice(..0, alarms);
         if let [only] = &topics[..] {
             return self.explain(label, only.clone());
         }
@@ -130,7 +132,13 @@ impl App {
                 words: &|fact| from.notation.text(fact),
                 control,
             };
-            Ok(explanation::page(from.solution.program(), &about, &question.answer(&about)?))
+            let command = Some(format!("explain FILE --at {} --about {}", from.solver.program.number(label), crate::settings::quoted(&about)));
+            // A finding is about values, whichever analysis is shown.
+            let answer = question.answer(&about).or_else(|error| {
+                let settings = from.solver.of_values(&from.settings);
+                Question { settings: &settings, solution: &*from.solver.solve(&settings, control)?, context: None, ..question }.answer(&about).map_err(|_| error)
+            });
+            Ok(Page { command, ..explanation::page(from.solution.program(), &about, &answer?) })
         })
     }
 
@@ -189,9 +197,5 @@ impl App {
         self.toggle_page("Sweep over k", Follows::Nothing, |from, control| {
             Ok(survey::sweep(&Sweep::new(&from.solver, &from.settings, control)?))
         })
-    }
-
-    fn finding_topics(&self, _label: Label) -> Vec<String> {
-        Vec::new()
     }
 }

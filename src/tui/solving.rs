@@ -29,6 +29,7 @@ pub(super) struct Results {
     pub error: Option<String>,
     /// The previous solution against this one.
     pub change: Option<Arc<Comparison>>,
+    pub findings: Option<Arc<crate::insight::check::Findings>>,
     /// For the compare view: what was asked, and the answer once it is there.
     pub compared: Option<[Option<Settings>; 2]>,
     pub comparison: Option<Result<Arc<Comparison>, String>>,
@@ -82,6 +83,7 @@ impl App {
             new.instances(owner).iter().copied().find(|&other| new.context(other).calls() == Some(calls))
         });
         self.workers.discard((old, self.results.change.take()));
+        self.find_marks();
     }
 
     pub fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) -> Done {
@@ -131,6 +133,12 @@ impl App {
         };
         let k = self.settings.k.map_or_else(|| Some(longest().unwrap_or(0).min(8)), |k| k.checked_sub(1));
         self.set("depth", &k.ok_or("k is already 0: context-insensitive")?.to_string())
+    }
+
+    /// Doubles or halves the number of partitions, since each doubling remembers one more decision.
+    pub fn turn_partitions(&mut self, more: bool) -> Done {
+        let count = self.settings.partition;
+        self.set("partition", &if more { (2 * count).max(1) } else { count.checked_sub(count.div_ceil(2).max(1)).ok_or("runs are not partitioned")? }.to_string())
     }
 
     pub fn toggle_widening(&mut self) -> Done {

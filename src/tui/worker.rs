@@ -28,6 +28,9 @@ pub(super) enum Lane {
     Solve,
     /// What the results pane shows in place of the facts.
     View,
+    /// The marks of findings.
+    Check,
+    Export,
 }
 
 /// A job's way to hand its results to the explorer's thread.
@@ -52,7 +55,7 @@ struct Worker {
 }
 
 pub(super) struct Workers {
-    lanes: [Worker; 4],
+    lanes: [Worker; 6],
     bin: Sender<Box<dyn Send>>,
     pub messages: Sender<Message>,
 }

@@ -192,6 +192,12 @@ impl<V: Value> Domain for Store<V> {
         let (left_value, right_value) = (self.evaluate(left)?, self.operand(right)?);
         let left_target = left_value.restrict(comparison, &right_value)?;
         let right_target = right_value.restrict(comparison.mirrored(), &left_target)?;
+        if let Node::Arithmetic(Operator::Remainder, dividend, divisor) = *left.node()
+            && let Some((divisor, remainder)) = left.at(divisor).number().zip(right_value.numbers().single())
+        {
+            let dividend = left.at(dividend);
+            self.refine(dividend, &self.evaluate(dividend)?.given_remainder(divisor, comparison, &remainder)?, 0)?;
+        }
         if left_target != left_value {
             self.refine(left, &left_target, 0)?;
         }

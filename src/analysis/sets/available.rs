@@ -16,10 +16,11 @@ struct Available {
 }
 
 pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(sets(
-        program,
-        Available { program: Arc::clone(program), candidates: Candidates::new(program, settings.expressions) },
-    ))
+    Ok(of(program, Candidates::new(program, settings.expressions)))
+}
+
+pub(in crate::analysis) fn of(program: &Arc<Program>, candidates: Candidates) -> Arc<crate::solver::Rules> {
+    sets(program, Available { program: Arc::clone(program), candidates })
 }
 
 impl SetRules for Available {
@@ -28,6 +29,10 @@ impl SetRules for Available {
 
     fn adjective(&self) -> &'static str {
         "available"
+    }
+
+    fn bit_of(&self, expr: crate::syntax::ExprId) -> Option<usize> {
+        self.candidates.bit(expr)
     }
 
     fn members(&self) -> &Members {

@@ -16,7 +16,11 @@ struct Busy {
 }
 
 pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(sets(program, Busy { program: Arc::clone(program), candidates: Candidates::new(program, settings.expressions) }))
+    Ok(of(program, Candidates::new(program, settings.expressions)))
+}
+
+pub(in crate::analysis) fn of(program: &Arc<Program>, candidates: Candidates) -> Arc<crate::solver::Rules> {
+    sets(program, Busy { program: Arc::clone(program), candidates })
 }
 
 impl SetRules for Busy {
@@ -25,6 +29,10 @@ impl SetRules for Busy {
 
     fn adjective(&self) -> &'static str {
         "very busy"
+    }
+
+    fn bit_of(&self, expr: crate::syntax::ExprId) -> Option<usize> {
+        self.candidates.bit(expr)
     }
 
     fn members(&self) -> &Members {

@@ -6,8 +6,8 @@ use crate::settings::Expressions;
 use crate::syntax::Node;
 use crate::trie::BitSet;
 
-pub(super) struct Candidates {
-    pub members: Members,
+pub(in crate::analysis) struct Candidates {
+    pub(super) members: Members,
     /// For each expression of the program, its bit, if it counts.
     bits: Vec<Option<u32>>,
 }
@@ -46,6 +46,15 @@ impl Candidates {
             about[variable.index()] = found.into_iter().collect();
         }
         Candidates { members: Members::new(program, list, about), bits }
+    }
+
+    /// So that none passes into a callee or comes out of one.
+    pub fn confined(self) -> Candidates {
+        Candidates { members: self.members.confined(), ..self }
+    }
+
+    pub fn bit(&self, expr: crate::syntax::ExprId) -> Option<usize> {
+        self.bits[expr.index()].map(|bit| bit as usize)
     }
 
     /// The expressions that a block computes. One that can fail is not among them where a short

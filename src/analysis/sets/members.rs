@@ -65,6 +65,11 @@ impl Members {
         Members::new(program, list, about)
     }
 
+    /// As if every member were about a local.
+    pub fn confined(self) -> Members {
+        Members { global: BitSet::default(), local: vec![self.all(); self.local.len()], ..self }
+    }
+
     pub fn list(&self) -> &[Member] {
         &self.list
     }

@@ -13,7 +13,9 @@ pub(super) mod reaching;
 
 use std::sync::Arc;
 
-use self::members::Members;
+pub(super) use self::expressions::Candidates;
+use self::members::{Member, Members};
+use crate::syntax::ExprId;
 use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, Must, Polarity};
 use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, State, View, erase};
@@ -54,6 +56,11 @@ trait SetRules: Send + Sync + 'static {
 
     fn is_separable(&self) -> bool {
         true
+    }
+
+    /// The member that an expression is, if it is one.
+    fn bit_of(&self, _expr: ExprId) -> Option<usize> {
+        None
     }
 
     fn start(&self) -> BitSet {
@@ -206,6 +213,15 @@ impl<R: SetRules> KillGen for Sets<R> {
         } else {
             Vec::new()
         }
+    }
+
+    fn sites(&self, state: &State, variable: Var) -> Vec<Option<Label>> {
+        let (members, site) = (self.rules.members(), |member: Member| if let Member::Definition(_, site) = member { site } else { None });
+        members.about(variable).within(state.get::<R::Set>().members()).iter().take(16).map(|member| site(members.list()[member])).collect()
+    }
+
+    fn holds(&self, state: &State, expr: ExprId) -> bool {
+        self.rules.bit_of(expr).is_some_and(|bit| state.get::<R::Set>().members().contains(bit))
     }
 
     fn is_local(&self, member: usize) -> bool {

@@ -143,5 +143,19 @@ pub(super) fn mermaid(graph: &Graph<'_>) -> String {
         let text = if text.is_empty() { text } else { format!("|{}|", mermaid_text(&text)) };
         lines.push(format!("{from} {}{text} {to}", if is_between { "-.->" } else { "-->" }));
     }
+    mermaid_document(lines)
+}
+
+pub(super) fn calls(program: &crate::flow::Program, is_dot: bool) -> String {
+    let node = |(index, procedure): (usize, &crate::flow::Procedure)| if is_dot { format!("p{index} [label={}];", dot_text(procedure.title())) } else { format!("p{index}[{}]", mermaid_text(procedure.title())) };
+    let edge = |call: &crate::flow::Call| {
+        let (from, to, label) = (call.caller.index(), call.callee.index(), program.number(call.label));
+        if is_dot { format!("p{from} -> p{to} [label={label}];") } else { format!("p{from} -->|{label}| p{to}") }
+    };
+    let lines = program.procedures.iter().enumerate().map(node).chain(program.calls.iter().map(edge)).collect();
+    if is_dot { dot_document(None, lines) } else { mermaid_document(lines) }
+}
+
+fn mermaid_document(lines: Vec<String>) -> String {
     format!("flowchart TD\n{}", lines.into_iter().map(|line| format!("  {line}\n")).collect::<String>())
 }

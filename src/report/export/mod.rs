@@ -140,3 +140,8 @@ pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
     }
     Some(graphs::heaps(&drawn, super::results::partial_warning(solution)))
 }
+
+/// The call graph; `None` in a format that does not lay graphs out itself.
+pub(crate) fn calls(format: Format, program: &Program) -> Option<String> {
+    matches!(format, Format::Dot | Format::Mermaid).then(|| graphs::calls(program, format == Format::Dot))
+}

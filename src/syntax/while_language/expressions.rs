@@ -22,7 +22,11 @@ pub(super) fn claimed_words(root: Syntax<'_>) -> FxHashSet<&str> {
         _ if matches!(node.kind(), "declarator" | "parameter" | "count_head") => node.field("name"),
         _ => None,
     });
-    bound.map(Syntax::text).filter(|name| value_word(name).is_some()).collect()
+    bound.map(Syntax::text).filter(|name| is_value_word(name)).collect()
+}
+
+pub(in crate::syntax) fn is_value_word(name: &str) -> bool {
+    value_word(name).is_some()
 }
 
 fn value_word(name: &str) -> Option<Node<Name>> {

@@ -9,6 +9,7 @@ mod statements;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::expressions::is_value_word;
 use self::items::Items;
 use self::procedures::Arity;
 use super::builder::{Builder, Lowering};

@@ -20,7 +20,7 @@ const MARKS: [(&str, &str); 7] = [
     ("⊐ ⊏", "the side at the closed end is the more precise"),
     ("≠", "neither side is the more precise"),
     ("::x", "the global x, where a local hides it"),
-    ("! ✗", "a check may fail, or does fail"),
+    ("? ! ✗", "a warning; a check may fail; it fails"),
 ];
 const PREVIEWED_BYTES: usize = 8 << 10;
 

@@ -135,6 +135,9 @@ impl Rows<'_> {
             entry.iter().flat_map(|entry| super::shapes::rows(app, solution, label, entry, &self.leading, self.width)),
         );
         rows.extend(self.watch(label, entry.as_ref()));
+        for (finding, (mark, tone)) in app.findings_at(label).take(CONTEXTS_SHOWN).filter_map(|finding| Some((finding, crate::report::findings::mark(finding.verdict)?))) {
+            rows.extend(self.prose(&format!("{mark} {}", finding.message), tone));
+        }
         let contexts: Vec<InstanceId> = if chosen.is_some() { Vec::new() } else { solution.contexts(label).collect() };
         let subheading = |text: String| self.indent(2).and(text, Tone::Accent);
         if contexts.len() > 1
@@ -158,7 +161,7 @@ impl Rows<'_> {
             );
         }
         let view = app.view_of(solution, label, Side::Entry, &self.leading, 0);
-        for (name, part) in entry.iter().flat_map(|entry| solution.rules().partitions(entry)) {
+        for (name, part) in entry.iter().flat_map(|entry| solution.rules().partitions(entry)).take(CONTEXTS_SHOWN) {
             rows.extend(subheading(format!("where {name}")).wrapped(self.width, self.digits + 4));
             rows.extend(self.wrapped(
                 self.indent(4).and("entry ", Tone::Faint),

@@ -72,6 +72,14 @@ fn arrange(area: Rect, app: &App) -> Vec<(Rect, Pane)> {
         {
             return vec![(area, app.focus)];
         }
+        // Before and after stand side by side, and the graph makes room.
+        (60..120, _) if app.page_name() == Some(super::findings::OPTIMISED) && app.focus != Pane::Graph => {
+            return Layout::horizontal(shares(&[1, 1])).areas::<2>(area).into_iter().zip([Pane::Source, Pane::Results]).collect();
+        }
+        (120.., _) if app.page_name() == Some(super::findings::OPTIMISED) => {
+            let [source, results, graph] = Layout::horizontal(shares(&[32, 40, 28])).areas(area);
+            [source, graph, results]
+        }
         (120.., _) => Layout::horizontal(shares(&[29, 33, 38])).areas(area),
         (60.., _) => {
             let [left, graph] = Layout::horizontal(shares(&[57, 43])).areas(area);

@@ -186,9 +186,4 @@ impl App {
     pub fn lit_path(&self) -> &[Label] {
         self.page().map_or(&[], |page| &page.path)
     }
-
-    /// The mark of a finding at a label.
-    pub fn mark_at(&self, _label: Label) -> Option<(&'static str, Tone)> {
-        None
-    }
 }

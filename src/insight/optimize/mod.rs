@@ -1,0 +1,182 @@
+//! The courses' transformations, applied until nothing changes. They preserve what is printed, the
+//! final values of the outputs, errors, and whether a run ends: what may fail is never moved or removed.
+
+mod expressions;
+mod statements;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Solver;
+use crate::analysis::{lists, named_variables};
+use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
+use crate::settings::{Settings, choice};
+use crate::solver::{Control, Solution};
+use crate::support::{abridged, deeper};
+use crate::syntax::{Ast, Body, Declaration, ExprId, Jump, Name, Span, Statement, StatementId};
+
+choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead" });
+
+const MOST_ROUNDS: usize = 64;
+
+pub(crate) struct Change {
+    pub pass: Pass,
+    /// In the original text.
+    pub span: Span,
+    pub what: String,
+    /// The fact that justifies it.
+    pub because: String,
+}
+
+pub(crate) struct Optimised {
+    pub text: String,
+    pub changes: Vec<Change>,
+    /// A pass was left out, since its analysis did not converge.
+    pub is_partial: bool,
+}
+
+/// What lasts from round to round.
+struct Optimiser<'a> {
+    settings: &'a Settings,
+    control: &'a Control,
+    /// The temporary that holds an expression in a procedure.
+    temporaries: FxHashMap<(Option<String>, String), Name>,
+    changes: Vec<Change>,
+    is_partial: bool,
+}
+
+/// One pass over one version of the program.
+struct Round<'a, 'b> {
+    optimiser: &'a mut Optimiser<'b>,
+    pass: Pass,
+    solver: &'a Solver,
+    program: &'a Arc<Program>,
+    pointers: Arc<Pointers>,
+    ast: Ast,
+    /// What takes a statement's place in its body; it may be among them.
+    replacements: FxHashMap<StatementId, Body>,
+    has_changed: bool,
+}
+
+pub(crate) fn optimize(solver: &Solver, settings: &Settings, passes: &[Pass], control: &Control) -> Result<Optimised, String> {
+    let mut optimiser = Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
+    let (original, mut solver) = (Arc::clone(&solver.program), solver.clone());
+    named_variables(&original, "--outputs", &settings.outputs)?;
+    for _ in 0..MOST_ROUNDS {
+        let before = Arc::clone(&solver.program);
+        for &pass in Pass::ALL.iter().filter(|pass| passes.contains(pass) && !control.is_cancelled()) {
+            let mut hoisted = None;
+            optimiser.apply(&mut solver, pass, |round| {
+                match pass {
+                    Pass::Fold => round.fold()?,
+                    Pass::Branches => round.branches()?,
+                    Pass::Cse => round.eliminate(None)?,
+                    Pass::Hoist => hoisted = Some(round.hoist()?).filter(|hoisted| !hoisted.is_empty()),
+                    Pass::Dead => round.dead()?,
+                }
+                Ok(())
+            })?;
+            hoisted.map_or(Ok(()), |hoisted| optimiser.apply(&mut solver, pass, |round| round.eliminate(Some(&hoisted))))?;
+        }
+        if Arc::ptr_eq(&before, &solver.program) {
+            break;
+        }
+    }
+    let text = crate::syntax::print(&solver.program.ast, &original.ast, &original.source)?;
+    Ok(Optimised { text, changes: optimiser.changes, is_partial: optimiser.is_partial })
+}
+
+impl Optimiser<'_> {
+    fn apply(&mut self, solver: &mut Solver, pass: Pass, work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), String>) -> Result<(), String> {
+        let program = Arc::clone(&solver.program);
+        let pointers = Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
+        let mut round = Round { optimiser: self, pass, solver, program: &program, pointers, ast: program.ast.clone(), replacements: FxHashMap::default(), has_changed: false };
+        work(&mut round)?;
+        if round.has_changed {
+            let rebuilt = Program::build(Arc::clone(&program.source), round.finish()).map_err(|errors| format!("the `{}` pass went wrong: {}", pass.name(), errors[0].message))?;
+            *solver = Solver::new(&solver.catalog, &Arc::new(rebuilt));
+        }
+        Ok(())
+    }
+}
+
+impl Round<'_, '_> {
+    /// Nothing is optimised from a solve that was cut short.
+    fn converged(&mut self, solution: Arc<Solution>) -> Option<Arc<Solution>> {
+        self.optimiser.is_partial |= !solution.converged();
+        solution.converged().then_some(solution)
+    }
+
+    fn record(&mut self, label: Label, what: String, because: String) {
+        self.has_changed = true;
+        self.optimiser.changes.push(Change { pass: self.pass, span: self.program.info(label).span, what, because });
+    }
+
+    fn text(&self, expr: Expr<'_>) -> String {
+        expr.text(&|variable| &*self.program.variable(variable).name)
+    }
+
+    fn quote(&self, label: Label) -> String {
+        format!("`{}`", abridged(&self.program.block_text(label), 60))
+    }
+
+    /// A resolved expression back in the Ast. `replace` may give something else for any part of it.
+    fn rewrite(&mut self, expr: Expr<'_>, replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>) -> ExprId {
+        replace(self, expr).unwrap_or_else(|| self.rewrite_operands(expr, replace))
+    }
+
+    fn rewrite_operands(&mut self, expr: Expr<'_>, replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>) -> ExprId {
+        let mut operands = expr.operands().map(|operand| deeper(|| self.rewrite(operand, replace))).collect::<Vec<ExprId>>().into_iter();
+        let name = |variable: Var| Name::new(self.ast.names.get_index_of(&self.program.variable(variable).name).unwrap_or(0));
+        let node = expr.node().map(|id| operands.next().unwrap_or(id), name, |array| (name(array), None));
+        self.ast.exprs.add(node)
+    }
+
+    /// Rewrites all that a block evaluates.
+    fn rewrite_block(&mut self, label: Label, replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>) {
+        let program = self.program;
+        let Some(id) = program.info(label).statement.filter(|_| !matches!(program.block(label), Block::Return(_))) else { return };
+        let mut new = program.evaluates(label).map(|expr| self.rewrite(expr, replace)).collect::<Vec<ExprId>>().into_iter();
+        let mut next = |old: ExprId| new.next().unwrap_or(old);
+        match &mut self.ast.statements[id.index()] {
+            Statement::Action(action, _) => *action = action.map(next, |name| name),
+            Statement::Call(call) => call.operands.iter_mut().for_each(|operand| *operand = next(*operand)),
+            Statement::If { test, .. } => test.condition = next(test.condition),
+            Statement::Loop(cycle) => cycle.test.condition = next(cycle.test.condition),
+            Statement::Jump(Jump::Return(Some(value)), _) => *value = next(*value),
+            _ => {}
+        }
+    }
+
+    /// A body with its replacements made.
+    fn expanded(&self, body: &[StatementId]) -> Body {
+        let expand = |id: &StatementId| match self.replacements.get(id) {
+            Some(others) => others.iter().flat_map(|other| if other == id { vec![*id] } else { deeper(|| self.expanded(&[*other])) }).collect(),
+            None => vec![*id],
+        };
+        body.iter().flat_map(expand).collect()
+    }
+
+    fn finish(mut self) -> Ast {
+        for index in 0..self.ast.statements.len() {
+            let mut statement = self.ast.statements[index].clone();
+            statement.bodies_mut().into_iter().for_each(|body| *body = self.expanded(body));
+            self.ast.statements[index] = statement;
+        }
+        (0..self.ast.procedures.len()).for_each(|index| self.ast.procedures[index].body = self.expanded(&self.ast.procedures[index].body));
+        // Without a top-level statement, a procedure would become the program.
+        let (main, had_main) = (self.expanded(&self.ast.main), self.program.procedure(self.program.main).name.is_none());
+        let is_blank = main.iter().all(|&id| matches!(self.ast.statement(id), Statement::Target(..)));
+        self.ast.main = main;
+        if had_main && is_blank {
+            let skip = self.ast.add(Statement::Action(crate::syntax::Action::Skip, Span::new(self.program.source.text.len()..self.program.source.text.len()).into()));
+            self.ast.main.push(skip);
+        }
+        // A global stays one of the program's, even when its last mention goes.
+        let declared: rustc_hash::FxHashSet<Name> = self.ast.globals.iter().map(|global| global.name).collect();
+        let names = self.program.globals.iter().map(|&global| self.ast.intern(&self.program.variable(global).name)).collect::<Vec<Name>>();
+        self.ast.globals.extend(names.into_iter().filter(|name| !declared.contains(name)).map(|name| Declaration::scalar(name, Span::default())));
+        self.ast
+    }
+}

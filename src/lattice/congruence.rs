@@ -1,0 +1,113 @@
+//! Granger's congruences: the integers aℤ + b. With a = 0 that is one number, and with a = 1 all.
+
+use std::fmt;
+
+use super::{Lattice, Numbers, Value, replace};
+use crate::int::Int;
+use crate::operator::{Comparison, Operator};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Congruence {
+    pub modulus: Int,
+    /// In `0..modulus`, unless that is 0.
+    pub residue: Int,
+}
+
+impl Congruence {
+    fn new(modulus: &Int, residue: &Int) -> Congruence {
+        let residue = residue.modulo(modulus);
+        if modulus.is_huge() || residue.is_huge() { Self::top() } else { Congruence { modulus: modulus.abs(), residue } }
+    }
+
+    fn single(&self) -> Option<&Int> {
+        self.modulus.is_zero().then_some(&self.residue)
+    }
+
+    fn is_multiple_of(&self, divisor: &Int) -> bool {
+        self.modulus.modulo(divisor).is_zero() && self.residue.modulo(divisor).is_zero()
+    }
+}
+
+impl Lattice for Congruence {
+    fn join(&mut self, other: &Self) -> bool {
+        replace(self, Congruence::new(&self.modulus.gcd(&other.modulus).gcd(&(&self.residue - &other.residue)), &self.residue))
+    }
+}
+
+impl Value for Congruence {
+    fn top() -> Self {
+        Congruence { modulus: Int::ONE, residue: Int::ZERO }
+    }
+
+    fn constant(number: &Int) -> Self {
+        Congruence::new(&Int::ZERO, number)
+    }
+
+    fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
+        let (Congruence { modulus: a, residue: b }, Congruence { modulus: c, residue: d }) = (self, right);
+        Some(match (operator, self.single(), right.single()) {
+            (_, Some(left), Some(right)) => Self::constant(&operator.apply(left, right)?),
+            (Operator::Add, ..) => Congruence::new(&a.gcd(c), &(b + d)),
+            (Operator::Subtract, ..) => Congruence::new(&a.gcd(c), &(b - d)),
+            (Operator::Multiply, ..) => Congruence::new(&(a * c).gcd(&(a * d)).gcd(&(b * c)), &(b * d)),
+            (Operator::Divide | Operator::Remainder, _, Some(divisor)) if divisor.is_zero() => return None,
+            (Operator::Divide, _, Some(divisor)) if self.is_multiple_of(divisor) => Congruence::new(&a.checked_div(divisor)?, &b.checked_div(divisor)?),
+            (Operator::Remainder, _, Some(divisor)) if self.is_multiple_of(divisor) => Self::constant(&Int::ZERO),
+            (Operator::Divide | Operator::Remainder, Some(zero), _) if zero.is_zero() => self.clone(),
+            // A remainder is the dividend less a multiple of the divisor.
+            (Operator::Remainder, ..) => Congruence::new(&a.gcd(c).gcd(d), b),
+            (Operator::ShiftLeft, _, Some(count)) => return self.arithmetic(Operator::Multiply, &Self::constant(&operator.apply(&Int::ONE, count)?)),
+            _ => Self::top(),
+        })
+    }
+
+    /// By the Chinese remainder theorem.
+    fn meet(&self, other: &Self) -> Option<Self> {
+        if let Some((number, rest)) = self.single().map(|number| (number, other)).or(other.single().map(|number| (number, self))) {
+            return rest.numbers().contains(number).then(|| Self::constant(number));
+        }
+        // Euclid's algorithm, with the factor of `self.modulus` in each remainder.
+        let (mut this, mut next) = ((self.modulus.clone(), Int::ONE), (other.modulus.clone(), Int::ZERO));
+        while let Some(quotient) = this.0.checked_div(&next.0) {
+            (this, next) = (next.clone(), (&this.0 - &(&quotient * &next.0), &this.1 - &(&quotient * &next.1)));
+        }
+        let ((divisor, factor), gap) = (this, &other.residue - &self.residue);
+        let steps = gap.checked_div(&divisor).filter(|_| gap.modulo(&divisor).is_zero())?;
+        Some(Congruence::new(&(&self.modulus * &other.modulus.checked_div(&divisor)?), &(&self.residue + &(&(&steps * &factor) * &self.modulus))))
+    }
+
+    fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
+        match (self.single(), right.single()) {
+            (Some(left), Some(right)) => comparison.accepts(left.cmp(right)).then(|| self.clone()),
+            _ if comparison == Comparison::Equal => self.meet(right),
+            _ => Some(self.clone()),
+        }
+    }
+
+    /// `x % m = r` tells x's residue; and `x % 2 != 0` that x is odd.
+    fn given_remainder(&self, divisor: &Int, comparison: Comparison, remainder: &Int) -> Option<Self> {
+        match comparison {
+            Comparison::Equal => self.meet(&Congruence::new(divisor, remainder)),
+            Comparison::Unequal if divisor.abs() == 2.into() && remainder.is_zero() => self.meet(&Congruence::new(divisor, &Int::ONE)),
+            _ => Some(self.clone()),
+        }
+    }
+
+    fn numbers(&self) -> Numbers {
+        Numbers::congruent(&self.modulus, &self.residue)
+    }
+
+    fn sample() -> Vec<Self> {
+        [(4, 0), (4, 2), (4, 1), (4, 3), (2, 0), (2, 1), (1, 0)].map(|(modulus, residue)| Congruence::new(&modulus.into(), &residue.into())).into()
+    }
+}
+
+impl fmt::Display for Congruence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.single() {
+            Some(number) => number.fmt(f),
+            None if self.modulus == Int::ONE => f.write_str("top"),
+            None => write!(f, "{}Z+{}", self.modulus, self.residue),
+        }
+    }
+}
