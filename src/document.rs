@@ -31,8 +31,9 @@ impl Document {
         let earlier = earlier
             .filter(|earlier| earlier.is_tree_reusable)
             .and_then(|earlier| Some((earlier.source.text.as_str(), earlier.tree.as_ref()?)));
-        let Parsed { tree, reusable, ast } = syntax::parse(&source, earlier);
-        let (source, tree) = (Arc::new(source), keeps_tree.then_some(tree));
+        let include = |name: &str| crate::files::included(&source.name, name);
+        let Parsed { tree, reusable, ast } = syntax::parse(&source, earlier, &include, keeps_tree);
+        let source = Arc::new(source);
         let mut program = ast.and_then(|ast| Program::build(Arc::clone(&source), ast)).map(Arc::new);
         let defaults =
             Overrides::parse(Overrides::first_line(&source.text).unwrap_or_default()).unwrap_or_else(|message| {

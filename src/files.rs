@@ -148,3 +148,10 @@ impl Watcher {
         Some(Watcher { _watcher: watcher })
     }
 }
+
+/// The text of a file that the one called `from` includes. Only a regular file is read, so that
+/// an include can never wait for input.
+pub(crate) fn included(from: &str, name: &str) -> Result<String, String> {
+    let path = Path::new(from).with_file_name(name);
+    if path.is_file() { Ok(load(&path)?.0) } else { Err(format!("there is no file `{name}` beside this one")) }
+}

@@ -154,6 +154,7 @@ fn shapes_are_drawn_and_put_into_words() {
     );
     let nil = run("analyze examples/list-nil.while", "").out;
     assert!(nil.contains("Here x.cdr is safe.") && nil.contains("Here x.cdr may fail"));
+    assert_eq!(run("check -", "x := 5; if not is-nil(x) then x := x.cdr").status, 1);
     let tangle = "malloc a; while ? do (malloc b; b.p := a; b.q := a; b.r := a; b.s := a; b.t := a; a := b); while ? do (c := a.p; d := c.q; e := d.r; a := e.s)";
     let blown = run("analyze - -a shape --at 1", tangle);
     assert!(blown.status == 3 && blown.err.contains("budget ran out"), "{}", blown.err);

@@ -208,11 +208,7 @@ fn the_solver_steps_forward_back_and_by_itself() {
 #[test]
 fn why_names_the_loss_and_a_setting_that_mends_it() {
     let mut pty = example("two-callers");
-    pty.expect("at end")
-        .send("Gy")
-        .expect("y is ⊤ at the entry of 11")
-        .expect("calls that share a context")
-        .expect("With -k 1, y is 0");
+    pty.expect("at end").send("Gy").expect("y is ⊤ at the entry of 11").expect("share a").expect("With -k 1, y is 0");
 }
 
 #[test]

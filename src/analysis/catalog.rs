@@ -119,7 +119,8 @@ impl Catalog {
         let entry = self.entry(&settings.analysis)?;
         let settings = entry.effective(settings);
         let rules = (entry.build)(program, &settings)?;
-        let rules = if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
+        let rules =
+            if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
         Problem::new(program, settings, rules)
     }
 }

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
-pub(crate) use sets::live::{AlwaysUsed, liveness};
 pub use custom::{Block, Dataflow};
+pub(crate) use sets::live::{AlwaysUsed, liveness};
 
 use crate::flow::{Program, Var};
 use crate::solver::Rules;
@@ -50,5 +50,9 @@ pub(crate) fn lists(
 /// Available expressions, or going backward very busy ones, within each activation by itself.
 pub(crate) fn confined_expressions(program: &Arc<Program>, direction: crate::flow::Direction) -> Arc<Rules> {
     let candidates = sets::Candidates::new(program, Default::default()).confined();
-    if direction == crate::flow::Direction::Forward { sets::available::of(program, candidates) } else { sets::busy::of(program, candidates) }
+    if direction == crate::flow::Direction::Forward {
+        sets::available::of(program, candidates)
+    } else {
+        sets::busy::of(program, candidates)
+    }
 }

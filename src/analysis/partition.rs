@@ -60,12 +60,26 @@ impl Parts {
 
 impl Lattice for Parts {
     fn join(&mut self, other: &Self) -> bool {
-        other.0.iter().fold(false, |changed, (kind, state)| changed | self.0.get_mut(kind).map(|own| own.join(state)).unwrap_or_else(|| self.0.insert(kind.clone(), state.clone()).is_none()))
+        other.0.iter().fold(false, |changed, (kind, state)| {
+            changed
+                | self
+                    .0
+                    .get_mut(kind)
+                    .map(|own| own.join(state))
+                    .unwrap_or_else(|| self.0.insert(kind.clone(), state.clone()).is_none())
+        })
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
         for (kind, state) in &next.0 {
-            self.0.entry(kind.clone()).and_modify(|own| if own != state { own.widen(state, thresholds) }).or_insert_with(|| state.clone());
+            self.0
+                .entry(kind.clone())
+                .and_modify(|own| {
+                    if own != state {
+                        own.widen(state, thresholds)
+                    }
+                })
+                .or_insert_with(|| state.clone());
         }
     }
 
@@ -100,18 +114,27 @@ pub(super) fn partitioned(program: &Arc<Program>, settings: &Settings, inner: Ar
 fn cases_of(condition: Expr<'_>, outcome: bool, depth: usize) -> Vec<Case> {
     let whole = |expr: Expr<'_>, outcome: bool| (Formula::new(|exprs| exprs.import(expr)), outcome);
     let of = |id, outcome: bool| cases_of(condition.at(id), outcome, depth - 1);
-    let product = |first: Vec<Case>, second: Vec<Case>| first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect::<Vec<Case>>();
+    let product = |first: Vec<Case>, second: Vec<Case>| {
+        first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect::<Vec<Case>>()
+    };
     let cases = match *condition.node() {
         _ if depth == 0 => Vec::new(),
         Node::Not(operand) => of(operand, !outcome),
         Node::Logic { goes_on, left, right } if goes_on == outcome => product(of(left, outcome), of(right, outcome)),
-        Node::Logic { goes_on, left, right } => [of(left, outcome), product(vec![vec![whole(condition.at(left), goes_on)]], of(right, outcome))].concat(),
-        Node::Compare(comparison, left, right) if comparison.having(outcome) == Comparison::Unequal && condition.is_pure() => {
+        Node::Logic { goes_on, left, right } => {
+            [of(left, outcome), product(vec![vec![whole(condition.at(left), goes_on)]], of(right, outcome))].concat()
+        }
+        Node::Compare(comparison, left, right)
+            if comparison.having(outcome) == Comparison::Unequal && condition.is_pure() =>
+        {
             // Pointers differ without one being less, but to an analysis of values they are unknown integers.
-            let side = |comparison: Comparison| Formula::new(|exprs| {
-                let node = Node::Compare(comparison, exprs.import(condition.at(left)), exprs.import(condition.at(right)));
-                exprs.add(node)
-            });
+            let side = |comparison: Comparison| {
+                Formula::new(|exprs| {
+                    let node =
+                        Node::Compare(comparison, exprs.import(condition.at(left)), exprs.import(condition.at(right)));
+                    exprs.add(node)
+                })
+            };
             [Comparison::Less, Comparison::Greater].map(|comparison| vec![(side(comparison), true)]).into()
         }
         _ => Vec::new(),
@@ -131,24 +154,41 @@ impl Partitioned {
             remember(&mut kind.decisions, (label, outcome, case), self.decisions, |decision| decision.0);
             kind
         };
-        let holding = |case: &Case| case.iter().try_fold(state.clone(), |state, (condition, outcome)| self.inner.assume(&state, condition.expr(), *outcome));
+        let holding = |case: &Case| {
+            case.iter().try_fold(state.clone(), |state, (condition, outcome)| {
+                self.inner.assume(&state, condition.expr(), *outcome)
+            })
+        };
         match self.cases.get(&(label, outcome)) {
-            Some(cases) => cases.iter().enumerate().filter_map(|(index, case)| Some((after(index), holding(case)?))).collect(),
+            Some(cases) => {
+                cases.iter().enumerate().filter_map(|(index, case)| Some((after(index), holding(case)?))).collect()
+            }
             None => vec![(if is_branch { after(0) } else { kind.clone() }, state)],
         }
     }
 
     fn name(&self, kind: &Kind) -> String {
         let program = &self.program;
-        let loops = kind.loops.iter().map(|&(test, entered)| format!("the loop at {} was {}", program.number(test), if entered { "entered" } else { "not entered" }));
+        let loops = kind.loops.iter().map(|&(test, entered)| {
+            format!("the loop at {} was {}", program.number(test), if entered { "entered" } else { "not entered" })
+        });
         let decisions = kind.decisions.iter().map(|&(label, outcome, case)| match self.cases.get(&(label, outcome)) {
             Some(cases) => {
-                let text = |(condition, outcome): &(Formula, bool)| Some(program.expr_text(condition.expr(), program.owner(label))).map(|text| if *outcome { text } else { format!("not ({text})") });
-                format!("{} at {}", abridged(&cases[case].iter().filter_map(text).collect::<Vec<_>>().join(" and "), 60), program.number(label))
+                let text = |(condition, outcome): &(Formula, bool)| {
+                    Some(program.expr_text(condition.expr(), program.owner(label)))
+                        .map(|text| if *outcome { text } else { format!("not ({text})") })
+                };
+                format!(
+                    "{} at {}",
+                    abridged(&cases[case].iter().filter_map(text).collect::<Vec<_>>().join(" and "), 60),
+                    program.number(label)
+                )
             }
             None => format!("the test at {} was {outcome}", program.number(label)),
         });
-        Some(listed(&loops.chain(decisions).collect::<Vec<_>>(), "and")).filter(|name| !name.is_empty()).unwrap_or_else(|| "nothing was decided".to_owned())
+        Some(listed(&loops.chain(decisions).collect::<Vec<_>>(), "and"))
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| "nothing was decided".to_owned())
     }
 }
 
@@ -177,11 +217,20 @@ impl Analysis for Partitioned {
         let enters_body = self.is_loop_test(edge.from) && edge.to.is_some_and(|to| order.is_in_loop(to, edge.from));
         let reaches_loop = edge.to.filter(|&to| self.is_loop_test(to) && !order.is_in_loop(edge.from, to));
         let marks = [enters_body.then_some((edge.from, true)), reaches_loop.map(|test| (test, false))];
-        let followed = parts.0.iter().filter_map(|(kind, state)| Some((kind, self.inner.follow(edge, state)?))).flat_map(|(kind, state)| {
-            let mut kind = kind.clone();
-            marks.into_iter().flatten().for_each(|mark| remember(&mut kind.loops, mark, LOOPS_REMEMBERED, |mark| mark.0));
-            edge.outcome.map_or_else(|| vec![(kind.clone(), state.clone())], |outcome| self.decide(&kind, state.clone(), edge.from, outcome, !self.is_loop_test(edge.from)))
-        });
+        let followed =
+            parts.0.iter().filter_map(|(kind, state)| Some((kind, self.inner.follow(edge, state)?))).flat_map(
+                |(kind, state)| {
+                    let mut kind = kind.clone();
+                    marks
+                        .into_iter()
+                        .flatten()
+                        .for_each(|mark| remember(&mut kind.loops, mark, LOOPS_REMEMBERED, |mark| mark.0));
+                    edge.outcome.map_or_else(
+                        || vec![(kind.clone(), state.clone())],
+                        |outcome| self.decide(&kind, state.clone(), edge.from, outcome, !self.is_loop_test(edge.from)),
+                    )
+                },
+            );
         Parts::of(followed)
     }
 
@@ -198,7 +247,12 @@ impl Analysis for Partitioned {
     }
 
     fn partitions(&self, parts: &Parts) -> Vec<(String, Parts)> {
-        parts.0.iter().filter(|_| parts.0.len() > 1).filter_map(|(kind, state)| Some((self.name(kind), Parts::of([(kind.clone(), state.clone())])?))).collect()
+        parts
+            .0
+            .iter()
+            .filter(|_| parts.0.len() > 1)
+            .filter_map(|(kind, state)| Some((self.name(kind), Parts::of([(kind.clone(), state.clone())])?)))
+            .collect()
     }
 
     fn cost(&self, parts: &Parts) -> u64 {

@@ -12,7 +12,7 @@ use crate::files;
 use crate::flow::{Label, Program};
 use crate::report::notation::Notation;
 use crate::settings::{Overrides, SETTINGS, Setting, Settings};
-use crate::syntax::Source;
+use crate::syntax::{Language, Source};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,6 +68,10 @@ fn common(command: Command, formats: &[&'static str], catalog: &Catalog) -> Comm
     command
         .args_override_self(true)
         .arg(option("format", "FORMAT", "The form of the output [default: text]").value_parser(formats))
+        .arg(
+            option("language", "LANGUAGE", "How to read the file [default: by its content]")
+                .value_parser(["while", "c"]),
+        )
         .arg(switch("ascii", "Draw and write with ASCII characters only"))
         .args(SETTINGS.iter().map(|setting| setting_argument(setting, catalog)))
 }
@@ -95,12 +99,15 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .arg(switch("no-mouse", "Leave the mouse to the terminal"))
         .arg(places().hide(true));
     common(explorer, &[], catalog)
-        .subcommand(subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat()).arg(places()))
+        .subcommand(
+            subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
+                .arg(places()),
+        )
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)
                 .arg(switch("calls", "Print the call graph instead"))
                 .arg(switch("compact", "Draw one line for each block"))
-.arg(switch("facts", "In dot, mermaid, tikz or svg, write the facts on the edges")),
+                .arg(switch("facts", "In dot, mermaid, tikz or svg, write the facts on the edges")),
         )
         .subcommand(
             subcommand("run", "Interpret the program", &[])
@@ -142,14 +149,25 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 )
                 .arg(
                     switch("sweep", "Try each k instead, and find the smallest that is enough")
-                        .conflicts_with("against")),
+                        .conflicts_with("against"),
+                ),
         )
         .subcommand(
             subcommand("check", "Print what may fail, and warnings", &["sarif"])
-                .mut_arg("path", |path| path.num_args(1..).value_name("FILE|FOLDER").help("The programs; - is standard input"))
+                .mut_arg("path", |path| {
+                    path.num_args(1..).value_name("FILE|FOLDER").help("The programs; - is standard input")
+                })
                 .arg(switch("all", "Also show what is proved, and by which settings")),
         )
-        .subcommand(subcommand("optimize", "Print the transformed program", &[]).arg(option("passes", "A,B", "Some of fold, branches, cse, hoist and dead [default: all]")))
+        .subcommand(Command::new("completions").about("Print completions for a shell").arg(
+            Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
+        ))
+        .subcommand(Command::new("man").about("Print the manual page"))
+        .subcommand(subcommand("optimize", "Print the transformed program", &[]).arg(option(
+            "passes",
+            "A,B",
+            "Some of fold, branches, cse, hoist and dead [default: all]",
+        )))
 }
 
 pub(super) struct Arguments<'a> {
@@ -192,6 +210,10 @@ impl Arguments<'_> {
         self.text("format").unwrap_or("text")
     }
 
+    pub fn language(&self) -> Option<Language> {
+        self.text("language").map(|name| if name == "c" { Language::C } else { Language::While })
+    }
+
     pub fn notation(&self) -> Notation {
         Notation { ascii: self.is_set("ascii") }
     }
@@ -221,7 +243,8 @@ impl Arguments<'_> {
         if text.trim().is_empty() {
             return Err(format!("{} is empty", files::name(path)).into());
         }
-        let Document { source, program, defaults, .. } = Document::read(Source::new(files::name(path), text));
+        let Document { source, program, defaults, .. } =
+            Document::read(Source::new(files::name(path), text).in_language(self.language()));
         let (program, given) = (program.map_err(|errors| Stop::Diagnosed(source, errors))?, defaults.then(&overrides));
         Ok(Input { program, settings: given.over(&Settings::default()), given })
     }

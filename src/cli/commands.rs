@@ -6,9 +6,9 @@ use super::arguments::{Arguments, Input, place};
 use super::console::{Console, tell, with_progress};
 use super::{Exit, Outcome, Stop};
 use crate::layout::{Form, Layout, Request};
+use crate::report::export::{self, Format};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
-use crate::report::export::{self, Format};
 use crate::report::{calls, drawing, json};
 use crate::solver::{Control, Solution};
 use crate::tui;
@@ -24,6 +24,7 @@ pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
         overrides: arguments.overrides()?,
         theme: arguments.text("theme").map(str::to_owned),
         notation: arguments.notation(),
+        language: arguments.language(),
         mouse: !arguments.is_set("no-mouse"),
     };
     tui::explore(arguments.catalog.clone(), options)?;
@@ -58,7 +59,9 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     } else if let Ok(format) = Format::named(arguments.format()) {
         let heaps = || (format == Format::Dot).then(|| export::heaps(&solution, &places))?;
         let table = || format.page(&export::results(&solution, &places, arguments.notation()));
-        console.verbatim(&heaps().or_else(|| format.graph(&input.program, Some(&solution))).or_else(table).unwrap_or_default())?;
+        console.verbatim(
+            &heaps().or_else(|| format.graph(&input.program, Some(&solution))).or_else(table).unwrap_or_default(),
+        )?;
     } else {
         let (heading, notation) =
             (settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings), console.notation);
@@ -75,10 +78,15 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let program = &input.program;
     if let Some(format) = Format::named(arguments.format()).ok().filter(|format| *format != Format::Json) {
         if arguments.is_set("calls") {
-            console.verbatim(&export::calls(format, program).ok_or("the call graph comes as text, json, dot or mermaid".to_owned())?)?;
+            console.verbatim(
+                &export::calls(format, program)
+                    .ok_or("the call graph comes as text, json, dot or mermaid".to_owned())?,
+            )?;
             return Ok(Exit::Done);
         }
-        let solution = (arguments.is_set("facts") || arguments.text("analysis").is_some()).then(|| solve(arguments, &input)).transpose()?;
+        let solution = (arguments.is_set("facts") || arguments.text("analysis").is_some())
+            .then(|| solve(arguments, &input))
+            .transpose()?;
         console.verbatim(&format.graph(program, solution.as_ref()).unwrap_or_default())?;
         return Ok(solution.as_ref().map_or(Exit::Done, exit_for));
     }
@@ -108,5 +116,16 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             }
         }
     }
+    Ok(Exit::Done)
+}
+
+/// The command line itself: completions if a shell is named, else the manual page.
+pub(super) fn describe(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
+    let (mut command, mut text) = (super::arguments::command(arguments.catalog), Vec::new());
+    match arguments.matches.try_get_one::<clap_complete::Shell>("shell").ok().flatten() {
+        Some(&shell) => clap_complete::generate(shell, &mut command, "whilescope", &mut text),
+        None => clap_mangen::Man::new(command).render(&mut text)?,
+    }
+    console.verbatim(&String::from_utf8_lossy(&text))?;
     Ok(Exit::Done)
 }

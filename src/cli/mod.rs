@@ -79,6 +79,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "compare" => inquire::compare(&arguments, &mut console),
         "check" => check::check(&arguments, &mut console),
         "optimize" => check::optimize(&arguments, &mut console),
+        "completions" | "man" => commands::describe(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };

@@ -20,7 +20,13 @@ pub(crate) struct Solver {
 
 /// Settings for an analysis that serves another purpose, chosen so that it ends.
 pub(super) fn helper(analysis: &str, settings: &Settings) -> Settings {
-    Settings { analysis: analysis.to_owned(), k: settings.k.or(Some(2)), lists: settings.lists.clone(), max_steps: settings.max_steps, ..Settings::default() }
+    Settings {
+        analysis: analysis.to_owned(),
+        k: settings.k.or(Some(2)),
+        lists: settings.lists.clone(),
+        max_steps: settings.max_steps,
+        ..Settings::default()
+    }
 }
 
 impl Solver {
@@ -53,13 +59,30 @@ impl Solver {
 
     /// The settings if they are those of an analysis of values, and else the same with intervals.
     pub fn of_values(&self, settings: &Settings) -> Settings {
-        let has_values = self.catalog.entry(&settings.analysis).is_ok_and(|entry| entry.inactive("assume", settings).is_none());
-        if has_values { settings.clone() } else { Settings { analysis: "interval".to_owned(), solver: Default::default(), ..settings.clone() } }
+        let has_values =
+            self.catalog.entry(&settings.analysis).is_ok_and(|entry| entry.inactive("assume", settings).is_none());
+        if has_values {
+            settings.clone()
+        } else {
+            Settings { analysis: "interval".to_owned(), solver: Default::default(), ..settings.clone() }
+        }
     }
 
     /// Liveness; or true liveness, if it is said which uses count in any case.
-    pub fn liveness(&self, outputs: Vec<Var>, always_used: Option<AlwaysUsed>, control: &Control) -> Result<Arc<Solution>, String> {
-        Ok(Arc::new(Problem::new(&self.program, helper("live", &Settings::default()), liveness(&self.program, outputs, always_used))?.solve(control)))
+    pub fn liveness(
+        &self,
+        outputs: Vec<Var>,
+        always_used: Option<AlwaysUsed>,
+        control: &Control,
+    ) -> Result<Arc<Solution>, String> {
+        Ok(Arc::new(
+            Problem::new(
+                &self.program,
+                helper("live", &Settings::default()),
+                liveness(&self.program, outputs, always_used),
+            )?
+            .solve(control),
+        ))
     }
 
     /// A solve that is only a try: it has a small budget, and counts only if it ends within it.

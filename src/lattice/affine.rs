@@ -17,7 +17,8 @@ fn pivot(row: &[Int]) -> Option<usize> {
 }
 
 fn primitive(row: Row) -> Row {
-    let divisor = row.iter().fold(Int::ZERO, |divisor, entry| if divisor == Int::ONE { divisor } else { divisor.gcd(entry) });
+    let divisor =
+        row.iter().fold(Int::ZERO, |divisor, entry| if divisor == Int::ONE { divisor } else { divisor.gcd(entry) });
     if divisor <= Int::ONE { row } else { row.iter().map(|entry| entry.floor_div(&divisor)).collect() }
 }
 
@@ -36,12 +37,14 @@ impl Affine {
 
     /// What is left of a row once every equality is used on it, and by how much it was scaled.
     pub fn reduced(&self, row: Row) -> (Row, Int) {
-        self.rows.iter().fold((row, Int::ONE), |(row, scale), by| match pivot(by).filter(|&column| !row[column].is_zero()) {
-            Some(column) => {
-                let (row, factor) = eliminated(&row, by, column);
-                (row, &scale * &factor)
+        self.rows.iter().fold((row, Int::ONE), |(row, scale), by| {
+            match pivot(by).filter(|&column| !row[column].is_zero()) {
+                Some(column) => {
+                    let (row, factor) = eliminated(&row, by, column);
+                    (row, &scale * &factor)
+                }
+                None => (row, scale),
             }
-            None => (row, scale),
         })
     }
 
@@ -54,7 +57,10 @@ impl Affine {
         let row = primitive(self.reduced(row).0);
         let Some(column) = pivot(&row) else { return };
         let row: Row = if row[column].is_negative() { row.iter().map(|entry| -entry).collect() } else { row };
-        self.rows.iter_mut().filter(|other| !other[column].is_zero()).for_each(|other| *other = primitive(eliminated(other, &row, column).0));
+        self.rows
+            .iter_mut()
+            .filter(|other| !other[column].is_zero())
+            .for_each(|other| *other = primitive(eliminated(other, &row, column).0));
         self.rows.insert(self.rows.partition_point(|other| pivot(other) < Some(column)), row);
     }
 
@@ -62,7 +68,11 @@ impl Affine {
     pub fn add(&mut self, row: Row) -> Option<()> {
         self.span(row);
         self.rows.retain(|row| !row.iter().any(Int::is_huge));
-        let is_solvable = |row: &Row| row.split_last().is_some_and(|(constant, factors)| constant.modulo(&factors.iter().fold(Int::ZERO, |divisor, factor| divisor.gcd(factor))).is_zero());
+        let is_solvable = |row: &Row| {
+            row.split_last().is_some_and(|(constant, factors)| {
+                constant.modulo(&factors.iter().fold(Int::ZERO, |divisor, factor| divisor.gcd(factor))).is_zero()
+            })
+        };
         self.rows.iter().all(is_solvable).then_some(())
     }
 
@@ -76,7 +86,10 @@ impl Affine {
         if let Some(at) = self.rows.iter().rposition(|row| !row[variable].is_zero()) {
             // The rows above keep their first columns, since the last row to mention it starts further right.
             let by = self.rows.remove(at);
-            self.rows.iter_mut().filter(|row| !row[variable].is_zero()).for_each(|row| *row = primitive(eliminated(row, &by, variable).0));
+            self.rows
+                .iter_mut()
+                .filter(|row| !row[variable].is_zero())
+                .for_each(|row| *row = primitive(eliminated(row, &by, variable).0));
         }
     }
 
@@ -88,7 +101,17 @@ impl Affine {
             return self.add(value);
         }
         // own · old = new − rest, so each row can speak of the new value instead.
-        let substituted = |row: &Row| row.iter().zip(&value).enumerate().map(|(column, (entry, rest))| if column == variable { entry.clone() } else { &(entry * &own) - &(&row[variable] * rest) }).collect();
+        let substituted = |row: &Row| {
+            row.iter()
+                .zip(&value)
+                .enumerate()
+                .map(
+                    |(column, (entry, rest))| {
+                        if column == variable { entry.clone() } else { &(entry * &own) - &(&row[variable] * rest) }
+                    },
+                )
+                .collect()
+        };
         self.respan(self.rows.iter().map(substituted).collect::<Vec<Row>>());
         Some(())
     }
@@ -101,7 +124,12 @@ impl Lattice for Affine {
             return false;
         }
         let (width, mut both, mut common) = (self.rows[0].len(), Affine::default(), Affine::default());
-        both.respan(self.rows.iter().map(|row| [&row[..], row].concat()).chain(other.rows.iter().map(|row| [row.clone(), vec![Int::ZERO; width]].concat())));
+        both.respan(
+            self.rows
+                .iter()
+                .map(|row| [&row[..], row].concat())
+                .chain(other.rows.iter().map(|row| [row.clone(), vec![Int::ZERO; width]].concat())),
+        );
         common.respan(both.rows.into_iter().filter(|row| pivot(row) >= Some(width)).map(|row| row[width..].to_vec()));
         replace(self, common)
     }

@@ -16,7 +16,11 @@ pub(crate) struct Congruence {
 impl Congruence {
     fn new(modulus: &Int, residue: &Int) -> Congruence {
         let residue = residue.modulo(modulus);
-        if modulus.is_huge() || residue.is_huge() { Self::top() } else { Congruence { modulus: modulus.abs(), residue } }
+        if modulus.is_huge() || residue.is_huge() {
+            Self::top()
+        } else {
+            Congruence { modulus: modulus.abs(), residue }
+        }
     }
 
     fn single(&self) -> Option<&Int> {
@@ -30,7 +34,10 @@ impl Congruence {
 
 impl Lattice for Congruence {
     fn join(&mut self, other: &Self) -> bool {
-        replace(self, Congruence::new(&self.modulus.gcd(&other.modulus).gcd(&(&self.residue - &other.residue)), &self.residue))
+        replace(
+            self,
+            Congruence::new(&self.modulus.gcd(&other.modulus).gcd(&(&self.residue - &other.residue)), &self.residue),
+        )
     }
 }
 
@@ -51,19 +58,25 @@ impl Value for Congruence {
             (Operator::Subtract, ..) => Congruence::new(&a.gcd(c), &(b - d)),
             (Operator::Multiply, ..) => Congruence::new(&(a * c).gcd(&(a * d)).gcd(&(b * c)), &(b * d)),
             (Operator::Divide | Operator::Remainder, _, Some(divisor)) if divisor.is_zero() => return None,
-            (Operator::Divide, _, Some(divisor)) if self.is_multiple_of(divisor) => Congruence::new(&a.checked_div(divisor)?, &b.checked_div(divisor)?),
+            (Operator::Divide, _, Some(divisor)) if self.is_multiple_of(divisor) => {
+                Congruence::new(&a.checked_div(divisor)?, &b.checked_div(divisor)?)
+            }
             (Operator::Remainder, _, Some(divisor)) if self.is_multiple_of(divisor) => Self::constant(&Int::ZERO),
             (Operator::Divide | Operator::Remainder, Some(zero), _) if zero.is_zero() => self.clone(),
             // A remainder is the dividend less a multiple of the divisor.
             (Operator::Remainder, ..) => Congruence::new(&a.gcd(c).gcd(d), b),
-            (Operator::ShiftLeft, _, Some(count)) => return self.arithmetic(Operator::Multiply, &Self::constant(&operator.apply(&Int::ONE, count)?)),
+            (Operator::ShiftLeft, _, Some(count)) => {
+                return self.arithmetic(Operator::Multiply, &Self::constant(&operator.apply(&Int::ONE, count)?));
+            }
             _ => Self::top(),
         })
     }
 
     /// By the Chinese remainder theorem.
     fn meet(&self, other: &Self) -> Option<Self> {
-        if let Some((number, rest)) = self.single().map(|number| (number, other)).or(other.single().map(|number| (number, self))) {
+        if let Some((number, rest)) =
+            self.single().map(|number| (number, other)).or(other.single().map(|number| (number, self)))
+        {
             return rest.numbers().contains(number).then(|| Self::constant(number));
         }
         // Euclid's algorithm, with the factor of `self.modulus` in each remainder.
@@ -73,7 +86,10 @@ impl Value for Congruence {
         }
         let ((divisor, factor), gap) = (this, &other.residue - &self.residue);
         let steps = gap.checked_div(&divisor).filter(|_| gap.modulo(&divisor).is_zero())?;
-        Some(Congruence::new(&(&self.modulus * &other.modulus.checked_div(&divisor)?), &(&self.residue + &(&(&steps * &factor) * &self.modulus))))
+        Some(Congruence::new(
+            &(&self.modulus * &other.modulus.checked_div(&divisor)?),
+            &(&self.residue + &(&(&steps * &factor) * &self.modulus)),
+        ))
     }
 
     fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
@@ -88,7 +104,9 @@ impl Value for Congruence {
     fn given_remainder(&self, divisor: &Int, comparison: Comparison, remainder: &Int) -> Option<Self> {
         match comparison {
             Comparison::Equal => self.meet(&Congruence::new(divisor, remainder)),
-            Comparison::Unequal if divisor.abs() == 2.into() && remainder.is_zero() => self.meet(&Congruence::new(divisor, &Int::ONE)),
+            Comparison::Unequal if divisor.abs() == 2.into() && remainder.is_zero() => {
+                self.meet(&Congruence::new(divisor, &Int::ONE))
+            }
             _ => Some(self.clone()),
         }
     }
@@ -98,7 +116,9 @@ impl Value for Congruence {
     }
 
     fn sample() -> Vec<Self> {
-        [(4, 0), (4, 2), (4, 1), (4, 3), (2, 0), (2, 1), (1, 0)].map(|(modulus, residue)| Congruence::new(&modulus.into(), &residue.into())).into()
+        [(4, 0), (4, 2), (4, 1), (4, 3), (2, 0), (2, 1), (1, 0)]
+            .map(|(modulus, residue)| Congruence::new(&modulus.into(), &residue.into()))
+            .into()
     }
 }
 

@@ -3,7 +3,6 @@
 mod affine;
 mod congruence;
 mod constant;
-mod octagon;
 mod diagram;
 mod flat_sign;
 mod interval;
@@ -11,21 +10,22 @@ mod interval;
 pub(crate) mod laws;
 mod map;
 mod numbers;
+mod octagon;
 mod sets;
 mod sign;
 mod value_set;
 
 use std::fmt::Display;
 
-pub(crate) use constant::Constant;
 pub(crate) use affine::{Affine, Row, eliminated};
 pub(crate) use congruence::Congruence;
-pub(crate) use octagon::{Octagon, signed};
+pub(crate) use constant::Constant;
 pub(crate) use diagram::{Diagrams, Set};
 pub(crate) use flat_sign::FlatSign;
 pub(crate) use interval::{Bound, Interval};
 pub(crate) use map::ValueMap;
 pub use numbers::Numbers;
+pub(crate) use octagon::{Octagon, signed};
 pub(crate) use sets::{May, Must, Polarity};
 pub(crate) use sign::Signs;
 pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};

@@ -40,7 +40,11 @@ pub(crate) struct Octagon {
 impl Octagon {
     pub fn top(variables: usize) -> Octagon {
         let size = 2 * variables;
-        Octagon { size, closed: (0..size * size).map(|at| if at / size == at % size { 0 } else { NONE }).collect(), widened: None }
+        Octagon {
+            size,
+            closed: (0..size * size).map(|at| if at / size == at % size { 0 } else { NONE }).collect(),
+            widened: None,
+        }
     }
 
     fn at(&self, i: usize, j: usize) -> i128 {
@@ -73,7 +77,10 @@ impl Octagon {
     pub fn forget(&mut self, variable: usize) {
         self.widened = None;
         let size = self.size;
-        for (own, other) in (2 * variable..2 * variable + 2).flat_map(|own| (0..size).map(move |other| (own, other))).filter(|(own, other)| own != other) {
+        for (own, other) in (2 * variable..2 * variable + 2)
+            .flat_map(|own| (0..size).map(move |other| (own, other)))
+            .filter(|(own, other)| own != other)
+        {
             (self.closed[own * self.size + other], self.closed[other * self.size + own]) = (NONE, NONE);
         }
     }
@@ -89,10 +96,14 @@ impl Octagon {
         let (own, size) = ([2 * variable, 2 * variable + 1], self.size);
         for (i, k) in own.into_iter().flat_map(|i| (0..size).map(move |k| (i, k))).filter(|(_, k)| k / 2 != variable) {
             if self.at(i, k) != NONE {
-                (0..self.size).filter(|j| j / 2 != variable).for_each(|j| _ = self.lower(i, j, sum(self.at(i, k), self.at(k, j))));
+                (0..self.size)
+                    .filter(|j| j / 2 != variable)
+                    .for_each(|j| _ = self.lower(i, j, sum(self.at(i, k), self.at(k, j))));
             }
         }
-        for (i, j, k) in own.into_iter().flat_map(|i| own.map(|j| (i, j))).flat_map(|(i, j)| (0..size).map(move |k| (i, j, k))) {
+        for (i, j, k) in
+            own.into_iter().flat_map(|i| own.map(|j| (i, j))).flat_map(|(i, j)| (0..size).map(move |k| (i, j, k)))
+        {
             self.lower(i, j, sum(self.at(i, k), self.at(k, j)));
         }
         self.close(own)
@@ -111,7 +122,8 @@ impl Octagon {
                 row.iter_mut().zip(&through).for_each(|(bound, &second)| *bound = sum(first, second).min(*bound));
             }
         }
-        let halves: Vec<i128> = (0..size).map(|i| if self.at(i, i ^ 1) == NONE { NONE } else { self.at(i, i ^ 1).div_euclid(2) }).collect();
+        let halves: Vec<i128> =
+            (0..size).map(|i| if self.at(i, i ^ 1) == NONE { NONE } else { self.at(i, i ^ 1).div_euclid(2) }).collect();
         for (row, &half) in self.closed.chunks_mut(size).zip(&halves).filter(|(_, half)| **half != NONE) {
             row.iter_mut().enumerate().for_each(|(j, bound)| *bound = sum(half, halves[j ^ 1]).min(*bound));
         }
@@ -151,17 +163,32 @@ impl Lattice for Octagon {
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
-        let thresholds: Vec<i128> = thresholds.iter().filter_map(Int::to_i128).filter(|threshold| threshold.abs() < LARGEST / 2).collect();
+        let thresholds: Vec<i128> =
+            thresholds.iter().filter_map(Int::to_i128).filter(|threshold| threshold.abs() < LARGEST / 2).collect();
         let widen = |(at, (&old, &new)): (usize, (&i128, &i128))| {
             let scale = scale(self.size, at);
-            if new <= old { old } else { thresholds.get(thresholds.partition_point(|threshold| threshold * scale < new)).map_or(NONE, |threshold| threshold * scale) }
+            if new <= old {
+                old
+            } else {
+                thresholds
+                    .get(thresholds.partition_point(|threshold| threshold * scale < new))
+                    .map_or(NONE, |threshold| threshold * scale)
+            }
         };
         self.reopen(self.given().iter().zip(&next.closed).enumerate().map(widen).collect());
     }
 
     fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
-        let is_open = |at: usize, bound: i128| bound == NONE || thresholds.binary_search(&Int::from_i128(bound / scale(self.size, at))).is_ok();
-        let narrowed: Vec<i128> = self.given().iter().zip(&next.closed).enumerate().map(|(at, (&old, &new))| if is_open(at, old) { new.min(old) } else { old }).collect();
+        let is_open = |at: usize, bound: i128| {
+            bound == NONE || thresholds.binary_search(&Int::from_i128(bound / scale(self.size, at))).is_ok()
+        };
+        let narrowed: Vec<i128> = self
+            .given()
+            .iter()
+            .zip(&next.closed)
+            .enumerate()
+            .map(|(at, (&old, &new))| if is_open(at, old) { new.min(old) } else { old })
+            .collect();
         if narrowed != self.given() {
             self.reopen(narrowed);
         }

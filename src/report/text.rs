@@ -117,6 +117,9 @@ impl Line {
         {
             let follows_blank = line.pieces.last().is_some_and(|(text, _)| text.ends_with(' '));
             if used > hang && follows_blank && used + word.trim_end().width() > width {
+                if let Some((last, _)) = line.pieces.last_mut() {
+                    last.truncate(last.trim_end().len());
+                }
                 lines.push(std::mem::replace(&mut line, Line::plain(" ".repeat(hang))));
                 used = hang;
             }

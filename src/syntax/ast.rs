@@ -255,7 +255,8 @@ impl Ast {
 
     /// The statements that some body holds, each before those inside it.
     pub fn in_use(&self) -> Vec<StatementId> {
-        let mut found: Vec<StatementId> = self.procedures.iter().flat_map(|procedure| &procedure.body).chain(&self.main).copied().collect();
+        let mut found: Vec<StatementId> =
+            self.procedures.iter().flat_map(|procedure| &procedure.body).chain(&self.main).copied().collect();
         let mut at = 0;
         while let Some(&id) = found.get(at) {
             found.extend(self.statement(id).clone().bodies_mut().into_iter().flat_map(std::mem::take));

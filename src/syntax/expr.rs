@@ -162,7 +162,11 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
     /// Adds an expression of another arena.
     pub fn import(&mut self, expr: Expr<'_, V>) -> ExprId {
         let size = if let Node::Load { size, .. } = expr.node() { size.clone() } else { None };
-        let node = expr.node().map(|operand| deeper(|| self.import(expr.at(operand))), |variable| variable, |array| (array, size));
+        let node = expr.node().map(
+            |operand| deeper(|| self.import(expr.at(operand))),
+            |variable| variable,
+            |array| (array, size),
+        );
         self.add(node)
     }
 
@@ -301,15 +305,15 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         }
         let bound = |bound: &Option<Int>, infinity: &str| bound.as_ref().map_or(infinity.to_owned(), Int::to_string);
         match self.node() {
-            Node::Number(number) => drop(write!(out, "{number}")),
-            Node::Boolean(truth) => drop(write!(out, "{truth}")),
+            Node::Number(number) => _ = write!(out, "{number}"),
+            Node::Boolean(truth) => _ = write!(out, "{truth}"),
             Node::Variable(variable) => out.push_str(name(*variable).as_ref()),
             Node::Unknown(None, None) => out.push('?'),
-            Node::Unknown(low, high) => drop(write!(out, "[{}, {}]", bound(low, "-inf"), bound(high, "+inf"))),
+            Node::Unknown(low, high) => _ = write!(out, "[{}, {}]", bound(low, "-inf"), bound(high, "+inf")),
             Node::Nil => out.push_str("nil"),
-            Node::Text(text) => drop(write!(out, "\"{}\"", escaped(text))),
+            Node::Text(text) => _ = write!(out, "\"{}\"", escaped(text)),
             Node::Load { array, index, .. } => put(out, &format!("{}[", name(*array).as_ref()), *index, 0, "]"),
-            Node::Field(variable, selector) => drop(write!(out, "{}.{selector}", name(*variable).as_ref())),
+            Node::Field(variable, selector) => _ = write!(out, "{}.{selector}", name(*variable).as_ref()),
             Node::IsNil(a) => put(out, "is-nil(", *a, 0, ")"),
             Node::Has(a, selector) => put(out, &format!("has-{selector}("), *a, 0, ")"),
             Node::Negate(a) => put(out, "-", *a, 8, ""),

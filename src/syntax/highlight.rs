@@ -5,7 +5,10 @@ use std::sync::LazyLock;
 
 use tree_sitter::{Query, QueryCursor, StreamingIterator};
 
-use super::tree::WHILE;
+use super::tree::{C, WHILE};
+
+static C_QUERY: LazyLock<Query> =
+    LazyLock::new(|| Query::new(&C.language, tree_sitter_c::HIGHLIGHT_QUERY).expect("the query fits its grammar"));
 
 static WHILE_QUERY: LazyLock<Query> = LazyLock::new(|| {
     Query::new(&WHILE.language, include_str!("../../grammar-while/queries/highlights.scm"))
@@ -18,7 +21,7 @@ pub(crate) fn highlights(
     text: &str,
     range: Range<usize>,
 ) -> Vec<(Range<usize>, &'static str)> {
-    let query: &'static Query = &WHILE_QUERY;
+    let query: &'static Query = if *tree.language() == C.language { &C_QUERY } else { &WHILE_QUERY };
     let mut cursor = QueryCursor::new();
     let mut captures = cursor.set_byte_range(range).captures(query, tree.root_node(), text.as_bytes());
     let mut found = Vec::new();

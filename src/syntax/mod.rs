@@ -3,6 +3,7 @@
 
 mod ast;
 mod builder;
+mod c;
 mod decode;
 mod diagnostic;
 mod expr;
@@ -18,19 +19,33 @@ pub(crate) use diagnostic::{Checked, Diagnostic, MOST_ERRORS};
 pub(crate) use expr::{Expr, ExprId, Exprs, Node, Selector};
 pub(crate) use highlight::highlights;
 pub(crate) use print::print;
-pub(crate) use source::{Source, Span};
+pub(crate) use source::{Language, Source, Span};
 
 /// A syntax tree, which even a broken text has, and the Ast or the errors.
 pub(crate) struct Parsed {
-    pub tree: tree_sitter::Tree,
+    pub tree: Option<tree_sitter::Tree>,
     /// Whether the tree is that of the text as it stands, so that a later parse can build on it.
     pub reusable: bool,
     pub ast: Result<Ast, Vec<Diagnostic>>,
 }
 
+/// Gives the text of a file that the source includes.
+pub(crate) type Include<'a> = &'a dyn Fn(&str) -> Result<String, String>;
+
 /// `earlier` is a previous version of the text with its tree, for an incremental parse.
-pub(crate) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>) -> Parsed {
-    while_language::parse(source, earlier)
+pub(crate) fn parse(
+    source: &Source,
+    earlier: Option<(&str, &tree_sitter::Tree)>,
+    include: Include<'_>,
+    keeps_tree: bool,
+) -> Parsed {
+    if source.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
+        // What is lowered is the expanded text; what is highlighted is the source.
+        let tree = keeps_tree.then(|| tree::C.parse(&source.text, None));
+        return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
+    }
+    let parsed = while_language::parse(source, earlier);
+    Parsed { tree: parsed.tree.filter(|_| keeps_tree), ..parsed }
 }
 
 /// An expression on its own, as in `--assume`, with the Ast that holds it.
@@ -39,7 +54,7 @@ pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
     let first_message = |errors: Vec<Diagnostic>| {
         errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
     };
-    let ast = parse(&source, None).ast.map_err(first_message)?;
+    let ast = while_language::parse(&source, None).ast.map_err(first_message)?;
     match ast.statements[..] {
         [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
         _ => Err("expected one expression, without calls or side effects".to_owned()),

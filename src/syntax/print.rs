@@ -33,25 +33,49 @@ struct Printer<'a> {
 /// `ast` is `original` or was made from it; a comment is kept if the statement that it was with is.
 pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String, String> {
     let statements = ast.in_use();
-    if statements.iter().any(|&id| matches!(ast.statement(id), Statement::Action(Action::Print { ends_line: false, .. }, _))) {
+    if statements
+        .iter()
+        .any(|&id| matches!(ast.statement(id), Statement::Action(Action::Print { ends_line: false, .. }, _)))
+    {
         return Err("While cannot print part of a line, as a `printf` without a final newline does".to_owned());
     }
-    let mut printer = Printer { ast, comments: attach(original, source), out: String::new(), depth: 0, continues: Vec::new() };
+    let mut printer =
+        Printer { ast, comments: attach(original, source), out: String::new(), depth: 0, continues: Vec::new() };
     printer.comments_before(Owner::File);
     let mentioned: FxHashSet<Name> = statements.iter().flat_map(|&id| ast.statement(id).names(ast)).collect();
-    let assigned: FxHashSet<Name> = statements.iter().filter_map(|&id| if let Statement::Action(action, _) = ast.statement(id) { action.defines() } else { None }).collect();
-    let locals: FxHashSet<Name> = ast.procedures.iter().flat_map(|procedure| procedure.inputs.iter().chain(&procedure.results).chain(&procedure.locals)).map(|local| local.name).collect();
+    let assigned: FxHashSet<Name> = statements
+        .iter()
+        .filter_map(|&id| if let Statement::Action(action, _) = ast.statement(id) { action.defines() } else { None })
+        .collect();
+    let locals: FxHashSet<Name> = ast
+        .procedures
+        .iter()
+        .flat_map(|procedure| procedure.inputs.iter().chain(&procedure.results).chain(&procedure.locals))
+        .map(|local| local.name)
+        .collect();
     // A declaration that the author did not write is needed only where nothing else makes the name a global.
     let is_needed = |global: &&Declaration| match global.hidden {
         true => mentioned.contains(&global.name),
-        false => global.span != Span::default() || !mentioned.contains(&global.name) || locals.contains(&global.name) || (while_language::is_value_word(ast.name(global.name)) && !assigned.contains(&global.name)),
+        false => {
+            global.span != Span::default()
+                || !mentioned.contains(&global.name)
+                || locals.contains(&global.name)
+                || (while_language::is_value_word(ast.name(global.name)) && !assigned.contains(&global.name))
+        }
     };
     printer.declare(ast.globals.iter().filter(is_needed));
     for procedure in &ast.procedures {
         let names = |group: &[Declaration]| group.iter().map(|parameter| ast.name(parameter.name)).collect::<Vec<_>>();
         let label = |site: Site| site.written.map_or_else(String::new, |written| format!("^{}", written.number));
         printer.comments_before(Owner::Procedure(procedure.name));
-        printer.line(&format!("proc {} is{}", signature(ast.name(procedure.name), &names(&procedure.inputs), &names(&procedure.results)), label(procedure.entry)), Some(Owner::Procedure(procedure.name)));
+        printer.line(
+            &format!(
+                "proc {} is{}",
+                signature(ast.name(procedure.name), &names(&procedure.inputs), &names(&procedure.results)),
+                label(procedure.entry)
+            ),
+            Some(Owner::Procedure(procedure.name)),
+        );
         printer.depth += 1;
         printer.declare(procedure.locals.iter().filter(|local| !local.hidden || mentioned.contains(&local.name)));
         printer.body(&procedure.body);
@@ -65,13 +89,19 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
 /// A comment goes with the statement that ends on its line, or else with the next one.
 fn attach<'a>(ast: &Ast, source: &'a Source) -> FxHashMap<Owner, Comments<'a>> {
     let statements = ast.in_use().into_iter().map(|id| (ast.statement(id).span(), Owner::Statement(id)));
-    let mut owners: Vec<(Span, Owner)> = statements.chain(ast.procedures.iter().map(|procedure| (procedure.entry.span, Owner::Procedure(procedure.name)))).collect();
+    let mut owners: Vec<(Span, Owner)> = statements
+        .chain(ast.procedures.iter().map(|procedure| (procedure.entry.span, Owner::Procedure(procedure.name))))
+        .collect();
     owners.sort_by_key(|(span, _)| span.start);
     let mut comments: FxHashMap<Owner, Comments<'a>> = FxHashMap::default();
     for &comment in &ast.comments {
         let (next, text) = (owners.partition_point(|(span, _)| span.start < comment.start), source.slice(comment));
         match (next.checked_sub(1).map(|previous| owners[previous]), owners.get(next)) {
-            (Some((span, owner)), following) if source.line_of(span.end) == source.line_of(comment.start) || following.is_none() => comments.entry(owner).or_default().after.push(text),
+            (Some((span, owner)), following)
+                if source.line_of(span.end) == source.line_of(comment.start) || following.is_none() =>
+            {
+                comments.entry(owner).or_default().after.push(text)
+            }
             (Some(_), Some((_, owner))) => comments.entry(*owner).or_default().before.push(text),
             _ => comments.entry(Owner::File).or_default().before.push(text),
         }
@@ -81,26 +111,48 @@ fn attach<'a>(ast: &Ast, source: &'a Source) -> FxHashMap<Owner, Comments<'a>> {
 
 /// A mark that opens a comment only in some places becomes one that always does.
 fn comment_text(comment: &str) -> String {
-    let text = ["%", "--", "'"].into_iter().find_map(|mark| comment.strip_prefix(mark)).map_or_else(|| comment.to_owned(), |text| format!("//{text}"));
-    text.trim_end().split('\n').map(|line| crate::support::printable(&line.replace('\t', " "))).collect::<Vec<_>>().join("\n")
+    let text = ["%", "--", "'"]
+        .into_iter()
+        .find_map(|mark| comment.strip_prefix(mark))
+        .map_or_else(|| comment.to_owned(), |text| format!("//{text}"));
+    text.trim_end()
+        .split('\n')
+        .map(|line| crate::support::printable(&line.replace('\t', " ")))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 impl Printer<'_> {
     fn line(&mut self, text: &str, owner: Option<Owner>) {
         self.out += &format!("{}{text}", "  ".repeat(self.depth.min(DEEPEST_INDENT)));
-        let trailing = owner.and_then(|owner| self.comments.get_mut(&owner)).map(|comments| std::mem::take(&mut comments.after)).unwrap_or_default();
-        self.out += &trailing.iter().map(|comment| format!(" {}", comment_text(comment))).collect::<Vec<_>>().join("\n");
+        let trailing = owner
+            .and_then(|owner| self.comments.get_mut(&owner))
+            .map(|comments| std::mem::take(&mut comments.after))
+            .unwrap_or_default();
+        self.out +=
+            &trailing.iter().map(|comment| format!(" {}", comment_text(comment))).collect::<Vec<_>>().join("\n");
         self.out.push('\n');
     }
 
     fn comments_before(&mut self, owner: Owner) {
-        let comments = self.comments.get_mut(&owner).map(|comments| std::mem::take(&mut comments.before)).unwrap_or_default();
+        let comments =
+            self.comments.get_mut(&owner).map(|comments| std::mem::take(&mut comments.before)).unwrap_or_default();
         comments.iter().for_each(|comment| self.line(&comment_text(comment), None));
     }
 
     fn declare<'d>(&mut self, declarations: impl Iterator<Item = &'d Declaration>) {
-        let text = |declared: &Declaration| format!("{}{}", self.ast.name(declared.name), declared.size.as_ref().map_or_else(String::new, |size| format!("[{size}]")));
-        declarations.map(text).collect::<Vec<String>>().chunks(12).for_each(|names| self.line(&format!("var {};", names.join(", ")), None));
+        let text = |declared: &Declaration| {
+            format!(
+                "{}{}",
+                self.ast.name(declared.name),
+                declared.size.as_ref().map_or_else(String::new, |size| format!("[{size}]"))
+            )
+        };
+        declarations
+            .map(text)
+            .collect::<Vec<String>>()
+            .chunks(12)
+            .for_each(|names| self.line(&format!("var {};", names.join(", ")), None));
     }
 
     fn expr(&self, id: ExprId) -> String {
@@ -116,21 +168,39 @@ impl Printer<'_> {
     }
 
     fn test(&self, test: &Test, is_negated: bool) -> String {
-        Printer::labelled(if is_negated { format!("not ({})", self.expr(test.condition)) } else { self.expr(test.condition) }, [test.site.written, None])
+        Printer::labelled(
+            if is_negated { format!("not ({})", self.expr(test.condition)) } else { self.expr(test.condition) },
+            [test.site.written, None],
+        )
     }
 
     /// A statement that fits in one block.
     fn simple(&self, id: StatementId) -> Option<String> {
         let (text, labels) = match self.ast.statement(id) {
-            Statement::Action(action, site) => (action.text(&self.ast.exprs, &|name| self.ast.name(name)), [site.written, None]),
+            Statement::Action(action, site) => {
+                (action.text(&self.ast.exprs, &|name| self.ast.name(name)), [site.written, None])
+            }
             Statement::Call(call) => {
                 let operands: Vec<String> = call.operands.iter().map(|&operand| self.expr(operand)).collect();
-                (format!("call {}({})", self.ast.name(call.callee), operands.join(", ")), [call.site.written, call.return_label])
+                (
+                    format!("call {}({})", self.ast.name(call.callee), operands.join(", ")),
+                    [call.site.written, call.return_label],
+                )
             }
             Statement::Jump(Jump::Goto(name), site) => (format!("goto {}", self.ast.name(*name)), [site.written, None]),
             Statement::Jump(Jump::Break, site) => ("break".to_owned(), [site.written, None]),
-            Statement::Jump(Jump::Continue, site) => (self.continues.last().cloned().flatten().map_or("continue".to_owned(), |target| format!("goto {target}")), [site.written, None]),
-            Statement::Jump(Jump::Return(value), site) => (value.map_or("return".to_owned(), |value| format!("return {}", self.expr(value))), [site.written, None]),
+            Statement::Jump(Jump::Continue, site) => (
+                self.continues
+                    .last()
+                    .cloned()
+                    .flatten()
+                    .map_or("continue".to_owned(), |target| format!("goto {target}")),
+                [site.written, None],
+            ),
+            Statement::Jump(Jump::Return(value), site) => (
+                value.map_or("return".to_owned(), |value| format!("return {}", self.expr(value))),
+                [site.written, None],
+            ),
             _ => return None,
         };
         Some(Printer::labelled(text, labels))
@@ -154,7 +224,15 @@ impl Printer<'_> {
             self.line(&format!("{opening} {} then {{", self.test(test, false)), Some(Owner::Statement(id)));
             self.indented(|this| this.body(then));
             match otherwise[..] {
-                [only] if matches!(ast.statement(only), Statement::If { .. }) && self.comments.get(&Owner::Statement(only)).is_none_or(|comments| comments.before.is_empty()) => (id, opening) = (only, "} else if"),
+                [only]
+                    if matches!(ast.statement(only), Statement::If { .. })
+                        && self
+                            .comments
+                            .get(&Owner::Statement(only))
+                            .is_none_or(|comments| comments.before.is_empty()) =>
+                {
+                    (id, opening) = (only, "} else if")
+                }
                 [] => return self.line("}", None),
                 _ => {
                     self.line("} else {", None);
@@ -172,11 +250,29 @@ impl Printer<'_> {
 
     fn cycle(&mut self, cycle: &Loop, id: StatementId) {
         let (owner, is_repeat) = (Some(Owner::Statement(id)), !cycle.first.is_empty() || !cycle.stays_on);
-        let fits_head = |&step: &StatementId| matches!(self.ast.statement(step), Statement::Call(_) | Statement::Action(Action::Assign(..) | Action::Skip, _));
-        let step = cycle.step.iter().map(|step| self.simple(*step).filter(|_| fits_head(step))).collect::<Option<Vec<String>>>().filter(|_| !is_repeat);
+        let fits_head = |&step: &StatementId| {
+            matches!(
+                self.ast.statement(step),
+                Statement::Call(_) | Statement::Action(Action::Assign(..) | Action::Skip, _)
+            )
+        };
+        let step = cycle
+            .step
+            .iter()
+            .map(|step| self.simple(*step).filter(|_| fits_head(step)))
+            .collect::<Option<Vec<String>>>()
+            .filter(|_| !is_repeat);
         // What must follow a `continue`, and has no place in the head, stands at the body's end behind a target.
-        let tail: &[StatementId] = if is_repeat { &cycle.before } else if step.is_none() { &cycle.step } else { &[] };
-        let name = || (id.index()..).map(|number| format!("next{number}'")).find(|name| !self.ast.names.contains(name.as_str()));
+        let tail: &[StatementId] = if is_repeat {
+            &cycle.before
+        } else if step.is_none() {
+            &cycle.step
+        } else {
+            &[]
+        };
+        let name = || {
+            (id.index()..).map(|number| format!("next{number}'")).find(|name| !self.ast.names.contains(name.as_str()))
+        };
         let target = if tail.is_empty() { None } else { name() };
         let condition = if cycle.before.is_empty() { self.test(&cycle.test, false) } else { "true".to_owned() };
         match step.filter(|step| !step.is_empty()) {
@@ -198,6 +294,10 @@ impl Printer<'_> {
             this.body(tail);
         });
         self.continues.pop();
-        if is_repeat { self.line(&format!("until {};", self.test(&cycle.test, cycle.stays_on)), owner) } else { self.line("}", None) }
+        if is_repeat {
+            self.line(&format!("until {};", self.test(&cycle.test, cycle.stays_on)), owner)
+        } else {
+            self.line("}", None)
+        }
     }
 }

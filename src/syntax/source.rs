@@ -29,11 +29,19 @@ impl Span {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Language {
+    While,
+    C,
+}
+
 /// Decoded text, whose lines end in `\n`, under the name that messages call it by.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
+    /// `None` leaves it to the content.
+    pub language: Option<Language>,
     line_starts: Vec<u32>,
 }
 
@@ -41,7 +49,11 @@ impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         let text: String = text.into();
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        Source { name: name.into(), text, line_starts }
+        Source { name: name.into(), text, language: None, line_starts }
+    }
+
+    pub fn in_language(self, language: Option<Language>) -> Source {
+        Source { language, ..self }
     }
 
     pub fn slice(&self, span: Span) -> &str {

@@ -32,6 +32,8 @@ fn while_language() -> tree_sitter::Language {
 
 pub(crate) static WHILE: LazyLock<Grammar> = LazyLock::new(|| Grammar::new(while_language()));
 
+pub(crate) static C: LazyLock<Grammar> = LazyLock::new(|| Grammar::new(tree_sitter_c::LANGUAGE.into()));
+
 impl Grammar {
     pub fn new(language: tree_sitter::Language) -> Grammar {
         let kinds =

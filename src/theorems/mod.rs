@@ -2,6 +2,7 @@
 
 mod sets;
 mod solvers;
+mod uses;
 mod values;
 
 use std::sync::Arc;

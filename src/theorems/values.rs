@@ -59,6 +59,11 @@ described! {
     intervals_without_conditions_describe_every_state: "-a interval --conditions ignore --narrowing off",
     constant_states_describe_every_state: "-a constant-states --set-limit 3",
     sign_states_describe_every_state: "-a sign-states",
+    congruences_describe_every_state: "-a congruence",
+    octagons_describe_every_state: "-a octagon --widening-delay 3",
+    equalities_describe_every_state: "-a equalities",
+    the_combination_describes_every_state: "-a combined --thresholds on",
+    partitions_describe_every_state: "-a combined --partition 4 --widening-delay 1",
 }
 
 #[test]

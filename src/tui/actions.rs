@@ -192,7 +192,12 @@ impl App {
                 (&["next solver"], "solver"),
                 (&["back"], "back"),
             ],
-            _ if self.scope() == Scope::Optimising => &[(&["pass fold", "pass branches", "pass cse", "pass hoist", "pass dead"], "passes"), (&["open result"], "open"), (&["save result"], "save"), (&["back"], "back")],
+            _ if self.scope() == Scope::Optimising => &[
+                (&["pass fold", "pass branches", "pass cse", "pass hoist", "pass dead"], "passes"),
+                (&["open result"], "open"),
+                (&["save result"], "save"),
+                (&["back"], "back"),
+            ],
             View::Facts => &[
                 (&["next analysis"], "analysis"),
                 (&["deepen", "shallow"], "depth"),

@@ -96,6 +96,7 @@ pub(super) struct App {
     pub theme: Theme,
     pub notation: Notation,
     pub mouse: bool,
+    pub language: Option<crate::syntax::Language>,
     /// From the command line. They hold for every file that is opened.
     pub overrides: Overrides,
     pub folder: Option<PathBuf>,
@@ -143,6 +144,7 @@ impl App {
             theme: Theme::load(options.theme.as_deref().unwrap_or("terminal"), depth)?,
             notation: options.notation,
             mouse: options.mouse,
+            language: options.language,
             settings: options.overrides.over(&Settings::default()),
             overrides: options.overrides,
             folder: options.path.clone().filter(|path| path.is_dir()),

@@ -22,11 +22,16 @@ type Make = Arc<dyn Fn() -> Result<String, String> + Send + Sync>;
 impl App {
     /// The open file's name, without its folder and its ending.
     pub fn stem(&self) -> String {
-        self.file.as_ref().and_then(|file| std::path::Path::new(&file.name).file_stem()).map_or_else(String::new, |stem| stem.to_string_lossy().replace(' ', "-"))
+        self.file
+            .as_ref()
+            .and_then(|file| std::path::Path::new(&file.name).file_stem())
+            .map_or_else(String::new, |stem| stem.to_string_lossy().replace(' ', "-"))
     }
 
     pub fn write_out(&mut self, suggestion: &str, text: String) -> Done {
-        self.ask_for_path("Write to", suggestion, move |app, path| files::save(path, text.as_bytes()).map(|()| app.say(format!("wrote {}", files::name(path)))))
+        self.ask_for_path("Write to", suggestion, move |app, path| {
+            files::save(path, text.as_bytes()).map(|()| app.say(format!("wrote {}", files::name(path))))
+        })
     }
 
     fn copy(&mut self, text: String, what: &str) -> Done {
@@ -39,12 +44,25 @@ impl App {
 
     fn command_line(&self) -> String {
         let file = quoted(self.file.as_ref().map_or("", |file| &file.name));
-        let base = self.document.as_ref().map_or_else(Settings::default, |document| document.defaults.over(&Settings::default()));
-        let flags = |settings: &Settings| settings.flags_from(&base).iter().map(|flag| format!(" {flag}")).collect::<String>();
+        let base = self
+            .document
+            .as_ref()
+            .map_or_else(Settings::default, |document| document.defaults.over(&Settings::default()));
+        let flags =
+            |settings: &Settings| settings.flags_from(&base).iter().map(|flag| format!(" {flag}")).collect::<String>();
         match (&self.view, &self.results.compared) {
-            (View::Compare(Baseline::Observed), _) => format!("whilescope compare {file}{} --against observed", flags(&self.settings)),
-            (View::Compare(_), Some([Some(left), Some(right)])) => format!("whilescope compare {file}{} --against {}", flags(left), quoted(&right.flags_from(left).join(" "))),
-            _ => format!("whilescope {}", self.page_command().replace("FILE", &format!("{file}{}", flags(&self.settings)))),
+            (View::Compare(Baseline::Observed), _) => {
+                format!("whilescope compare {file}{} --against observed", flags(&self.settings))
+            }
+            (View::Compare(_), Some([Some(left), Some(right)])) => format!(
+                "whilescope compare {file}{} --against {}",
+                flags(left),
+                quoted(&right.flags_from(left).join(" "))
+            ),
+            _ => format!(
+                "whilescope {}",
+                self.page_command().replace("FILE", &format!("{file}{}", flags(&self.settings)))
+            ),
         }
     }
 
@@ -68,30 +86,48 @@ impl App {
 
     pub fn export(&mut self) -> Done {
         let (solution, notation, command) = (self.solution()?, self.notation, self.command_line());
-        let (page, compared) = (self.page().cloned(), self.results.comparison.clone().and_then(Result::ok).filter(|_| matches!(self.view, View::Compare(_))));
+        let (page, compared) = (
+            self.page().cloned(),
+            self.results.comparison.clone().and_then(Result::ok).filter(|_| matches!(self.view, View::Compare(_))),
+        );
         let names = self.results.compared.as_ref().map_or_else(Default::default, comparison::column_names);
         let is_large = solution.program().blocks.len() * solution.program().variables.len() > LARGEST_EXPORT;
-        let what = page.as_ref().map_or(if compared.is_some() { "comparison" } else { "results" }.to_owned(), |page| page.title.to_lowercase());
+        let what = page.as_ref().map_or(if compared.is_some() { "comparison" } else { "results" }.to_owned(), |page| {
+            page.title.to_lowercase()
+        });
         let mut offers: Vec<(String, Format, Make)> = Vec::new();
         for &format in &Format::ALL[..4] {
-            let (solution, page, compared, names) = (Arc::clone(&solution), page.clone(), compared.clone(), names.clone());
+            let (solution, page, compared, names) =
+                (Arc::clone(&solution), page.clone(), compared.clone(), names.clone());
             let make = move || match (&page, &compared) {
                 (Some(page), _) => Ok(format.page(page).unwrap_or_default()),
                 _ if is_large => Err("this is too large to export here; the commands can print part of it".to_owned()),
                 (_, Some(compared)) if format == Format::Json => comparison::document(compared, &names),
-                (_, Some(compared)) => Ok(format.page(&comparison::page(compared, &names, notation)).unwrap_or_default()),
+                (_, Some(compared)) => {
+                    Ok(format.page(&comparison::page(compared, &names, notation)).unwrap_or_default())
+                }
                 _ if format == Format::Json => json::solution(&solution, &Places::all(&solution)),
-                _ => Ok(format.page(&export::results(&solution, &Places::all(&solution), notation)).unwrap_or_default()),
+                _ => {
+                    Ok(format.page(&export::results(&solution, &Places::all(&solution), notation)).unwrap_or_default())
+                }
             };
             offers.push((what.clone(), format, Arc::new(make)));
         }
-        for (&format, has_facts) in [false, true].into_iter().flat_map(|has_facts| Format::ALL[4..].iter().map(move |format| (format, has_facts))) {
+        for (&format, has_facts) in [false, true]
+            .into_iter()
+            .flat_map(|has_facts| Format::ALL[4..].iter().map(move |format| (format, has_facts)))
+        {
             let solution = Arc::clone(&solution);
             let make = move || Ok(format.graph(solution.program(), has_facts.then_some(&solution)).unwrap_or_default());
             offers.push((if has_facts { "graph with facts" } else { "graph" }.to_owned(), format, Arc::new(make)));
         }
         offers.rotate_left(if self.focus == Pane::Graph { 4 } else { 0 });
-        let mut items: Vec<Item> = offers.into_iter().map(|(what, format, make)| Item::new(format!("{what} as {}", format.name()), "", move |app| app.deliver(format, Arc::clone(&make)))).collect();
+        let mut items: Vec<Item> = offers
+            .into_iter()
+            .map(|(what, format, make)| {
+                Item::new(format!("{what} as {}", format.name()), "", move |app| app.deliver(format, Arc::clone(&make)))
+            })
+            .collect();
         items.push(Item::new("command line", command.clone(), move |app| app.copy(command.clone(), &command)));
         self.pick("Export", items)
     }
@@ -102,8 +138,13 @@ impl App {
             reporter.report(move |app| {
                 let asked = made.and_then(|text| {
                     let (name, copy) = (format!("{}.{}", app.stem(), format.extension()), text.clone());
-                    let to_file = ('f', "to a file".to_owned(), callback(move |app| app.write_out(&name, text.clone())));
-                    let to_clipboard = ('c', "to the clipboard".to_owned(), callback(move |app| app.copy(copy.clone(), format.name())));
+                    let to_file =
+                        ('f', "to a file".to_owned(), callback(move |app| app.write_out(&name, text.clone())));
+                    let to_clipboard = (
+                        'c',
+                        "to the clipboard".to_owned(),
+                        callback(move |app| app.copy(copy.clone(), format.name())),
+                    );
                     app.ask(format!("Export as {}:", format.name()), vec![to_file, to_clipboard])
                 });
                 app.report(asked);

@@ -19,12 +19,17 @@ const MARKED_UNASKED: usize = 5000;
 impl App {
     /// Brings the marks up to date with the settings.
     pub fn find_marks(&mut self) {
-        let is_wanted = |solver: &crate::insight::Solver| solver.program.blocks.len() <= MARKED_UNASKED || self.page_name() == Some("Checks");
+        let is_wanted = |solver: &crate::insight::Solver| {
+            solver.program.blocks.len() <= MARKED_UNASKED || self.page_name() == Some("Checks")
+        };
         let (solver, settings) = (self.results.solver.clone().filter(is_wanted), self.settings.clone());
         self.workers.discard(self.results.findings.take());
         let Some(solver) = solver else { return self.workers.cancel(Lane::Check) };
         self.workers.start(Lane::Check, move |reporter| {
-            let found = check(&solver, &settings, false, &reporter.control).ok().filter(|found| !found.is_partial).map(Arc::new);
+            let found = check(&solver, &settings, false, &reporter.control)
+                .ok()
+                .filter(|found| !found.is_partial)
+                .map(Arc::new);
             reporter.report(|app| app.results.findings = found);
         });
     }
@@ -32,9 +37,14 @@ impl App {
     /// The findings at a label that need attention.
     pub fn findings_at(&self, label: Label) -> impl Iterator<Item = &Finding> {
         let found = self.results.findings.as_ref().zip(self.program.as_ref()).map_or(&[][..], |(found, program)| {
-            &found.list[found.list.partition_point(|finding| program.text_position(finding.label) < program.text_position(label))..]
+            &found.list[found
+                .list
+                .partition_point(|finding| program.text_position(finding.label) < program.text_position(label))..]
         });
-        found.iter().take_while(move |finding| finding.label == label).filter(|finding| finding.verdict >= Verdict::Warning)
+        found
+            .iter()
+            .take_while(move |finding| finding.label == label)
+            .filter(|finding| finding.verdict >= Verdict::Warning)
     }
 
     pub fn mark_at(&self, label: Label) -> Option<(&'static str, Tone)> {
@@ -42,7 +52,9 @@ impl App {
     }
 
     pub fn show_checks(&mut self) -> Done {
-        self.toggle_page("Checks", Follows::Nothing, |from, control| Ok(findings::page(&from.solver.program, &check(&from.solver, &from.settings, false, control)?)))?;
+        self.toggle_page("Checks", Follows::Nothing, |from, control| {
+            Ok(findings::page(&from.solver.program, &check(&from.solver, &from.settings, false, control)?))
+        })?;
         if self.results.findings.is_none() {
             self.find_marks();
         }
@@ -52,8 +64,13 @@ impl App {
     /// The page's position has a bit for each pass that is turned off.
     pub fn show_optimised(&mut self) -> Done {
         self.toggle_page(OPTIMISED, Follows::Position, |from, control| {
-            let passes: Vec<Pass> = Pass::ALL.iter().copied().filter(|&pass| from.position >> pass as usize & 1 == 0).collect();
-            Ok(findings::optimisation(&from.solver.program, &optimize(&from.solver, &from.settings, &passes, control)?, &passes))
+            let passes: Vec<Pass> =
+                Pass::ALL.iter().copied().filter(|&pass| from.position >> pass as usize & 1 == 0).collect();
+            Ok(findings::optimisation(
+                &from.solver.program,
+                &optimize(&from.solver, &from.settings, &passes, control)?,
+                &passes,
+            ))
         })
     }
 
@@ -63,7 +80,11 @@ impl App {
 
     /// The optimised text, and a name for it.
     fn optimised(&self) -> Result<(String, String), String> {
-        let text = self.page().filter(|_| self.workers.running(Lane::View).is_none()).and_then(|page| page.program.clone()).ok_or("there is no optimised program yet")?;
+        let text = self
+            .page()
+            .filter(|_| self.workers.running(Lane::View).is_none())
+            .and_then(|page| page.program.clone())
+            .ok_or("there is no optimised program yet")?;
         Ok((text, format!("{}-optimised.while", self.stem())))
     }
 

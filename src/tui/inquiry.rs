@@ -96,7 +96,8 @@ impl App {
     pub fn why(&mut self) -> Done {
         let (solution, label) = (self.solution()?, self.selection.label);
         let mut topics = topics(&solution, label, TOPICS_OFFERED);
-        let alarms: Vec<String> = self.findings_at(label).map(|finding| finding.topic.clone()).filter(|topic| !topic.is_empty()).collect();
+        let alarms: Vec<String> =
+            self.findings_at(label).map(|finding| finding.topic.clone()).filter(|topic| !topic.is_empty()).collect();
         topics.retain(|topic| !alarms.contains(topic));
         topics.splice(..0, alarms);
         if let [only] = &topics[..] {
@@ -132,11 +133,22 @@ impl App {
                 words: &|fact| from.notation.text(fact),
                 control,
             };
-            let command = Some(format!("explain FILE --at {} --about {}", from.solver.program.number(label), crate::settings::quoted(&about)));
+            let command = Some(format!(
+                "explain FILE --at {} --about {}",
+                from.solver.program.number(label),
+                crate::settings::quoted(&about)
+            ));
             // A finding is about values, whichever analysis is shown.
             let answer = question.answer(&about).or_else(|error| {
                 let settings = from.solver.of_values(&from.settings);
-                Question { settings: &settings, solution: &*from.solver.solve(&settings, control)?, context: None, ..question }.answer(&about).map_err(|_| error)
+                Question {
+                    settings: &settings,
+                    solution: &*from.solver.solve(&settings, control)?,
+                    context: None,
+                    ..question
+                }
+                .answer(&about)
+                .map_err(|_| error)
             });
             Ok(Page { command, ..explanation::page(from.solution.program(), &about, &answer?) })
         })

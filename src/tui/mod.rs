@@ -49,6 +49,7 @@ pub(crate) struct Options {
     pub theme: Option<String>,
     pub notation: Notation,
     pub mouse: bool,
+    pub language: Option<crate::syntax::Language>,
 }
 
 pub(crate) fn explore(catalog: Catalog, options: Options) -> Result<(), String> {

@@ -138,7 +138,15 @@ impl App {
     /// Doubles or halves the number of partitions, since each doubling remembers one more decision.
     pub fn turn_partitions(&mut self, more: bool) -> Done {
         let count = self.settings.partition;
-        self.set("partition", &if more { (2 * count).max(1) } else { count.checked_sub(count.div_ceil(2).max(1)).ok_or("runs are not partitioned")? }.to_string())
+        self.set(
+            "partition",
+            &if more {
+                (2 * count).max(1)
+            } else {
+                count.checked_sub(count.div_ceil(2).max(1)).ok_or("runs are not partitioned")?
+            }
+            .to_string(),
+        )
     }
 
     pub fn toggle_widening(&mut self) -> Done {

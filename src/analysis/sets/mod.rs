@@ -15,10 +15,10 @@ use std::sync::Arc;
 
 pub(super) use self::expressions::Candidates;
 use self::members::{Member, Members};
-use crate::syntax::ExprId;
 use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, Must, Polarity};
 use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, State, View, erase};
+use crate::syntax::ExprId;
 use crate::trie::BitSet;
 
 trait Powerset: Lattice {
@@ -216,8 +216,15 @@ impl<R: SetRules> KillGen for Sets<R> {
     }
 
     fn sites(&self, state: &State, variable: Var) -> Vec<Option<Label>> {
-        let (members, site) = (self.rules.members(), |member: Member| if let Member::Definition(_, site) = member { site } else { None });
-        members.about(variable).within(state.get::<R::Set>().members()).iter().take(16).map(|member| site(members.list()[member])).collect()
+        let (members, site) =
+            (self.rules.members(), |member: Member| if let Member::Definition(_, site) = member { site } else { None });
+        members
+            .about(variable)
+            .within(state.get::<R::Set>().members())
+            .iter()
+            .take(16)
+            .map(|member| site(members.list()[member]))
+            .collect()
     }
 
     fn holds(&self, state: &State, expr: ExprId) -> bool {

@@ -4,6 +4,7 @@
 //! make room; they are then found again anywhere in the heap, which loses precision but no heap.
 
 mod graph;
+mod numbers;
 mod remarks;
 #[cfg(test)]
 mod tests;
@@ -78,6 +79,7 @@ struct Shape {
     program: Arc<Program>,
     selectors: Interner<syntax::Selector>,
     pointers: Pointers,
+    numbers: numbers::Numbers,
     lists: Vec<(Var, Selector)>,
     /// Whether tests and failed dereferences drop graphs. In the book they do not.
     filters: bool,
@@ -104,6 +106,7 @@ impl Shape {
         selectors.sort_unstable();
         Ok(Shape {
             program: Arc::clone(program),
+            numbers: numbers::Numbers::new(program, &lists),
             pointers: Pointers::new(program, lists.iter().map(|(variable, _)| *variable)),
             lists: lists
                 .iter()
@@ -229,6 +232,9 @@ impl Shape {
         match expr.node() {
             Node::Field(variable, _) if graph.location(*variable).is_none() => [false; 2],
             Node::IsNil(operand) if cell(*operand).flatten().is_some() => only(false),
+            Node::IsNil(operand) if cell(*operand) == Some(None) && !self.numbers.may_be(expr.at(*operand)) => {
+                only(true)
+            }
             Node::Has(operand, selector) => match cell(*operand) {
                 Some(None) => only(false),
                 Some(Some(named @ Location::Named(_))) if graph.target(named, self.selector(selector)).is_some() => {

@@ -59,8 +59,14 @@ struct Round<'a, 'b> {
     has_changed: bool,
 }
 
-pub(crate) fn optimize(solver: &Solver, settings: &Settings, passes: &[Pass], control: &Control) -> Result<Optimised, String> {
-    let mut optimiser = Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
+pub(crate) fn optimize(
+    solver: &Solver,
+    settings: &Settings,
+    passes: &[Pass],
+    control: &Control,
+) -> Result<Optimised, String> {
+    let mut optimiser =
+        Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
     let (original, mut solver) = (Arc::clone(&solver.program), solver.clone());
     named_variables(&original, "--outputs", &settings.outputs)?;
     for _ in 0..MOST_ROUNDS {
@@ -77,7 +83,9 @@ pub(crate) fn optimize(solver: &Solver, settings: &Settings, passes: &[Pass], co
                 }
                 Ok(())
             })?;
-            hoisted.map_or(Ok(()), |hoisted| optimiser.apply(&mut solver, pass, |round| round.eliminate(Some(&hoisted))))?;
+            hoisted.map_or(Ok(()), |hoisted| {
+                optimiser.apply(&mut solver, pass, |round| round.eliminate(Some(&hoisted)))
+            })?;
         }
         if Arc::ptr_eq(&before, &solver.program) {
             break;
@@ -88,13 +96,29 @@ pub(crate) fn optimize(solver: &Solver, settings: &Settings, passes: &[Pass], co
 }
 
 impl Optimiser<'_> {
-    fn apply(&mut self, solver: &mut Solver, pass: Pass, work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), String>) -> Result<(), String> {
+    fn apply(
+        &mut self,
+        solver: &mut Solver,
+        pass: Pass,
+        work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), String>,
+    ) -> Result<(), String> {
         let program = Arc::clone(&solver.program);
-        let pointers = Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
-        let mut round = Round { optimiser: self, pass, solver, program: &program, pointers, ast: program.ast.clone(), replacements: FxHashMap::default(), has_changed: false };
+        let pointers =
+            Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
+        let mut round = Round {
+            optimiser: self,
+            pass,
+            solver,
+            program: &program,
+            pointers,
+            ast: program.ast.clone(),
+            replacements: FxHashMap::default(),
+            has_changed: false,
+        };
         work(&mut round)?;
         if round.has_changed {
-            let rebuilt = Program::build(Arc::clone(&program.source), round.finish()).map_err(|errors| format!("the `{}` pass went wrong: {}", pass.name(), errors[0].message))?;
+            let rebuilt = Program::build(Arc::clone(&program.source), round.finish())
+                .map_err(|errors| format!("the `{}` pass went wrong: {}", pass.name(), errors[0].message))?;
             *solver = Solver::new(&solver.catalog, &Arc::new(rebuilt));
         }
         Ok(())
@@ -126,9 +150,18 @@ impl Round<'_, '_> {
         replace(self, expr).unwrap_or_else(|| self.rewrite_operands(expr, replace))
     }
 
-    fn rewrite_operands(&mut self, expr: Expr<'_>, replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>) -> ExprId {
-        let mut operands = expr.operands().map(|operand| deeper(|| self.rewrite(operand, replace))).collect::<Vec<ExprId>>().into_iter();
-        let name = |variable: Var| Name::new(self.ast.names.get_index_of(&self.program.variable(variable).name).unwrap_or(0));
+    fn rewrite_operands(
+        &mut self,
+        expr: Expr<'_>,
+        replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>,
+    ) -> ExprId {
+        let mut operands = expr
+            .operands()
+            .map(|operand| deeper(|| self.rewrite(operand, replace)))
+            .collect::<Vec<ExprId>>()
+            .into_iter();
+        let name =
+            |variable: Var| Name::new(self.ast.names.get_index_of(&self.program.variable(variable).name).unwrap_or(0));
         let node = expr.node().map(|id| operands.next().unwrap_or(id), name, |array| (name(array), None));
         self.ast.exprs.add(node)
     }
@@ -136,8 +169,12 @@ impl Round<'_, '_> {
     /// Rewrites all that a block evaluates.
     fn rewrite_block(&mut self, label: Label, replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>) {
         let program = self.program;
-        let Some(id) = program.info(label).statement.filter(|_| !matches!(program.block(label), Block::Return(_))) else { return };
-        let mut new = program.evaluates(label).map(|expr| self.rewrite(expr, replace)).collect::<Vec<ExprId>>().into_iter();
+        let Some(id) = program.info(label).statement.filter(|_| !matches!(program.block(label), Block::Return(_)))
+        else {
+            return;
+        };
+        let mut new =
+            program.evaluates(label).map(|expr| self.rewrite(expr, replace)).collect::<Vec<ExprId>>().into_iter();
         let mut next = |old: ExprId| new.next().unwrap_or(old);
         match &mut self.ast.statements[id.index()] {
             Statement::Action(action, _) => *action = action.map(next, |name| name),
@@ -152,7 +189,10 @@ impl Round<'_, '_> {
     /// A body with its replacements made.
     fn expanded(&self, body: &[StatementId]) -> Body {
         let expand = |id: &StatementId| match self.replacements.get(id) {
-            Some(others) => others.iter().flat_map(|other| if other == id { vec![*id] } else { deeper(|| self.expanded(&[*other])) }).collect(),
+            Some(others) => others
+                .iter()
+                .flat_map(|other| if other == id { vec![*id] } else { deeper(|| self.expanded(&[*other])) })
+                .collect(),
             None => vec![*id],
         };
         body.iter().flat_map(expand).collect()
@@ -164,19 +204,34 @@ impl Round<'_, '_> {
             statement.bodies_mut().into_iter().for_each(|body| *body = self.expanded(body));
             self.ast.statements[index] = statement;
         }
-        (0..self.ast.procedures.len()).for_each(|index| self.ast.procedures[index].body = self.expanded(&self.ast.procedures[index].body));
+        (0..self.ast.procedures.len())
+            .for_each(|index| self.ast.procedures[index].body = self.expanded(&self.ast.procedures[index].body));
         // Without a top-level statement, a procedure would become the program.
-        let (main, had_main) = (self.expanded(&self.ast.main), self.program.procedure(self.program.main).name.is_none());
+        let (main, had_main) =
+            (self.expanded(&self.ast.main), self.program.procedure(self.program.main).name.is_none());
         let is_blank = main.iter().all(|&id| matches!(self.ast.statement(id), Statement::Target(..)));
         self.ast.main = main;
         if had_main && is_blank {
-            let skip = self.ast.add(Statement::Action(crate::syntax::Action::Skip, Span::new(self.program.source.text.len()..self.program.source.text.len()).into()));
+            let skip = self.ast.add(Statement::Action(
+                crate::syntax::Action::Skip,
+                Span::new(self.program.source.text.len()..self.program.source.text.len()).into(),
+            ));
             self.ast.main.push(skip);
         }
         // A global stays one of the program's, even when its last mention goes.
         let declared: rustc_hash::FxHashSet<Name> = self.ast.globals.iter().map(|global| global.name).collect();
-        let names = self.program.globals.iter().map(|&global| self.ast.intern(&self.program.variable(global).name)).collect::<Vec<Name>>();
-        self.ast.globals.extend(names.into_iter().filter(|name| !declared.contains(name)).map(|name| Declaration::scalar(name, Span::default())));
+        let names = self
+            .program
+            .globals
+            .iter()
+            .map(|&global| self.ast.intern(&self.program.variable(global).name))
+            .collect::<Vec<Name>>();
+        self.ast.globals.extend(
+            names
+                .into_iter()
+                .filter(|name| !declared.contains(name))
+                .map(|name| Declaration::scalar(name, Span::default())),
+        );
         self.ast
     }
 }

@@ -17,11 +17,14 @@ impl Round<'_, '_> {
     }
 
     pub(super) fn branches(&mut self) -> Result<(), String> {
-        let (program, solved) = (self.program, self.solver.solve(&self.solver.of_values(self.optimiser.settings), self.optimiser.control)?);
+        let (program, solved) =
+            (self.program, self.solver.solve(&self.solver.of_values(self.optimiser.settings), self.optimiser.control)?);
         let Some(solution) = self.converged(solved) else { return Ok(()) };
-        let labels: FxHashMap<StatementId, Label> = program.labels().rev().filter_map(|label| Some((program.info(label).statement?, label))).collect();
+        let labels: FxHashMap<StatementId, Label> =
+            program.labels().rev().filter_map(|label| Some((program.info(label).statement?, label))).collect();
         let jumps: Vec<Jump> = program.labels().filter_map(|label| program.jump_at(label)).collect();
-        let wanted: FxHashSet<Name> = jumps.iter().filter_map(|jump| if let Jump::Goto(name) = jump { Some(*name) } else { None }).collect();
+        let wanted: FxHashSet<Name> =
+            jumps.iter().filter_map(|jump| if let Jump::Goto(name) = jump { Some(*name) } else { None }).collect();
         let leaves_loops = jumps.iter().any(|jump| matches!(jump, Jump::Break | Jump::Continue));
         // Inner statements come first, so a body is known to be empty by the time its head is looked at.
         for (id, statement) in program.ast.in_use().into_iter().rev().map(|id| (id, program.ast.statement(id))) {
@@ -39,13 +42,34 @@ impl Round<'_, '_> {
                 }
                 continue;
             }
-            let (Block::Test(condition) | Block::Action(Action::Assert(condition) | Action::Assume(condition))) = *program.block(label) else { continue };
-            let can_be = |outcome: bool| solution.state(label, Side::Entry, None).and_then(|entry| solution.rules().assume(&entry, program.expr(condition), outcome)).is_some();
-            let Some(outcome) = Some(can_be(true)).filter(|&holds| holds != can_be(false) && !self.pointers.may_fail(program.expr(condition))) else { continue };
-            let because = format!("it is always {outcome}, where {}", self.values_of(&solution, label, program.expr(condition)));
+            let (Block::Test(condition) | Block::Action(Action::Assert(condition) | Action::Assume(condition))) =
+                *program.block(label)
+            else {
+                continue;
+            };
+            let can_be = |outcome: bool| {
+                solution
+                    .state(label, Side::Entry, None)
+                    .and_then(|entry| solution.rules().assume(&entry, program.expr(condition), outcome))
+                    .is_some()
+            };
+            let Some(outcome) = Some(can_be(true))
+                .filter(|&holds| holds != can_be(false) && !self.pointers.may_fail(program.expr(condition)))
+            else {
+                continue;
+            };
+            let because =
+                format!("it is always {outcome}, where {}", self.values_of(&solution, label, program.expr(condition)));
             let kept = match statement {
-                Statement::If { then, otherwise, .. } if is_gone(if outcome { otherwise } else { then }) => (if outcome { then } else { otherwise }).clone(),
-                Statement::Loop(cycle) if outcome != cycle.stays_on && is_gone(&cycle.body) && is_gone(&cycle.step) && (!leaves_loops || cycle.first.is_empty() && cycle.before.is_empty()) => {
+                Statement::If { then, otherwise, .. } if is_gone(if outcome { otherwise } else { then }) => {
+                    (if outcome { then } else { otherwise }).clone()
+                }
+                Statement::Loop(cycle)
+                    if outcome != cycle.stays_on
+                        && is_gone(&cycle.body)
+                        && is_gone(&cycle.step)
+                        && (!leaves_loops || cycle.first.is_empty() && cycle.before.is_empty()) =>
+                {
                     [&cycle.first[..], &cycle.before].concat()
                 }
                 Statement::Loop(_) if !matches!(program.expr(condition).node(), Node::Boolean(_) | Node::Number(_)) => {
@@ -60,21 +84,50 @@ impl Round<'_, '_> {
             self.record(label, format!("removed the test {}", self.quote(label)), because);
         }
         let called: FxHashSet<_> = program.calls.iter().map(|call| call.callee).collect();
-        for procedure in program.procedure_ids().filter(|procedure| *procedure != program.main && !called.contains(procedure)).collect::<Vec<_>>().into_iter().rev() {
+        for procedure in program
+            .procedure_ids()
+            .filter(|procedure| *procedure != program.main && !called.contains(procedure))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+        {
             self.ast.procedures.remove(procedure.index());
-            self.record(program.procedure(procedure).first(), format!("removed `{}`", program.procedure(procedure).title()), "nothing calls it".to_owned());
+            self.record(
+                program.procedure(procedure).first(),
+                format!("removed `{}`", program.procedure(procedure).title()),
+                "nothing calls it".to_owned(),
+            );
         }
         Ok(())
     }
 
     pub(super) fn dead(&mut self) -> Result<(), String> {
         let (program, settings, pointers) = (self.program, self.optimiser.settings, Arc::clone(&self.pointers));
-        let outputs = if settings.outputs.is_some() { named_variables(program, "--outputs", &settings.outputs)? } else { program.globals.clone() };
-        let solved = self.solver.liveness(outputs, Some(Box::new(move |expr| pointers.may_fail(expr))), self.optimiser.control)?;
+        let outputs = if settings.outputs.is_some() {
+            named_variables(program, "--outputs", &settings.outputs)?
+        } else {
+            program.globals.clone()
+        };
+        let solved = self.solver.liveness(
+            outputs,
+            Some(Box::new(move |expr| pointers.may_fail(expr))),
+            self.optimiser.control,
+        )?;
         let Some(live) = self.converged(solved) else { return Ok(()) };
-        for label in program.labels().filter(|&label| program.call_graph.is_called(program.owner(label)) && program.jump_at(label).is_none()) {
-            let (Block::Action(Action::Assign(_, value)), &[variable], Some(id)) = (program.block(label), program.defines(label), program.info(label).statement) else { continue };
-            let is_needed = live.rules().sets().zip(live.state(label, Side::Exit, None)).is_none_or(|(sets, exit)| !sets.sites(&exit, variable).is_empty());
+        for label in program
+            .labels()
+            .filter(|&label| program.call_graph.is_called(program.owner(label)) && program.jump_at(label).is_none())
+        {
+            let (Block::Action(Action::Assign(_, value)), &[variable], Some(id)) =
+                (program.block(label), program.defines(label), program.info(label).statement)
+            else {
+                continue;
+            };
+            let is_needed = live
+                .rules()
+                .sets()
+                .zip(live.state(label, Side::Exit, None))
+                .is_none_or(|(sets, exit)| !sets.sites(&exit, variable).is_empty());
             if !is_needed && !self.pointers.may_fail(program.expr(*value)) {
                 self.remove(label, id, format!("{} is not truly live after it", program.variable(variable).name));
             }

@@ -147,7 +147,13 @@ pub(super) fn mermaid(graph: &Graph<'_>) -> String {
 }
 
 pub(super) fn calls(program: &crate::flow::Program, is_dot: bool) -> String {
-    let node = |(index, procedure): (usize, &crate::flow::Procedure)| if is_dot { format!("p{index} [label={}];", dot_text(procedure.title())) } else { format!("p{index}[{}]", mermaid_text(procedure.title())) };
+    let node = |(index, procedure): (usize, &crate::flow::Procedure)| {
+        if is_dot {
+            format!("p{index} [label={}];", dot_text(procedure.title()))
+        } else {
+            format!("p{index}[{}]", mermaid_text(procedure.title()))
+        }
+    };
     let edge = |call: &crate::flow::Call| {
         let (from, to, label) = (call.caller.index(), call.callee.index(), program.number(call.label));
         if is_dot { format!("p{from} -> p{to} [label={label}];") } else { format!("p{from} -->|{label}| p{to}") }

@@ -53,7 +53,7 @@ pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>
         ast.notes.extend(masking.map(|(_, note)| note));
         ast
     });
-    Parsed { tree, reusable, ast }
+    Parsed { tree: Some(tree), reusable, ast }
 }
 
 /// In a file where `%` or `--` opens a comment once, it does so everywhere. Gives the text with each

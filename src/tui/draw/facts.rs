@@ -135,7 +135,11 @@ impl Rows<'_> {
             entry.iter().flat_map(|entry| super::shapes::rows(app, solution, label, entry, &self.leading, self.width)),
         );
         rows.extend(self.watch(label, entry.as_ref()));
-        for (finding, (mark, tone)) in app.findings_at(label).take(CONTEXTS_SHOWN).filter_map(|finding| Some((finding, crate::report::findings::mark(finding.verdict)?))) {
+        for (finding, (mark, tone)) in app
+            .findings_at(label)
+            .take(CONTEXTS_SHOWN)
+            .filter_map(|finding| Some((finding, crate::report::findings::mark(finding.verdict)?)))
+        {
             rows.extend(self.prose(&format!("{mark} {}", finding.message), tone));
         }
         let contexts: Vec<InstanceId> = if chosen.is_some() { Vec::new() } else { solution.contexts(label).collect() };

@@ -74,7 +74,11 @@ fn arrange(area: Rect, app: &App) -> Vec<(Rect, Pane)> {
         }
         // Before and after stand side by side, and the graph makes room.
         (60..120, _) if app.page_name() == Some(super::findings::OPTIMISED) && app.focus != Pane::Graph => {
-            return Layout::horizontal(shares(&[1, 1])).areas::<2>(area).into_iter().zip([Pane::Source, Pane::Results]).collect();
+            return Layout::horizontal(shares(&[1, 1]))
+                .areas::<2>(area)
+                .into_iter()
+                .zip([Pane::Source, Pane::Results])
+                .collect();
         }
         (120.., _) if app.page_name() == Some(super::findings::OPTIMISED) => {
             let [source, results, graph] = Layout::horizontal(shares(&[32, 40, 28])).areas(area);

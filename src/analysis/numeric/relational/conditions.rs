@@ -17,31 +17,53 @@ const MOST_MINIMISED: usize = 16;
 type Condition = (Linear, Comparison);
 
 fn assuming<'a>(blank: &Relations, conditions: impl IntoIterator<Item = &'a Condition>) -> Option<Relations> {
-    conditions.into_iter().try_fold(blank.clone(), |mut state, (form, comparison)| state.require(*comparison, form).map(|()| state))
+    conditions
+        .into_iter()
+        .try_fold(blank.clone(), |mut state, (form, comparison)| state.require(*comparison, form).map(|()| state))
 }
 
 fn implies(state: Option<&Relations>, (form, comparison): &Condition) -> bool {
-    state.and_then(|state| state.range(form)).is_none_or(|range| range.restrict(comparison.having(false), &Interval::constant(&Int::ZERO)).is_none())
+    state
+        .and_then(|state| state.range(form))
+        .is_none_or(|range| range.restrict(comparison.having(false), &Interval::constant(&Int::ZERO)).is_none())
 }
 
 /// All that a state says of a group: equalities first, then bounds, then bounds on pairs.
 fn candidates(state: &Relations, group: usize) -> Vec<Condition> {
     let (members, relation) = (&state.setup.groups.members[group], state.relation(group));
-    let mut ranges: Vec<(Linear, Interval)> = members.iter().rev().map(|&variable| (Linear::variable(variable), state.bounds.get(variable))).collect();
-    for (octagon, a) in relation.iter().filter(|_| state.setup.has_octagons).flat_map(|relation| (0..members.len()).rev().map(|a| (&relation.octagon, a))) {
+    let mut ranges: Vec<(Linear, Interval)> =
+        members.iter().rev().map(|&variable| (Linear::variable(variable), state.bounds.get(variable))).collect();
+    for (octagon, a) in relation
+        .iter()
+        .filter(|_| state.setup.has_octagons)
+        .flat_map(|relation| (0..members.len()).rev().map(|a| (&relation.octagon, a)))
+    {
         for (b, is_sum) in (0..a).rev().flat_map(|b| [(b, false), (b, true)]) {
             let (first, second) = (signed(a, true), signed(b, is_sum));
-            let range = Interval::between(octagon.bound(first ^ 1, second ^ 1).map(|bound| -&bound).as_ref(), octagon.bound(first, second).as_ref());
-            ranges.push((Linear::variable(members[a]).with(members[b], &if is_sum { Int::ONE } else { Int::from(-1) }), range));
+            let range = Interval::between(
+                octagon.bound(first ^ 1, second ^ 1).map(|bound| -&bound).as_ref(),
+                octagon.bound(first, second).as_ref(),
+            );
+            ranges.push((
+                Linear::variable(members[a]).with(members[b], &if is_sum { Int::ONE } else { Int::from(-1) }),
+                range,
+            ));
         }
     }
     let less = |form: &Linear, number: &Int| form.clone().adding(&Int::from(-1), &Linear::constant(number));
     let pinned = ranges.iter().filter_map(|(form, range)| Some(less(form, range.single()?)));
-    let equalities = relation.iter().flat_map(|relation| relation.equalities.rows().iter().rev()).map(|row| state.form(group, row));
-    let sides = |(form, range): &(Linear, Interval)| [range.low().finite().map(|low| less(form, low).negated()), range.high().finite().map(|high| less(form, high))];
+    let equalities =
+        relation.iter().flat_map(|relation| relation.equalities.rows().iter().rev()).map(|row| state.form(group, row));
+    let sides = |(form, range): &(Linear, Interval)| {
+        [range.low().finite().map(|low| less(form, low).negated()), range.high().finite().map(|high| less(form, high))]
+    };
     let mut equations: Vec<Linear> = equalities.chain(pinned).collect();
     equations.sort_by_key(|form| form.terms.len());
-    equations.into_iter().map(|form| (form, Comparison::Equal)).chain(ranges.iter().flat_map(sides).flatten().map(|form| (form, Comparison::AtMost))).collect()
+    equations
+        .into_iter()
+        .map(|form| (form, Comparison::Equal))
+        .chain(ranges.iter().flat_map(sides).flatten().map(|form| (form, Comparison::AtMost)))
+        .collect()
 }
 
 /// The conditions that no others imply, and the state that they make.
@@ -55,7 +77,9 @@ fn essential(state: &Relations, group: usize) -> (Vec<Condition>, Option<Relatio
         }
     }
     for at in (0..if kept.len() <= MOST_MINIMISED { kept.len() } else { 0 }).rev() {
-        if kept[at].1 == Comparison::AtMost && implies(assuming(&blank, kept[..at].iter().chain(&kept[at + 1..])).as_ref(), &kept[at]) {
+        if kept[at].1 == Comparison::AtMost
+            && implies(assuming(&blank, kept[..at].iter().chain(&kept[at + 1..])).as_ref(), &kept[at])
+        {
             kept.remove(at);
         }
     }
@@ -67,32 +91,58 @@ fn sum<'a>(terms: impl Iterator<Item = (&'a Var, Int)>, view: &View<'_>) -> Stri
     terms.sort_by_key(|(variable, factor)| (factor.is_negative(), view.name(**variable)));
     let term = |(index, (variable, factor)): (usize, &(&Var, Int))| {
         let sign = [["", "-"], [" + ", " - "]][usize::from(index > 0)][usize::from(factor.is_negative())];
-        format!("{sign}{}{}", if factor.abs() == Int::ONE { String::new() } else { format!("{} * ", factor.abs()) }, view.name(**variable))
+        format!(
+            "{sign}{}{}",
+            if factor.abs() == Int::ONE { String::new() } else { format!("{} * ", factor.abs()) },
+            view.name(**variable)
+        )
     };
     terms.iter().enumerate().map(term).collect()
 }
 
 fn text((form, comparison): &Condition, view: &View<'_>) -> String {
     let (constant, is_equation) = (form.rest.single().cloned().unwrap_or_default(), *comparison == Comparison::Equal);
-    let side = |is_negative: bool| sum(form.terms.iter().filter(|(_, factor)| factor.is_negative() == is_negative).map(|(variable, factor)| (variable, factor.abs())), view);
+    let side = |is_negative: bool| {
+        sum(
+            form.terms
+                .iter()
+                .filter(|(_, factor)| factor.is_negative() == is_negative)
+                .map(|(variable, factor)| (variable, factor.abs())),
+            view,
+        )
+    };
     let (left, right, symbol) = (side(false), side(true), comparison.symbol());
     // An equation is solved for its simpler side, or else so that what is added is positive.
     let rank = |side: &str, adds: bool| (side.contains(['+', '*']), !adds, side.to_owned());
-    let offset = |constant: &Int| if constant.is_zero() { String::new() } else { format!(" {} {}", if constant.is_negative() { '-' } else { '+' }, constant.abs()) };
+    let offset = |constant: &Int| {
+        if constant.is_zero() {
+            String::new()
+        } else {
+            format!(" {} {}", if constant.is_negative() { '-' } else { '+' }, constant.abs())
+        }
+    };
     match () {
         () if right.is_empty() => format!("{left} {symbol} {}", -&constant),
         () if left.is_empty() => format!("{right} {} {constant}", comparison.mirrored().symbol()),
-        () if is_equation && rank(&right, !constant.is_negative()) < rank(&left, constant <= Int::ZERO) => format!("{right} = {left}{}", offset(&constant)),
+        () if is_equation && rank(&right, !constant.is_negative()) < rank(&left, constant <= Int::ZERO) => {
+            format!("{right} = {left}{}", offset(&constant))
+        }
         () if is_equation || constant.is_zero() => format!("{left} {symbol} {right}{}", offset(&-&constant)),
         () if constant == Int::ONE => format!("{left} < {right}"),
-        () => format!("{} <= {}", sum(form.terms.iter().map(|(variable, factor)| (variable, factor.clone())), view), -&constant),
+        () => format!(
+            "{} <= {}",
+            sum(form.terms.iter().map(|(variable, factor)| (variable, factor.clone())), view),
+            -&constant
+        ),
     }
 }
 
 pub(super) fn of(state: &Relations, view: &View<'_>) -> Fact {
     let (groups, mut seen, mut texts) = (&state.setup.groups, rustc_hash::FxHashSet::default(), Vec::new());
     let mut has_more = false;
-    for group in view.variables().filter_map(|variable| Some(groups.place(variable)?.0)).filter(|&group| seen.insert(group)) {
+    for group in
+        view.variables().filter_map(|variable| Some(groups.place(variable)?.0)).filter(|&group| seen.insert(group))
+    {
         has_more = texts.len() > view.limit;
         if has_more {
             break;
@@ -102,13 +152,21 @@ pub(super) fn of(state: &Relations, view: &View<'_>) -> Fact {
         if shown.reduce(group, true).is_none() {
             return Fact::Unreachable;
         }
-        groups.members[group].iter().filter(|variable| !is_shown(variable)).for_each(|&variable| shown.forget(variable));
+        groups.members[group]
+            .iter()
+            .filter(|variable| !is_shown(variable))
+            .for_each(|&variable| shown.forget(variable));
         let (conditions, known) = essential(&shown, group);
         texts.extend(conditions.iter().map(|condition| text(condition, view)));
         for &variable in groups.members[group].iter().rev() {
             let Congruence { modulus, residue } = shown.residues.get(variable);
-            if modulus > Int::ONE && known.as_ref().is_some_and(|known| known.residues.get(variable).modulus != modulus) {
-                texts.push(if residue.is_zero() { format!("{} % {modulus} = 0", view.name(variable)) } else { format!("({} - {residue}) % {modulus} = 0", view.name(variable)) });
+            if modulus > Int::ONE && known.as_ref().is_some_and(|known| known.residues.get(variable).modulus != modulus)
+            {
+                texts.push(if residue.is_zero() {
+                    format!("{} % {modulus} = 0", view.name(variable))
+                } else {
+                    format!("({} - {residue}) % {modulus} = 0", view.name(variable))
+                });
             }
         }
     }

@@ -18,7 +18,13 @@ impl Groups {
     pub fn new(program: &Program) -> Groups {
         let (count, largest) = (program.variables.len(), if program.blocks.len() < 2000 { 24 } else { 10 });
         let mut sizes = vec![1; count];
-        let has_shadow: Vec<Var> = program.procedures.iter().flat_map(|procedure| procedure.inputs.iter().chain(&procedure.results)).copied().filter(|_| !program.calls.is_empty()).collect();
+        let has_shadow: Vec<Var> = program
+            .procedures
+            .iter()
+            .flat_map(|procedure| procedure.inputs.iter().chain(&procedure.results))
+            .copied()
+            .filter(|_| !program.calls.is_empty())
+            .collect();
         has_shadow.iter().for_each(|parameter| sizes[parameter.index()] = 2);
         let mut sets = UnionFind::new(count);
         let mut relate = |variables: Vec<Var>| {
@@ -34,24 +40,40 @@ impl Groups {
             relate(program.scalars().collect());
         }
         let own = |label: Label| program.defines(label).iter().copied().chain(program.uses(label));
-        program.labels().filter(|&label| program.call_at(label).is_none()).for_each(|label| relate(own(label).collect()));
+        program
+            .labels()
+            .filter(|&label| program.call_at(label).is_none())
+            .for_each(|label| relate(own(label).collect()));
         for call in &program.calls {
             let callee = program.procedure(call.callee);
-            call.arguments.iter().zip(&callee.inputs).for_each(|(&argument, &parameter)| relate([parameter].into_iter().chain(program.expr(argument).reads()).collect()));
+            call.arguments.iter().zip(&callee.inputs).for_each(|(&argument, &parameter)| {
+                relate([parameter].into_iter().chain(program.expr(argument).reads()).collect())
+            });
             callee.results.iter().zip(&call.results).for_each(|(&result, &receiver)| relate(vec![result, receiver]));
         }
         // Counters that go up in one loop are related, though no block has both.
         let order = program.order(Direction::Forward);
         for head in program.labels().rev().filter(|&label| order.is_head(label)) {
-            let body = (head.index()..program.blocks.len()).map(Label::new).take_while(|&label| order.is_in_loop(label, head)).take(100);
-            let counters = body.flat_map(|label| program.defines(label).iter().copied().filter(move |&variable| program.uses(label).any(|used| used == variable)));
+            let body = (head.index()..program.blocks.len())
+                .map(Label::new)
+                .take_while(|&label| order.is_in_loop(label, head))
+                .take(100);
+            let counters = body.flat_map(|label| {
+                program
+                    .defines(label)
+                    .iter()
+                    .copied()
+                    .filter(move |&variable| program.uses(label).any(|used| used == variable))
+            });
             relate(own(head).take(1).chain(counters).collect());
         }
         let mut groups = Groups { places: vec![None; 2 * count], members: Vec::new() };
         let mut numbers = vec![None; count];
         // Shadows and later variables come first, so that an equality is solved for them.
         let shadows = has_shadow.iter().map(|&parameter| (parameter, Var::new(count + parameter.index())));
-        for (variable, member) in shadows.chain(program.scalars().collect::<Vec<_>>().into_iter().rev().map(|variable| (variable, variable))) {
+        for (variable, member) in
+            shadows.chain(program.scalars().collect::<Vec<_>>().into_iter().rev().map(|variable| (variable, variable)))
+        {
             let group = *numbers[sets.find_mut(variable.index())].get_or_insert(groups.members.len());
             groups.members.resize(groups.members.len().max(group + 1), Vec::new());
             groups.places[member.index()] = Some((group, groups.members[group].len()));

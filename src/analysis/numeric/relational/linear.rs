@@ -59,7 +59,12 @@ impl Linear {
     /// `None` if evaluating the expression always fails.
     pub fn of(expr: Expr<'_>, bounds: &Store<Interval>) -> Option<Linear> {
         let of = |id| deeper(|| Linear::of(expr.at(id), bounds));
-        let range = |linear: &Linear| linear.terms.iter().fold(linear.rest.clone(), |sum, (&variable, factor)| plus(&sum, &times(&bounds.get(variable), factor)));
+        let range = |linear: &Linear| {
+            linear
+                .terms
+                .iter()
+                .fold(linear.rest.clone(), |sum, (&variable, factor)| plus(&sum, &times(&bounds.get(variable), factor)))
+        };
         let opaque = |rest: Interval| Linear { terms: BTreeMap::new(), rest };
         Some(match *expr.node() {
             Node::Variable(variable) => Linear::variable(variable),
@@ -71,7 +76,11 @@ impl Linear {
                 let (left_range, right_range) = (range(&left), range(&right));
                 let is_small = |linear: &Linear| linear.terms.values().all(|factor| factor.bits() < 256);
                 match (operator, left_range.single(), right_range.single()) {
-                    (Operator::Multiply, _, Some(factor)) if is_small(&left) && (right.terms.is_empty() || !left.terms.is_empty()) => left.scaled(factor),
+                    (Operator::Multiply, _, Some(factor))
+                        if is_small(&left) && (right.terms.is_empty() || !left.terms.is_empty()) =>
+                    {
+                        left.scaled(factor)
+                    }
                     (Operator::Multiply, Some(factor), _) if is_small(&right) => right.scaled(factor),
                     _ => opaque(left_range.arithmetic(operator, &right_range)?),
                 }

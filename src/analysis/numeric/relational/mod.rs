@@ -50,10 +50,22 @@ pub(crate) struct Relations {
     relations: Trie<Option<Arc<Relation>>>,
 }
 
-pub(crate) fn build<const OCTAGONS: bool, const EQUALITIES: bool>(program: &Arc<Program>, settings: &Settings) -> Built {
+pub(crate) fn build<const OCTAGONS: bool, const EQUALITIES: bool>(
+    program: &Arc<Program>,
+    settings: &Settings,
+) -> Built {
     let mut is_kept = vec![true; program.variables.len()];
     program.labels().flat_map(|label| program.defines(label)).for_each(|assigned| is_kept[assigned.index()] = false);
-    numeric(program, settings, Relations::top(Arc::new(Setup { groups: Groups::new(program), has_octagons: OCTAGONS, has_equalities: EQUALITIES, is_kept })))
+    numeric(
+        program,
+        settings,
+        Relations::top(Arc::new(Setup {
+            groups: Groups::new(program),
+            has_octagons: OCTAGONS,
+            has_equalities: EQUALITIES,
+            is_kept,
+        })),
+    )
 }
 
 impl PartialEq for Relations {
@@ -86,7 +98,8 @@ impl Relations {
 
     /// Karr's lattice has no bounds, only constants.
     fn drop_bounds(&mut self) {
-        let loose: Vec<usize> = self.bounds.values.iter().filter(|(_, range)| range.single().is_none()).map(|(index, _)| index).collect();
+        let loose: Vec<usize> =
+            self.bounds.values.iter().filter(|(_, range)| range.single().is_none()).map(|(index, _)| index).collect();
         loose.into_iter().for_each(|index| self.bounds.forget(Var::new(index)));
     }
 
@@ -94,10 +107,20 @@ impl Relations {
         (self.bounds, self.residues) = (self.bounds.meet(&other.bounds)?, self.residues.meet(&other.residues)?);
         let (mut is_empty, before) = (false, self.relations.clone());
         self.merge(other, Merge::Union, |own, other| {
-            is_empty |= own.octagon.meet(&other.octagon).is_none() || other.equalities.rows().iter().any(|row| own.equalities.add(row.clone()).is_none());
+            is_empty |= own.octagon.meet(&other.octagon).is_none()
+                || other.equalities.rows().iter().any(|row| own.equalities.add(row.clone()).is_none());
         });
-        let changed: Vec<usize> = self.relations.iter().filter(|(group, relation)| before.get(*group) != Some(relation)).map(|(group, _)| group).collect();
-        changed.into_iter().try_for_each(|group| (!is_empty).then(|| self.reduce(group, true))?).filter(|()| !is_empty).map(|()| self)
+        let changed: Vec<usize> = self
+            .relations
+            .iter()
+            .filter(|(group, relation)| before.get(*group) != Some(relation))
+            .map(|(group, _)| group)
+            .collect();
+        changed
+            .into_iter()
+            .try_for_each(|group| (!is_empty).then(|| self.reduce(group, true))?)
+            .filter(|()| !is_empty)
+            .map(|()| self)
     }
 
     /// `variable := source`, for all parts.
@@ -108,14 +131,23 @@ impl Relations {
 
     /// Gives each shadow the value of its argument.
     fn with_arguments(&self, program: &Program, call: &Call, is_wanted: impl Fn(Var) -> bool) -> Option<Self> {
-        let mut parameters = program.procedure(call.callee).inputs.iter().zip(&call.arguments).filter(|(parameter, _)| is_wanted(**parameter));
-        parameters.try_fold(self.clone(), |state, (&parameter, &argument)| state.assign(self.setup.groups.shadow(parameter), program.expr(argument)))
+        let mut parameters = program
+            .procedure(call.callee)
+            .inputs
+            .iter()
+            .zip(&call.arguments)
+            .filter(|(parameter, _)| is_wanted(**parameter));
+        parameters.try_fold(self.clone(), |state, (&parameter, &argument)| {
+            state.assign(self.setup.groups.shadow(parameter), program.expr(argument))
+        })
     }
 }
 
 impl Lattice for Relations {
     fn join(&mut self, other: &Self) -> bool {
-        let related = self.merge(other, Merge::Intersection, |own, other| _ = own.octagon.join(&other.octagon) | own.equalities.join(&other.equalities));
+        let related = self.merge(other, Merge::Intersection, |own, other| {
+            _ = own.octagon.join(&other.octagon) | own.equalities.join(&other.equalities)
+        });
         let changed = related | self.bounds.join(&other.bounds) | self.residues.join(&other.residues);
         if changed && !self.setup.has_octagons {
             self.drop_bounds();
@@ -169,8 +201,16 @@ impl Domain for Relations {
         }
         self.require(comparison, &difference)?;
         // A residue may have been learnt of a variable that is in no linear term.
-        let others = left.reads().filter(|variable| !difference.terms.contains_key(variable)).take(if self.is_combined() { 4 } else { 0 });
-        others.filter_map(|variable| self.setup.groups.place(variable)).collect::<Vec<_>>().into_iter().try_for_each(|(group, _)| self.reduce(group, false)).map(|()| self)
+        let others = left
+            .reads()
+            .filter(|variable| !difference.terms.contains_key(variable))
+            .take(if self.is_combined() { 4 } else { 0 });
+        others
+            .filter_map(|variable| self.setup.groups.place(variable))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_for_each(|(group, _)| self.reduce(group, false))
+            .map(|()| self)
     }
 
     fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
@@ -186,22 +226,43 @@ impl Domain for Relations {
     /// Both states speak of the globals that the callee leaves alone, and through the shadows of the
     /// parameters that it leaves alone; so what the caller knew and what the callee found can be met.
     fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
-        let (procedure, groups, is_kept) = (program.procedure(call.callee), &self.setup.groups, |parameter: Var| self.setup.is_kept[parameter.index()]);
+        let (procedure, groups, is_kept) = (program.procedure(call.callee), &self.setup.groups, |parameter: Var| {
+            self.setup.is_kept[parameter.index()]
+        });
         let (mut before, mut after) = (self.with_arguments(program, call, is_kept)?, callee.clone());
         program.call_graph.assigned(call.callee).iter().for_each(|global| before.forget(Var::new(global)));
-        let shadowed = || procedure.inputs.iter().copied().filter(|&parameter| is_kept(parameter)).chain(procedure.results.iter().copied());
+        let shadowed = || {
+            procedure
+                .inputs
+                .iter()
+                .copied()
+                .filter(|&parameter| is_kept(parameter))
+                .chain(procedure.results.iter().copied())
+        };
         shadowed().try_for_each(|parameter| after.copy(groups.shadow(parameter), parameter))?;
         procedure.locals.iter().for_each(|&local| after.forget(local));
         let mut state = before.meet(&after)?;
-        call.results.iter().zip(&procedure.results).try_for_each(|(&receiver, &result)| state.copy(receiver, groups.shadow(result)))?;
+        call.results
+            .iter()
+            .zip(&procedure.results)
+            .try_for_each(|(&receiver, &result)| state.copy(receiver, groups.shadow(result)))?;
         shadowed().for_each(|parameter| state.forget(groups.shadow(parameter)));
         Some(state)
     }
 
     fn value(&self, expr: Expr<'_>) -> Valuation {
         if let crate::syntax::Node::Compare(comparison, left, right) = *expr.node() {
-            let is_possible = |outcome: &bool| self.clone().constrain(comparison.having(*outcome), expr.at(left), Operand::Expr(expr.at(right))).is_some();
-            return Valuation::of(Numbers::union([false, true].into_iter().filter(is_possible).map(|outcome| Interval::constant(&i64::from(outcome).into()))));
+            let is_possible = |outcome: &bool| {
+                self.clone()
+                    .constrain(comparison.having(*outcome), expr.at(left), Operand::Expr(expr.at(right)))
+                    .is_some()
+            };
+            return Valuation::of(Numbers::union(
+                [false, true]
+                    .into_iter()
+                    .filter(is_possible)
+                    .map(|outcome| Interval::constant(&i64::from(outcome).into())),
+            ));
         }
         let range = Linear::of(expr, &self.bounds).and_then(|linear| self.range(&linear));
         let residue = self.residues.evaluate(expr).filter(|_| self.is_combined()).unwrap_or_else(Congruence::top);

@@ -27,7 +27,10 @@ impl Relations {
     fn relate(&mut self, group: usize, change: impl FnOnce(&mut Relation) -> Option<()>) -> Option<()> {
         let size = self.setup.groups.members[group].len();
         if size > 1 {
-            let blank = || Relation { octagon: Octagon::top(if self.setup.has_octagons { size } else { 0 }), equalities: Affine::default() };
+            let blank = || Relation {
+                octagon: Octagon::top(if self.setup.has_octagons { size } else { 0 }),
+                equalities: Affine::default(),
+            };
             let mut relation = self.relation(group).cloned().unwrap_or_else(blank);
             change(&mut relation)?;
             self.relations.set(group, Some(Arc::new(relation)));
@@ -37,7 +40,9 @@ impl Relations {
 
     pub(super) fn forget_relations(&mut self, variable: Var) {
         let has_octagons = self.setup.has_octagons;
-        if let Some((group, place)) = self.setup.groups.place(variable).filter(|(group, _)| self.relation(*group).is_some()) {
+        if let Some((group, place)) =
+            self.setup.groups.place(variable).filter(|(group, _)| self.relation(*group).is_some())
+        {
             self.relate(group, |relation| {
                 relation.equalities.forget(place);
                 has_octagons.then(|| relation.octagon.forget(place)).or(Some(()))
@@ -60,11 +65,15 @@ impl Relations {
     }
 
     pub(super) fn form(&self, group: usize, row: &[Int]) -> Linear {
-        self.setup.groups.members[group].iter().zip(row).fold(Linear::constant(&row[row.len() - 1]), |form, (&variable, factor)| form.with(variable, factor))
+        self.setup.groups.members[group]
+            .iter()
+            .zip(row)
+            .fold(Linear::constant(&row[row.len() - 1]), |form, (&variable, factor)| form.with(variable, factor))
     }
 
     fn groups_of(&self, linear: &Linear) -> Vec<usize> {
-        let mut groups: Vec<usize> = linear.terms.keys().filter_map(|&variable| Some(self.setup.groups.place(variable)?.0)).collect();
+        let mut groups: Vec<usize> =
+            linear.terms.keys().filter_map(|&variable| Some(self.setup.groups.place(variable)?.0)).collect();
         groups.sort_unstable();
         groups.dedup();
         groups
@@ -80,13 +89,24 @@ impl Relations {
 
     /// The range of a form by the bounds, taking pairs of its terms together where that is better.
     fn paired_range(&self, linear: &Linear, pairs: usize) -> Interval {
-        let mut range = linear.terms.iter().fold(linear.rest.clone(), |sum, (&variable, factor)| plus(&sum, &times(&self.bounds.get(variable), factor)));
-        let terms = || linear.terms.iter().map(|(&variable, factor)| (variable, factor)).take(if pairs > 0 && linear.terms.len() <= MOST_PAIRED { MOST_PAIRED } else { 0 });
+        let mut range = linear.terms.iter().fold(linear.rest.clone(), |sum, (&variable, factor)| {
+            plus(&sum, &times(&self.bounds.get(variable), factor))
+        });
+        let terms = || {
+            linear
+                .terms
+                .iter()
+                .map(|(&variable, factor)| (variable, factor))
+                .take(if pairs > 0 && linear.terms.len() <= MOST_PAIRED { MOST_PAIRED } else { 0 })
+        };
         for (a, b) in terms().flat_map(|a| terms().filter(move |b| b.0 > a.0).map(move |b| (a, b))) {
             if let Some(pair) = self.pair(a, b).filter(|pair| *pair != Interval::top()) {
                 let common = a.1.abs().min(b.1.abs());
-                let rest = [a, b].into_iter().fold(linear.clone(), |rest, (variable, factor)| rest.with(variable, &if factor.is_negative() { common.clone() } else { -&common }));
-                range = range.meet(&plus(&times(&pair, &common), &self.paired_range(&rest, pairs - 1))).unwrap_or(range);
+                let rest = [a, b].into_iter().fold(linear.clone(), |rest, (variable, factor)| {
+                    rest.with(variable, &if factor.is_negative() { common.clone() } else { -&common })
+                });
+                range =
+                    range.meet(&plus(&times(&pair, &common), &self.paired_range(&rest, pairs - 1))).unwrap_or(range);
             }
         }
         range
@@ -95,11 +115,32 @@ impl Relations {
     /// Positive multiples of a form that the equalities make equal to it, each with its factor.
     fn rewritings(&self, linear: &Linear) -> Vec<(Linear, Int)> {
         let mut forms = vec![(linear.clone(), Int::ONE)];
-        for (group, relation) in self.groups_of(linear).into_iter().filter(|_| linear.terms.len() <= MOST_PAIRED).filter_map(|group| Some((group, self.relation(group)?))) {
-            let (inside, outside) = linear.terms.clone().into_iter().partition(|(variable, _)| self.setup.groups.place(*variable).is_some_and(|place| place.0 == group));
-            let (outside, Some(row)) = (Linear { terms: outside, rest: linear.rest.clone() }, self.row(group, &Linear { terms: inside, ..Linear::constant(&Int::ZERO) })) else { continue };
-            let shared = relation.equalities.rows().iter().flat_map(|by| (0..row.len() - 1).map(move |column| (by, column))).filter(|&(by, column)| !by[column].is_zero() && !row[column].is_zero());
-            for (rewritten, factor) in [relation.equalities.reduced(row.clone())].into_iter().chain(shared.take(8).map(|(by, column)| eliminated(&row, by, column))) {
+        for (group, relation) in self
+            .groups_of(linear)
+            .into_iter()
+            .filter(|_| linear.terms.len() <= MOST_PAIRED)
+            .filter_map(|group| Some((group, self.relation(group)?)))
+        {
+            let (inside, outside) =
+                linear.terms.clone().into_iter().partition(|(variable, _)| {
+                    self.setup.groups.place(*variable).is_some_and(|place| place.0 == group)
+                });
+            let (outside, Some(row)) = (
+                Linear { terms: outside, rest: linear.rest.clone() },
+                self.row(group, &Linear { terms: inside, ..Linear::constant(&Int::ZERO) }),
+            ) else {
+                continue;
+            };
+            let shared = relation
+                .equalities
+                .rows()
+                .iter()
+                .flat_map(|by| (0..row.len() - 1).map(move |column| (by, column)))
+                .filter(|&(by, column)| !by[column].is_zero() && !row[column].is_zero());
+            for (rewritten, factor) in [relation.equalities.reduced(row.clone())]
+                .into_iter()
+                .chain(shared.take(8).map(|(by, column)| eliminated(&row, by, column)))
+            {
                 let form = (self.form(group, &rewritten).adding(&factor, &outside), factor);
                 forms.extend((!forms.contains(&form)).then_some(form));
             }
@@ -108,14 +149,19 @@ impl Relations {
     }
 
     pub(super) fn range(&self, linear: &Linear) -> Option<Interval> {
-        self.rewritings(linear).iter().try_fold(Interval::top(), |range, (form, factor)| range.meet(&divided(&self.paired_range(form, 2), factor)?))
+        self.rewritings(linear).iter().try_fold(Interval::top(), |range, (form, factor)| {
+            range.meet(&divided(&self.paired_range(form, 2), factor)?)
+        })
     }
 
     /// `variable := value`, where the value is also known to lie in `range`.
     pub(super) fn set(&mut self, variable: Var, value: &Linear, range: Interval) -> Option<()> {
         let (setup, range) = (Arc::clone(&self.setup), range.meet(&self.range(value)?)?);
         let (group, place) = setup.groups.place(variable)?;
-        let row = self.row(group, value).or_else(|| self.row(group, &Linear::constant(range.single()?))).filter(|_| setup.has_equalities);
+        let row = self
+            .row(group, value)
+            .or_else(|| self.row(group, &Linear::constant(range.single()?)))
+            .filter(|_| setup.has_equalities);
         let mut bounds: Vec<(usize, usize, Int)> = Vec::new();
         let mut bound = |range: &Interval, other: usize, mirror: usize| {
             bounds.extend(range.high().finite().map(|high| (signed(place, true), other, high.clone())));
@@ -123,10 +169,17 @@ impl Relations {
         };
         bound(&times(&range, &2.into()), signed(place, true), signed(place, false));
         // Sums with the others follow from the bounds by closure, unless the value has variables of the group.
-        let is_related = setup.has_octagons && value.terms.len() < MOST_PAIRED && self.groups_of(value).contains(&group);
-        for (index, &other) in setup.groups.members[group].iter().enumerate().filter(|(index, _)| is_related && *index != place) {
+        let is_related =
+            setup.has_octagons && value.terms.len() < MOST_PAIRED && self.groups_of(value).contains(&group);
+        for (index, &other) in
+            setup.groups.members[group].iter().enumerate().filter(|(index, _)| is_related && *index != place)
+        {
             for sign in [1, -1] {
-                bound(&self.paired_range(&value.clone().with(other, &sign.into()), 1), signed(index, sign > 0), signed(index, sign < 0));
+                bound(
+                    &self.paired_range(&value.clone().with(other, &sign.into()), 1),
+                    signed(index, sign > 0),
+                    signed(index, sign < 0),
+                );
             }
         }
         self.relate(group, |relation| {
@@ -160,7 +213,13 @@ impl Relations {
             if let Some(row) = self.row(group, difference).filter(|_| is_equation && self.setup.has_equalities) {
                 if let [factor, constant] = &row[..] {
                     let variable = self.setup.groups.members[group][0];
-                    self.bounds.set(variable, self.bounds.get(variable).meet(&divided(&Interval::constant(&if factor.is_negative() { constant.clone() } else { -constant }), &factor.abs())?)?);
+                    self.bounds.set(
+                        variable,
+                        self.bounds.get(variable).meet(&divided(
+                            &Interval::constant(&if factor.is_negative() { constant.clone() } else { -constant }),
+                            &factor.abs(),
+                        )?)?,
+                    );
                 }
                 self.relate(group, |relation| relation.equalities.add(row))?;
             }
@@ -175,23 +234,38 @@ impl Relations {
 
     /// From a form being at most 0: a bound on each of its terms and each pair, by the range of the rest.
     fn bound_terms(&mut self, linear: &Linear) -> Option<()> {
-        let (setup, terms): (_, Vec<(Var, Int)>) = (Arc::clone(&self.setup), linear.terms.clone().into_iter().collect());
-        for (at, (variable, factor)) in terms.iter().enumerate().filter(|_| setup.has_octagons && terms.len() <= 4 * MOST_PAIRED) {
+        let (setup, terms): (_, Vec<(Var, Int)>) =
+            (Arc::clone(&self.setup), linear.terms.clone().into_iter().collect());
+        for (at, (variable, factor)) in
+            terms.iter().enumerate().filter(|_| setup.has_octagons && terms.len() <= 4 * MOST_PAIRED)
+        {
             let ((group, place), rest) = (setup.groups.place(*variable)?, linear.clone().with(*variable, &-factor));
             let own = signed(place, !factor.is_negative());
             let mut bounds = Vec::new();
             if let Some(least) = self.paired_range(&rest, 1).low().finite() {
                 let most = (-least).floor_div(&factor.abs());
                 let allowed = Interval::between(None, Some(&most));
-                self.bounds.set(*variable, self.bounds.get(*variable).meet(&if factor.is_negative() { allowed.negated() } else { allowed })?);
+                self.bounds.set(
+                    *variable,
+                    self.bounds.get(*variable).meet(&if factor.is_negative() { allowed.negated() } else { allowed })?,
+                );
                 bounds.push((own, own, &most + &most));
             }
             for (other, other_factor) in terms[..at].iter().filter(|_| terms.len() <= MOST_PAIRED) {
-                let Some((_, other_place)) = setup.groups.place(*other).filter(|place| place.0 == group) else { continue };
+                let Some((_, other_place)) = setup.groups.place(*other).filter(|place| place.0 == group) else {
+                    continue;
+                };
                 let common = factor.abs().min(other_factor.abs());
                 let share = |factor: &Int| if factor.is_negative() { common.clone() } else { -&common };
-                let least = self.paired_range(&linear.clone().with(*variable, &share(factor)).with(*other, &share(other_factor)), 1);
-                bounds.extend(least.low().finite().map(|least| (own, signed(other_place, !other_factor.is_negative()), (-least).floor_div(&common))));
+                let least = self.paired_range(
+                    &linear.clone().with(*variable, &share(factor)).with(*other, &share(other_factor)),
+                    1,
+                );
+                bounds.extend(
+                    least.low().finite().map(|least| {
+                        (own, signed(other_place, !other_factor.is_negative()), (-least).floor_div(&common))
+                    }),
+                );
             }
             if !bounds.is_empty() {
                 self.relate(group, |relation| relation.octagon.constrain(place, bounds))?;
@@ -204,10 +278,14 @@ impl Relations {
     /// others costs most, and is done only when `is_thorough`.
     pub(super) fn reduce(&mut self, group: usize, is_thorough: bool) -> Option<()> {
         let (setup, is_combined) = (Arc::clone(&self.setup), self.is_combined());
-        let equations: Vec<Linear> = self.relation(group).map_or_else(Vec::new, |relation| relation.equalities.rows().iter().map(|row| self.form(group, row)).collect());
+        let equations: Vec<Linear> = self.relation(group).map_or_else(Vec::new, |relation| {
+            relation.equalities.rows().iter().map(|row| self.form(group, row)).collect()
+        });
         for equation in &equations {
             match equation.terms.iter().collect::<Vec<_>>()[..] {
-                [(&variable, factor)] => self.bounds.set(variable, self.bounds.get(variable).meet(&divided(&equation.rest.negated(), factor)?)?),
+                [(&variable, factor)] => self
+                    .bounds
+                    .set(variable, self.bounds.get(variable).meet(&divided(&equation.rest.negated(), factor)?)?),
                 ref terms if is_combined && terms.len() <= MOST_PAIRED && (is_thorough || terms.len() == 2) => {
                     [equation.clone(), equation.negated()].iter().try_for_each(|side| self.bound_terms(side))?;
                     self.pass_residues(equation)?;
@@ -218,14 +296,22 @@ impl Relations {
         let members = &setup.groups.members[group];
         for (place, &variable) in members.iter().enumerate().filter(|_| setup.has_octagons) {
             let (up, down, residue) = (signed(place, true), signed(place, false), self.residues.get(variable));
-            let doubled = self.relation(group).map_or_else(Interval::top, |relation| Interval::between(relation.octagon.bound(down, down).map(|bound| -&bound).as_ref(), relation.octagon.bound(up, up).as_ref()));
+            let doubled = self.relation(group).map_or_else(Interval::top, |relation| {
+                Interval::between(
+                    relation.octagon.bound(down, down).map(|bound| -&bound).as_ref(),
+                    relation.octagon.bound(up, up).as_ref(),
+                )
+            });
             let known = divided(&doubled, &2.into())?;
             let mut range = known.meet(&self.bounds.get(variable))?;
             if residue != Congruence::top() {
                 range = range.numbers().with_residue(&residue.modulus, &residue.residue).hull()?;
             }
             if range != known {
-                let bounds = [range.high().finite().map(|high| (up, up, high + high)), range.low().finite().map(|low| (down, down, -&(low + low)))];
+                let bounds = [
+                    range.high().finite().map(|high| (up, up, high + high)),
+                    range.low().finite().map(|low| (down, down, -&(low + low))),
+                ];
                 self.relate(group, |relation| relation.octagon.constrain(place, bounds.into_iter().flatten()))?;
             }
             if let Some(number) = range.single().filter(|_| is_combined) {
@@ -240,8 +326,16 @@ impl Relations {
     fn pass_residues(&mut self, equation: &Linear) -> Option<()> {
         for (&variable, factor) in equation.terms.iter().filter(|(_, factor)| factor.abs() == Int::ONE) {
             let value = equation.clone().with(variable, &-factor).scaled(&-factor);
-            let term = |sum: Congruence, (&other, factor): (&Var, &Int)| sum.arithmetic(Operator::Add, &self.residues.get(other).arithmetic(Operator::Multiply, &Congruence::constant(factor))?);
-            let residue = value.terms.iter().try_fold(value.rest.single().map_or_else(Congruence::top, Congruence::constant), term)?;
+            let term = |sum: Congruence, (&other, factor): (&Var, &Int)| {
+                sum.arithmetic(
+                    Operator::Add,
+                    &self.residues.get(other).arithmetic(Operator::Multiply, &Congruence::constant(factor))?,
+                )
+            };
+            let residue = value
+                .terms
+                .iter()
+                .try_fold(value.rest.single().map_or_else(Congruence::top, Congruence::constant), term)?;
             self.residues.set(variable, self.residues.get(variable).meet(&residue)?);
         }
         Some(())
@@ -249,16 +343,32 @@ impl Relations {
 
     /// Where the octagon pins a variable or a pair down, that is an equality.
     fn pass_equalities(&mut self, group: usize) -> Option<()> {
-        let (members, Some(relation)) = (&self.setup.groups.members[group], self.relation(group)) else { return Some(()) };
+        let (members, Some(relation)) = (&self.setup.groups.members[group], self.relation(group)) else {
+            return Some(());
+        };
         let mut found: Vec<Row> = Vec::new();
         for (place, &variable) in members.iter().enumerate() {
             let pinned = |other: usize| relation.octagon.pinned(signed(place, true), other);
             let equation = match self.bounds.get(variable).single() {
                 Some(number) => Some(Linear::variable(variable).adding(&Int::from(-1), &Linear::constant(number))),
-                None => (0..2 * place).find_map(|other| Some(Linear::variable(variable).with(members[other / 2], &if other % 2 == 0 { Int::ONE } else { Int::from(-1) }).adding(&Int::from(-1), &Linear::constant(&pinned(other)?)))),
+                None => (0..2 * place).find_map(|other| {
+                    Some(
+                        Linear::variable(variable)
+                            .with(members[other / 2], &if other % 2 == 0 { Int::ONE } else { Int::from(-1) })
+                            .adding(&Int::from(-1), &Linear::constant(&pinned(other)?)),
+                    )
+                }),
             };
-            found.extend(equation.and_then(|equation| self.row(group, &equation)).filter(|row| !relation.equalities.implies(row)));
+            found.extend(
+                equation
+                    .and_then(|equation| self.row(group, &equation))
+                    .filter(|row| !relation.equalities.implies(row)),
+            );
         }
-        if found.is_empty() { Some(()) } else { self.relate(group, |relation| found.into_iter().try_for_each(|row| relation.equalities.add(row))) }
+        if found.is_empty() {
+            Some(())
+        } else {
+            self.relate(group, |relation| found.into_iter().try_for_each(|row| relation.equalities.add(row)))
+        }
     }
 }

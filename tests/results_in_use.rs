@@ -1,0 +1,38 @@
+//! Checks, transformations and exports, from the command line.
+#![allow(clippy::unwrap_used)]
+
+mod common;
+
+use common::run;
+
+#[test]
+fn relations_prove_what_intervals_cannot() {
+    for example in ["congruence", "octagon", "equalities", "partitions"] {
+        let status = |flags: &str| run(&format!("check examples/{example}.while {flags}"), "").status;
+        assert_eq!((status("-a interval --partition 0"), status("")), (1, 0), "{example}");
+    }
+}
+
+#[test]
+fn each_pass_transforms_its_example() {
+    let examples = [
+        ("fold", "x := 10; y := x + 10; z := y + 10"),
+        ("branches", "x := 1; if x > 0 then y := 1 else y := 2"),
+        ("cse", "x := a + b; y := a * b; while y > a + b do (a := a + 1; x := a + b)"),
+        ("hoist", "if a > b then (x := b - a; y := a - b) else (y := b - a; x := a - b)"),
+        ("dead", "x := 2; y := 4; x := 1; z := 1 / w; z := x"),
+    ];
+    let results =
+        examples.map(|(pass, text)| format!("# {pass}\n{}", run(&format!("optimize - --passes {pass}"), text).out));
+    insta::assert_snapshot!(results.join("\n"));
+}
+
+#[test]
+fn exports_keep_the_programs_text_as_text() {
+    let text = "größe_1 := x' % 2; while größe_1 < 3 do print \"a & <b>\"";
+    let tables = ["markdown", "latex", "csv"].map(|format| format!("analyze - -a live --format {format}"));
+    let graphs = ["dot", "mermaid", "tikz", "svg"].map(|format| format!("graph - --format {format}"));
+    insta::assert_snapshot!(
+        tables.iter().chain(&graphs).map(|command| run(command, text).out).collect::<Vec<_>>().join("\n")
+    );
+}

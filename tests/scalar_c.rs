@@ -1,0 +1,124 @@
+//! Scalar C: what it means, what is refused, and that it prints what a C compiler's output prints.
+#![allow(clippy::unwrap_used)]
+
+mod common;
+
+use std::process::Command;
+
+use common::run;
+use fastrand::Rng;
+
+fn printed(text: &str) -> String {
+    let output = run("run - --format json", text);
+    assert_eq!(output.status, 0, "{}{}\n{text}", output.err, output.out);
+    output.json()["output"].as_array().unwrap().iter().map(|line| format!("{}\n", line.as_str().unwrap())).collect()
+}
+
+#[test]
+fn unsigned_arithmetic_wraps_and_globals_start_at_zero() {
+    let text = "#define N 8\nint s; unsigned low;\nstatic int half(int n) { return n / 2; }\nint main(void) { low--; s += half(N) > 3 ? 5 : 6; }";
+    let end = &run("analyze - --format json", text).json()["end"];
+    assert_eq!((end["s"].as_str(), end["low"].as_str()), (Some("[5,5]"), Some("[4294967295,4294967295]")));
+}
+
+#[test]
+fn blocks_scope_statics_persist_and_cases_fall_through() {
+    let text = r#"typedef unsigned char byte; enum { A, B = 5, C };
+        int x = 1; int next(void) { static int n; return ++n; }
+        int main() { int a[3] = {7}; byte b = 255; b++;
+          { int x = 2; printf("%d\n", x); } printf("%d %d %d\n", x, b, a[0] + a[2]);
+          for (int i = 4; i < 8; i++) switch (i) { case B: next(); case C: next(); break; default: continue; }
+          printf("%d\n", next()); }"#;
+    assert_eq!(printed(text), "2\n1 0 7\n4\n");
+}
+
+#[test]
+fn unknown_values_prove_nothing() {
+    for source in ["int x;", "int x = unknown();", "volatile int x = 0;", "int x = 0; scanf(\"%d\", &x);"] {
+        assert_eq!(run("check -", format!("int main() {{ {source} assert(x == 0); }}")).status, 1, "{source}");
+    }
+    assert_eq!(run("check -", "int main() { unsigned x = __VERIFIER_nondet_uint(); assert(x >= 0); }").status, 0);
+}
+
+#[test]
+fn what_is_not_scalar_is_refused_only_where_it_is_reached() {
+    for (code, construct) in [("int *p;", "pointers"), ("struct s v;", "structs"), ("double d;", "floating-point")] {
+        let refused = run("analyze -", format!("int main() {{\n{code}\n}}"));
+        assert!(
+            refused.status == 2 && refused.err.contains(construct) && refused.err.contains(":2:"),
+            "{}",
+            refused.err
+        );
+        assert_eq!(run("analyze -", format!("void f() {{ {code} }} int main() {{ return 0; }}")).status, 0);
+    }
+}
+
+#[test]
+fn the_language_flag_overrides_the_content() {
+    assert_eq!(run("analyze - --language c", "x := 1").status, 2);
+    assert_eq!(run("analyze - --language while", "x := 1").status, 0);
+}
+
+const TYPES: [&str; 7] = ["unsigned char", "signed char", "short", "int", "unsigned", "unsigned long", "_Bool"];
+
+/// Signed operands are narrowed first, so that nothing overflows.
+fn expression(random: &mut Rng, depth: u32) -> String {
+    if depth == 0 {
+        return if random.bool() {
+            format!("v{}", random.usize(..TYPES.len()))
+        } else {
+            random.i32(-300..300).to_string()
+        };
+    }
+    let (a, b) = (expression(random, depth - 1), expression(random, depth - 1));
+    let (arithmetic, other) =
+        (["+", "-", "*"][random.usize(..3)], ["&", "|", "^", "<", "==", "&&", "||"][random.usize(..7)]);
+    match random.u8(..8) {
+        0 => format!("((short) {a} {arithmetic} (signed char) {b})"),
+        1 => format!("((unsigned) {a} {arithmetic} {b} % 1000)"),
+        2 => format!("({a} {} (({b} & 15) + 1))", ["/", "%", ">>"][random.usize(..3)]),
+        3 => format!("(({}) {a})", TYPES[random.usize(..TYPES.len())]),
+        4 => format!("({a} ? ~{b} : twice({b}))"),
+        5 => format!("((unsigned) {a} << ({b} & 7))"),
+        _ => format!("({a} {other} {b})"),
+    }
+}
+
+fn statement(random: &mut Rng, depth: u32) -> String {
+    let (target, value) = (random.usize(..TYPES.len()), expression(random, 2));
+    match random.u8(..if depth == 0 { 2 } else { 5 }) {
+        0 => format!("v{target} = {value}; printf(\"%ld\\n\", (long) v{target});"),
+        1 => format!("v{target} ^= {value}; printf(\"%d\\n\", v{}++);", random.usize(..3)),
+        2 => format!("if ({value}) {{ {} }} else {{ {} }}", statement(random, depth - 1), statement(random, depth - 1)),
+        3 => format!("for (int i = 0; i < 3; i++) {{ if ({value} & 1) continue; {} }}", statement(random, depth - 1)),
+        _ => format!(
+            "switch ({value} & 3) {{ case 0: {} case 1: break; default: {} }}",
+            statement(random, depth - 1),
+            statement(random, depth - 1)
+        ),
+    }
+}
+
+#[test]
+fn random_programs_print_what_the_compiled_ones_print() {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, binary) = (folder.path().join("random.c"), folder.path().join("random"));
+    for seed in 0..25 {
+        let mut random = Rng::with_seed(seed);
+        let globals: String =
+            TYPES.iter().enumerate().map(|(n, kind)| format!("{kind} v{n} = {};\n", random.i32(-999..999))).collect();
+        let body: String = (0..25).map(|_| statement(&mut random, 2) + "\n").collect();
+        let text = format!(
+            "#include <stdio.h>\n{globals}short twice(short n) {{ return 2 * n; }}\nint main(void) {{\n{body}return 0; }}\n"
+        );
+        std::fs::write(&source, &text).unwrap();
+        assert!(
+            Command::new("cc").args(["-w", "-fsigned-char", "-o"]).args([&binary, &source]).status().unwrap().success()
+        );
+        assert_eq!(
+            printed(&text),
+            String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap(),
+            "{text}"
+        );
+    }
+}
