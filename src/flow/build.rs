@@ -66,7 +66,7 @@ impl Program {
             return Err(errors);
         }
         let mut graph = DiGraph::with_capacity(blocks.len() + 1, edges.len());
-        (0..=blocks.len()).for_each(|_| drop(graph.add_node(())));
+        (0..=blocks.len()).for_each(|_| _ = graph.add_node(()));
         let between = calls.iter().flat_map(|call| {
             let callee = &procedures[call.callee.index()];
             [(call.label, Some(callee.first()), Flow::Between), (callee.last(), Some(call.return_label), Flow::Between)]
@@ -142,7 +142,7 @@ impl<'a> Builder<'a> {
                 );
             }
         }
-        ast.globals.iter().for_each(|global| drop(self.names.declare(ast, global, None, true)));
+        ast.globals.iter().for_each(|global| _ = self.names.declare(ast, global, None, true));
         ast.procedures.iter().for_each(|definition| self.procedure(definition));
         let start = self.blocks.len();
         self.names.open();

@@ -27,7 +27,7 @@ impl CallGraph {
     pub(super) fn new(program: &Program) -> CallGraph {
         let count = program.procedures.len();
         let mut graph = DiGraph::new();
-        (0..count).for_each(|_| drop(graph.add_node(())));
+        (0..count).for_each(|_| _ = graph.add_node(()));
         let mut seen = FxHashSet::default();
         graph.extend_with_edges(
             program
@@ -50,7 +50,7 @@ impl CallGraph {
                         .assigned_directly(ProcedureId::new(node.index()))
                         .for_each(|global| all.insert(global.index()));
                 }
-                graph.neighbors(node).for_each(|callee| drop(all.union(&assigned[callee.index()])));
+                graph.neighbors(node).for_each(|callee| _ = all.union(&assigned[callee.index()]));
             }
             for &node in &component {
                 recursive[node.index()] =

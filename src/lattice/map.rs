@@ -55,7 +55,7 @@ impl<V: Value> ValueMap<V> {
 
 impl<V: Value> Lattice for ValueMap<V> {
     fn join(&mut self, other: &Self) -> bool {
-        self.combine(other, Merge::Intersection, |a, b| drop(a.join(b)))
+        self.combine(other, Merge::Intersection, |a, b| _ = a.join(b))
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {

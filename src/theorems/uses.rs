@@ -17,11 +17,11 @@ fn no_run_fails_at_a_place_that_was_called_safe() {
             .unwrap();
         for run in 0..8 {
             let mut machine = Machine::new(&program, &inputs(run));
-            if let Ending::Error(failure, ..) = machine.run() {
+            if let Ending::Error(failure @ Some(_), ..) = machine.run() {
                 let mut there = found
                     .list
                     .iter()
-                    .filter(|finding| finding.label == machine.label && finding.kind == kind_name(failure));
+                    .filter(|finding| finding.label == machine.label && Some(finding.kind) == failure.map(kind_name));
                 assert!(there.any(|finding| finding.verdict.is_alarm()), "{}", program.source.text);
                 failures += 1;
             }

@@ -328,3 +328,12 @@ fn every_example_is_in_the_gallery_and_solves() {
         assert!(Overrides::first_line(example.text).is_some() && example.lesson().len() > 20, "{}", example.name);
     }
 }
+
+#[test]
+fn the_guide_lists_every_key() {
+    let guide = include_str!("../../docs/explorer.md");
+    for action in super::actions::ACTIONS {
+        let row = format!("| `{}` | {} |", action.keys.join("` `"), action.help);
+        assert!(guide.contains(&row), "{row}");
+    }
+}

@@ -115,7 +115,7 @@ impl Members {
     pub fn clobbered_by(&self, program: &Program, callee: ProcedureId) -> &BitSet {
         self.clobbered[callee.index()].get_or_init(|| {
             let mut clobbered = BitSet::default();
-            program.call_graph.assigned(callee).iter().for_each(|global| drop(clobbered.union(&self.about[global])));
+            program.call_graph.assigned(callee).iter().for_each(|global| _ = clobbered.union(&self.about[global]));
             clobbered
         })
     }
@@ -136,7 +136,7 @@ impl Members {
         rest.union(&set.within(self.local_to(view.scope)));
         rest.subtract(&self.hidden);
         let mut leading = BitSet::default();
-        view.leaders().for_each(|variable| drop(leading.union(&rest.within(self.about(variable)))));
+        view.leaders().for_each(|variable| _ = leading.union(&rest.within(self.about(variable))));
         rest.subtract(&leading);
         if view.only_leading {
             rest = BitSet::default();

@@ -250,7 +250,7 @@ impl<R: SetRules> KillGen for Sets<R> {
     fn kill_gen(&self, label: Label, view: &View<'_>) -> [Fact; 2] {
         let (members, all) = (self.rules.members(), self.rules.members().all());
         let (mut killed, mut generated) = (BitSet::default(), BitSet::default());
-        self.program.defines(label).iter().for_each(|&variable| drop(killed.union(members.about(variable))));
+        self.program.defines(label).iter().for_each(|&variable| _ = killed.union(members.about(variable)));
         self.rules.generate(label, &all, &mut generated);
         [killed, generated].map(|set| members.fact(&set, view))
     }

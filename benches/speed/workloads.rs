@@ -1,0 +1,54 @@
+//! Generated programs, in the statements that While and C share.
+
+use fastrand::Rng;
+
+fn block(random: &mut Rng, (first, variables): (usize, usize), depth: usize, lines: &mut Vec<String>) -> usize {
+    let mut labels = 0;
+    for _ in 0..random.usize(2..5) {
+        let [x, y, z] = [(); 3].map(|()| format!("v{}", (first + random.usize(..12)) % variables));
+        let number = random.usize(2..99);
+        let (head, own) = match random.u8(if depth == 0 { 5 } else { 0 }..20) {
+            0..3 => (format!("if ({y} < {z} + {number}) {{"), 1),
+            3..5 => (format!("for (i{depth} = 0; i{depth} < {number}; i{depth}++) {{"), 3),
+            5..8 => (format!("{x} = {y} + {z};"), 1),
+            8..11 => (format!("{x} = {y} - {number};"), 1),
+            11..14 => (format!("{x} = {number};"), 1),
+            14..17 => (format!("{x} = ({y} + {z}) % {number};"), 1),
+            _ => (format!("{x} = M[{}] % 100;", number % 10), 1),
+        };
+        labels += own;
+        if lines.push_mut(head).ends_with('{') {
+            labels += block(random, (first, variables), depth - 1, lines);
+            lines.push("}".to_owned());
+        }
+    }
+    labels
+}
+
+/// Loops, branches and arithmetic, over a window of the variables that moves along.
+pub fn mixed(labels: usize, variables: usize) -> String {
+    let (mut random, mut lines, mut made) = (Rng::with_seed(1), Vec::new(), 0);
+    while made < labels {
+        made += block(&mut random, (made * variables / labels, variables), 3, &mut lines);
+    }
+    lines.join("\n")
+}
+
+pub fn mixed_c(labels: usize, variables: usize) -> String {
+    let declarations: String = (0..variables).map(|n| format!("int v{n} = M[0];\n")).collect();
+    format!(
+        "volatile int M[10];\nint main(void) {{\nint i1, i2, i3;\n{declarations}{}\nreturn 0; }}\n",
+        mixed(labels, variables)
+    )
+}
+
+pub fn nested_loops(depth: usize) -> String {
+    let heads: String = (0..depth).map(|n| format!("for (i{n} = 0; i{n} < 10; i{n}++) {{\n")).collect();
+    format!("x = 0;\n{heads}x = x + 1;\n{}", "}\n".repeat(depth))
+}
+
+/// Each procedure calls the next from two places.
+pub fn procedures(count: usize) -> String {
+    let caller = |n: usize| format!("proc p{n}(val x, res y) is call p{0}(x + 1, y); call p{0}(y, y) end;\n", n + 1);
+    format!("{}proc p{count}(val x, res y) is y := x end;\ncall p0(1, z)", (0..count).map(caller).collect::<String>())
+}
