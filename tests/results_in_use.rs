@@ -36,3 +36,33 @@ fn exports_keep_the_programs_text_as_text() {
         tables.iter().chain(&graphs).map(|command| run(command, text).out).collect::<Vec<_>>().join("\n")
     );
 }
+
+#[test]
+fn stronger_analyses_are_tried_on_what_seems_to_fail() {
+    let text = "x := ?; y := x; if x != y then assert false";
+    assert_eq!((run("check - -a interval", text).status, run("check -", text).status), (1, 0));
+}
+
+#[test]
+fn partitions_stay_sound_where_very_many_histories_meet() {
+    let branches: String = (0..400).map(|n| format!("if x = {n} then y := {n} else ")).collect();
+    let status = |claim: &str| run("check - --partition 4", format!("{branches} y := 0; assert {claim}")).status;
+    assert_eq!([status("y < 400"), status("y < 399"), status("y != 200")], [0, 1, 1]);
+}
+
+#[test]
+fn every_widening_delay_ends() {
+    let text = "x := 0; y := 0; while ? do (if ? then x := x + 2 else y := y + x; z := x - y)";
+    for analysis in ["interval", "congruence", "octagon", "equalities", "combined"] {
+        for (delay, partition) in (0..6).flat_map(|delay| [(delay, 0), (delay, 4)]) {
+            let flags = format!("-a {analysis} --widening-delay {delay} --partition {partition} --thresholds on");
+            assert_eq!(run(&format!("analyze - --format json {flags}"), text).json()["converged"], true, "{flags}");
+        }
+    }
+}
+
+#[test]
+fn sarif_names_each_alarm_and_its_place() {
+    let mut report = run("check - --format sarif", "x := ?;\ny := 10 / x;\nassert x != 0").json();
+    insta::assert_snapshot!(serde_json::to_string_pretty(&report["runs"][0]["results"].take()).unwrap());
+}

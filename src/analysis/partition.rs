@@ -20,6 +20,8 @@ use crate::syntax::{Action, Node};
 
 const LOOPS_REMEMBERED: usize = 3;
 const MOST_CASES: usize = 4;
+/// Where more kinds than this meet, as after a long chain of `else if`, the further ones forget their history.
+const MOST_KINDS: usize = 128;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Kind {
@@ -49,6 +51,11 @@ impl Parts {
         (!all.is_empty()).then_some(Parts(all))
     }
 
+    /// The kind under which runs of another state's `kind` are kept here.
+    fn place_for(&self, kind: &Kind) -> Kind {
+        if self.0.len() < MOST_KINDS || self.0.contains_key(kind) { kind.clone() } else { Kind::default() }
+    }
+
     fn map(&self, change: impl Fn(&State) -> Option<State>) -> Option<Parts> {
         Parts::of(self.0.iter().filter_map(|(kind, state)| Some((kind.clone(), change(state)?))))
     }
@@ -61,22 +68,24 @@ impl Parts {
 impl Lattice for Parts {
     fn join(&mut self, other: &Self) -> bool {
         other.0.iter().fold(false, |changed, (kind, state)| {
+            let kind = self.place_for(kind);
             changed
-                | self
-                    .0
-                    .get_mut(kind)
-                    .map(|own| own.join(state))
-                    .unwrap_or_else(|| self.0.insert(kind.clone(), state.clone()).is_none())
+                | match self.0.get_mut(&kind) {
+                    Some(own) => own.join(state),
+                    None => self.0.insert(kind, state.clone()).is_none(),
+                }
         })
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
         for (kind, state) in &next.0 {
             self.0
-                .entry(kind.clone())
+                .entry(self.place_for(kind))
                 .and_modify(|own| {
-                    if own != state {
-                        own.widen(state, thresholds)
+                    // Widening wants an upper bound, which a part that has moved is not.
+                    let mut upper = own.clone();
+                    if upper.join(state) {
+                        own.widen(&upper, thresholds)
                     }
                 })
                 .or_insert_with(|| state.clone());
@@ -84,7 +93,10 @@ impl Lattice for Parts {
     }
 
     fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
-        self.0.retain(|kind, own| next.0.get(kind).map(|state| own.narrow(state, thresholds)).is_some());
+        // Where history was forgotten, the parts of the two need not stand for the same runs.
+        if next.0.keys().all(|kind| self.0.contains_key(kind)) {
+            self.0.retain(|kind, own| next.0.get(kind).map(|state| own.narrow(state, thresholds)).is_some());
+        }
     }
 }
 

@@ -112,7 +112,8 @@ pub(super) fn check(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
                 } else {
                     Severity::Note
                 };
-                let by = if finding.settings.is_empty() { String::new() } else { format!(", by {}", finding.settings) };
+                let by =
+                    if finding.settings.is_empty() { String::new() } else { format!(", with {}", finding.settings) };
                 let diagnostic = Diagnostic::new(
                     program.info(finding.label).span,
                     format!("{} [{}]", finding.message, finding.kind),

@@ -170,7 +170,8 @@ fn judge(solution: &Solution, open: &mut [(Site, Option<Finding>)], is_its: impl
         .flags_from(&Settings::default());
     let flags = [format!("-a {}", settings.analysis)].into_iter().chain(flags).collect::<Vec<_>>().join(" ");
     let is_open = |(site, found): &(Site, Option<Finding>)| {
-        is_its(site.failure) && found.as_ref().is_none_or(|found| found.verdict == Verdict::MayFail)
+        // What fails whenever it is reached may yet turn out never to be reached.
+        is_its(site.failure) && found.as_ref().is_none_or(|found| found.verdict.is_alarm())
     };
     for sites in open.chunk_by_mut(|a, b| a.0.label == b.0.label).filter(|sites| sites.iter().any(is_open)) {
         let hazards = hazards(solution, sites[0].0.label);
@@ -184,7 +185,7 @@ fn judge(solution: &Solution, open: &mut [(Site, Option<Finding>)], is_its: impl
             if !solution.converged() {
                 new.message += ", for all that is known: the budget ran out";
             }
-            *found = found.take().filter(|_| new.verdict == Verdict::MayFail).or(Some(new));
+            *found = found.take().filter(|old| [Verdict::MayFail, old.verdict].contains(&new.verdict)).or(Some(new));
         }
     }
 }
@@ -200,7 +201,7 @@ pub(crate) fn check(solver: &Solver, settings: &Settings, climbs: bool, control:
     let mut is_partial = !numeric.converged();
     let is_left = |all: &[(Site, Option<Finding>)]| {
         all.iter().any(|(site, found)| {
-            is_numeric(site.failure) && found.as_ref().is_some_and(|found| found.verdict == Verdict::MayFail)
+            is_numeric(site.failure) && found.as_ref().is_some_and(|found| found.verdict.is_alarm())
         })
     };
     for flags in LADDER.iter().filter(|flags| {

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::context::*;
 use super::*;
-use crate::flow::{Call, Edge, Label, Order, ProcedureId};
+use crate::flow::{Call, Direction, Edge, Label, Order, ProcedureId, Program};
 use crate::int::Int;
 use crate::lattice::{Lattice, join_all, join_options};
 use crate::settings::{Contexts, Widening};
@@ -20,9 +20,12 @@ pub(crate) const MOST_ASSUMPTIONS: usize = 32;
 /// Under small assumptions, a larger set of states enters a callee whole.
 const MOST_ELEMENTS: usize = 81;
 
-/// Ends a divergent small program well within a second, and leaves room for large ones.
-pub(crate) fn default_budget(labels: usize) -> u64 {
-    (500_000 + 1000 * labels as u64).min(30_000_000)
+/// Ends a divergent small program well within a second, and leaves room for large and for deeply nested ones.
+fn default_budget(program: &Program) -> u64 {
+    let order = program.order(Direction::Forward);
+    let in_loops: u64 =
+        program.labels().filter_map(|head| Some(u64::from(order.closing(head)? - order.position(head)))).sum();
+    (500_000 + 1000 * program.blocks.len() as u64 + 4 * in_loops).min(30_000_000)
 }
 
 /// Why a solve ends early.
@@ -90,7 +93,7 @@ impl<'a> System<'a> {
             by_assumption: FxHashMap::default(),
             known_callers: FxHashSet::default(),
             control,
-            budget: settings.max_steps.unwrap_or_else(|| default_budget(program.blocks.len())),
+            budget: settings.max_steps.unwrap_or_else(|| default_budget(program)),
             spent: 0,
             is_overwhelmed: false,
         };
