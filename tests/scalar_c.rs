@@ -101,8 +101,6 @@ fn statement(random: &mut Rng, depth: u32) -> String {
 
 #[test]
 fn random_programs_print_what_the_compiled_ones_print() {
-    let folder = tempfile::tempdir().unwrap();
-    let (source, binary) = (folder.path().join("random.c"), folder.path().join("random"));
     for seed in 0..25 {
         let mut random = Rng::with_seed(seed);
         let globals: String =
@@ -111,14 +109,38 @@ fn random_programs_print_what_the_compiled_ones_print() {
         let text = format!(
             "#include <stdio.h>\n{globals}short twice(short n) {{ return 2 * n; }}\nint main(void) {{\n{body}return 0; }}\n"
         );
-        std::fs::write(&source, &text).unwrap();
-        assert!(
-            Command::new("cc").args(["-w", "-fsigned-char", "-o"]).args([&binary, &source]).status().unwrap().success()
-        );
-        assert_eq!(
-            printed(&text),
-            String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap(),
-            "{text}"
-        );
+        prints_as_compiled(&text);
     }
+}
+
+fn prints_as_compiled(text: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, binary) = (folder.path().join("program.c"), folder.path().join("program"));
+    std::fs::write(&source, text).unwrap();
+    assert!(
+        Command::new("cc").args(["-w", "-fsigned-char", "-o"]).args([&binary, &source]).status().unwrap().success()
+    );
+    assert_eq!(printed(text), String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap(), "{text}");
+}
+
+#[test]
+fn casts_limits_and_formats_mean_what_they_mean_to_a_compiler() {
+    prints_as_compiled(
+        r#"#include <stdio.h>
+        #include <limits.h>
+        #include <stdint.h>
+        typedef unsigned char byte, octet;
+        #define LOW (byte) -2
+        enum { SIZE = CHAR_BIT > 4 ? 3 : 5 };
+        byte next(byte b) { return (byte)(b + 1); }
+        int main(void) {
+          int x = 300, a[SIZE];
+          printf("%d %d %d %d %d %zu\n", (octet)(x), (byte) -1, (_Bool) -x, LOW, next(UINT8_MAX), sizeof(a));
+          printf("%ld %lu %d\n", LONG_MIN, UINT64_MAX, SHRT_MIN);
+          printf("[%5d|%-5d|%05d|%+d|%.3d|%x|%#06X|%o|%c|%-4s|%.1s]\n", x, x, -x, x, 7, -1, x, x, 65, "ab", "cd");
+          putchar('o'); putchar('k'); putchar('\n');
+          fprintf(stdout, "%d\n", x); fprintf(stderr, "%d\n", x++); fflush(stdout);
+          printf("%d\n", x);
+        }"#,
+    );
 }

@@ -189,13 +189,16 @@ impl<'a> Machine<'a> {
                 machine.heap.push(Vec::new());
                 Ok(Datum::Cell(machine.heap.len() - 1))
             }),
-            Action::Print { items, ends_line } => {
+            Action::Print { items, formats, ends_line } => {
                 let mut text = String::new();
-                for item in items.iter().map(|&item| program.expr(item)) {
+                for (position, item) in items.iter().map(|&item| program.expr(item)).enumerate() {
                     text += &if let Node::Text(literal) = item.node() {
                         literal.to_string()
                     } else {
-                        self.evaluate(item)?.to_string()
+                        match (self.evaluate(item)?, formats.iter().find(|format| format.0 == position)) {
+                            (Datum::Number(number), Some((_, format))) => format.number(&number),
+                            (value, _) => value.to_string(),
+                        }
                     };
                 }
                 self.burn(text.len() as u64 / 8)?;

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use super::{Diagnostic, ExprId, Exprs, Selector, Span};
+use super::{Diagnostic, ExprId, Exprs, Format, Selector, Span};
 use crate::int::Int;
 use crate::support::{Interner, index};
 
@@ -52,6 +52,8 @@ pub(crate) enum Action<V> {
     /// The items are written one after the other, with nothing between them.
     Print {
         items: Vec<ExprId>,
+        /// The positions of the items that are not in plain decimal.
+        formats: Box<[(usize, Format)]>,
         ends_line: bool,
     },
     Assume(ExprId),
@@ -81,9 +83,11 @@ impl<V: Copy + Eq + Hash> Action<V> {
         match (self, place) {
             (Action::Assign(_, value), Some(place)) => Action::Assign(place, expression(*value)),
             (Action::Malloc(_), Some(place)) => Action::Malloc(place),
-            (Action::Print { items, ends_line }, _) => {
-                Action::Print { items: items.iter().map(|item| expression(*item)).collect(), ends_line: *ends_line }
-            }
+            (Action::Print { items, formats, ends_line }, _) => Action::Print {
+                items: items.iter().map(|item| expression(*item)).collect(),
+                formats: formats.clone(),
+                ends_line: *ends_line,
+            },
             (Action::Assume(condition), _) => Action::Assume(expression(*condition)),
             (Action::Assert(condition), _) => Action::Assert(expression(*condition)),
             _ => Action::Skip,

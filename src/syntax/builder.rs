@@ -117,7 +117,10 @@ impl<'a> Builder<'a> {
         }
         for operand in earlier {
             let value = self.ast.exprs.get(*operand);
-            if value.can_fail() || value.loads() || value.reads().any(|name| self.may_assign(&effects, name)) {
+            // Saving a long operand keeps a sum of many calls linear.
+            let is_long = value.parts().nth(64).is_some();
+            if is_long || value.can_fail() || value.loads() || value.reads().any(|name| self.may_assign(&effects, name))
+            {
                 *operand = self.saved(*operand, span);
             }
         }

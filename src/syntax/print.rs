@@ -33,11 +33,9 @@ struct Printer<'a> {
 /// `ast` is `original` or was made from it; a comment is kept if the statement that it was with is.
 pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String, String> {
     let statements = ast.in_use();
-    if statements
-        .iter()
-        .any(|&id| matches!(ast.statement(id), Statement::Action(Action::Print { ends_line: false, .. }, _)))
-    {
-        return Err("While cannot print part of a line, as a `printf` without a final newline does".to_owned());
+    let is_beyond_while = |id| matches!(ast.statement(id), Statement::Action(Action::Print { formats, ends_line, .. }, _) if !ends_line || !formats.is_empty());
+    if statements.iter().copied().any(is_beyond_while) {
+        return Err("While prints whole lines with plain decimals, so it cannot say what this `printf` does".to_owned());
     }
     let mut printer =
         Printer { ast, comments: attach(original, source), out: String::new(), depth: 0, continues: Vec::new() };

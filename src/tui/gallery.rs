@@ -48,6 +48,7 @@ pub(super) static EXAMPLES: &[Example] = examples![
     "octagon.while",
     "equalities.while",
     "partitions.while",
+    "gcd.c",
     "list-reverse.while",
     "list-append.while",
     "list-insert.while",

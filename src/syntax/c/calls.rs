@@ -7,7 +7,7 @@ use super::{Lowerer, listed};
 use crate::operator::Width;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
-use crate::syntax::{Action, Checked, Diagnostic, ExprId, Jump, Node, Span, Statement};
+use crate::syntax::{Action, Checked, Diagnostic, ExprId, Format, Jump, Node, Span, Statement};
 
 const ASSERTS: [&str; 2] = ["assert", "__VERIFIER_assert"];
 const ASSUMES: [&str; 3] = ["assume", "__VERIFIER_assume", "assume_abort_if_not"];
@@ -29,12 +29,17 @@ impl<'a> Lowerer<'a> {
         let (callee, span) = (node.part("function")?, node.span());
         let (name, arguments) = (callee.text(), listed(node.part("arguments")?).collect::<Vec<_>>());
         if callee.kind() != "identifier" || self.lookup(name).is_some() {
-            let hint = "if this is a cast, put its operand in no brackets";
-            return Err(Diagnostic::unsupported(callee.span(), "calls through pointers").hint(hint));
+            return Err(Diagnostic::unsupported(callee.span(), "calls through pointers"));
         }
         let (function, never) = (self.functions.get(name).cloned(), self.out.add(Node::Boolean(false)));
+        let (name, arguments) = match (name, &arguments[..]) {
+            ("fprintf" | "fscanf", [stream, rest @ ..]) if ["stdin", "stdout"].contains(&stream.text()) => {
+                (&name[1..], rest)
+            }
+            (name, all) => (name, all),
+        };
         let format = arguments.first().and_then(|&first| string(first));
-        match (name, &arguments[..], format, &function) {
+        match (name, arguments, format, &function) {
             _ if ERRORS.contains(&name) => self.out.act(Action::Assert(never), span),
             (_, &[condition], ..) if is_built_in(name) => {
                 let condition = self.test(condition)?.condition;
@@ -44,8 +49,9 @@ impl<'a> Lowerer<'a> {
                 );
             }
             _ if is_built_in(name) => return Err(Diagnostic::new(span, format!("`{name}` takes one condition"))),
-            (.., Some(own @ Function { definition: Some(_), .. })) => return self.invoke(name, own, &arguments, span),
+            (.., Some(own @ Function { definition: Some(_), .. })) => return self.invoke(name, own, arguments, span),
             ("printf", [_, values @ ..], Some(format), _) => self.print(&format, values, span)?,
+            ("putchar", [_], ..) => self.print("%c", arguments, span)?,
             ("puts", [_], Some(text), _) => self.print(&(text.replace('%', "%%") + "\n"), &[], span)?,
             ("scanf", [_, targets @ ..], Some(_), _) => {
                 for &target in targets {
@@ -106,7 +112,7 @@ impl<'a> Lowerer<'a> {
 
     fn print(&mut self, format: &str, values: &[Syntax<'a>], span: Span) -> Checked<()> {
         let mut rest = format.strip_suffix('\n').unwrap_or(format);
-        let (mut items, mut text, mut values) = (Vec::new(), String::new(), values.iter());
+        let (mut items, mut formats, mut text, mut values) = (Vec::new(), Vec::new(), String::new(), values.iter());
         while let Some((plain, conversion)) = rest.split_once('%') {
             text.push_str(plain);
             let length = conversion.find(|c: char| "diuxXocsfegp%".contains(c)).map_or(conversion.len(), |at| at + 1);
@@ -118,20 +124,23 @@ impl<'a> Lowerer<'a> {
             }
             let &value =
                 values.next().ok_or_else(|| Diagnostic::new(span, "the format asks for more values than are given"))?;
+            if conversion.contains('*') {
+                return Err(Diagnostic::unsupported(span, "widths given by `*`"));
+            }
+            let format = Format::new(conversion);
             if let Some(literal) = string(value) {
-                text.push_str(&literal);
+                text += &format.map_or(literal.clone(), |format| format.text(&literal));
                 continue;
             }
-            if !["d", "i", "u"].contains(&conversion.trim_start_matches(['h', 'l', 'z'])) {
-                self.out.note(span, "every integer is printed in decimal, without padding");
-            }
             items.extend((!text.is_empty()).then(|| self.out.add(Node::Text(std::mem::take(&mut text).into()))));
-            let bits = if conversion.contains(['l', 'z']) { 64 } else { 32 >> conversion.matches('h').count().min(2) };
-            self.operand(&mut items, value, Width { bits, signed: conversion.ends_with(['d', 'i', 'c']) })?;
+            formats.extend(format.map(|format| (items.len(), format)));
+            let halvings = if conversion.ends_with('c') { 2 } else { conversion.matches('h').count().min(2) };
+            let bits = if conversion.contains(['l', 'z', 'j', 't']) { 64 } else { 32 >> halvings };
+            self.operand(&mut items, value, Width { bits, signed: conversion.ends_with(['d', 'i']) })?;
         }
         text.push_str(rest);
         items.extend((!text.is_empty() || items.is_empty()).then(|| self.out.add(Node::Text(text.into()))));
-        self.out.act(Action::Print { items, ends_line: format.ends_with('\n') }, span);
+        self.out.act(Action::Print { items, formats: formats.into(), ends_line: format.ends_with('\n') }, span);
         values.try_for_each(|&extra| self.effect(extra))
     }
 }

@@ -219,6 +219,9 @@ impl<'a> Lowerer<'a> {
                     _ => Err(Diagnostic::unsupported(declarator.span(), "pointers, and arrays as parameters,")),
                 };
                 parameters.push((declared_name(declarator), width));
+            } else if parameter.kind() == "identifier" {
+                parameters
+                    .push((parameter, Err(Diagnostic::unsupported(parameter.span(), "parameters in the old style"))));
             }
         }
         match self.functions.get(name.text()).and_then(|known| known.definition).map(|_| definition) {

@@ -21,6 +21,7 @@ impl<'a> Lowerer<'a> {
             "cast_expression" => self.effect(node.part("value")?),
             "assignment_expression" | "update_expression" => self.assignment(node, false).map(|_| ()),
             "string_literal" | "concatenated_string" | "null" => Ok(()),
+            "identifier" if ["stdin", "stdout", "stderr"].contains(&node.text()) => Ok(()),
             _ => {
                 let (value, _) = self.value(node)?;
                 if self.out.ast.exprs.get(value).can_fail() || self.out.ast.exprs.get(value).loads() {
@@ -119,6 +120,11 @@ impl<'a> Lowerer<'a> {
                 let (otherwise, b) = self.aside(|this| this.value(node.part("alternative")?))?;
                 let width = common(a.1, b.1);
                 let (a, b) = (self.converted(a, width), self.converted(b, width));
+                if let Some(known) = types::constant(self.out.ast.exprs.get(condition))
+                    .filter(|_| then.is_empty() && otherwise.is_empty())
+                {
+                    return Ok((if known.is_zero() { b } else { a }, width));
+                }
                 Ok((self.out.choice(condition, (then, a), (otherwise, b), node.span()), width))
             }
             _ => Err(refusal(node)),

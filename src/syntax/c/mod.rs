@@ -2,6 +2,7 @@
 //! file may use all of C.
 
 mod calls;
+mod clarify;
 mod declarations;
 mod expressions;
 mod preprocess;
@@ -97,8 +98,11 @@ fn first_mistake(mut node: tree_sitter::Node<'_>) -> Diagnostic {
     while let Some(child) = node.children(&mut node.walk()).find(tree_sitter::Node::has_error) {
         node = child;
     }
-    let message =
-        if node.is_missing() { format!("expected `{}`", node.kind()) } else { "cannot read this as C".to_owned() };
+    let message = match (node.is_missing(), node.is_named()) {
+        (true, true) => "expected a name or a value".to_owned(),
+        (true, false) => format!("expected `{}`", node.kind()),
+        (false, _) => "cannot read this as C".to_owned(),
+    };
     Diagnostic::new(Span::new(node.byte_range()), message)
 }
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::clarify::Clarifier;
 use super::tokens::{is_blank, is_comment, is_word, tokens};
 use super::types::constant;
 use crate::syntax::{Checked, Diagnostic, Include, LARGEST_FILE, Span, parse_expression};
@@ -10,7 +11,36 @@ use crate::syntax::{Checked, Diagnostic, Include, LARGEST_FILE, Span, parse_expr
 const DEEPEST: usize = 64;
 
 /// What the system headers, which are skipped, would define.
-const PREDEFINED: [(&str, &str); 10] = [
+const PREDEFINED: &[(&str, &str)] = &[
+    ("CHAR_BIT", "8"),
+    ("CHAR_MAX", "127"),
+    ("CHAR_MIN", "(-128)"),
+    ("SCHAR_MAX", "127"),
+    ("SCHAR_MIN", "(-128)"),
+    ("UCHAR_MAX", "255"),
+    ("SHRT_MAX", "32767"),
+    ("SHRT_MIN", "(-32768)"),
+    ("USHRT_MAX", "65535"),
+    ("LONG_MIN", "(-LONG_MAX-1)"),
+    ("ULONG_MAX", "18446744073709551615uL"),
+    ("LLONG_MAX", "LONG_MAX"),
+    ("LLONG_MIN", "LONG_MIN"),
+    ("ULLONG_MAX", "ULONG_MAX"),
+    ("SIZE_MAX", "ULONG_MAX"),
+    ("INT8_MAX", "127"),
+    ("INT8_MIN", "(-128)"),
+    ("UINT8_MAX", "255"),
+    ("INT16_MAX", "32767"),
+    ("INT16_MIN", "(-32768)"),
+    ("UINT16_MAX", "65535"),
+    ("INT32_MAX", "INT_MAX"),
+    ("INT32_MIN", "INT_MIN"),
+    ("UINT32_MAX", "UINT_MAX"),
+    ("INT64_MAX", "LONG_MAX"),
+    ("INT64_MIN", "LONG_MIN"),
+    ("UINT64_MAX", "ULONG_MAX"),
+    ("RAND_MAX", "INT_MAX"),
+    ("EOF", "(-1)"),
     ("INT_MAX", "2147483647"),
     ("INT_MIN", "(-2147483647-1)"),
     ("UINT_MAX", "4294967295u"),
@@ -64,6 +94,7 @@ impl Expanded {
 
 struct Preprocessor<'a> {
     out: Expanded,
+    clarifier: Clarifier,
     /// `None` stands for a macro with parameters, which is refused only where it is used.
     macros: FxHashMap<String, Option<String>>,
     include: Include<'a>,
@@ -77,8 +108,15 @@ struct Preprocessor<'a> {
 
 pub(super) fn expand(text: &str, include: Include<'_>) -> Checked<Expanded> {
     let macros = PREDEFINED.iter().map(|&(name, body)| (name.to_owned(), Some(body.to_owned()))).collect();
-    let mut preprocessor =
-        Preprocessor { out: Expanded::default(), macros, include, branches: Vec::new(), marked: None, work: 0 };
+    let mut preprocessor = Preprocessor {
+        out: Expanded::default(),
+        clarifier: Clarifier::default(),
+        macros,
+        include,
+        branches: Vec::new(),
+        marked: None,
+        work: 0,
+    };
     preprocessor.file(text, None, 0)?;
     if !preprocessor.branches.is_empty() {
         return Err(Diagnostic::new(Span::new(text.len()..text.len()), "an `#endif` is missing"));
@@ -93,7 +131,7 @@ impl Preprocessor<'_> {
 
     fn spend(&mut self, bytes: usize, depth: usize, span: Span) -> Checked<()> {
         self.work += bytes + 64;
-        if depth > DEEPEST || self.work > LARGEST_FILE as usize {
+        if depth > DEEPEST || self.work > LARGEST_FILE {
             let message = format!("macros and includes go past the limit of {DEEPEST} levels or of the file size");
             return Err(Diagnostic::new(span, message));
         }
@@ -127,12 +165,20 @@ impl Preprocessor<'_> {
             } else if is_word(token) && self.macros.contains_key(token) {
                 let mut replacement = String::new();
                 self.replace(token, &mut Vec::new(), &mut replacement, span)?;
-                self.out.push(&replacement, span, false);
+                tokens(&replacement).for_each(|(_, token)| self.write(token, span, false));
             } else {
-                self.out.push(token, span, site.is_none());
+                self.write(token, span, site.is_none());
             }
         }
         Ok(())
+    }
+
+    fn write(&mut self, token: &str, origin: Span, verbatim: bool) {
+        let added = self.clarifier.before(token);
+        if !added.is_empty() {
+            self.out.push(added, origin, false);
+        }
+        self.out.push(token, origin, verbatim);
     }
 
     /// Writes `text` with its macros replaced, except those that are being replaced already.

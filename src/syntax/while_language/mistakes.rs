@@ -112,7 +112,7 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
     let span = Span::new(if token.is_empty() { read.len()..read.len() } else { start..start + length });
     if ["try", "throw", "raise", "catch"].contains(&last_word) {
         return Diagnostic::unsupported(word_span, "exceptions");
-    } else if ["real", "float", "double"].contains(&last_word) {
+    } else if ["real", "float", "double"].contains(&last_word) || is_rounding_mark(read, last_word) {
         return Diagnostic::unsupported(word_span, "real numbers");
     } else if ["macro", "define"].contains(&last_word) {
         return Diagnostic::unsupported(word_span, "macros");
@@ -131,6 +131,11 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
         Some(word) => error.hint(format!("is `{last_word}` meant to be `{word}`?")),
         None => error,
     }
+}
+
+/// Interproc writes the type and rounding of an operation on reals after it, as in `a /_f b`.
+fn is_rounding_mark(read: &str, last_word: &str) -> bool {
+    last_word.len() == 2 && last_word.starts_with('_') && read[..read.len() - 2].ends_with(['+', '-', '*', '/', '%'])
 }
 
 /// The accepted tokens, in a few words.

@@ -117,7 +117,11 @@ impl<'a> Lowerer<'a> {
                 }
                 return Ok(());
             }
-            "print" => Action::Print { items: self.operands(node.fields("value"), site.span)?, ends_line: true },
+            "print" => Action::Print {
+                items: self.operands(node.fields("value"), site.span)?,
+                formats: Box::default(),
+                ends_line: true,
+            },
             "assume" | "assert" => {
                 let test = self.test(node)?;
                 site.written = site.written.or(test.site.written);

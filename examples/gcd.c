@@ -1,0 +1,19 @@
+// whilescope: -a combined
+// Scalar C opens like While: Euclid's subtractions keep both numbers positive.
+int gcd(int a, int b) {
+  while (a != b) {
+    if (a > b)
+      a -= b;
+    else
+      b -= a;
+  }
+  return a;
+}
+
+int main(void) {
+  int x = unknown(), y = unknown();
+  assume(x > 0 && y > 0);
+  int divisor = gcd(x, y);
+  assert(divisor > 0);
+  return x / divisor;
+}
