@@ -298,10 +298,6 @@ impl Overrides {
         self.0.iter().any(|(setting, _)| setting.name == name)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// These, and then `later`.
     pub fn then(&self, later: &Overrides) -> Overrides {
         Overrides(self.0.iter().chain(&later.0).cloned().collect())

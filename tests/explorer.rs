@@ -202,7 +202,12 @@ fn the_solver_steps_forward_back_and_by_itself() {
         .send("n")
         .expect("∇ new    i ↦ [0,+∞]");
     pty.send("h").expect("step 3 of").send("p").expect("This is the solution");
-    pty.send("w").expect("of 50000").send(":1000\r").expect("new    i ↦ [0,499]").send("G").expect("has not converged");
+    pty.send("w")
+        .expect("of 50000")
+        .send(":1000\r")
+        .expect("new    i ↦ [0,499]")
+        .send("G")
+        .expect("The record ends here");
 }
 
 #[test]

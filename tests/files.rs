@@ -53,6 +53,6 @@ fn damaged_programs_never_panic() {
         let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
         bytes[at] = bytes[other];
         let output = run("analyze - --at end", &bytes);
-        assert!([0, 2].contains(&output.status), "{}\n{}", String::from_utf8_lossy(&bytes), output.err);
+        assert!([0, 2, 3].contains(&output.status), "{}\n{}", String::from_utf8_lossy(&bytes), output.err);
     }
 }

@@ -77,7 +77,7 @@ fn nolls_valid_and_invalid_paths() {
 fn explain_finds_where_precision_is_first_lost_and_what_mends_it() {
     let cases = [
         ("examples/two-callers.while --at 11 --about y", "shared-context", 1, json!("-k 1")),
-        ("examples/all-paths.while --solver wto --at 7 --about c", "join", 6, json!("-a constant-states")),
+        ("examples/all-paths.while --solver wto --at 7 --about c", "join", 6, json!("--partition 4")),
         ("examples/bounds-check.while --narrowing off --at 2 --about i", "widening", 2, json!("--narrowing on")),
         ("examples/live.while -a interval --at 1 --about z", "input", 1, json!(null)),
     ];

@@ -5,6 +5,7 @@
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod datalog;
+mod explorer;
 mod workloads;
 
 use std::collections::BTreeSet;
@@ -12,7 +13,6 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use common::pty::Pty;
 use whilescope::{Catalog, Program};
 
 fn best_of_three<T>(mut work: impl FnMut() -> T) -> Duration {
@@ -77,14 +77,23 @@ fn growth(_: &Path) {
         println!("loops nested {depth} deep: {:.1?}", solving(&workloads::nested_loops(depth), "-a interval"));
     }
     for k in 0..4 {
-        println!("1,000 procedures, k={k}: {:.1?}", solving(&workloads::procedures(1000), &format!("-k {k}")));
+        let text = workloads::procedures(1000);
+        let report = common::run(&format!("analyze - -k {k} --format json"), &text).json();
+        let entries = report["labels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|label| label["block"].as_str().unwrap().starts_with("is"));
+        let contexts: usize = entries.map(|label| label["contexts"].as_array().unwrap().len()).sum();
+        println!("1,000 procedures, k={k}, {contexts} contexts: {:.1?}", solving(&text, &format!("-k {k}")));
     }
     println!("10,000 variables, 30,000 labels: {:.0?}", solving(&workloads::mixed(30_000, 10_000), "-a interval"));
     println!("combined, 10,000 labels: {:.0?}", solving(&workloads::mixed(10_000, 500), "-a combined"));
-    println!(
-        "shape, list reversal: {:.1?}",
-        solving(include_str!("../../examples/list-reverse.while"), "-a shape --list x.cdr")
-    );
+    for name in ["reverse", "append", "insert", "delete", "cycle", "sharing", "nil"] {
+        let text = std::fs::read_to_string(format!("examples/list-{name}.while")).unwrap();
+        let flags = text.lines().next().unwrap().trim_start_matches("// whilescope:");
+        println!("shape, list-{name}: {:.1?}", solving(&text, flags));
+    }
 }
 
 fn datalog(_: &Path) {
@@ -110,27 +119,6 @@ fn eva(folder: &Path) {
     println!("C: {ours:.0?}, {memory} MB; Eva {theirs:.1?}, {their_memory} MB, {:.0}×", theirs.div_duration_f64(ours));
 }
 
-fn explorer(folder: &Path) {
-    std::fs::write(folder.join("example.while"), include_str!("../../examples/fibonacci.while")).unwrap();
-    let first = best_of_three(|| {
-        let mut pty = Pty::start(folder, &["example.while"], (160, 48), &[]);
-        pty.expect("proc fib");
-        pty
-    });
-    println!("start to a frame with the source: {first:.1?}");
-    let mut pty = Pty::start(folder, &["small.while"], (160, 48), &[]);
-    let mut delays: Vec<Duration> = (0..200)
-        .map(|step| {
-            while pty.pump(Duration::from_millis(if step == 0 { 1500 } else { 15 })) {}
-            let start = Instant::now();
-            assert!(pty.send("j").pump(Duration::from_secs(5)));
-            start.elapsed()
-        })
-        .collect();
-    delays.sort();
-    println!("key to frame, 10,000 labels: median {:.1?}, 99th percentile {:.1?}", delays[100], delays[197]);
-}
-
 fn main() {
     let folder = tempfile::tempdir().unwrap();
     let files = [
@@ -140,8 +128,13 @@ fn main() {
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    let parts =
-        [("scale", scale as fn(&Path)), ("growth", growth), ("datalog", datalog), ("eva", eva), ("explorer", explorer)];
+    let parts = [
+        ("scale", scale as fn(&Path)),
+        ("growth", growth),
+        ("datalog", datalog),
+        ("eva", eva),
+        ("explorer", explorer::measure),
+    ];
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|wanted| wanted == name)) {
         part(folder.path());
     }

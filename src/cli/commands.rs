@@ -98,7 +98,7 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             for procedure in program.procedure_ids() {
                 let form = if arguments.is_set("compact") { Form::Compact } else { Form::Boxes };
                 let layout = Layout::new(
-                    &program,
+                    program,
                     Request { procedure, form, folded: Default::default(), text_width: BLOCK_WIDTH },
                 );
                 if i64::from(layout.width) * i64::from(layout.height) > LARGEST_DRAWING {

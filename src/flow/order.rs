@@ -26,6 +26,9 @@ pub(crate) struct Order {
 
 type Neighbours = SmallVec<[u32; 2]>;
 
+/// The subtree of a node that the search has not met: it holds nothing.
+const UNSEEN: Range<u32> = Range { start: u32::MAX, end: 0 };
+
 struct Search {
     preorder: Vec<u32>,
     postorder: Vec<u32>,
@@ -36,12 +39,12 @@ struct Search {
 impl Search {
     fn new(roots: impl Iterator<Item = u32>, successors: &[Neighbours]) -> Search {
         let mut search =
-            Search { preorder: Vec::new(), postorder: Vec::new(), subtree: vec![u32::MAX..0; successors.len()] };
+            Search { preorder: Vec::new(), postorder: Vec::new(), subtree: vec![UNSEEN; successors.len()] };
         let mut path: Vec<(u32, usize)> = Vec::new();
         for root in roots {
             let mut next = Some(root);
             loop {
-                if let Some(node) = next.filter(|&node| search.subtree[node as usize].start == u32::MAX) {
+                if let Some(node) = next.filter(|&node| search.subtree[node as usize].start == UNSEEN.start) {
                     search.subtree[node as usize].start = search.preorder.len() as u32;
                     search.preorder.push(node);
                     path.push((node, successors[node as usize].len()));

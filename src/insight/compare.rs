@@ -52,7 +52,6 @@ pub(crate) enum Stance {
 pub(crate) struct Difference {
     /// A variable, a member of a set, or `state`.
     pub about: String,
-    pub variable: Option<Var>,
     pub stances: [Stance; 2],
     pub better: Better,
 }
@@ -70,7 +69,7 @@ impl Comparison {
         let has_temporaries = sides[0].program().variables.iter().any(|variable| variable.hidden);
         let mut comparison = Comparison { sides, differing: Vec::new(), has_temporaries };
         let [left, right] = &comparison.sides;
-        if !comparison.is_one_lattice() && !(left.has_values() && right.has_values()) {
+        if !(comparison.is_one_lattice() || left.has_values() && right.has_values()) {
             let [left, right] = [left, right].map(|side| &side.problem.settings);
             return Err(format!(
                 "`{}` and `{}` cannot be compared: they must be one analysis, or both be about values",
@@ -146,12 +145,8 @@ impl Comparison {
         let states = self.states(label, side);
         let facts = || [0, 1].map(|index| self.sides[index].render_within(states[index].as_ref(), view, MOST_STATES));
         let whole = |better: Option<Better>| {
-            let difference = |better| Difference {
-                about: "state".to_owned(),
-                variable: None,
-                stances: facts().map(Stance::Whole),
-                better,
-            };
+            let difference =
+                |better| Difference { about: "state".to_owned(), stances: facts().map(Stance::Whole), better };
             better.map(difference).into_iter().collect()
         };
         let [Some(left), Some(right)] = &states else {
@@ -174,7 +169,6 @@ impl Comparison {
                     )
                     .unwrap_or(Better::Neither),
                     about: a.name,
-                    variable: Some(a.variable),
                     stances: [a.value, b.value].map(Stance::Value),
                 })
                 .collect(),
@@ -185,7 +179,6 @@ impl Comparison {
                     let better = if is_left == having_is_better { Better::Left } else { Better::Right };
                     let difference = |member: &String| Difference {
                         about: member.clone(),
-                        variable: None,
                         stances: [is_left, !is_left].map(Stance::Member),
                         better,
                     };
@@ -207,7 +200,6 @@ impl Comparison {
             let better = Better::of(left.numbers.is_subset(&right.numbers), right.numbers.is_subset(&left.numbers))?;
             Some(Difference {
                 about: view.name(variable).into_owned(),
-                variable: Some(variable),
                 stances: [left.text, right.text].map(Stance::Value),
                 better,
             })

@@ -10,12 +10,10 @@ use crate::solver::{Control, Solution};
 
 const DEEPEST_SWEEP: usize = 8;
 
-/// Each strategy's solution and the time that it took, or why it does not apply.
-pub(crate) fn strategies(
-    solver: &Solver,
-    settings: &Settings,
-    control: &Control,
-) -> Vec<(Strategy, Result<(Solution, Duration), String>)> {
+/// A solution and the time that it took, or why the strategy does not apply.
+type Timed = Result<(Solution, Duration), String>;
+
+pub(crate) fn strategies(solver: &Solver, settings: &Settings, control: &Control) -> Vec<(Strategy, Timed)> {
     let timed = |strategy: Strategy| {
         let (problem, start) = (
             solver.catalog.problem(&solver.program, &Settings { solver: strategy, ..settings.clone() })?,

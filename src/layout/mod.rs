@@ -65,10 +65,6 @@ impl Shape {
     pub fn holds(&self, label: Label) -> bool {
         self.labels.contains(&label.index())
     }
-
-    pub fn covers(&self, (x, y): Point) -> bool {
-        (self.corner.0..=self.right()).contains(&x) && (self.corner.1..=self.bottom()).contains(&y)
-    }
 }
 
 /// An edge, as straight runs from the rim of one shape to the rim of another.

@@ -14,6 +14,10 @@ fn cells(route: &Route) -> Vec<(Point, bool)> {
     route.points.windows(2).flat_map(run).collect()
 }
 
+fn covers(shape: &super::Shape, (x, y): Point) -> bool {
+    (shape.corner.0..=shape.right()).contains(&x) && (shape.corner.1..=shape.bottom()).contains(&y)
+}
+
 fn check(program: &Program, layout: &Layout, may_cross: bool) {
     let (text, is_compact) = (&program.source.text, layout.request.form == Form::Compact);
     let mut owners: HashMap<Point, usize> = HashMap::new();
@@ -33,7 +37,7 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
         for ((x, y), shape) in ends {
             let reach = i32::from(is_compact);
             assert!(
-                (x - reach..=x + reach).any(|x| layout.shapes[shape].covers((x, y))),
+                (x - reach..=x + reach).any(|x| covers(&layout.shapes[shape], (x, y))),
                 "an edge misses its block in\n{text}"
             );
         }
@@ -67,7 +71,7 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
     let expected: BTreeSet<(usize, usize, Option<bool>)> = edges
         .map(|edge| (shape_of(Some(edge.from)), shape_of(edge.to), edge.outcome))
         .map(|(from, to, outcome)| (from, to, outcome.filter(|_| !layout.shapes[from].is_folded)))
-        .filter(|&(from, to, _)| !(layout.shapes[from].is_folded && from == to) && !(is_compact && to == from + 1))
+        .filter(|&(from, to, _)| !(layout.shapes[from].is_folded && from == to || is_compact && to == from + 1))
         .collect();
     let drawn: BTreeSet<_> =
         layout.routes.iter().map(|route| (route.from, route.to, route.outcome.map(|(outcome, _)| outcome))).collect();

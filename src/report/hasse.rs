@@ -27,10 +27,9 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
         })
         .collect();
     // A line that passes a level takes a place in it, so that every line joins neighbouring levels.
-    let (mut places, mut links): (Vec<(usize, i32)>, Vec<(usize, usize)>) = (
-        levels.iter().zip(&texts).map(|(&level, text)| (level, Line::plain(text).width() as i32)).collect(),
-        Vec::new(),
-    );
+    let mut places: Vec<(usize, i32)> =
+        levels.iter().zip(&texts).map(|(&level, text)| (level, Line::plain(text).width() as i32)).collect();
+    let mut links: Vec<(usize, usize)> = Vec::new();
     for &(low, high) in &covers {
         let last = (levels[high] + 1..levels[low]).fold(high, |above, level| {
             places.push((level, 1));

@@ -42,6 +42,7 @@ pub(crate) fn interruption(program: &Program, machine: &Machine<'_>) -> Option<D
     let reason = match machine.ending.as_ref()? {
         Ending::Finished => return None,
         Ending::Error(_, message) => message.clone(),
+        Ending::Blocked if program.is_never(machine.label) => "the run stops here".to_owned(),
         Ending::Blocked => "the run is blocked: the assumption is false".to_owned(),
         Ending::OutOfFuel => format!("the fuel ran out after {}", counted(machine.steps as usize, "step")),
     };

@@ -163,14 +163,14 @@ impl Wto {
             };
             let (target, source) = (system.node(node), system.node(cause));
             match (system.role(cause), system.role(node)) {
-                (Role::Finish, Role::Receive(_)) if target.instance != source.instance => {
-                    if self.agendas[target.instance.index()]
-                        .cursor
-                        .is_some_and(|cursor| system.order.position(target.label) < cursor)
-                    {
-                        self.deferred.push(stale);
-                        continue;
-                    }
+                (Role::Finish, Role::Receive(_))
+                    if target.instance != source.instance
+                        && self.agendas[target.instance.index()]
+                            .cursor
+                            .is_some_and(|cursor| system.order.position(target.label) < cursor) =>
+                {
+                    self.deferred.push(stale);
+                    continue;
                 }
                 (Role::Send(_), Role::Start) => {
                     let is_again = system.node(cause).output.is_some() && !self.has_sent.insert((cause, node));

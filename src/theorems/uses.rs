@@ -11,7 +11,7 @@ use crate::{Catalog, Settings};
 #[test]
 fn no_run_fails_at_a_place_that_was_called_safe() {
     let mut failures = 0;
-    for seed in 0..trials() as u64 / 2 {
+    for seed in 0..trials() / 2 {
         let program = testing::program(seed, Features::ALL);
         let found = check(&Solver::new(&Catalog::default(), &program), &Settings::default(), true, &Control::default())
             .unwrap();
@@ -57,7 +57,7 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
         (ending.name(), machine.output, values)
     };
     let mut compared = 0;
-    for seed in 0..trials() as u64 {
+    for seed in 0..trials() {
         let original = testing::program(seed, Features { draws: false, ..Features::ALL });
         let printed = transformed(&original, &[]);
         assert_eq!(transformed(&read(&printed), &[]), printed);

@@ -219,7 +219,7 @@ impl App {
             (KeyCode::Char('q'), _) if letters_are_keys => return self.quit(),
             (KeyCode::Char('?'), _) if letters_are_keys => return self.open(Dialog::Help(Scroll::default())),
             (KeyCode::Char('/'), _) if letters_are_keys => picker.edit_query(|_| {}),
-            _ if edit_line(&mut String::new(), key) => picker.edit_query(|query| drop(edit_line(query, key))),
+            _ if edit_line(&mut String::new(), key) => picker.edit_query(|query| _ = edit_line(query, key)),
             _ => {}
         }
         self.open(Dialog::Picker(picker))

@@ -167,10 +167,10 @@ impl<V: Value> Store<V> {
                 let (minuend, subtrahend) = if adds { (target, &left_value) } else { (&left_value, target) };
                 self.refine(right, &minuend.arithmetic(Operator::Subtract, subtrahend)?, depth + 1)?;
             }
-            Node::Wrap(width, operand) => {
-                if Self::wrap_shift(&self.evaluate(expr.at(operand))?, width).is_some_and(|shift| shift.is_zero()) {
-                    self.refine(expr.at(operand), target, depth + 1)?;
-                }
+            Node::Wrap(width, operand)
+                if Self::wrap_shift(&self.evaluate(expr.at(operand))?, width).is_some_and(|shift| shift.is_zero()) =>
+            {
+                self.refine(expr.at(operand), target, depth + 1)?;
             }
             _ => {}
         }

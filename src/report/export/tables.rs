@@ -57,7 +57,9 @@ pub(super) fn latex_text(text: &str) -> String {
         ('α'..='ω', _) => {
             format!("\\ensuremath{{\\{}}}", GREEK.split(' ').nth(character as usize - 'α' as usize).unwrap_or("circ"))
         }
-        (' '..='}' | 'À'..='ÿ' | '’', _) if !"ÐÞðþ".contains(character) => character.to_string(),
+        (' '..='}' | 'À'..='ž' | '’', _) if !"ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų".contains(character) => {
+            character.to_string()
+        }
         // Its fonts have no other letters, and an unknown one would stop the run.
         _ => format!("{{\\scriptsize U+{:04X}}}", character as u32),
     };

@@ -1,0 +1,61 @@
+//! The real explorer on a pseudo-terminal of 160×48, timed from outside.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use crate::common::pty::Pty;
+use crate::{best_of_three, workloads};
+
+const SIZE: (u16, u16) = (160, 48);
+
+/// Waits until nothing has been painted for `quiet`, and gives the time of the last paint.
+fn settle(pty: &mut Pty, quiet: Duration) -> Instant {
+    let mut last = Instant::now();
+    while pty.pump(quiet) {
+        last = Instant::now();
+    }
+    last
+}
+
+/// From each `j` until the results pane shows another label.
+fn moves(pty: &mut Pty, what: &str) {
+    let selection =
+        |screen: &vt100::Screen| screen.contents().lines().find(|line| line.contains('▶')).map(str::to_owned);
+    let step = |_| {
+        let (before, start) = (selection(pty.terminal.screen()), Instant::now());
+        pty.send("j").until("a move", |screen| selection(screen) != before);
+        let delay = start.elapsed();
+        settle(pty, Duration::from_millis(3));
+        delay
+    };
+    let mut delays: Vec<Duration> = (0..300).map(step).collect();
+    delays.sort();
+    println!("key to frame, {what}: median {:.1?}, 99th percentile {:.1?}", delays[150], delays[296]);
+}
+
+pub fn measure(folder: &Path) {
+    std::fs::write(folder.join("example.while"), include_str!("../../examples/fibonacci.while")).unwrap();
+    let first = best_of_three(|| {
+        let mut pty = Pty::start(folder, &["example.while"], SIZE, &[]);
+        pty.expect("proc fib");
+        pty
+    });
+    println!("start to a frame with the source: {first:.1?}");
+
+    let mut pty = Pty::start(folder, &["large.while"], SIZE, &[]);
+    settle(pty.expect("entry"), Duration::from_secs(1));
+    moves(&mut pty, "100,000 labels");
+    let endless = ["large.while", "--widening", "off", "--max-steps", "1000000000000"];
+    pty = Pty::start(folder, &endless, SIZE, &[]);
+    moves(pty.expect("steps"), "100,000 labels, while solving");
+
+    std::fs::write(folder.join("tiny.while"), workloads::mixed(1000, 50)).unwrap();
+    for key in ["+", "W", "a", "A"] {
+        pty = Pty::start(folder, &["tiny.while"], SIZE, &[]);
+        settle(pty.expect("entry"), Duration::from_millis(300));
+        let start = Instant::now();
+        let delay = settle(pty.send(key), Duration::from_millis(300)) - start;
+        let header = pty.screen().split_whitespace().skip(1).take(3).collect::<Vec<_>>().join(" ");
+        println!("`{key}` to new results, 1,000 labels ({header}): {delay:.1?}");
+    }
+}
