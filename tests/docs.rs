@@ -23,6 +23,8 @@ fn every_whilescope_command_in_the_docs_succeeds() {
             "{command}: {}",
             String::from_utf8_lossy(&output.stderr)
         );
+        let (printed, promised) = (String::from_utf8_lossy(&output.stdout), command.split_once(" # "));
+        assert!(promised.is_none_or(|(_, promised)| printed.contains(promised)), "{command}\n{printed}");
     }
 }
 

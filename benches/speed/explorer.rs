@@ -17,16 +17,13 @@ fn settle(pty: &mut Pty, quiet: Duration) -> Instant {
     last
 }
 
-/// From each `j` until the results pane shows another label.
+/// From each `j` to the end of the frame in which the source pane's selection has moved.
 fn moves(pty: &mut Pty, what: &str) {
-    let selection =
-        |screen: &vt100::Screen| screen.contents().lines().find(|line| line.contains('▶')).map(str::to_owned);
+    let source = |screen: &vt100::Screen| screen.rows_formatted(0, 40).skip(2).take(44).collect::<Vec<_>>();
     let step = |_| {
-        let (before, start) = (selection(pty.terminal.screen()), Instant::now());
-        pty.send("j").until("a move", |screen| selection(screen) != before);
-        let delay = start.elapsed();
-        settle(pty, Duration::from_millis(3));
-        delay
+        let (before, start) = (source(pty.terminal.screen()), Instant::now());
+        pty.send("j").until("a move", |screen| source(screen) != before);
+        settle(pty, Duration::from_millis(3)) - start
     };
     let mut delays: Vec<Duration> = (0..300).map(step).collect();
     delays.sort();

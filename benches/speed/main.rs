@@ -68,7 +68,7 @@ fn scale(folder: &Path) {
         let [(small, _), (large, memory)] =
             ["small.while", "large.while"].map(|name| analyze(analysis, &folder.join(name)));
         let (parses, growth) = (large.div_duration_f64(floor), large.div_duration_f64(small));
-        println!("{analysis}: {large:.0?}, {memory} MB, {parses:.1}× the parse, {growth:.1}× 10,000 labels");
+        println!("{analysis}: {large:.2?}, {memory} MB, {parses:.1}× the parse, {growth:.1}× 10,000 labels");
     }
 }
 
@@ -83,7 +83,7 @@ fn growth(_: &Path) {
             .as_array()
             .unwrap()
             .iter()
-            .filter(|label| label["block"].as_str().unwrap().starts_with("is"));
+            .filter(|label| label["block"].as_str().unwrap().ends_with(" is"));
         let contexts: usize = entries.map(|label| label["contexts"].as_array().unwrap().len()).sum();
         println!("1,000 procedures, k={k}, {contexts} contexts: {:.1?}", solving(&text, &format!("-k {k}")));
     }
@@ -106,7 +106,7 @@ fn datalog(_: &Path) {
         let entry = |label: &serde_json::Value| serde_json::from_value(label["entry"].clone()).unwrap();
         assert!(found["labels"].as_array().unwrap().iter().map(entry).collect::<Vec<BTreeSet<String>>>() == expected);
         let ours = solving(&text, &format!("-a {analysis}"));
-        println!("{analysis}: {ours:.1?}; ascent {theirs:.0?}, {:.0}×", theirs.div_duration_f64(ours));
+        println!("{analysis}: {ours:.1?}; ascent {theirs:.1?}, {:.0}×", theirs.div_duration_f64(ours));
     }
 }
 

@@ -159,15 +159,15 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 })
                 .arg(switch("all", "Also show what is proved, and by which settings")),
         )
-        .subcommand(Command::new("completions").about("Print completions for a shell").arg(
-            Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
-        ))
-        .subcommand(Command::new("man").about("Print the manual page"))
         .subcommand(subcommand("optimize", "Print the transformed program", &[]).arg(option(
             "passes",
             "A,B",
             "Some of fold, branches, cse, hoist and dead [default: all]",
         )))
+        .subcommand(Command::new("completions").about("Print completions for a shell").arg(
+            Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
+        ))
+        .subcommand(Command::new("man").about("Print the manual page"))
 }
 
 pub(super) struct Arguments<'a> {

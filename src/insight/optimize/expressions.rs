@@ -17,7 +17,7 @@ pub(super) type Key = (Option<String>, String);
 
 impl Round<'_, '_> {
     /// `x ↦ [0,41], y ↦ 3`, for the variables of an expression.
-    pub(super) fn values_of(&self, solution: &Solution, label: Label, expr: Expr<'_>) -> String {
+    pub(super) fn values_of(&self, solution: &Solution, label: Label, expr: Expr<'_>) -> Option<String> {
         let value = |variable| {
             let value = solution
                 .rules()
@@ -26,7 +26,6 @@ impl Round<'_, '_> {
         };
         Some(expr.variables().into_iter().take(4).filter_map(value).collect::<Vec<_>>().join(", "))
             .filter(|values| !values.is_empty())
-            .unwrap_or_else(|| "its operands are literals".to_owned())
     }
 
     pub(super) fn fold(&mut self) -> Result<(), String> {
@@ -55,7 +54,8 @@ impl Round<'_, '_> {
                     abridged(&round.text(expr), 60),
                     round.ast.exprs.get(folded).text(&|name| round.ast.name(name))
                 );
-                round.record(label, what, round.values_of(&solution, label, expr));
+                let values = round.values_of(&solution, label, expr);
+                round.record(label, what, values.unwrap_or_else(|| "its operands are literals".to_owned()));
                 Some(folded)
             });
         }

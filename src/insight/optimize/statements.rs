@@ -58,8 +58,9 @@ impl Round<'_, '_> {
             else {
                 continue;
             };
-            let because =
-                format!("it is always {outcome}, where {}", self.values_of(&solution, label, program.expr(condition)));
+            let values =
+                self.values_of(&solution, label, program.expr(condition)).map(|values| format!(", since {values}"));
+            let because = format!("it is always {outcome}{}", values.unwrap_or_default());
             let kept = match statement {
                 Statement::If { then, otherwise, .. } if is_gone(if outcome { otherwise } else { then }) => {
                     (if outcome { then } else { otherwise }).clone()
