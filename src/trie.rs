@@ -2,6 +2,7 @@
 //! merge or a comparison skips every subtree that its operands share. That is what lets each of
 //! 100,000 labels hold a state of thousands of variables.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 const BITS: u32 = 3;
@@ -65,6 +66,37 @@ impl<T: Clone + Default + Eq> Link<T> {
             Link::Empty => {}
         }
         if clears && self.is_blank() {
+            *self = Link::Empty;
+        }
+    }
+
+    /// `first` is the index of this subtree's first entry.
+    fn graft(&mut self, other: &Self, height: u32, first: usize, range: &Range<usize>) {
+        let size = 1 << (height * BITS);
+        let end = first + size * WIDTH;
+        if range.end <= first || end <= range.start || self.is_same(other) {
+            return;
+        }
+        if range.start <= first && end <= range.end {
+            return *self = other.clone();
+        }
+        if height == 0 {
+            for index in range.start.max(first)..range.end.min(end) {
+                let value = if let Link::Leaf(values) = other { values[index % WIDTH].clone() } else { T::default() };
+                self.set(0, index, value);
+            }
+            return;
+        }
+        if matches!(self, Link::Empty) {
+            *self = Link::Branch(Arc::default());
+        }
+        if let Link::Branch(children) = self {
+            for (digit, child) in Arc::make_mut(children).iter_mut().enumerate() {
+                let source = if let Link::Branch(sources) = other { &sources[digit] } else { &Link::Empty };
+                child.graft(source, height - 1, first + digit * size, range);
+            }
+        }
+        if self.is_blank() {
             *self = Link::Empty;
         }
     }
@@ -149,6 +181,15 @@ impl<T: Clone + Default + Eq> Trie<T> {
             self.grow(index.max(1).ilog2() / BITS);
             self.root.set(self.height, index, value);
         }
+    }
+
+    /// Takes a range of entries from `other`, at the cost of the paths to its two ends.
+    pub fn graft(&mut self, other: &Self, range: Range<usize>) {
+        if range.len() <= WIDTH {
+            return range.for_each(|index| self.set(index, other.get(index).cloned().unwrap_or_default()));
+        }
+        self.grow(other.height);
+        self.root.graft(&other.root_at(self.height), self.height, 0, &range);
     }
 
     /// Combines the entries that differ, and says whether anything changed.
@@ -259,5 +300,27 @@ impl FromIterator<usize> for BitSet {
             set.0.set(first / 64, word);
         }
         set
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Trie;
+
+    #[test]
+    fn grafting_a_range_equals_setting_each_of_its_entries() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let [mut grafted, source] = [(); 2].map(|()| {
+                let (mut trie, size) = (Trie::<u8>::default(), 1 << random.usize(..11));
+                (0..random.usize(..60)).for_each(|_| trie.set(random.usize(..size), random.u8(..)));
+                trie
+            });
+            let (mut expected, start) = (grafted.clone(), random.usize(..100));
+            let range = start..start + random.usize(..700);
+            range.clone().for_each(|index| expected.set(index, source.get(index).copied().unwrap_or(0)));
+            grafted.graft(&source, range);
+            assert_eq!(grafted, expected);
+        }
     }
 }

@@ -50,9 +50,10 @@ pub fn measure(folder: &Path) {
     for key in ["+", "W", "a", "A"] {
         pty = Pty::start(folder, &["tiny.while"], SIZE, &[]);
         settle(pty.expect("entry"), Duration::from_millis(300));
-        let start = Instant::now();
-        let delay = settle(pty.send(key), Duration::from_millis(300)) - start;
-        let header = pty.screen().split_whitespace().skip(1).take(3).collect::<Vec<_>>().join(" ");
-        println!("`{key}` to new results, 1,000 labels ({header}): {delay:.1?}");
+        let header = |screen: &vt100::Screen| screen.rows(0, SIZE.0).next().unwrap();
+        let (before, start) = (header(pty.terminal.screen()), Instant::now());
+        pty.send(key).until("new results", |screen| header(screen) != before && !header(screen).contains("solving"));
+        let results = settle(&mut pty, Duration::from_millis(1)) - start;
+        println!("`{key}` to new results, 1,000 labels: {results:.1?}");
     }
 }

@@ -90,6 +90,11 @@ pub(crate) struct Procedure {
 }
 
 impl Procedure {
+    /// The indices of its locals, which are numbered in a row.
+    pub fn local_range(&self) -> Range<usize> {
+        self.locals.first().map_or(0..0, |first| first.index()..first.index() + self.locals.len())
+    }
+
     pub fn first(&self) -> Label {
         Label::new(self.labels.start)
     }

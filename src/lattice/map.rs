@@ -26,6 +26,11 @@ impl<V: Value> ValueMap<V> {
         self.0.set(index, stored(value));
     }
 
+    /// Takes the values of a range of indices from `other`.
+    pub fn graft(&mut self, other: &Self, range: std::ops::Range<usize>) {
+        self.0.graft(&other.0, range);
+    }
+
     /// The entries below ⊤.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &V)> {
         self.0.iter().filter_map(|(index, value)| Some((index, value.as_ref()?)))

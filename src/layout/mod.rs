@@ -5,13 +5,17 @@ mod boxes;
 mod compact;
 pub(crate) mod heap;
 mod lanes;
+mod rows;
 #[cfg(test)]
 mod tests;
+
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use self::atoms::Atoms;
+use self::rows::RowIndex;
 use crate::flow::{Label, ProcedureId, Program};
 
 /// A cell: a column and a row.
@@ -86,6 +90,8 @@ pub(crate) struct Layout {
     pub routes: Vec<Route>,
     pub width: i32,
     pub height: i32,
+    shape_rows: RowIndex,
+    route_rows: RowIndex,
 }
 
 impl Layout {
@@ -110,7 +116,19 @@ impl Layout {
                 .chain(route.outcome.as_mut().map(|(_, mark)| mark))
                 .for_each(|point| point.0 -= left);
         }
-        Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1 }
+        let shape_rows = RowIndex::new(&shapes, |shape| [shape.corner.1, shape.bottom()].into_iter());
+        let route_rows = RowIndex::new(&routes, |route| route.points.iter().map(|point| point.1));
+        Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1, shape_rows, route_rows }
+    }
+
+    pub fn shapes_on(&self, rows: RangeInclusive<i32>) -> impl Iterator<Item = &Shape> {
+        let (top, bottom) = (*rows.start(), *rows.end());
+        self.shape_rows.near(&self.shapes, rows).filter(move |shape| top <= shape.bottom() && shape.corner.1 <= bottom)
+    }
+
+    /// The routes that cross these rows, and some that do not.
+    pub fn routes_near(&self, rows: RangeInclusive<i32>) -> impl Iterator<Item = &Route> {
+        self.route_rows.near(&self.routes, rows)
     }
 
     pub fn index_of(&self, label: Label) -> Option<usize> {

@@ -41,14 +41,16 @@ impl Styling for Bare {}
 pub(crate) fn paint(program: &Program, layout: &Layout, window: Window, styling: &dyn Styling) -> Canvas {
     let mut canvas = Canvas::new(window);
     let is_visible = |route: &&Route| route.points.windows(2).any(|run| window.meets(run[0], run[1]));
-    let routes: Vec<(&Route, Pen)> =
-        layout.routes.iter().filter(is_visible).map(|route| (route, route_pen(layout, route, styling))).collect();
+    let routes: Vec<(&Route, Pen)> = layout
+        .routes_near(window.corner.1..=window.bottom())
+        .filter(is_visible)
+        .map(|route| (route, route_pen(layout, route, styling)))
+        .collect();
     for (route, pen) in &routes {
         route.points.windows(2).for_each(|run| canvas.line(run[0], run[1], *pen));
     }
     for shape in layout
-        .shapes
-        .iter()
+        .shapes_on(window.corner.1..=window.bottom())
         .filter(|shape| window.meets(shape.corner, (shape.right() + crate::layout::stub_width(shape), shape.bottom())))
     {
         paint_shape(&mut canvas, program, shape, styling.look(shape), layout.request.form);
@@ -145,7 +147,7 @@ fn paint_shape(canvas: &mut Canvas, program: &Program, shape: &Shape, look: Look
 pub(crate) fn sign_departures(canvas: &mut Canvas, program: &Program, layout: &Layout) {
     let window = canvas.window;
     let mut signed = Vec::new();
-    for route in &layout.routes {
+    for route in layout.routes_near(window.corner.1..=window.bottom()) {
         let Some(run) = route.points.windows(2).rfind(|run| window.meets(run[0], run[1])) else { continue };
         let (target, (x, y)) = (&layout.shapes[route.to], window.nearest(run[1]));
         if window.meets(target.corner, (target.right(), target.bottom()))

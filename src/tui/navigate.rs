@@ -225,6 +225,7 @@ impl App {
         let (program, here) = (self.program()?, self.selection.label);
         let comparison = match (&self.view, &self.results.comparison) {
             (View::Compare(_), Some(Ok(comparison))) => Some(comparison),
+            (View::Compare(_), None) => return Err("the comparison has not finished yet".to_owned()),
             _ => self.results.change.as_ref().filter(|_| self.search.is_none()),
         };
         let found = if let Some(comparison) = comparison {

@@ -215,7 +215,7 @@ impl<V: Value> Domain for Store<V> {
 
     fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
         let mut entered = self.clone();
-        program.procedure(call.caller).locals.iter().for_each(|&local| entered.forget(local));
+        entered.values.graft(&ValueMap::default(), program.procedure(call.caller).local_range());
         for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
             entered.set(parameter, self.evaluate(program.expr(argument))?);
         }
@@ -224,8 +224,8 @@ impl<V: Value> Domain for Store<V> {
 
     fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
         let (mut left, procedure) = (callee.clone(), program.procedure(call.callee));
-        procedure.locals.iter().for_each(|&local| left.forget(local));
-        program.procedure(call.caller).locals.iter().for_each(|&local| left.set(local, self.get(local)));
+        left.values.graft(&ValueMap::default(), procedure.local_range());
+        left.values.graft(&self.values, program.procedure(call.caller).local_range());
         call.results
             .iter()
             .zip(&procedure.results)

@@ -93,9 +93,7 @@ pub(super) fn draw(buffer: &mut Buffer, area: Rect, app: &mut App) {
         lit_steps: path.windows(2).map(|step| (step[0], step[1])).collect(),
     };
     let mut canvas = drawing::paint(&program, &layout, window, &looks);
-    let visible = || {
-        layout.shapes.iter().filter(|shape| shape.bottom() >= window.corner.1 - 1 && shape.corner.1 <= window.bottom())
-    };
+    let visible = || layout.shapes_on(window.corner.1 - 1..=window.bottom());
     if let Some(solution) = solution.filter(|_| layout.request.form == Form::Annotated) {
         visible().for_each(|shape| annotate(&mut canvas, app, solution, shape, layout.width + 1));
     }
