@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use tree_sitter::{Query, QueryCursor, StreamingIterator};
 
+use super::Language;
 use super::tree::{C, WHILE};
 
 static C_QUERY: LazyLock<Query> =
@@ -14,6 +15,11 @@ static WHILE_QUERY: LazyLock<Query> = LazyLock::new(|| {
     Query::new(&WHILE.language, include_str!("../../grammar-while/queries/highlights.scm"))
         .expect("the query fits its grammar")
 });
+
+/// Compiles a language's query ahead of its first use, since that takes about as long as a frame.
+pub(crate) fn prepare_highlights(language: Language) {
+    LazyLock::force(if language == Language::C { &C_QUERY } else { &WHILE_QUERY });
+}
 
 /// The captures that touch `range`, such as `keyword`. Where two overlap, the later one counts.
 pub(crate) fn highlights(

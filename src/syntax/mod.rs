@@ -19,7 +19,7 @@ pub(crate) use decode::{Encoding, LARGEST_FILE, decode};
 pub(crate) use diagnostic::{Checked, Diagnostic, MOST_ERRORS};
 pub(crate) use expr::{Expr, ExprId, Exprs, Node, Selector};
 use format::Format;
-pub(crate) use highlight::highlights;
+pub(crate) use highlight::{highlights, prepare_highlights};
 pub(crate) use print::print;
 pub(crate) use source::{Language, Source, Span};
 
@@ -43,7 +43,10 @@ pub(crate) fn parse(
 ) -> Parsed {
     if source.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
         // What is lowered is the expanded text; what is highlighted is the source.
-        let tree = keeps_tree.then(|| tree::C.parse(&source.text, None));
+        let tree = keeps_tree.then(|| {
+            prepare_highlights(Language::C);
+            tree::C.parse(&source.text, None)
+        });
         return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
     }
     let parsed = while_language::parse(source, earlier);

@@ -35,6 +35,7 @@ use self::worker::Message;
 use crate::analysis::Catalog;
 use crate::report::notation::Notation;
 use crate::settings::Overrides;
+use crate::syntax::{Language, prepare_highlights};
 
 /// How long a frame waits for a worker that has just been started. Quick work then shows at once,
 /// with no frame of "solving…" before it.
@@ -49,10 +50,11 @@ pub(crate) struct Options {
     pub theme: Option<String>,
     pub notation: Notation,
     pub mouse: bool,
-    pub language: Option<crate::syntax::Language>,
+    pub language: Option<Language>,
 }
 
 pub(crate) fn explore(catalog: Catalog, options: Options) -> Result<(), String> {
+    std::thread::spawn(|| prepare_highlights(Language::While));
     let (sender, messages) = std::sync::mpsc::channel();
     // Declared first and so dropped last: what it says of rescued text must reach the normal screen.
     let mut app = App::new(catalog, options, Depth::detect(), sender.clone())?;

@@ -112,7 +112,7 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
     let span = Span::new(if token.is_empty() { read.len()..read.len() } else { start..start + length });
     if ["try", "throw", "raise", "catch"].contains(&last_word) {
         return Diagnostic::unsupported(word_span, "exceptions");
-    } else if ["real", "float", "double"].contains(&last_word) || is_rounding_mark(read, last_word) {
+    } else if ["real", "float", "double"].contains(&last_word) || has_rounding_mark(read) {
         return Diagnostic::unsupported(word_span, "real numbers");
     } else if ["macro", "define"].contains(&last_word) {
         return Diagnostic::unsupported(word_span, "macros");
@@ -134,8 +134,10 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
 }
 
 /// Interproc writes the type and rounding of an operation on reals after it, as in `a /_f b`.
-fn is_rounding_mark(read: &str, last_word: &str) -> bool {
-    last_word.len() == 2 && last_word.starts_with('_') && read[..read.len() - 2].ends_with(['+', '-', '*', '/', '%'])
+fn has_rounding_mark(read: &str) -> bool {
+    let line = read.rsplit('\n').next().unwrap_or_default().as_bytes();
+    let is_mark = |at: &[u8]| b"+-*/%".contains(&at[0]) && at[1] == b'_' && b"ifdlq".contains(&at[2]);
+    line.windows(4).any(|at| is_mark(at) && b" ,".contains(&at[3])) || line.windows(3).next_back().is_some_and(is_mark)
 }
 
 /// The accepted tokens, in a few words.
