@@ -66,3 +66,26 @@ fn sarif_names_each_alarm_and_its_place() {
     let mut report = run("check - --format sarif", "x := ?;\ny := 10 / x;\nassert x != 0").json();
     insta::assert_snapshot!(serde_json::to_string_pretty(&report["runs"][0]["results"].take()).unwrap());
 }
+
+#[test]
+fn the_courses_transformations_come_out_as_taught() {
+    let bounds = "for (i = 0; i < 42; i++) if (0 <= i && i < 42) { A1 = A + i; M[A1] = i; }";
+    let examples = [
+        ("branches", "x := 7; if x > 0 then M[A] := B", "x := 7; M[A] := B;"),
+        ("branches", bounds, "i := 0; for (; i < 42; i := i + 1) { A1 := A + i; M[A1] := i; }"),
+        ("branches -a sign --assume x>0", "y := -x; if y < 0 then z := 1 else z := 2", "y := -x; z := 1;"),
+        (
+            "cse",
+            "z := 1; y := M[17]; x1 := y + z; x2 := y + z",
+            "var t1; z := 1; y := M[17]; t1 := y + z; x1 := t1; x2 := t1;",
+        ),
+        ("dead", "x := y + 2; y := 5; x := y + 3", "y := 5; x := y + 3;"),
+        ("dead --outputs y", "x := y + 1; z := 2 * x; M[R] := y", "var x, z; M[R] := y;"),
+    ];
+    for (flags, before, after) in examples {
+        let printed = run(&format!("optimize - --passes {flags}"), before).out;
+        assert_eq!(printed.split_whitespace().collect::<Vec<_>>().join(" "), after);
+    }
+    // The Nielsons' weak validity would allow `skip` here; whether a run ends is kept.
+    assert!(run("optimize -", "while true do skip").out.contains("while true"));
+}
