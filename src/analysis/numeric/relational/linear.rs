@@ -1,7 +1,7 @@
 //! Linear forms, and the linearisation of expressions (Miné, 2006): what is not linear is replaced by
 //! the interval of its values.
 
-use std::collections::BTreeMap;
+use smallvec::SmallVec;
 
 use super::Store;
 use crate::flow::{Expr, Var};
@@ -14,11 +14,15 @@ use crate::syntax::Node;
 /// Σ factor · variable + something in `rest`. No factor is zero.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Linear {
-    pub terms: BTreeMap<Var, Int>,
+    /// In the order of the variables.
+    pub terms: SmallVec<[(Var, Int); 4]>,
     pub rest: Interval,
 }
 
 pub(super) fn times(interval: &Interval, factor: &Int) -> Interval {
+    if *factor == Int::ONE {
+        return interval.clone();
+    }
     interval.arithmetic(Operator::Multiply, &Interval::constant(factor)).unwrap_or_else(Interval::top)
 }
 
@@ -28,7 +32,7 @@ pub(super) fn plus(a: &Interval, b: &Interval) -> Interval {
 
 impl Linear {
     pub fn constant(number: &Int) -> Linear {
-        Linear { terms: BTreeMap::new(), rest: Interval::constant(number) }
+        Linear { terms: SmallVec::new(), rest: Interval::constant(number) }
     }
 
     pub fn variable(variable: Var) -> Linear {
@@ -37,15 +41,21 @@ impl Linear {
 
     /// With `factor · variable` added.
     pub fn with(mut self, variable: Var, factor: &Int) -> Linear {
-        let sum = self.terms.remove(&variable).map_or_else(|| factor.clone(), |own| &own + factor);
-        self.terms.extend((!sum.is_zero()).then_some((variable, sum)));
+        match self.terms.binary_search_by_key(&variable, |term| term.0) {
+            _ if factor.is_zero() => {}
+            Err(at) => self.terms.insert(at, (variable, factor.clone())),
+            Ok(at) => match &self.terms[at].1 + factor {
+                sum if sum.is_zero() => _ = self.terms.remove(at),
+                sum => self.terms[at].1 = sum,
+            },
+        }
         self
     }
 
     /// With `factor · other` added.
     pub fn adding(self, factor: &Int, other: &Linear) -> Linear {
         let rest = plus(&self.rest, &times(&other.rest, factor));
-        other.terms.iter().fold(Linear { rest, ..self }, |sum, (&variable, own)| sum.with(variable, &(own * factor)))
+        other.terms.iter().fold(Linear { rest, ..self }, |sum, (variable, own)| sum.with(*variable, &(own * factor)))
     }
 
     pub fn scaled(&self, factor: &Int) -> Linear {
@@ -63,9 +73,9 @@ impl Linear {
             linear
                 .terms
                 .iter()
-                .fold(linear.rest.clone(), |sum, (&variable, factor)| plus(&sum, &times(&bounds.get(variable), factor)))
+                .fold(linear.rest.clone(), |sum, (variable, factor)| plus(&sum, &times(&bounds.get(*variable), factor)))
         };
-        let opaque = |rest: Interval| Linear { terms: BTreeMap::new(), rest };
+        let opaque = |rest: Interval| Linear { terms: SmallVec::new(), rest };
         Some(match *expr.node() {
             Node::Variable(variable) => Linear::variable(variable),
             Node::Negate(operand) => of(operand)?.negated(),
@@ -74,7 +84,7 @@ impl Linear {
             Node::Arithmetic(operator, left, right) => {
                 let (left, right) = (of(left)?, of(right)?);
                 let (left_range, right_range) = (range(&left), range(&right));
-                let is_small = |linear: &Linear| linear.terms.values().all(|factor| factor.bits() < 256);
+                let is_small = |linear: &Linear| linear.terms.iter().all(|(_, factor)| factor.bits() < 256);
                 match (operator, left_range.single(), right_range.single()) {
                     (Operator::Multiply, _, Some(factor))
                         if is_small(&left) && (right.terms.is_empty() || !left.terms.is_empty()) =>

@@ -203,7 +203,7 @@ impl Domain for Relations {
         // A residue may have been learnt of a variable that is in no linear term.
         let others = left
             .reads()
-            .filter(|variable| !difference.terms.contains_key(variable))
+            .filter(|variable| difference.terms.iter().all(|term| term.0 != *variable))
             .take(if self.is_combined() { 4 } else { 0 });
         others
             .filter_map(|variable| self.setup.groups.place(variable))

@@ -54,7 +54,7 @@ impl Relations {
     fn row(&self, group: usize, linear: &Linear) -> Option<Row> {
         let mut row = vec![Int::ZERO; self.setup.groups.members[group].len()];
         let mut constant = linear.rest.single()?.clone();
-        for (&variable, factor) in &linear.terms {
+        for &(variable, ref factor) in &linear.terms {
             match self.setup.groups.place(variable).filter(|place| place.0 == group) {
                 Some((_, place)) => row[place] = factor.clone(),
                 None => constant = &constant + &(factor * self.bounds.get(variable).single()?),
@@ -73,7 +73,7 @@ impl Relations {
 
     fn groups_of(&self, linear: &Linear) -> Vec<usize> {
         let mut groups: Vec<usize> =
-            linear.terms.keys().filter_map(|&variable| Some(self.setup.groups.place(variable)?.0)).collect();
+            linear.terms.iter().filter_map(|&(variable, _)| Some(self.setup.groups.place(variable)?.0)).collect();
         groups.sort_unstable();
         groups.dedup();
         groups
@@ -89,14 +89,14 @@ impl Relations {
 
     /// The range of a form by the bounds, taking pairs of its terms together where that is better.
     fn paired_range(&self, linear: &Linear, pairs: usize) -> Interval {
-        let mut range = linear.terms.iter().fold(linear.rest.clone(), |sum, (&variable, factor)| {
+        let mut range = linear.terms.iter().fold(linear.rest.clone(), |sum, &(variable, ref factor)| {
             plus(&sum, &times(&self.bounds.get(variable), factor))
         });
         let terms = || {
             linear
                 .terms
                 .iter()
-                .map(|(&variable, factor)| (variable, factor))
+                .map(|(variable, factor)| (*variable, factor))
                 .take(if pairs > 0 && linear.terms.len() <= MOST_PAIRED { MOST_PAIRED } else { 0 })
         };
         for (a, b) in terms().flat_map(|a| terms().filter(move |b| b.0 > a.0).map(move |b| (a, b))) {
@@ -234,8 +234,7 @@ impl Relations {
 
     /// From a form being at most 0: a bound on each of its terms and each pair, by the range of the rest.
     fn bound_terms(&mut self, linear: &Linear) -> Option<()> {
-        let (setup, terms): (_, Vec<(Var, Int)>) =
-            (Arc::clone(&self.setup), linear.terms.clone().into_iter().collect());
+        let (setup, terms) = (Arc::clone(&self.setup), &linear.terms);
         for (at, (variable, factor)) in
             terms.iter().enumerate().filter(|_| setup.has_octagons && terms.len() <= 4 * MOST_PAIRED)
         {
@@ -267,6 +266,11 @@ impl Relations {
                     }),
                 );
             }
+            // Most of them are known already, and a change copies the octagon.
+            let octagon = self.relation(group).map(|relation| &relation.octagon);
+            bounds.retain(|(a, b, most)| {
+                octagon.and_then(|octagon| octagon.bound(*a, *b)).is_none_or(|known| *most < known)
+            });
             if !bounds.is_empty() {
                 self.relate(group, |relation| relation.octagon.constrain(place, bounds))?;
             }
@@ -282,8 +286,8 @@ impl Relations {
             relation.equalities.rows().iter().map(|row| self.form(group, row)).collect()
         });
         for equation in &equations {
-            match equation.terms.iter().collect::<Vec<_>>()[..] {
-                [(&variable, factor)] => self
+            match equation.terms[..] {
+                [(variable, ref factor)] => self
                     .bounds
                     .set(variable, self.bounds.get(variable).meet(&divided(&equation.rest.negated(), factor)?)?),
                 ref terms if is_combined && terms.len() <= MOST_PAIRED && (is_thorough || terms.len() == 2) => {
@@ -324,9 +328,9 @@ impl Relations {
 
     /// Where an equation has a variable with factor ±1, the other terms give its residue.
     fn pass_residues(&mut self, equation: &Linear) -> Option<()> {
-        for (&variable, factor) in equation.terms.iter().filter(|(_, factor)| factor.abs() == Int::ONE) {
+        for &(variable, ref factor) in equation.terms.iter().filter(|(_, factor)| factor.abs() == Int::ONE) {
             let value = equation.clone().with(variable, &-factor).scaled(&-factor);
-            let term = |sum: Congruence, (&other, factor): (&Var, &Int)| {
+            let term = |sum: Congruence, &(other, ref factor): &(Var, Int)| {
                 sum.arithmetic(
                     Operator::Add,
                     &self.residues.get(other).arithmetic(Operator::Multiply, &Congruence::constant(factor))?,
