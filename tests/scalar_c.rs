@@ -144,3 +144,47 @@ fn casts_limits_and_formats_mean_what_they_mean_to_a_compiler() {
         }"#,
     );
 }
+
+#[test]
+fn macros_are_replaced_as_a_compiler_replaces_them() {
+    prints_as_compiled(
+        r#"#include <stdio.h>
+        int grows = 1, MAX = 4;
+        #define MAX(a, b) ((a) > (b) ? (a) : (b))
+        #define NAIVE(a) a * a
+        #define NEGATED(a) -a
+        #define ZERO() 0
+        #define grows (grows + 1)
+        #define SWAP(a, b) do { int t = a; \
+            a = b; b = t; } while (0)
+        #define SHOW(a) printf("a: %d\n", MAX(a, ZERO()))
+        #if NAIVE(2) == 4
+        int main(void) {
+          int x = 3, y = 8;
+          SWAP(x, /* , */
+               y);
+          x += MAX; SHOW(MAX(MAX(x, y), 4)); SHOW(NAIVE(x + 1)); SHOW(NEGATED(-y)); SHOW(grows); SHOW(MAX(y++, 0)); SHOW(y);
+        }
+        #endif
+        "#,
+    );
+}
+
+#[test]
+fn macros_that_cannot_be_read_are_refused_at_their_use() {
+    let doubling: String = (0..60).map(|n| format!("#define M{}(x) M{n}(M{n}(x))\n", n + 1)).collect();
+    let cases = [
+        ("#define F(a) a ## 1".to_owned(), "`##`"),
+        ("#define F(...) 0".to_owned(), "variable arguments"),
+        ("#define F(a, b) a".to_owned(), "takes 2 arguments"),
+        ("#define G(a) a\n#define F G".to_owned(), "without their arguments"),
+        (format!("#define M0(x) x + x\n{doubling}#define F(a) M40(a)"), "limit"),
+    ];
+    for (definitions, cause) in cases {
+        assert!(
+            run("analyze -", format!("{definitions}\nint main() {{ return F(1); }}")).err.contains(cause),
+            "{cause}"
+        );
+        assert_eq!(run("analyze -", format!("{definitions}\nint main() {{ return 1; }}")).status, 0);
+    }
+}

@@ -5,6 +5,7 @@ mod calls;
 mod clarify;
 mod declarations;
 mod expressions;
+mod macros;
 mod preprocess;
 mod statements;
 mod tokens;

@@ -1,57 +1,11 @@
-//! Object-like macros, local includes and conditionals. The result remembers where each part came from.
+//! Directives: macros, local includes and conditionals. The result remembers where each part came from.
 
-use rustc_hash::FxHashMap;
-
+use super::calls::is_built_in;
 use super::clarify::Clarifier;
+use super::macros::{Macros, arguments};
 use super::tokens::{is_blank, is_comment, is_word, tokens};
 use super::types::constant;
-use crate::syntax::{Checked, Diagnostic, Include, LARGEST_FILE, Span, parse_expression};
-
-/// How deep includes and macros may stand in one another.
-const DEEPEST: usize = 64;
-
-/// What the system headers, which are skipped, would define.
-const PREDEFINED: &[(&str, &str)] = &[
-    ("CHAR_BIT", "8"),
-    ("CHAR_MAX", "127"),
-    ("CHAR_MIN", "(-128)"),
-    ("SCHAR_MAX", "127"),
-    ("SCHAR_MIN", "(-128)"),
-    ("UCHAR_MAX", "255"),
-    ("SHRT_MAX", "32767"),
-    ("SHRT_MIN", "(-32768)"),
-    ("USHRT_MAX", "65535"),
-    ("LONG_MIN", "(-LONG_MAX-1)"),
-    ("ULONG_MAX", "18446744073709551615uL"),
-    ("LLONG_MAX", "LONG_MAX"),
-    ("LLONG_MIN", "LONG_MIN"),
-    ("ULLONG_MAX", "ULONG_MAX"),
-    ("SIZE_MAX", "ULONG_MAX"),
-    ("INT8_MAX", "127"),
-    ("INT8_MIN", "(-128)"),
-    ("UINT8_MAX", "255"),
-    ("INT16_MAX", "32767"),
-    ("INT16_MIN", "(-32768)"),
-    ("UINT16_MAX", "65535"),
-    ("INT32_MAX", "INT_MAX"),
-    ("INT32_MIN", "INT_MIN"),
-    ("UINT32_MAX", "UINT_MAX"),
-    ("INT64_MAX", "LONG_MAX"),
-    ("INT64_MIN", "LONG_MIN"),
-    ("UINT64_MAX", "ULONG_MAX"),
-    ("RAND_MAX", "INT_MAX"),
-    ("EOF", "(-1)"),
-    ("INT_MAX", "2147483647"),
-    ("INT_MIN", "(-2147483647-1)"),
-    ("UINT_MAX", "4294967295u"),
-    ("LONG_MAX", "9223372036854775807L"),
-    ("EXIT_SUCCESS", "0"),
-    ("EXIT_FAILURE", "1"),
-    ("__extension__", ""),
-    ("__inline", ""),
-    ("__restrict", ""),
-    ("__const", "const"),
-];
+use crate::syntax::{Checked, Diagnostic, Include, Span, parse_expression};
 
 /// A stretch of the expanded text. Unless it is `verbatim`, all of it stands for all of `origin`.
 struct Piece {
@@ -95,27 +49,22 @@ impl Expanded {
 struct Preprocessor<'a> {
     out: Expanded,
     clarifier: Clarifier,
-    /// `None` stands for a macro with parameters, which is refused only where it is used.
-    macros: FxHashMap<String, Option<String>>,
+    macros: Macros,
     include: Include<'a>,
     /// For each open `#if`: whether this branch is taken, and whether any so far was.
     branches: Vec<(bool, bool)>,
     /// In the output of `cc -E`: the main file's name, and whether this is a system header.
     marked: Option<(String, bool)>,
-    /// Bytes read so far, so that macros and includes that multiply come to an end.
-    work: usize,
 }
 
 pub(super) fn expand(text: &str, include: Include<'_>) -> Checked<Expanded> {
-    let macros = PREDEFINED.iter().map(|&(name, body)| (name.to_owned(), Some(body.to_owned()))).collect();
     let mut preprocessor = Preprocessor {
         out: Expanded::default(),
         clarifier: Clarifier::default(),
-        macros,
+        macros: Macros::new(),
         include,
         branches: Vec::new(),
         marked: None,
-        work: 0,
     };
     preprocessor.file(text, None, 0)?;
     if !preprocessor.branches.is_empty() {
@@ -127,15 +76,6 @@ pub(super) fn expand(text: &str, include: Include<'_>) -> Checked<Expanded> {
 impl Preprocessor<'_> {
     fn is_active(&self) -> bool {
         self.branches.last().is_none_or(|branch| branch.0)
-    }
-
-    fn spend(&mut self, bytes: usize, depth: usize, span: Span) -> Checked<()> {
-        self.work += bytes + 64;
-        if depth > DEEPEST || self.work > LARGEST_FILE {
-            let message = format!("macros and includes go past the limit of {DEEPEST} levels or of the file size");
-            return Err(Diagnostic::new(span, message));
-        }
-        Ok(())
     }
 
     /// `site` is the `#include` in the source that brings this text in.
@@ -162,9 +102,21 @@ impl Preprocessor<'_> {
                 }
                 self.out.comments.extend(Some(span).filter(|_| site.is_none() && is_comment(token)));
                 self.out.push(" ", span, false);
-            } else if is_word(token) && self.macros.contains_key(token) {
-                let mut replacement = String::new();
-                self.replace(token, &mut Vec::new(), &mut replacement, span)?;
+            } else if is_word(token) && self.macros.is_defined(token) {
+                let mut end = at + token.len();
+                if self.macros.has_parameters(token) {
+                    if is_built_in(token)
+                        || rest.clone().find(|(_, next)| !is_blank(next)).is_none_or(|(_, next)| next != "(")
+                    {
+                        self.write(token, span, site.is_none());
+                        continue;
+                    }
+                    end = 1 + arguments(&mut rest)
+                        .ok_or_else(|| Diagnostic::new(span, "this macro's `(` is never closed"))?
+                        .1;
+                }
+                let span = site.unwrap_or(Span::new(at..end));
+                let replacement = self.macros.replaced(&text[at..end], span)?;
                 tokens(&replacement).for_each(|(_, token)| self.write(token, span, false));
             } else {
                 self.write(token, span, site.is_none());
@@ -181,28 +133,6 @@ impl Preprocessor<'_> {
         self.out.push(token, origin, verbatim);
     }
 
-    /// Writes `text` with its macros replaced, except those that are being replaced already.
-    fn replace(&mut self, text: &str, open: &mut Vec<String>, out: &mut String, span: Span) -> Checked<()> {
-        self.spend(text.len(), open.len(), span)?;
-        for (_, token) in tokens(text) {
-            match self.macros.get(token).filter(|_| !open.iter().any(|name| name == token)).cloned() {
-                None => out.push_str(token),
-                Some(None) if super::calls::is_built_in(token) => out.push_str(token),
-                Some(None) => {
-                    return Err(Diagnostic::unsupported(span, "macros with parameters").hint("run `cc -E` first"));
-                }
-                Some(Some(body)) => {
-                    open.push(token.to_owned());
-                    out.push(' ');
-                    self.replace(&body, open, out, span)?;
-                    out.push(' ');
-                    open.pop();
-                }
-            }
-        }
-        Ok(())
-    }
-
     fn directive(&mut self, line: &str, span: Span, depth: usize) -> Checked<()> {
         let first_word = |text: &'_ str| tokens(text).next().map_or(0, |(_, word)| word.len());
         let (word, rest) = line.split_at(first_word(line));
@@ -211,7 +141,7 @@ impl Preprocessor<'_> {
         match word {
             "if" | "ifdef" | "ifndef" => {
                 let outer = self.is_active();
-                let is_defined = self.macros.contains_key(name);
+                let is_defined = self.macros.is_defined(name);
                 let taken =
                     outer && if word == "if" { self.holds(rest, span)? } else { is_defined == (word == "ifdef") };
                 self.branches.push((taken, taken || !outer));
@@ -225,12 +155,12 @@ impl Preprocessor<'_> {
                 }
             }
             _ if !self.is_active() => {}
-            "define" => _ = self.macros.insert(name.to_owned(), (!body.starts_with('(')).then(|| body.to_owned())),
-            "undef" => _ = self.macros.remove(name),
+            "define" => self.macros.define(name, body),
+            "undef" => self.macros.undefine(name),
             "error" => return Err(Diagnostic::new(span, "the file stops itself with `#error`")),
             "include" if name.starts_with('"') => match (self.include)(name.trim_matches('"')) {
                 Ok(text) => {
-                    self.spend(text.len() + 100_000, depth, span)?;
+                    self.macros.spend(text.len() + 100_000, depth, span)?;
                     self.file(&text, Some(span), depth + 1)?;
                 }
                 Err(_) if ["\"assert.h\"", "\"stdio.h\"", "\"stdlib.h\""].contains(&name) => {}
@@ -249,13 +179,12 @@ impl Preprocessor<'_> {
         let (mut tested, mut asking) = (String::new(), false);
         for (_, token) in tokens(condition) {
             if is_word(token) && std::mem::replace(&mut asking, token == "defined") {
-                tested.push(if self.macros.contains_key(token) { '1' } else { '0' });
+                tested.push(if self.macros.is_defined(token) { '1' } else { '0' });
             } else if token != "defined" {
                 tested.push_str(token);
             }
         }
-        let mut replaced = String::new();
-        self.replace(&tested, &mut Vec::new(), &mut replaced, span)?;
+        let replaced = self.macros.replaced(&tested, span)?;
         let is_name = |token: &str| is_word(token) && !token.starts_with(|c: char| c.is_ascii_digit());
         let numbers: String = tokens(&replaced)
             .map(|(_, token)| if is_name(token) { "0" } else { token.trim_end_matches(['u', 'U', 'l', 'L']) })

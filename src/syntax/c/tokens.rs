@@ -1,7 +1,7 @@
 //! C's tokens, as far as the preprocessor and the choice of language need them.
 
 /// The pieces of `text`, each with its offset: words, literals, comments and single characters.
-pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let mut at = 0;
     std::iter::from_fn(move || {
         let (start, rest) = (at, &text[at..]);
