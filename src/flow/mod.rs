@@ -1,8 +1,10 @@
 //! A program as labelled blocks, procedures and a flow graph, with its names resolved.
 //! Nothing here knows tree-sitter or any analysis.
 
+mod blocks;
 mod build;
 mod calls;
+mod edges;
 mod names;
 mod order;
 mod pointers;

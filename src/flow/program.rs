@@ -4,15 +4,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
-use smallvec::SmallVec;
+use petgraph::graph::DiGraph;
 
 use super::calls::CallGraph;
 use super::{Direction, Expr, Label, Order, ProcedureId, Var};
 use crate::int::Int;
 use crate::support::index;
-use crate::syntax::{Action, Ast, ExprId, Exprs, Jump, Node, Place, Source, Span, Statement, StatementId};
+use crate::syntax::{Action, Ast, ExprId, Exprs, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
 
@@ -279,88 +277,6 @@ impl Program {
         self.orders[direction as usize].get_or_init(|| Order::new(self, direction))
     }
 
-    fn edges(&self, node: usize, side: petgraph::Direction) -> impl Iterator<Item = Edge> {
-        self.graph.edges_directed(NodeIndex::new(node), side).filter_map(|edge| {
-            let outcome = match *edge.weight() {
-                Flow::Local(outcome) => outcome,
-                Flow::Summary => None,
-                Flow::Between => return None,
-            };
-            let to = Some(edge.target().index()).filter(|&to| to < self.blocks.len()).map(Label::new);
-            Some(Edge { from: Label::new(edge.source().index()), to, outcome })
-        })
-    }
-
-    /// The edges out of a block, the true one first. A call label leads to its return label.
-    pub(crate) fn outgoing(&self, label: Label) -> SmallVec<[Edge; 2]> {
-        let mut edges: SmallVec<[Edge; 2]> = self.edges(label.index(), petgraph::Outgoing).collect();
-        edges.sort_unstable_by_key(|edge| edge.outcome != Some(true));
-        edges
-    }
-
-    pub(crate) fn incoming(&self, label: Label) -> impl Iterator<Item = Edge> {
-        self.edges(label.index(), petgraph::Incoming)
-    }
-
-    pub(crate) fn edge_on(&self, test: Label, outcome: bool) -> Option<Edge> {
-        self.edges(test.index(), petgraph::Outgoing).find(|edge| edge.outcome == Some(outcome))
-    }
-
-    /// The edges on which the program ends.
-    pub(crate) fn final_edges(&self) -> impl Iterator<Item = Edge> {
-        self.edges(self.blocks.len(), petgraph::Incoming)
-    }
-
-    /// Each test from which its procedure's end can be reached, with the place where its branches
-    /// meet: its immediate post-dominator, or `None` for the end of the program.
-    pub(crate) fn meeting_points(&self) -> Vec<(Label, Option<Label>)> {
-        let end = self.blocks.len() as u32;
-        let steps = self
-            .labels()
-            .flat_map(|label| self.outgoing(label))
-            .map(|edge| (edge.to.map_or(end, |to| to.index() as u32), edge.from.index() as u32));
-        let exits = self
-            .procedures
-            .iter()
-            .filter(|procedure| procedure.name.is_some())
-            .map(|procedure| (end, procedure.last().index() as u32));
-        let reversed: DiGraph<(), ()> = DiGraph::from_edges(steps.chain(exits).chain([(end, end)]));
-        let dominators = petgraph::algo::dominators::simple_fast(&reversed, NodeIndex::new(end as usize));
-        let meeting = |test: Label| {
-            dominators
-                .immediate_dominator(NodeIndex::new(test.index()))
-                .map(|node| Some(node.index()).filter(|&node| node < end as usize).map(Label::new))
-        };
-        self.labels()
-            .filter(|&label| matches!(self.block(label), Block::Test(_)))
-            .filter_map(|test| Some((test, meeting(test)?)))
-            .collect()
-    }
-
-    /// The courses' `flow`, with calls and returns, as sorted pairs of label numbers.
-    pub(crate) fn flow(&self) -> Vec<(u32, u32)> {
-        let steps = self.graph.edge_references().filter(|edge| *edge.weight() != Flow::Summary);
-        let mut pairs: Vec<(u32, u32)> = steps
-            .filter_map(|edge| {
-                Some((self.blocks[edge.source().index()].number, self.blocks.get(edge.target().index())?.number))
-            })
-            .collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        pairs
-    }
-
-    /// The courses' `inter-flow`: call, entry, exit and return, as label numbers.
-    pub(crate) fn inter_flow(&self) -> Vec<[u32; 4]> {
-        let quadruple = |call: &Call| {
-            let callee = self.procedure(call.callee);
-            [call.label, callee.first(), callee.last(), call.return_label].map(|label| self.number(label))
-        };
-        let mut quadruples: Vec<[u32; 4]> = self.calls.iter().map(quadruple).collect();
-        quadruples.sort_unstable();
-        quadruples
-    }
-
     pub(crate) fn variable(&self, variable: Var) -> &Variable {
         &self.variables[variable.index()]
     }
@@ -397,123 +313,5 @@ impl Program {
 
     pub(crate) fn expr_text(&self, expr: Expr<'_>, scope: ProcedureId) -> String {
         expr.text(&|variable| self.name_in(variable, scope))
-    }
-
-    /// The expressions that a block evaluates, in order. A store counts as a load of its element.
-    pub(crate) fn evaluates(&self, label: Label) -> impl Iterator<Item = Expr<'_>> {
-        let (element, rest): (Option<ExprId>, &[ExprId]) = match self.block(label) {
-            Block::Action(Action::Assign(Place::Element(load), value)) => (Some(*load), std::slice::from_ref(value)),
-            Block::Action(Action::Assign(_, value) | Action::Assume(value) | Action::Assert(value))
-            | Block::Test(value) => (None, std::slice::from_ref(value)),
-            Block::Action(Action::Print { items, .. }) => (None, items),
-            Block::Call(index) => (None, &self.calls[*index].arguments),
-            _ => (None, &[]),
-        };
-        element.into_iter().chain(rest.iter().copied()).map(|id| self.expr(id))
-    }
-
-    /// The variable through which a block writes to the heap.
-    pub(crate) fn stores_through(&self, label: Label) -> Option<Var> {
-        let Block::Action(action) = self.block(label) else { return None };
-        if let Some(Place::Field(variable, _)) = action.place() { Some(*variable) } else { None }
-    }
-
-    /// The variables of its own procedure that a block reads.
-    pub(crate) fn uses(&self, label: Label) -> impl Iterator<Item = Var> {
-        self.evaluates(label).flat_map(Expr::reads).chain(self.stores_through(label))
-    }
-
-    /// The variables of its own procedure that a block assigns.
-    pub(crate) fn defines(&self, label: Label) -> &[Var] {
-        match self.block(label) {
-            Block::Action(Action::Assign(Place::Variable(variable), _) | Action::Malloc(Place::Variable(variable))) => {
-                std::slice::from_ref(variable)
-            }
-            Block::Return(index) => &self.calls[*index].results,
-            _ => &[],
-        }
-    }
-
-    /// The literals of the program.
-    pub(crate) fn constants(&self) -> impl Iterator<Item = &Int> {
-        self.exprs
-            .iter()
-            .flat_map(|expr| match expr.node() {
-                Node::Number(number) => [Some(number), None],
-                Node::Unknown(low, high) => [low.as_ref(), high.as_ref()],
-                Node::Load { size, .. } => [size.as_ref(), None],
-                _ => [None, None],
-            })
-            .flatten()
-    }
-
-    /// Whether a block is `assert false` or `assume false`.
-    pub(crate) fn is_never(&self, label: Label) -> bool {
-        matches!(self.block(label), Block::Action(Action::Assert(condition) | Action::Assume(condition)) if *self.expr(*condition).node() == Node::Boolean(false))
-    }
-
-    pub(crate) fn jump_at(&self, label: Label) -> Option<Jump> {
-        if let Statement::Jump(jump, _) = self.ast.statement(self.info(label).statement?) { Some(*jump) } else { None }
-    }
-
-    /// Where there are many variables: those that these blocks assign or read, for results to lead with.
-    pub(crate) fn leading_at(&self, labels: &[Label]) -> Vec<Var> {
-        const MANY: usize = 5;
-        let mut leading = Vec::new();
-        for &label in labels.iter().filter(|&&label| self.in_scope(self.owner(label)).nth(MANY).is_some()) {
-            for variable in self.defines(label).iter().copied().chain(self.uses(label)).take(16) {
-                leading.extend((!leading.contains(&variable)).then_some(variable));
-            }
-        }
-        leading
-    }
-
-    /// The labels that may come next, through calls and returns too.
-    pub(crate) fn successors(&self, label: Label) -> impl Iterator<Item = Label> {
-        let steps = self.graph.edges(NodeIndex::new(label.index())).filter(|edge| *edge.weight() != Flow::Summary);
-        steps.map(|edge| edge.target().index()).filter(|&next| next < self.blocks.len()).map(Label::new)
-    }
-
-    /// For each label, whether a path in the given direction leads from it to `target`.
-    pub(crate) fn leading_to(&self, target: Label, direction: Direction) -> Vec<bool> {
-        use petgraph::visit::{Dfs, Reversed, Walker};
-        let (mut leads, start) = (vec![false; self.graph.node_count()], NodeIndex::new(target.index()));
-        let mark = |node: NodeIndex| leads[node.index()] = true;
-        match direction {
-            Direction::Forward => Dfs::new(Reversed(&self.graph), start).iter(Reversed(&self.graph)).for_each(mark),
-            Direction::Backward => Dfs::new(&self.graph, start).iter(&self.graph).for_each(mark),
-        }
-        leads
-    }
-
-    /// A block in While's notation.
-    pub(crate) fn block_text(&self, label: Label) -> String {
-        let name = |variable: Var| &*self.variable(variable).name;
-        let procedure = self.procedure(self.owner(label));
-        match (self.block(label), self.jump_at(label)) {
-            (Block::Action(Action::Assign(_, value)), Some(_)) => format!("return {}", self.expr(*value).text(&name)),
-            (Block::Action(action), _) => action.text(&self.exprs, &name),
-            (Block::Test(condition), _) => self.expr(*condition).text(&name),
-            (Block::Jump, Some(Jump::Goto(target))) => format!("goto {}", self.ast.name(target)),
-            (Block::Jump, Some(Jump::Break)) => "break".to_owned(),
-            (Block::Jump, Some(Jump::Continue)) => "continue".to_owned(),
-            (Block::Jump, _) => "return".to_owned(),
-            (Block::Call(index) | Block::Return(index), _) => {
-                let call = &self.calls[*index];
-                let arguments = call.arguments.iter().map(|&argument| self.expr(argument).text(&name));
-                let operands: Vec<String> =
-                    arguments.chain(call.results.iter().map(|&result| name(result).to_owned())).collect();
-                let verb = if call.label == label { "call" } else { "return from" };
-                format!("{verb} {}({})", self.procedure(call.callee).title(), operands.join(", "))
-            }
-            (Block::Entry, _) => {
-                let names = |variables: &[Var]| variables.iter().map(|&variable| name(variable)).collect::<Vec<_>>();
-                format!(
-                    "{} is",
-                    crate::syntax::signature(procedure.title(), &names(&procedure.inputs), &names(&procedure.results))
-                )
-            }
-            (Block::Exit, _) => "end".to_owned(),
-        }
     }
 }
