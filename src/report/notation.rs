@@ -193,7 +193,10 @@ impl Phrase {
             }
             (line, used, shown) = (line.then(item.clone()), used + item.width(), shown + 1);
         }
-        lines.push(line.then(ending(shown)));
+        // In a one-line row too narrow for an item and the count, the count gives way.
+        let is_cramped = most == 1 && !more(shown).is_zero() && shown > 0 && used + ending(shown).width() > width;
+        let cramped = || Line::new(format!("{}…{}", self.separator, self.brackets[1]), Tone::Faint);
+        lines.push(line.then(if is_cramped { cramped() } else { ending(shown) }));
         lines
     }
 }

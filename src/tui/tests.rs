@@ -12,7 +12,7 @@ use super::gallery::EXAMPLES;
 use super::*;
 use crate::testing::{Features, program_text};
 
-struct Session {
+struct Harness {
     app: App,
     messages: Receiver<Message>,
     size: (u16, u16),
@@ -31,22 +31,22 @@ fn key(name: &str) -> Event {
     })
 }
 
-impl Session {
-    fn with(options: Options, depth: Depth, size: (u16, u16)) -> Session {
+impl Harness {
+    fn with(options: Options, depth: Depth, size: (u16, u16)) -> Harness {
         let (sender, messages) = channel();
-        Session { app: App::new(Catalog::default(), options, depth, sender).unwrap(), messages, size }
+        Harness { app: App::new(Catalog::default(), options, depth, sender).unwrap(), messages, size }
     }
 
-    fn open(mut self, name: &str, text: &str) -> Session {
+    fn open(mut self, name: &str, text: &str) -> Harness {
         self.app.dialog = None;
         self.app.open_text(name, text, Default::default());
         self.paint();
         self
     }
 
-    fn example(name: &str, size: (u16, u16)) -> Session {
+    fn example(name: &str, size: (u16, u16)) -> Harness {
         let example = EXAMPLES.iter().find(|example| example.title() == name).unwrap();
-        Session::with(Options { mouse: true, ..Options::default() }, Depth::True, size).open(example.name, example.text)
+        Harness::with(Options { mouse: true, ..Options::default() }, Depth::True, size).open(example.name, example.text)
     }
 
     fn frame(&mut self) -> Buffer {
@@ -66,7 +66,7 @@ impl Session {
     }
 
     /// Keys by name, apart; `'` begins text to type.
-    fn press(&mut self, keys: &str) -> &mut Session {
+    fn press(&mut self, keys: &str) -> &mut Harness {
         for word in keys.split_whitespace() {
             let events = word.strip_prefix('\'').map_or_else(
                 || vec![key(word)],
@@ -100,7 +100,7 @@ impl Session {
     }
 }
 
-impl Drop for Session {
+impl Drop for Harness {
     fn drop(&mut self) {
         // Otherwise what a test typed would be rescued to a file.
         self.app.file = None;
@@ -149,14 +149,14 @@ fn each_view_looks_as_it_did() {
         ("unsaved_question", "count-up", SMALL, "e 'j Esc q"),
     ];
     for (name, example, size, keys) in views {
-        insta::assert_snapshot!(name, Session::example(example, size).press(keys).screen());
+        insta::assert_snapshot!(name, Harness::example(example, size).press(keys).screen());
     }
-    insta::assert_snapshot!("gallery", Session::with(Options::default(), Depth::True, SMALL).press("j").screen());
+    insta::assert_snapshot!("gallery", Harness::with(Options::default(), Depth::True, SMALL).press("j").screen());
 }
 
 #[test]
 fn keys_move_the_selection_along_the_program() {
-    let mut session = Session::example("two-callers", SMALL);
+    let mut harness = Harness::example("two-callers", SMALL);
     for (keys, label) in [
         ("", 4),
         ("f", 8),
@@ -170,13 +170,13 @@ fn keys_move_the_selection_along_the_program() {
         ("n", 10),
         ("N", 7),
     ] {
-        assert_eq!(session.press(keys).selected(), label, "after {keys}");
+        assert_eq!(harness.press(keys).selected(), label, "after {keys}");
     }
 }
 
 #[test]
 fn an_action_that_does_not_apply_says_why() {
-    let mut session = Session::example("live", SMALL);
+    let mut harness = Harness::example("live", SMALL);
     for (keys, reason) in [
         ("Enter", "this block is no call"),
         ("w", "no infinite chains"),
@@ -184,59 +184,59 @@ fn an_action_that_does_not_apply_says_why() {
         ("- -", "k is already 0"),
         ("F", "in no loop"),
     ] {
-        assert!(session.press(keys).screen().contains(reason), "{keys}:\n{}", session.screen());
+        assert!(harness.press(keys).screen().contains(reason), "{keys}:\n{}", harness.screen());
     }
 }
 
 #[test]
 fn the_mouse_selects_scrolls_and_pans_until_it_is_turned_off() {
-    let mut session = Session::example("jumps", SMALL);
-    let find = |session: &mut Session, text: &str| {
-        session
+    let mut harness = Harness::example("jumps", SMALL);
+    let find = |harness: &mut Harness, text: &str| {
+        harness
             .screen()
             .lines()
             .enumerate()
             .find_map(|(row, line)| Some((line[..line.find(text)?].chars().count() as u16, row as u16)))
             .unwrap()
     };
-    let (column, row) = find(&mut session, "2 ?");
-    session.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
-    assert_eq!(session.selected(), 2);
-    session.mouse(MouseEventKind::Drag(MouseButton::Left), column, row - 2);
-    assert_eq!(find(&mut session, "2 ?").1, row - 2);
-    session.mouse(MouseEventKind::ScrollUp, column, row);
-    assert_eq!(find(&mut session, "2 ?").1, row);
-    let (column, row) = find(session.press("m"), "1 n := 0");
-    session.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
-    assert_eq!(session.selected(), 2);
+    let (column, row) = find(&mut harness, "2 ?");
+    harness.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
+    assert_eq!(harness.selected(), 2);
+    harness.mouse(MouseEventKind::Drag(MouseButton::Left), column, row - 2);
+    assert_eq!(find(&mut harness, "2 ?").1, row - 2);
+    harness.mouse(MouseEventKind::ScrollUp, column, row);
+    assert_eq!(find(&mut harness, "2 ?").1, row);
+    let (column, row) = find(harness.press("m"), "1 n := 0");
+    harness.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
+    assert_eq!(harness.selected(), 2);
 }
 
 #[test]
 fn results_follow_typing_and_undo() {
-    let mut session = Session::example("count-up", SMALL);
-    assert!(session.press("e End Left '7").screen().contains("i ↦ [7,+∞]"));
-    assert!(session.press("Ctrl-U").screen().contains("i ↦ [0,+∞]"));
-    session.app.receive(Message::Input(vec![Event::Paste(";\r\ni := -5".to_owned())]));
-    assert!(session.screen().contains("i ↦ [-5,+∞]"));
+    let mut harness = Harness::example("count-up", SMALL);
+    assert!(harness.press("e End Left '7").screen().contains("i ↦ [7,+∞]"));
+    assert!(harness.press("Ctrl-U").screen().contains("i ↦ [0,+∞]"));
+    harness.app.receive(Message::Input(vec![Event::Paste(";\r\ni := -5".to_owned())]));
+    assert!(harness.screen().contains("i ↦ [-5,+∞]"));
 }
 
 #[test]
 fn ascii_and_no_colour_leave_only_what_any_terminal_shows() {
     let options = Options { notation: Notation { ascii: true }, theme: Some("dark".to_owned()), ..Options::default() };
-    let mut session = Session::with(
+    let mut harness = Harness::with(
         Options { overrides: Overrides::parse("--max-steps 2000").unwrap(), ..options },
         Depth::None,
         WIDE,
     );
     for example in EXAMPLES.iter().step_by(4) {
-        session = session.open(example.name, example.text);
+        harness = harness.open(example.name, example.text);
         for action in ACTIONS.iter().filter(|action| {
             matches!(action.group, "Views" | "Settings") || action.name == "help" || action.name == "graph form"
         }) {
-            let screen = session.press(action.keys[0]).screen();
+            let screen = harness.press(action.keys[0]).screen();
             assert!(screen.is_ascii(), "{}:\n{screen}", action.name);
-            assert!(session.paint().content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
-            session.press("Esc");
+            assert!(harness.paint().content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+            harness.press("Esc");
         }
     }
 }
@@ -249,7 +249,7 @@ fn a_theme_colours_the_whole_screen_at_any_depth() {
         (Depth::Sixteen, Color::White),
     ] {
         let options = Options { theme: Some("light".to_owned()), ..Options::default() };
-        let buffer = Session::with(options, depth, SMALL).open("a", "while x < 3 do x := x + 1").paint();
+        let buffer = Harness::with(options, depth, SMALL).open("a", "while x < 3 do x := x + 1").paint();
         assert_eq!([buffer[(0, 0)].bg, buffer[(79, 23)].bg], [ground; 2]);
         assert!(buffer.content.iter().all(|cell| cell.fg != cell.bg));
         assert_ne!(buffer[(4, 2)].fg, buffer[(19, 2)].fg, "a keyword differs from a name");
@@ -258,7 +258,7 @@ fn a_theme_colours_the_whole_screen_at_any_depth() {
 
 #[test]
 fn control_characters_never_reach_the_screen_and_wide_ones_line_up() {
-    let screen = Session::with(Options::default(), Depth::True, SMALL)
+    let screen = Harness::with(Options::default(), Depth::True, SMALL)
         .open("a\x1b[2J.while", "\t数 := 1; // \x1b[31m\x07\u{9b}\nprint \"\x1b]0;x\"")
         .screen();
     assert!(screen.chars().all(|character| character == '\n' || !character.is_control()), "{screen}");
@@ -287,13 +287,13 @@ fn random_keys_clicks_and_sizes_never_panic() {
             EXAMPLES[random.usize(..EXAMPLES.len())].text.to_owned()
         };
         let overrides = Overrides::parse("--max-steps 3000").unwrap();
-        let mut session =
-            Session::with(Options { mouse: true, overrides, ..Options::default() }, Depth::Indexed, SMALL)
+        let mut harness =
+            Harness::with(Options { mouse: true, overrides, ..Options::default() }, Depth::Indexed, SMALL)
                 .open("random", &text);
         for _ in 0..250 {
             match random.usize(..12) {
                 0 => {
-                    session.size = if random.bool() {
+                    harness.size = if random.bool() {
                         (random.u16(..12), random.u16(..6))
                     } else {
                         (random.u16(..170), random.u16(..50))
@@ -306,17 +306,17 @@ fn random_keys_clicks_and_sizes_never_panic() {
                         MouseEventKind::ScrollDown,
                         MouseEventKind::ScrollUp,
                     ];
-                    session.mouse(
+                    harness.mouse(
                         kinds[random.usize(..4)],
-                        random.u16(..=session.size.0),
-                        random.u16(..=session.size.1),
+                        random.u16(..=harness.size.0),
+                        random.u16(..=harness.size.1),
                     );
                 }
-                _ if matches!(session.app.dialog, Some(dialog::Dialog::Question(..))) => session.app.dialog = None,
-                _ => session.app.receive(Message::Input(vec![key(keys[random.usize(..keys.len())])])),
+                _ if matches!(harness.app.dialog, Some(dialog::Dialog::Question(..))) => harness.app.dialog = None,
+                _ => harness.app.receive(Message::Input(vec![key(keys[random.usize(..keys.len())])])),
             }
             // Half of the frames are painted while the workers are still busy.
-            drop(if random.bool() { session.paint() } else { session.frame() });
+            drop(if random.bool() { harness.paint() } else { harness.frame() });
         }
     }
 }
@@ -328,8 +328,8 @@ fn every_example_is_in_the_gallery_and_solves() {
         folder.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|extension| extension != "rs"));
     assert_eq!(programs.count(), EXAMPLES.len());
     for example in EXAMPLES {
-        let session = Session::example(example.title(), SMALL);
-        assert!(session.app.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
+        let harness = Harness::example(example.title(), SMALL);
+        assert!(harness.app.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
         assert!(Overrides::first_line(example.text).is_some() && example.lesson().len() > 20, "{}", example.name);
     }
 }

@@ -97,7 +97,7 @@ pub(super) fn wrap(glyphs: Vec<Glyph>, width: usize) -> Vec<Vec<Glyph>> {
             let cut = row
                 .iter()
                 .rposition(is_blank)
-                .filter(|&blank| blank * 2 > row.len() && !is_blank(&glyph))
+                .filter(|&blank| blank * 2 > row.len())
                 .map_or(row.len(), |blank| blank + 1);
             let carried = row.split_off(cut);
             let byte = carried.first().unwrap_or(&glyph).byte;
