@@ -142,10 +142,10 @@ pub(crate) struct Row {
     pub line: Line,
     /// The label that it is about.
     pub label: Option<Label>,
-    /// Prose may be wrapped; a table or a drawing may not.
+    /// Prose may be wrapped at any blank; a table or a drawing may not.
     pub is_prose: bool,
-    /// The index of the table that it is part of.
-    pub table: Option<usize>,
+    /// The table that it is part of, and which of its rows it is.
+    pub table: Option<(usize, usize)>,
 }
 
 /// A report that a command prints and the explorer shows in its results pane.

@@ -8,9 +8,11 @@ use crate::support::printable;
 
 /// A page's tables and the lines between them, in order.
 fn parts(page: &Page) -> impl Iterator<Item = Result<&Table, String>> {
-    let runs =
-        page.rows.chunk_by(|a, b| a.table.is_some() && a.table == b.table).filter(|rows| rows[0].line.width() > 0);
-    runs.map(|rows| rows[0].table.map(|index| &page.tables[index]).ok_or_else(|| rows[0].line.to_string()))
+    let runs = page
+        .rows
+        .chunk_by(|a, b| a.table.zip(b.table).is_some_and(|(a, b)| a.0 == b.0))
+        .filter(|rows| rows[0].line.width() > 0);
+    runs.map(|rows| rows[0].table.map(|(index, _)| &page.tables[index]).ok_or_else(|| rows[0].line.to_string()))
 }
 
 fn all_rows(table: &Table) -> impl Iterator<Item = &Vec<String>> {

@@ -92,7 +92,7 @@ pub(super) fn draw(buffer: &mut Buffer, area: Rect, app: &mut App) {
     }
 }
 
-/// Prose wraps; tables and drawings scroll sideways from `column`.
+/// Prose and tables wrap. Drawings, and tables of too many columns, scroll sideways from `column`.
 pub(super) fn page(
     buffer: &mut Buffer,
     area: Rect,
@@ -108,7 +108,8 @@ pub(super) fn page(
         let lines = if row.is_prose {
             row.line.spelled(notation).wrapped(width, indent + 2)
         } else {
-            vec![row.line.slice(column, width + 1)]
+            let wrapped = row.table.and_then(|(table, row)| page.tables[table].wrapped(row, width));
+            wrapped.unwrap_or_else(|| vec![row.line.slice(column, width + 1)])
         };
         let mark = |first: bool| Line::new(if first && selected == Some(index) { "▶" } else { " " }, Tone::Accent);
         lines.into_iter().enumerate().map(|(part, line)| mark(part == 0).then(line)).collect()
