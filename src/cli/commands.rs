@@ -63,8 +63,10 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
             &heaps().or_else(|| format.graph(&input.program, Some(&solution))).or_else(table).unwrap_or_default(),
         )?;
     } else {
-        let (heading, notation) =
-            (settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings), console.notation);
+        let (heading, notation) = (
+            settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings, usize::MAX),
+            console.notation,
+        );
         results::write(console, &solution, &heading, &places, notation)?;
     }
     let exit = exit_for(&solution);

@@ -65,8 +65,13 @@ impl Program {
     /// Where there are many variables: those that these blocks assign or read, for results to lead with.
     pub(crate) fn leading_at(&self, labels: &[Label]) -> Vec<Var> {
         const MANY: usize = 5;
+        self.mentioned_at(labels.iter().copied().filter(|&label| self.in_scope(self.owner(label)).nth(MANY).is_some()))
+    }
+
+    /// The first few variables that these blocks assign or read, each once.
+    pub(crate) fn mentioned_at(&self, labels: impl IntoIterator<Item = Label>) -> Vec<Var> {
         let mut leading = Vec::new();
-        for &label in labels.iter().filter(|&&label| self.in_scope(self.owner(label)).nth(MANY).is_some()) {
+        for label in labels {
             for variable in self.defines(label).iter().copied().chain(self.uses(label)).take(16) {
                 leading.extend((!leading.contains(&variable)).then_some(variable));
             }

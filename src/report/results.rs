@@ -35,10 +35,10 @@ pub(crate) fn direction_name(direction: Direction) -> &'static str {
     if direction == Direction::Forward { "forward" } else { "backward" }
 }
 
-/// `interval (forward)   k=1   widening on`, and whatever else is not at its default.
-pub(crate) fn settings_line(entry: &Entry, settings: &Settings) -> Line {
-    let mut line =
-        Line::new(&entry.name, Tone::Strong).and(format!(" ({})", direction_name(entry.direction)), Tone::Faint);
+/// `interval (forward)   k=1   widening on`, and whatever else is not at its default. The direction
+/// is left out if it would make the line wider than `room`.
+pub(crate) fn settings_line(entry: &Entry, settings: &Settings, room: usize) -> Line {
+    let mut line = Line::default();
     let mut add = |name: &str, text: String| match entry.inactive(name, settings) {
         Some(_) => line.push(format!("  {text} (inactive)"), Tone::Faint),
         None => line.push(format!("  {text}"), Tone::Accent),
@@ -58,7 +58,9 @@ pub(crate) fn settings_line(entry: &Entry, settings: &Settings) -> Line {
     {
         add(setting.name, format!("{} {}", setting.name, abridged(&(setting.get)(settings), 30)));
     }
-    line
+    let (name, direction) = (Line::new(&entry.name, Tone::Strong), format!(" ({})", direction_name(entry.direction)));
+    let fits = name.width() + direction.len() + line.width() <= room;
+    name.and(if fits { &direction } else { "" }, Tone::Faint).then(line)
 }
 
 /// What to say of a solve that was cut short.

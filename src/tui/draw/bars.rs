@@ -12,6 +12,9 @@ use crate::tui::app::App;
 use crate::tui::dialog::Dialog;
 use crate::tui::worker::Lane;
 
+/// The columns that a file's name keeps beside many settings.
+const SHORTEST_NAME: usize = 10;
+
 pub(super) fn header(buffer: &mut Buffer, area: Rect, app: &App) {
     let width = usize::from(area.width);
     let Some(file) = &app.file else {
@@ -19,21 +22,18 @@ pub(super) fn header(buffer: &mut Buffer, area: Rect, app: &App) {
             Line::new(" whilescope", Tone::Strong).and("  a terminal explorer for program analysis", Tone::Faint);
         return put(buffer, area, &app.theme, [&title]);
     };
-    let settings = app
-        .catalog
-        .entry(&app.settings.analysis)
-        .map_or_else(|_| Line::new(&app.settings.analysis, Tone::Bad), |entry| settings_line(entry, &app.settings));
+    let settings = app.catalog.entry(&app.settings.analysis).map_or_else(
+        |_| Line::new(&app.settings.analysis, Tone::Bad),
+        |entry| settings_line(entry, &app.settings, width.saturating_sub(SHORTEST_NAME + 3)),
+    );
     let name = file
         .path
         .as_ref()
         .and_then(|path| path.file_name())
         .map_or(file.name.as_str().into(), |name| name.to_string_lossy());
     // The settings come first when room is short.
-    let name = Line::new(name, Tone::Strong).clipped(width.saturating_sub(settings.width() + 8).max(if width < 60 {
-        0
-    } else {
-        10
-    }));
+    let least = if width < 60 { 0 } else { SHORTEST_NAME };
+    let name = Line::new(name, Tone::Strong).clipped(width.saturating_sub(settings.width() + 8).max(least));
     let line =
         Line::plain(" ").then(name).and(if file.is_unsaved() { " [+]  " } else { "  " }, Tone::Warning).then(settings);
     let status = match (&app.results.solution, app.workers.running(Lane::Solve)) {

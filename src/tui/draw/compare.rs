@@ -16,6 +16,8 @@ use crate::tui::app::App;
 
 /// The most differences listed for one side of a label; for the selected label, ten times as many.
 const DIFFERENCES_SHOWN: usize = 4;
+/// A narrower column has room for a variable or two, which had better be the block's own.
+const NARROW: usize = 30;
 
 fn names(app: &App) -> [String; 2] {
     app.results.compared.as_ref().map_or_else(Default::default, column_names)
@@ -80,7 +82,10 @@ impl Columns<'_> {
 
     fn label(&self, app: &App, label: Label) -> Vec<Line> {
         let (sides, program) = (&self.comparison.sides, self.comparison.sides[0].program());
-        let (is_selected, leading) = (label == app.selection.label, app.leading_variables(program, label));
+        let (is_selected, mut leading) = (label == app.selection.label, app.leading_variables(program, label));
+        if self.width < NARROW && app.filter.0.is_empty() {
+            leading = program.mentioned_at([label]);
+        }
         let mut rows: Vec<Line> =
             is_selected.then(|| selected_heading(program, label, self.digits)).into_iter().collect();
         let mut number = if is_selected { String::new() } else { program.number(label).to_string() };
