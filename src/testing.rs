@@ -144,6 +144,11 @@ impl Generator {
             13 if features.failures => format!("m[{}] := {}", self.expression(0), self.expression(1)),
             14 => format!("print {}", self.expression(2)),
             15 | 16 => format!("{name} := {}", self.random.i32(-3..6)),
+            17 => match self.random.usize(..3) {
+                0 => format!("{name} := ({})", self.condition(1)),
+                1 if features.failures => format!("{name} := {} % {}", self.expression(1), self.expression(1)),
+                _ => format!("{name} := {} / {}", self.expression(1), self.random.u8(2..5)),
+            },
             _ => format!("{name} := {}", self.expression(2)),
         }
     }
@@ -199,6 +204,8 @@ impl Generator {
             _ if self.features.heap => {
                 format!("{} {} {}", self.expression(0), self.one_of(&["=", "!="]), self.expression(0))
             }
+            4 => self.name().to_owned(),
+            5 => format!("{} % {} = {}", self.expression(1), self.random.u8(2..4), self.random.u8(..2)),
             _ => format!(
                 "{} {} {}",
                 self.expression(depth.min(1)),

@@ -13,6 +13,42 @@ fn relations_prove_what_intervals_cannot() {
     }
 }
 
+/// Checks that `flags` prove the first claim after `text`, and not the second, which is false.
+#[track_caller]
+fn proves_only(flags: &str, text: &str, claims: [&str; 2]) {
+    let statuses = claims.map(|claim| run(&format!("check - {flags}"), format!("{text}; assert {claim}")).status);
+    assert_eq!(statuses, [0, 1], "{text}");
+}
+
+#[test]
+fn quotients_and_remainders_stay_related_to_their_operands() {
+    proves_only("-a octagon", "assume lo < hi; mid := (lo + hi) / 2", ["lo <= mid and mid <= hi", "lo < mid"]);
+    proves_only("-a octagon", "assume 0 <= lo and lo < hi; mid := (lo + hi) / 2", ["mid < hi", "mid < hi - 1"]);
+    proves_only("-a octagon", "assume lo < hi; mid := (lo + hi) / 2", ["mid <= hi", "mid < hi"]);
+    proves_only("-a octagon", "assume n > 0; r := x % n", ["r < n", "r >= 0"]);
+    proves_only("-a combined", "assume x >= 0; y := x; z := x + y + 1", ["z % 2 = 1", "z % 4 = 1"]);
+    proves_only("-a combined", "y := x; z := x + y + 1", ["z % 2 != 0", "z % 2 = 1"]);
+}
+
+#[test]
+fn a_condition_that_is_assigned_is_still_understood() {
+    proves_only("-a octagon", "y := x + 1; ok := x < y; no := x < z", ["ok", "no"]);
+    proves_only("-a interval --partition 2", "ok := x > 0; assume ok", ["x > 0", "x > 1"]);
+}
+
+#[test]
+fn partitions_follow_flags_and_callees() {
+    proves_only("-a interval --partition 4", "y := 0; if f then y := 1; z := y; assume f", ["z = 1", "f > 0"]);
+    let sign = "proc sign(val x, res s) is if x < 0 then s := -1 else s := 1 end; call sign(a, b)";
+    proves_only("-a octagon --partition 2", sign, ["b != 0 and (b > 0 or a < 0)", "b > 0 or a < -1"]);
+}
+
+#[test]
+fn a_closing_comment_stays_outside_the_last_body() {
+    let printed = run("optimize -", "while x > 0 do x := x - 1\n// the end").out;
+    assert!(printed.ends_with("}\n// the end\n"), "{printed}");
+}
+
 #[test]
 fn each_pass_transforms_its_example() {
     let examples = [

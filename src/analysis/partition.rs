@@ -2,7 +2,8 @@
 //! state of that analysis for each kind of run.
 //!
 //! A kind of run says which of the last few loops it entered, and how its last ⌊log₂ N⌋ decisions
-//! went: branches, and the cases of an `or` or a `!=`. There are finitely many kinds, so widening ends.
+//! went: branches, conditions that are assigned, and the cases of an `or` or a `!=`. There are finitely many
+//! kinds, so widening ends.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -36,6 +37,15 @@ fn remember<T>(items: &mut Vec<T>, item: T, most: usize, label: impl Fn(&T) -> L
     items.retain(|other| label(other) != label(&item));
     items.push(item);
     items.drain(..items.len().saturating_sub(most));
+}
+
+impl Kind {
+    fn followed_by(&self, later: &Kind, decisions: usize) -> Kind {
+        let mut kind = self.clone();
+        later.loops.iter().for_each(|&mark| remember(&mut kind.loops, mark, LOOPS_REMEMBERED, |mark| mark.0));
+        later.decisions.iter().for_each(|&made| remember(&mut kind.decisions, made, decisions, |made| made.0));
+        kind
+    }
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -107,17 +117,23 @@ struct Partitioned {
     program: Arc<Program>,
     inner: Arc<Rules>,
     decisions: usize,
-    /// For each condition and outcome that has several cases, those cases.
+    /// For each condition and outcome that has several cases, those cases. An assignment's are all under `true`.
     cases: FxHashMap<(Label, bool), Vec<Case>>,
 }
 
 pub(super) fn partitioned(program: &Arc<Program>, settings: &Settings, inner: Arc<Rules>) -> Arc<Rules> {
     let (decisions, mut cases) = (settings.partition.ilog2() as usize, FxHashMap::default());
     for label in program.labels().filter(|_| decisions > 0 && settings.conditions == Conditions::Refine) {
-        if let Block::Test(condition) | Block::Action(Action::Assume(condition)) = program.block(label) {
-            let split = [false, true].map(|outcome| ((label, outcome), cases_of(program.expr(*condition), outcome, 4)));
-            cases.extend(split.into_iter().filter(|(_, cases)| cases.len() > 1));
-        }
+        let split = |condition| [false, true].map(|outcome| cases_of(program.expr(condition), outcome, 4));
+        let [on_false, on_true] = match *program.block(label) {
+            Block::Test(condition) | Block::Action(Action::Assume(condition)) => split(condition),
+            Block::Action(Action::Assign(_, value)) if program.expr(value).is_condition() => {
+                [Vec::new(), split(value).concat()]
+            }
+            _ => continue,
+        };
+        let both = [((label, false), on_false), ((label, true), on_true)];
+        cases.extend(both.into_iter().filter(|(_, cases)| cases.len() > 1));
     }
     erase(Partitioned { program: Arc::clone(program), inner, decisions, cases })
 }
@@ -129,6 +145,17 @@ fn cases_of(condition: Expr<'_>, outcome: bool, depth: usize) -> Vec<Case> {
     let product = |first: Vec<Case>, second: Vec<Case>| {
         first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect::<Vec<Case>>()
     };
+    // Pointers differ without one being less, but to an analysis of values they are unknown integers.
+    let sides = |left: Expr<'_>, right: Option<Expr<'_>>| {
+        let side = |comparison: Comparison| {
+            Formula::new(|exprs| {
+                let left = exprs.import(left);
+                let right = if let Some(right) = right { exprs.import(right) } else { exprs.number(0) };
+                exprs.add(Node::Compare(comparison, left, right))
+            })
+        };
+        [Comparison::Less, Comparison::Greater].map(|comparison| vec![(side(comparison), true)]).into()
+    };
     let cases = match *condition.node() {
         _ if depth == 0 => Vec::new(),
         Node::Not(operand) => of(operand, !outcome),
@@ -139,16 +166,9 @@ fn cases_of(condition: Expr<'_>, outcome: bool, depth: usize) -> Vec<Case> {
         Node::Compare(comparison, left, right)
             if comparison.having(outcome) == Comparison::Unequal && condition.is_pure() =>
         {
-            // Pointers differ without one being less, but to an analysis of values they are unknown integers.
-            let side = |comparison: Comparison| {
-                Formula::new(|exprs| {
-                    let node =
-                        Node::Compare(comparison, exprs.import(condition.at(left)), exprs.import(condition.at(right)));
-                    exprs.add(node)
-                })
-            };
-            [Comparison::Less, Comparison::Greater].map(|comparison| vec![(side(comparison), true)]).into()
+            sides(condition.at(left), Some(condition.at(right)))
         }
+        Node::Variable(_) if outcome => sides(condition, None),
         _ => Vec::new(),
     };
     if (1..=MOST_CASES).contains(&cases.len()) { cases } else { vec![vec![whole(condition, outcome)]] }
@@ -217,11 +237,12 @@ impl Analysis for Partitioned {
     }
 
     fn transfer(&self, label: Label, parts: &Parts) -> Option<Parts> {
-        let after = parts.map(|state| self.inner.transfer(label, state))?;
-        if !matches!(self.program.block(label), Block::Action(Action::Assume(_))) {
-            return Some(after);
+        let is_action = matches!(self.program.block(label), Block::Action(_));
+        if !is_action || !self.cases.contains_key(&(label, true)) {
+            return parts.map(|state| self.inner.transfer(label, state));
         }
-        Parts::of(after.0.into_iter().flat_map(|(kind, state)| self.decide(&kind, state, label, true, false)))
+        Parts::of(parts.0.iter().flat_map(|(kind, state)| self.decide(kind, state.clone(), label, true, false)))?
+            .map(|state| self.inner.transfer(label, state))
     }
 
     fn follow(&self, edge: Edge, parts: &Parts) -> Option<Parts> {
@@ -251,7 +272,14 @@ impl Analysis for Partitioned {
     }
 
     fn leave(&self, call: &Call, caller: &Parts, callee: &Parts) -> Option<Parts> {
-        caller.map(|caller| join_all(callee.0.values().filter_map(|callee| self.inner.leave(call, caller, callee))))
+        // What a callee decided counts as it would if its body stood here. A recursive one has no such reading.
+        let is_inlined =
+            !self.program.call_graph.is_recursive(call.callee) && caller.0.len() * callee.0.len() <= MOST_KINDS;
+        let pairs = caller.0.iter().flat_map(|before| callee.0.iter().map(move |inside| (before, inside)));
+        Parts::of(pairs.filter_map(|((kind, before), (inside, after))| {
+            let kind = if is_inlined { kind.followed_by(inside, self.decisions) } else { kind.clone() };
+            Some((kind, self.inner.leave(call, before, after)?))
+        }))
     }
 
     fn fact(&self, parts: &Parts, view: &View<'_>) -> Fact {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Lattice, Numbers, Value, replace};
+use super::{Interval, Lattice, Numbers, Value, replace};
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};
 
@@ -25,6 +25,14 @@ impl Congruence {
 
     fn single(&self) -> Option<&Int> {
         self.modulus.is_zero().then_some(&self.residue)
+    }
+
+    /// The least interval around the numbers of `range` that are in this class.
+    pub fn trim(&self, range: &Interval) -> Option<Interval> {
+        if self.modulus == Int::ONE {
+            return Some(range.clone());
+        }
+        range.numbers().with_residue(&self.modulus, &self.residue).hull()
     }
 
     fn is_multiple_of(&self, divisor: &Int) -> bool {

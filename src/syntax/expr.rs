@@ -260,6 +260,11 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         !self.draws() && !self.loads()
     }
 
+    /// Whether it is a comparison, or is made of conditions by `not`, `and` or `or`.
+    pub fn is_condition(self) -> bool {
+        matches!(self.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_))
+    }
+
     /// This expression and all its parts, from left to right.
     pub fn parts(self) -> impl Iterator<Item = Expr<'a, V>> {
         let mut pending: smallvec::SmallVec<[ExprId; 8]> = smallvec::smallvec![self.id];

@@ -19,6 +19,8 @@ enum Owner {
     File,
     Procedure(Name),
     Statement(StatementId),
+    /// What follows the last statement.
+    End,
 }
 
 struct Printer<'a> {
@@ -81,10 +83,11 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
         printer.line(&format!("end{};\n", label(procedure.exit)), None);
     }
     printer.body(&ast.main);
+    printer.comments_before(Owner::End);
     Ok(format!("{}\n", printer.out.trim_end()))
 }
 
-/// A comment goes with the statement that ends on its line, or else with the next one.
+/// A comment goes with the statement that ends on its line, or else with the next one, or the end.
 fn attach<'a>(ast: &Ast, source: &'a Source) -> FxHashMap<Owner, Comments<'a>> {
     let statements = ast.in_use().into_iter().map(|id| (ast.statement(id).span(), Owner::Statement(id)));
     let mut owners: Vec<(Span, Owner)> = statements
@@ -95,12 +98,11 @@ fn attach<'a>(ast: &Ast, source: &'a Source) -> FxHashMap<Owner, Comments<'a>> {
     for &comment in &ast.comments {
         let (next, text) = (owners.partition_point(|(span, _)| span.start < comment.start), source.slice(comment));
         match (next.checked_sub(1).map(|previous| owners[previous]), owners.get(next)) {
-            (Some((span, owner)), following)
-                if source.line_of(span.end) == source.line_of(comment.start) || following.is_none() =>
-            {
+            (Some((span, owner)), _) if source.line_of(span.end) == source.line_of(comment.start) => {
                 comments.entry(owner).or_default().after.push(text)
             }
             (Some(_), Some((_, owner))) => comments.entry(*owner).or_default().before.push(text),
+            (Some(_), None) => comments.entry(Owner::End).or_default().before.push(text),
             _ => comments.entry(Owner::File).or_default().before.push(text),
         }
     }

@@ -92,8 +92,6 @@ impl<D: Domain> Guard<D> {
     /// The states in which a condition is false and true, as far as they are `wanted`. Finding both
     /// at once keeps this linear in the size of the condition.
     fn split(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
-        let is_condition =
-            |expr: Expr<'_>| matches!(expr.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_));
         let (comparison, left, right) = match *condition.node() {
             Node::Not(operand) => return self.split_negated(state, condition.at(operand), wanted),
             Node::Logic { goes_on, left, right } => {
@@ -113,7 +111,7 @@ impl<D: Domain> Guard<D> {
                 return if holds { [None, Some(state)] } else { [Some(state), None] };
             }
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right)
-                if is_condition(condition.at(left)) && condition.at(right).number().is_some_and(Int::is_zero) =>
+                if condition.at(left).is_condition() && condition.at(right).number().is_some_and(Int::is_zero) =>
             {
                 let left = condition.at(left);
                 return if comparison == Comparison::Equal {

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::Store;
+use super::{Relations, Store};
 use crate::flow::{Expr, Var};
 use crate::int::Int;
 use crate::lattice::{Interval, Value};
@@ -32,7 +32,11 @@ pub(super) fn plus(a: &Interval, b: &Interval) -> Interval {
 
 impl Linear {
     pub fn constant(number: &Int) -> Linear {
-        Linear { terms: SmallVec::new(), rest: Interval::constant(number) }
+        Linear::within(Interval::constant(number))
+    }
+
+    pub fn within(rest: Interval) -> Linear {
+        Linear { terms: SmallVec::new(), rest }
     }
 
     pub fn variable(variable: Var) -> Linear {
@@ -65,44 +69,60 @@ impl Linear {
     pub fn negated(&self) -> Linear {
         self.scaled(&Int::from(-1))
     }
+}
 
+impl Relations {
     /// `None` if evaluating the expression always fails.
-    pub fn of(expr: Expr<'_>, bounds: &Store<Interval>) -> Option<Linear> {
-        let of = |id| deeper(|| Linear::of(expr.at(id), bounds));
-        let range = |linear: &Linear| {
-            linear
-                .terms
-                .iter()
-                .fold(linear.rest.clone(), |sum, (variable, factor)| plus(&sum, &times(&bounds.get(*variable), factor)))
-        };
-        let opaque = |rest: Interval| Linear { terms: SmallVec::new(), rest };
+    pub(super) fn linear(&self, expr: Expr<'_>) -> Option<Linear> {
+        let of = |id| deeper(|| self.linear(expr.at(id)));
         Some(match *expr.node() {
             Node::Variable(variable) => Linear::variable(variable),
             Node::Negate(operand) => of(operand)?.negated(),
             Node::Arithmetic(Operator::Add, left, right) => of(left)?.adding(&Int::ONE, &of(right)?),
             Node::Arithmetic(Operator::Subtract, left, right) => of(left)?.adding(&Int::from(-1), &of(right)?),
-            Node::Arithmetic(operator, left, right) => {
-                let (left, right) = (of(left)?, of(right)?);
-                let (left_range, right_range) = (range(&left), range(&right));
-                let is_small = |linear: &Linear| linear.terms.iter().all(|(_, factor)| factor.bits() < 256);
-                match (operator, left_range.single(), right_range.single()) {
-                    (Operator::Multiply, _, Some(factor))
-                        if is_small(&left) && (right.terms.is_empty() || !left.terms.is_empty()) =>
-                    {
-                        left.scaled(factor)
-                    }
-                    (Operator::Multiply, Some(factor), _) if is_small(&right) => right.scaled(factor),
-                    _ => opaque(left_range.arithmetic(operator, &right_range)?),
-                }
-            }
+            Node::Arithmetic(operator, left, right) => self.combination(operator, &of(left)?, &of(right)?)?,
             Node::Wrap(width, operand) => {
                 let inner = of(operand)?;
-                match Store::wrap_shift(&range(&inner), width) {
+                match Store::wrap_shift(&self.range(&inner)?, width) {
                     Some(shift) => inner.adding(&Int::ONE, &Linear::constant(&shift)),
-                    None => opaque(Interval::between(Some(&width.least()), Some(&width.greatest()))),
+                    None => Linear::within(Interval::between(Some(&width.least()), Some(&width.greatest()))),
                 }
             }
-            _ => opaque(bounds.evaluate(expr)?),
+            _ => Linear::within(self.bounds.evaluate(expr)?),
         })
+    }
+
+    /// Any operation but a sum. It stays linear only as a product with a known factor.
+    fn combination(&self, operator: Operator, left: &Linear, right: &Linear) -> Option<Linear> {
+        let product = |form: &Linear, factor: &Interval| {
+            let is_small = form.terms.iter().all(|(_, factor)| factor.bits() < 256);
+            Some(form.scaled(factor.single().filter(|_| operator == Operator::Multiply && is_small)?))
+        };
+        let by_literal = |form: &Linear, other: &Linear| other.terms.is_empty().then(|| product(form, &other.rest))?;
+        if let Some(product) = by_literal(left, right).or_else(|| by_literal(right, left)) {
+            return Some(product);
+        }
+        let (left_range, right_range) = (self.range(left)?, self.range(right)?);
+        if let Some(product) = product(left, &right_range).or_else(|| product(right, &left_range)) {
+            return Some(product);
+        }
+        let residue = self.residue(left)?.arithmetic(operator, &self.residue(right)?)?;
+        Some(Linear::within(residue.trim(&left_range.arithmetic(operator, &right_range)?)?))
+    }
+
+    /// A quotient by a positive constant, as that constant and a form equal to their product.
+    pub(super) fn quotient(&self, expr: Expr<'_>) -> Option<(Int, Linear)> {
+        let Node::Arithmetic(Operator::Divide, dividend, divisor) = *expr.node() else { return None };
+        let divisor = expr.at(divisor).number().filter(|&divisor| *divisor > Int::ONE)?;
+        let dividend = self.linear(expr.at(dividend))?;
+        let remainder = self.range(&dividend)?.arithmetic(Operator::Remainder, &Interval::constant(divisor))?;
+        Some((divisor.clone(), dividend.adding(&Int::from(-1), &Linear::within(remainder))))
+    }
+
+    /// The divisor of a remainder, if it is positive.
+    pub(super) fn modulus(&self, expr: Expr<'_>) -> Option<Linear> {
+        let Node::Arithmetic(Operator::Remainder, _, divisor) = *expr.node() else { return None };
+        let divisor = self.linear(expr.at(divisor))?;
+        self.range(&divisor)?.low().sign().is_gt().then_some(divisor)
     }
 }

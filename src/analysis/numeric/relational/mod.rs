@@ -13,14 +13,15 @@ use std::sync::Arc;
 
 use self::groups::Groups;
 use self::linear::Linear;
+use super::guard::Guard;
 use super::store::Store;
 use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::flow::{Call, Expr, Program, Var};
 use crate::int::Int;
-use crate::lattice::{Affine, Congruence, Interval, Lattice, Numbers, Octagon, Value};
+use crate::lattice::{Affine, Congruence, Interval, Lattice, Numbers, Octagon, Value, join_all};
 use crate::operator::Comparison;
-use crate::settings::Settings;
+use crate::settings::{Conditions, Settings};
 use crate::solver::{Fact, Hasse, Valuation, View};
 use crate::trie::{Merge, Trie};
 
@@ -126,7 +127,14 @@ impl Relations {
     /// `variable := source`, for all parts.
     fn copy(&mut self, variable: Var, source: Var) -> Option<()> {
         self.residues.set(variable, self.residues.get(source));
-        self.set(variable, &Linear::variable(source), Interval::top())
+        self.set(variable, &Int::ONE, &Linear::variable(source), Interval::top())
+    }
+
+    /// `variable := condition`, for one outcome.
+    fn assign_outcome(&self, variable: Var, condition: Expr<'_>, outcome: bool) -> Option<Self> {
+        let mut state = Guard::new(Conditions::Refine).branch(self.clone(), condition, outcome)?;
+        state.residues.forget(variable);
+        state.set(variable, &Int::ONE, &Linear::constant(&i64::from(outcome).into()), Interval::top()).map(|()| state)
     }
 
     /// Gives each shadow the value of its argument.
@@ -175,13 +183,24 @@ impl Lattice for Relations {
 
 impl Domain for Relations {
     fn assign(mut self, variable: Var, value: Expr<'_>) -> Option<Self> {
-        let (linear, mut range) = (Linear::of(value, &self.bounds)?, self.bounds.evaluate(value)?);
+        if value.is_condition() {
+            return join_all([false, true].into_iter().filter_map(|truth| self.assign_outcome(variable, value, truth)));
+        }
+        let (linear, mut range) = (self.linear(value)?, self.bounds.evaluate(value)?);
+        let (quotient, modulus) = (self.quotient(value), self.modulus(value));
         if self.is_combined() {
-            let residue = self.residues.evaluate(value)?;
-            range = range.numbers().with_residue(&residue.modulus, &residue.residue).hull()?;
+            let residue = self.residues.evaluate(value)?.meet(&self.residue(&linear)?)?;
+            range = residue.trim(&range)?;
             self.residues.set(variable, residue);
         }
-        self.set(variable, &linear, range).map(|()| self)
+        match quotient {
+            Some((divisor, multiple)) => self.set(variable, &divisor, &multiple, range.meet(&linear.rest)?)?,
+            None => self.set(variable, &Int::ONE, &linear, range)?,
+        }
+        if let Some(modulus) = modulus.filter(|modulus| modulus.terms.iter().all(|term| term.0 != variable)) {
+            self.require(Comparison::Less, &modulus.negated().with(variable, &Int::ONE))?;
+        }
+        Some(self)
     }
 
     fn forget(&mut self, variable: Var) {
@@ -192,10 +211,10 @@ impl Domain for Relations {
 
     fn constrain(mut self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
         let subtrahend = match right {
-            Operand::Expr(right) => Linear::of(right, &self.bounds)?,
+            Operand::Expr(right) => self.linear(right)?,
             Operand::Number(number) => Linear::constant(number),
         };
-        let difference = Linear::of(left, &self.bounds)?.adding(&Int::from(-1), &subtrahend);
+        let difference = self.linear(left)?.adding(&Int::from(-1), &subtrahend);
         if self.is_combined() {
             self.residues = self.residues.constrain(comparison, left, right)?;
         }
@@ -264,7 +283,7 @@ impl Domain for Relations {
                     .map(|outcome| Interval::constant(&i64::from(outcome).into())),
             ));
         }
-        let range = Linear::of(expr, &self.bounds).and_then(|linear| self.range(&linear));
+        let range = self.linear(expr).and_then(|linear| self.range(&linear));
         let residue = self.residues.evaluate(expr).filter(|_| self.is_combined()).unwrap_or_else(Congruence::top);
         Valuation::of(Numbers::union(range).with_residue(&residue.modulus, &residue.residue))
     }

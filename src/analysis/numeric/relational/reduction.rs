@@ -14,6 +14,9 @@ const MOST_PAIRED: usize = 6;
 
 /// The integers whose multiple by a positive `factor` lies in `range`.
 fn divided(range: &Interval, factor: &Int) -> Option<Interval> {
+    if *factor == Int::ONE {
+        return Some(range.clone());
+    }
     let low = range.low().finite().map_or(Bound::Below, |low| Bound::At(-&(-low).floor_div(factor)));
     Interval::new(low, range.high().finite().map_or(Bound::Above, |high| Bound::At(high.floor_div(factor))))
 }
@@ -154,12 +157,32 @@ impl Relations {
         })
     }
 
-    /// `variable := value`, where the value is also known to lie in `range`.
-    pub(super) fn set(&mut self, variable: Var, value: &Linear, range: Interval) -> Option<()> {
-        let (setup, range) = (Arc::clone(&self.setup), range.meet(&self.range(value)?)?);
+    fn summed_residue(&self, linear: &Linear) -> Option<Congruence> {
+        let rest = linear.rest.single().map_or_else(Congruence::top, Congruence::constant);
+        linear.terms.iter().try_fold(rest, |sum, &(variable, ref factor)| {
+            let term = self.residues.get(variable).arithmetic(Operator::Multiply, &Congruence::constant(factor))?;
+            sum.arithmetic(Operator::Add, &term)
+        })
+    }
+
+    /// The equalities may show more than the terms do: `x + y` is even where `x = y`.
+    pub(super) fn residue(&self, linear: &Linear) -> Option<Congruence> {
+        if !self.is_combined() {
+            return Some(Congruence::top());
+        }
+        self.rewritings(linear)
+            .iter()
+            .filter(|(_, factor)| *factor == Int::ONE)
+            .try_fold(Congruence::top(), |residue, (form, _)| residue.meet(&self.summed_residue(form)?))
+    }
+
+    /// Gives `variable` the number in `range` whose multiple by the positive `scale` is `value`.
+    pub(super) fn set(&mut self, variable: Var, scale: &Int, value: &Linear, range: Interval) -> Option<()> {
+        let (setup, range) = (Arc::clone(&self.setup), range.meet(&divided(&self.range(value)?, scale)?)?);
         let (group, place) = setup.groups.place(variable)?;
         let row = self
             .row(group, value)
+            .filter(|_| *scale == Int::ONE)
             .or_else(|| self.row(group, &Linear::constant(range.single()?)))
             .filter(|_| setup.has_equalities);
         let mut bounds: Vec<(usize, usize, Int)> = Vec::new();
@@ -176,7 +199,7 @@ impl Relations {
         {
             for sign in [1, -1] {
                 bound(
-                    &self.paired_range(&value.clone().with(other, &sign.into()), 1),
+                    &divided(&self.paired_range(&value.clone().with(other, &(scale * &sign.into())), 1), scale)?,
                     signed(index, sign > 0),
                     signed(index, sign < 0),
                 );
@@ -307,10 +330,7 @@ impl Relations {
                 )
             });
             let known = divided(&doubled, &2.into())?;
-            let mut range = known.meet(&self.bounds.get(variable))?;
-            if residue != Congruence::top() {
-                range = range.numbers().with_residue(&residue.modulus, &residue.residue).hull()?;
-            }
+            let range = residue.trim(&known.meet(&self.bounds.get(variable))?)?;
             if range != known {
                 let bounds = [
                     range.high().finite().map(|high| (up, up, high + high)),
@@ -330,17 +350,7 @@ impl Relations {
     fn pass_residues(&mut self, equation: &Linear) -> Option<()> {
         for &(variable, ref factor) in equation.terms.iter().filter(|(_, factor)| factor.abs() == Int::ONE) {
             let value = equation.clone().with(variable, &-factor).scaled(&-factor);
-            let term = |sum: Congruence, &(other, ref factor): &(Var, Int)| {
-                sum.arithmetic(
-                    Operator::Add,
-                    &self.residues.get(other).arithmetic(Operator::Multiply, &Congruence::constant(factor))?,
-                )
-            };
-            let residue = value
-                .terms
-                .iter()
-                .try_fold(value.rest.single().map_or_else(Congruence::top, Congruence::constant), term)?;
-            self.residues.set(variable, self.residues.get(variable).meet(&residue)?);
+            self.residues.set(variable, self.residues.get(variable).meet(&self.summed_residue(&value)?)?);
         }
         Some(())
     }
@@ -356,11 +366,8 @@ impl Relations {
             let equation = match self.bounds.get(variable).single() {
                 Some(number) => Some(Linear::variable(variable).adding(&Int::from(-1), &Linear::constant(number))),
                 None => (0..2 * place).find_map(|other| {
-                    Some(
-                        Linear::variable(variable)
-                            .with(members[other / 2], &if other % 2 == 0 { Int::ONE } else { Int::from(-1) })
-                            .adding(&Int::from(-1), &Linear::constant(&pinned(other)?)),
-                    )
+                    let (sum, sign) = (pinned(other)?, if other % 2 == 0 { Int::ONE } else { Int::from(-1) });
+                    Some(Linear::constant(&-&sum).with(variable, &Int::ONE).with(members[other / 2], &sign))
                 }),
             };
             found.extend(
