@@ -181,7 +181,7 @@ module.exports = grammar({
     declaration: ($) => seq(choice(keyword('var'), keyword('int'), keyword('bool')), commas($.declarator)),
     declarator: ($) => seq(
       field('name', $.identifier),
-      optional(seq(alias($._index_open, '['), field('size', $.number), ']')),
+      optional(seq(alias($._index_open, '['), field('size', choice($.number, $.unknown)), ']')),
       optional($._annotation),
       optional(seq($._becomes, field('value', $._expression))),
     ),

@@ -54,6 +54,48 @@ fn what_is_not_scalar_is_refused_only_where_it_is_reached() {
 }
 
 #[test]
+fn a_const_variable_gives_an_array_a_size_that_is_checked() {
+    let status = |index: u8| {
+        run("check -", format!("const int n = 2 * 2; int main() {{ int a[n + 1]; a[{index}] = n; }}")).status
+    };
+    assert_eq!([status(4), status(5)], [0, 1]);
+}
+
+#[test]
+fn each_activation_has_its_own_array_of_variable_length() {
+    let text = "int f(int n) { int a[n++]; a[0] = n; if (n > 2) f(n - 2); return a[0]; }
+        int main() { printf(\"%d\\n\", f(3)); }";
+    let (ran, printed) = (run("run -", text), run("optimize -", text).out);
+    assert!(ran.out.starts_with("4\n") && ran.err.contains("indices are not checked"), "{}{}", ran.out, ran.err);
+    assert!(printed.contains("a[?]") && run("run -", &printed).out.starts_with("4\n"), "{printed}");
+    assert!(run("run -", "int main() { int n = 2; int a[n]; return sizeof a; }").err.contains("variable length"));
+}
+
+#[test]
+fn assertions_may_be_static_or_carry_a_message() {
+    let status = |claim: &str| {
+        let text = format!(
+            "_Static_assert(1, \"a\"); int main() {{ static_assert(1, \"b\"); int x = 2; assert({claim} && \"why\"); }}"
+        );
+        run("check -", text).status
+    };
+    assert_eq!([status("x"), status("x > 2")], [0, 1]);
+}
+
+#[test]
+fn a_library_function_is_noted_to_be_unknown() {
+    let is_noted =
+        |name: &str| run("analyze -", format!("int main() {{ return {name}(1); }}")).err.contains("without a body");
+    assert_eq!([is_noted("abs"), is_noted("unknown")], [true, false]);
+}
+
+#[test]
+fn a_functions_name_may_stand_in_parentheses() {
+    assert_eq!(run("check -", "int (twice)(int x) { return 2 * x; } int main() { assert(twice(2) == 4); }").status, 0);
+    assert!(run("check -", "int (*f)(int); int main() { return f(2); }").err.contains("pointers"));
+}
+
+#[test]
 fn the_language_flag_overrides_the_content() {
     assert_eq!(run("analyze - --language c", "x := 1").status, 2);
     assert_eq!(run("analyze - --language while", "x := 1").status, 0);

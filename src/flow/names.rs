@@ -36,23 +36,27 @@ impl Names {
         let scope = if owner.is_some() { &mut self.locals } else { &mut self.globals };
         let name = ast.name(declaration.name);
         if let Some(&earlier) = [false, true].iter().find_map(|&is_array| scope.get(&(declaration.name, is_array))) {
-            if !may_repeat || self.variables[earlier.index()].size != declaration.size {
+            let Variable { is_array, size, .. } = &self.variables[earlier.index()];
+            if !may_repeat || (is_array, size) != (&declaration.is_array, &declaration.size) {
                 self.errors.push(Diagnostic::new(declaration.span, format!("`{name}` is declared twice")));
             }
             return earlier;
         }
         let variable = Var::new(self.variables.len());
-        let Declaration { size, hidden, .. } = declaration.clone();
-        scope.insert((declaration.name, size.is_some()), variable);
-        self.variables.push(Variable { name: name.into(), owner, is_array: size.is_some(), size, hidden });
+        let Declaration { is_array, size, hidden, .. } = declaration.clone();
+        scope.insert((declaration.name, is_array), variable);
+        self.variables.push(Variable { name: name.into(), owner, is_array, size, hidden });
         variable
     }
 
     pub fn find(&mut self, ast: &Ast, name: Name, is_array: bool, span: Span) -> Var {
         let lookup = |is_array: bool| [&self.locals, &self.globals].map(|scope| scope.get(&(name, is_array)).copied());
         let ([local, global], [other_local, other_global]) = (lookup(is_array), lookup(!is_array));
-        let declared_array =
-            |found: Option<Var>| found.is_some_and(|found| self.variables[found.index()].size.is_some());
+        let declared_array = |found: Option<Var>| {
+            found
+                .map(|found| &self.variables[found.index()])
+                .is_some_and(|found| found.size.is_some() || (found.is_array && found.owner.is_some()))
+        };
         if local.is_none() && (declared_array(other_local) || (global.is_none() && declared_array(other_global))) {
             let error = Diagnostic::new(span, format!("`{}` is an array, and needs an index here", ast.name(name)));
             self.errors.push(error.hint("arrays cannot be assigned or passed whole"));

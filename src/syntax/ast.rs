@@ -203,7 +203,8 @@ impl Statement {
 pub(crate) struct Declaration {
     pub name: Name,
     pub span: Span,
-    /// An array's size.
+    pub is_array: bool,
+    /// An array's size, if it is known.
     pub size: Option<Int>,
     /// A temporary of the lowering, which results leave out.
     pub hidden: bool,
@@ -211,7 +212,7 @@ pub(crate) struct Declaration {
 
 impl Declaration {
     pub fn scalar(name: Name, span: Span) -> Declaration {
-        Declaration { name, span, size: None, hidden: false }
+        Declaration { name, span, is_array: false, size: None, hidden: false }
     }
 }
 

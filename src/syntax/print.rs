@@ -142,11 +142,12 @@ impl Printer<'_> {
 
     fn declare<'d>(&mut self, declarations: impl Iterator<Item = &'d Declaration>) {
         let text = |declared: &Declaration| {
-            format!(
-                "{}{}",
-                self.ast.name(declared.name),
-                declared.size.as_ref().map_or_else(String::new, |size| format!("[{size}]"))
-            )
+            let name = self.ast.name(declared.name);
+            match &declared.size {
+                Some(size) => format!("{name}[{size}]"),
+                None if declared.is_array => format!("{name}[?]"),
+                None => name.to_owned(),
+            }
         };
         declarations
             .map(text)

@@ -1,6 +1,6 @@
 //! Calls: of the file's own functions, of those that verifiers know, and of `printf` and `scanf`.
 
-use super::declarations::Function;
+use super::declarations::{Function, is_static_assertion};
 use super::expressions::Typed;
 use super::types::{self, INT, characters};
 use super::{Lowerer, listed};
@@ -12,6 +12,7 @@ use crate::syntax::{Action, Checked, Diagnostic, ExprId, Format, Jump, Node, Spa
 const ASSERTS: [&str; 2] = ["assert", "__VERIFIER_assert"];
 const ASSUMES: [&str; 3] = ["assume", "__VERIFIER_assume", "assume_abort_if_not"];
 const ERRORS: [&str; 3] = ["reach_error", "__VERIFIER_error", "__assert_fail"];
+const MEANT_TO_HAVE_NO_BODY: [&str; 6] = ["unknown", "nondet", "rand", "exit", "Exit", "abort"];
 
 /// Whether a call means the same even if the file defines the name.
 pub(super) fn is_built_in(name: &str) -> bool {
@@ -61,7 +62,13 @@ impl<'a> Lowerer<'a> {
                     self.store(place, variable.width, value, span);
                 }
             }
-            _ => arguments.iter().try_for_each(|&argument| self.effect(argument))?,
+            _ if is_static_assertion(name) => {}
+            _ => {
+                if !MEANT_TO_HAVE_NO_BODY.iter().any(|word| name.contains(word)) {
+                    self.out.note(span, "a function without a body gives any value of its type, and assigns nothing");
+                }
+                arguments.iter().try_for_each(|&argument| self.effect(argument))?
+            }
         }
         if name == "exit" && self.current.0 == "main" && !self.calls_main() {
             self.out.emit(Statement::Jump(Jump::Return(None), span.into()));

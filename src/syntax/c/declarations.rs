@@ -20,8 +20,18 @@ const RESERVED: [&str; 12] =
 pub(super) struct Variable {
     pub name: Name,
     pub width: Width,
+    pub is_array: bool,
+    /// An array's size, unless only a run can tell.
     pub size: Option<Int>,
     pub is_volatile: bool,
+    /// The value of a `const`, which may then give an array its size.
+    pub constant: Option<Int>,
+}
+
+impl Variable {
+    fn scalar(name: Name, width: Width) -> Variable {
+        Variable { name, width, is_array: false, size: None, is_volatile: false, constant: None }
+    }
 }
 
 #[derive(Clone)]
@@ -44,6 +54,11 @@ pub(super) struct Function<'a> {
 fn declared_name(declarator: Syntax<'_>) -> Syntax<'_> {
     let is_name = |node: &Syntax<'_>| node.kind().ends_with("identifier") || node.kind() == "primitive_type";
     declarator.descendants().find(is_name).unwrap_or(declarator)
+}
+
+/// The compiler has checked these.
+pub(super) fn is_static_assertion(text: &str) -> bool {
+    text.split('(').next().is_some_and(|name| ["_Static_assert", "static_assert"].contains(&name.trim()))
 }
 
 fn has_word(declaration: Syntax<'_>, word: &str) -> bool {
@@ -83,12 +98,7 @@ impl<'a> Lowerer<'a> {
         self.current = (name, result?);
         self.scopes.push(FxHashMap::default());
         for (written, width) in parameters {
-            let symbol = width.map(|width| Variable {
-                name: self.spelled(written.text()),
-                width,
-                size: None,
-                is_volatile: false,
-            });
+            let symbol = width.map(|width| Variable::scalar(self.spelled(written.text()), width));
             if let Ok(variable) = &symbol {
                 self.out.private.insert(variable.name);
                 self.out.declarations.push(Declaration::scalar(variable.name, written.span()));
@@ -131,7 +141,7 @@ impl<'a> Lowerer<'a> {
         self.scopes.push(FxHashMap::default());
         let result = lower(self);
         for symbol in self.scopes.pop().unwrap_or_default().into_values() {
-            if let Symbol::Variable(Variable { name, size: None, .. }) = symbol {
+            if let Symbol::Variable(Variable { name, is_array: false, .. }) = symbol {
                 self.retired.insert(name);
             }
         }
@@ -166,6 +176,7 @@ impl<'a> Lowerer<'a> {
             return match node.kind() {
                 "enum_specifier" => self.enumeration(node).map(|_| ()),
                 "struct_specifier" | "union_specifier" => Ok(()),
+                "expression_statement" if is_static_assertion(node.text()) => Ok(()),
                 _ if listed(node).next().is_none() => Ok(()),
                 _ => Err(Diagnostic::new(node.span(), "expected a declaration or a function")),
             };
@@ -180,7 +191,9 @@ impl<'a> Lowerer<'a> {
                 |inner: Syntax<'_>| if inner.span() == name.span() { width.clone() } else { Err(refusal(inner)) };
             let head = declarator.descendants().find(|inner| {
                 inner.kind() == "function_declarator"
-                    && inner.field("declarator").is_some_and(|own| own.span() == name.span())
+                    && inner
+                        .field("declarator")
+                        .is_some_and(|own| own.text().trim_matches(['(', ')', ' ']) == name.text())
             });
             if node.kind() == "type_definition" {
                 self.bind(name, is_plain(declarator).map(|width| Symbol::Type(width, is_volatile)));
@@ -243,12 +256,10 @@ impl<'a> Lowerer<'a> {
             self.bind(written, Ok(Symbol::Variable(known.clone())));
             return value.map_or(Ok(()), |value| self.initialise(&known, value, whole.span(), true));
         }
-        let size = match (declarator.field("size"), value) {
-            _ if declarator.kind() != "array_declarator" => None,
-            (Some(size), _) => Some(self.constant(size).map_err(|_| refusal(declarator))?),
-            (None, Some(list)) => Some(Int::from(listed(list).count() as i64)),
-            (None, None) => return Err(refusal(declarator)),
-        };
+        let is_array = declarator.kind() == "array_declarator";
+        let size = if is_array { self.array_size(declarator, value, is_extern)? } else { None };
+        let is_constant = has_word(node, "const") && !is_array && !is_volatile;
+        let constant = value.filter(|_| is_constant).and_then(|value| self.known_value(value, width));
         let is_static = !is_global && (is_extern || has_word(node, "static"));
         let mut name =
             if is_static { self.out.numbered(&format!("{}_", written.text())) } else { self.spelled(written.text()) };
@@ -256,7 +267,7 @@ impl<'a> Lowerer<'a> {
         if !is_global && !is_static {
             let global = self.scopes[0].contains_key(written.text()).then_some(name);
             while Some(name) == global || self.out.private.contains(&name) {
-                is_reused = size.is_none() && Some(name) != global && self.retired.remove(&name);
+                is_reused = !is_array && Some(name) != global && self.retired.remove(&name);
                 if is_reused {
                     break;
                 }
@@ -265,17 +276,19 @@ impl<'a> Lowerer<'a> {
             self.out.private.insert(name);
         }
         let list = if is_static { &mut self.statics.0 } else { &mut self.out.declarations };
-        list.extend(
-            (!is_reused).then(|| Declaration { size: size.clone(), ..Declaration::scalar(name, written.span()) }),
-        );
-        let variable = Variable { name, width, size, is_volatile };
+        list.extend((!is_reused).then(|| Declaration {
+            is_array,
+            size: size.clone(),
+            ..Declaration::scalar(name, written.span())
+        }));
+        let variable = Variable { name, width, is_array, size, is_volatile, constant };
         self.bind(written, Ok(Symbol::Variable(variable.clone())));
         let starts_at_zero = (is_global || is_static) && !is_extern;
         let body = self.body_of(|this| {
             if let Some(value) = value {
                 return this.initialise(&variable, value, whole.span(), starts_at_zero);
             }
-            if variable.size.is_none() {
+            if !is_array {
                 let first = if starts_at_zero { this.out.ast.exprs.number(0) } else { this.unknown(width).0 };
                 this.out.assign(name, first, if starts_at_zero { node.span() } else { written.span() });
             }
@@ -285,12 +298,40 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// An initial value, if it is a constant that needs no conversion.
+    fn known_value(&mut self, value: Syntax<'a>, width: Width) -> Option<Int> {
+        // Lowering these on trial would leave their temporaries behind.
+        if value.descendants().any(|part| matches!(part.kind(), "call_expression" | "compound_statement")) {
+            return None;
+        }
+        self.constant(value).ok().filter(|number| (width.least()..=width.greatest()).contains(number))
+    }
+
+    /// `None` for an array of variable length, and for one that another file defines.
+    fn array_size(
+        &mut self,
+        declarator: Syntax<'a>,
+        value: Option<Syntax<'a>>,
+        is_extern: bool,
+    ) -> Checked<Option<Int>> {
+        match (declarator.field("size").map(|size| (size, self.constant(size))), value) {
+            (Some((_, Ok(size))), _) => return Ok(Some(size)),
+            (None, Some(list)) => return Ok(Some(Int::from(listed(list).count() as i64))),
+            (Some((size, _)), None) if self.scopes.len() > 1 => self.effect(size)?,
+            (Some((_, Err(error))), _) => return Err(error),
+            (None, None) if is_extern => {}
+            (None, None) => return Err(Diagnostic::new(declarator.span(), "this array has no size")),
+        }
+        self.out.note(declarator.span(), "this array's size is no constant, so its indices are not checked");
+        Ok(None)
+    }
+
     fn initialise(&mut self, variable: &Variable, value: Syntax<'a>, span: Span, is_zeroed: bool) -> Checked<()> {
-        let Some(size) = &variable.size else {
+        if !variable.is_array {
             let value = self.value(value)?;
             self.store(Place::Variable(variable.name), variable.width, value, span);
             return Ok(());
-        };
+        }
         if value.kind() != "initializer_list" {
             return Err(refusal(value));
         }
@@ -301,7 +342,7 @@ impl<'a> Lowerer<'a> {
             self.store(element, variable.width, value, item.span());
             count = &count + &Int::ONE;
         }
-        if !is_zeroed && count < *size {
+        if let Some(size) = variable.size.as_ref().filter(|&size| !is_zeroed && count < *size) {
             self.zero_elements(variable.name, [count, size.clone()], value.span());
         }
         Ok(())

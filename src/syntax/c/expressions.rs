@@ -33,8 +33,12 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn constant(&mut self, node: Syntax<'a>) -> Checked<Int> {
-        let (_, (value, _)) = self.aside(|this| this.value(node))?;
+        let was_constant = std::mem::replace(&mut self.wants_constant, true);
+        let lowered = self.aside(|this| this.value(node));
+        self.wants_constant = was_constant;
+        let (effects, (value, _)) = lowered?;
         types::constant(self.out.ast.exprs.get(value))
+            .filter(|_| effects.is_empty())
             .ok_or_else(|| Diagnostic::new(node.span(), "expected a constant"))
     }
 
@@ -52,8 +56,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn converted(&mut self, (value, from): Typed, to: Width) -> ExprId {
-        let is_truth =
-            matches!(self.out.ast.exprs.get(value).node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_));
+        let is_truth = self.out.ast.exprs.get(value).is_condition();
         if is_truth || (to.least() <= from.least() && from.greatest() <= to.greatest()) {
             value
         } else if to == BOOL {
@@ -97,8 +100,12 @@ impl<'a> Lowerer<'a> {
                 Ok(self.number(i64::from(node.kind() == "true"), INT))
             }
             "identifier" | "subscript_expression" | "true" | "false" => {
-                if let Some(Symbol::Constant(number)) = self.lookup(node.text()) {
-                    return Ok(self.number(number.clone(), INT));
+                match self.lookup(node.text()) {
+                    Some(Symbol::Constant(number)) => return Ok(self.number(number.clone(), INT)),
+                    Some(Symbol::Variable(Variable { constant: Some(number), width, .. })) if self.wants_constant => {
+                        return Ok(self.number(number.clone(), *width));
+                    }
+                    _ => {}
                 }
                 let (place, variable) = self.place(node)?;
                 Ok(self.read(&place, &variable, node.span()))
@@ -141,6 +148,9 @@ impl<'a> Lowerer<'a> {
     fn size_of(&mut self, node: Syntax<'a>) -> Checked<Typed> {
         let operand = node.field("type").map_or_else(|| node.part("value"), Ok)?;
         let (width, count) = match self.lookup(operand.text().trim_matches(['(', ')', ' '])).cloned() {
+            Some(Symbol::Variable(Variable { is_array: true, size: None, .. })) => {
+                return Err(Diagnostic::unsupported(node.span(), "sizes of arrays of variable length"));
+            }
             Some(Symbol::Variable(Variable { width, size, .. })) => (width, size),
             Some(Symbol::Type(Some(width), _)) => (width, None),
             _ if operand.role() == "type" => (self.described(operand)?, None),
@@ -164,7 +174,12 @@ impl<'a> Lowerer<'a> {
 
     fn binary(&mut self, node: Syntax<'a>) -> Checked<Typed> {
         let (mut left, symbol) = (self.value(node.part("left")?)?, node.part("operator")?.kind());
-        let (effects, right) = self.aside(|this| this.value(node.part("right")?))?;
+        let right = node.part("right")?;
+        if symbol == "&&" && right.kind() == "string_literal" {
+            // `assert(x && "why")`: a string is true.
+            return Ok((self.out.truth(left.0), INT));
+        }
+        let (effects, right) = self.aside(|this| this.value(right))?;
         if let "&&" | "||" = symbol {
             return Ok((self.out.short_circuit(symbol == "&&", left.0, (effects, right.0), node.span()), INT));
         }
@@ -209,16 +224,16 @@ impl<'a> Lowerer<'a> {
             }
             _ => return Err(Diagnostic::new(name.span(), format!("`{quoted}` is no declared variable"))),
         };
-        match (index, &variable.size) {
-            (None, None) => Ok((Place::Variable(variable.name), variable)),
-            (Some(index), Some(_)) => {
+        match (index, variable.is_array) {
+            (None, false) => Ok((Place::Variable(variable.name), variable)),
+            (Some(index), true) => {
                 let (index, _) = self.value(index)?;
                 Ok((self.element(variable.name, index), variable))
             }
-            (None, Some(_)) => {
+            (None, true) => {
                 Err(Diagnostic::unsupported(node.span(), "pointers").hint("an array without an index is one"))
             }
-            (Some(_), None) => Err(Diagnostic::new(name.span(), format!("`{quoted}` is no array"))),
+            (Some(_), false) => Err(Diagnostic::new(name.span(), format!("`{quoted}` is no array"))),
         }
     }
 
@@ -227,7 +242,7 @@ impl<'a> Lowerer<'a> {
         if !variable.is_volatile {
             return (value, variable.width);
         }
-        if variable.size.is_some() {
+        if variable.is_array {
             self.out.saved(value, span);
         }
         self.unknown(variable.width)
@@ -272,7 +287,7 @@ impl<'a> Lowerer<'a> {
             }
             value = self.operation(&operator.kind()[..operator.kind().len() - 1], old, value, node)?;
         }
-        if is_used && result.is_none() && variable.size.is_some() {
+        if is_used && result.is_none() && variable.is_array {
             // The store may change what its own index reads.
             let converted = self.converted(value, variable.width);
             value = (self.out.saved(converted, span), variable.width);

@@ -37,6 +37,8 @@ struct Lowerer<'a> {
     breaks: Vec<Option<Name>>,
     /// The jump target of each `case`, by its offset.
     cases: FxHashMap<u32, Name>,
+    /// A `const` variable stands for its value only where a constant is needed.
+    wants_constant: bool,
 }
 
 impl<'a> Lowering<'a> for Lowerer<'a> {
@@ -90,6 +92,7 @@ fn lower(text: &str) -> Checked<Ast> {
         statics: Default::default(),
         breaks: Vec::new(),
         cases: FxHashMap::default(),
+        wants_constant: false,
     };
     lowerer.file(tree.root())?;
     Ok(lowerer.out.finish(Vec::new()))
@@ -117,7 +120,7 @@ fn refusal(node: Syntax<'_>) -> Diagnostic {
         "struct_specifier" | "union_specifier" | "field_expression" => "structs and unions",
         "number_literal" | "primitive_type" | "sized_type_specifier" => "floating-point numbers",
         "string_literal" | "concatenated_string" => "strings as values",
-        "array_declarator" | "subscript_expression" => "arrays of variable size or several dimensions",
+        "array_declarator" | "subscript_expression" => "arrays of several dimensions",
         "type_identifier" => return Diagnostic::new(node.span(), format!("the type `{}` is not known", node.text())),
         kind if kind == "null" || kind.contains("pointer") || kind.contains("declarator") => "pointers",
         kind => &format!("{}s", kind.replace('_', " ")),

@@ -140,11 +140,16 @@ impl<'a> Lowerer<'a> {
             refuse_reals(declarator)?;
             let written = declarator.part("name")?;
             let name = self.out.ast.intern(written.text());
-            let size = declarator.field("size").map(|size| self.number(size)).transpose()?;
+            let extent = declarator.field("size");
+            let size = extent.filter(|size| size.kind() == "number").map(|size| self.number(size)).transpose()?;
             if self.inside_procedure {
                 self.out.private.insert(name);
             }
-            self.out.declarations.push(Declaration { size, ..Declaration::scalar(name, written.span()) });
+            self.out.declarations.push(Declaration {
+                is_array: extent.is_some(),
+                size,
+                ..Declaration::scalar(name, written.span())
+            });
             if let Some(value) = declarator.field("value") {
                 let before = self.out.body.len();
                 self.assign(written, value, written.span().to(value.span()).into())?;
