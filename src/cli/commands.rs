@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::arguments::{Arguments, Input, place};
-use super::console::{Console, tell, with_progress};
+use super::console::{Console, solving, tell};
 use super::{Exit, Outcome, Stop};
 use crate::layout::{Form, Layout, Request};
 use crate::report::export::{self, Format};
@@ -33,7 +33,7 @@ pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
 
 pub(super) fn solve(arguments: &Arguments<'_>, input: &Input) -> Result<Solution, Stop> {
     let (problem, control) = (arguments.catalog.problem(&input.program, &input.settings)?, Control::default());
-    Ok(with_progress(|| format!("solving: {} steps", control.steps()), || problem.solve(&control)))
+    Ok(solving(&control, || problem.solve(&control)))
 }
 
 /// Warns if a solve was cut short.

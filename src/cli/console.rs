@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::{Exit, Stop};
 use crate::report::canvas::ascii_stand_in;
 use crate::report::notation::Notation;
+use crate::solver::Control;
 
 /// Work that ends sooner than this shows no progress.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -67,6 +68,11 @@ pub(super) fn complain(stop: Stop) -> Exit {
     }
     tell(&stop.message(has_colour(&io::stderr())));
     Exit::BadInput
+}
+
+/// Does `work`, and shows on a terminal how far its solves have come.
+pub(super) fn solving<T>(control: &Control, work: impl FnOnce() -> T) -> T {
+    with_progress(|| format!("solving: {} steps", control.steps()), work)
 }
 
 /// Does `work`, and shows `progress` on a terminal if it takes a while.

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::arguments::{Arguments, place};
 use super::commands::{exit_for, solve};
-use super::console::{Console, with_progress};
+use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome};
 use crate::insight::Solver;
 use crate::insight::compare::Comparison;
@@ -24,7 +24,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let (program, settings) = (&input.program, &input.settings);
     let at = arguments.text("at").map(|text| place(program, text)).transpose()?.flatten();
     if arguments.is_set("strategies") {
-        console.page(arguments, &survey::strategies(&Solver::new(arguments.catalog, program), settings, &control))?;
+        let solver = Solver::new(arguments.catalog, program);
+        console.page(arguments, &solving(&control, || survey::strategies(&solver, settings, &control)))?;
         return Ok(Exit::Done);
     } else if arguments.is_set("equations")
         || matches!(settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
@@ -52,7 +53,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     if arguments.format() == "json" {
         console.verbatim(&steps.document()?)?
     } else {
-        console.page(arguments, &steps.whole())?
+        console.page(arguments, &with_progress(|| "writing the steps…".to_owned(), || steps.whole()))?
     }
     if steps.replay.is_cut() {
         super::console::tell(&format!(
@@ -93,7 +94,7 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let (input, control) = (arguments.input()?, Control::default());
     let (solver, settings) = (Solver::new(arguments.catalog, &input.program), input.settings);
     if arguments.is_set("sweep") {
-        let sweep = Sweep::new(&solver, &settings, &control)?;
+        let sweep = solving(&control, || Sweep::new(&solver, &settings, &control))?;
         let row = |depth: &crate::insight::survey::Depth| json!({ "k": depth.k, "contexts": depth.contexts, "steps": depth.solution.steps, "converged": depth.solution.converged(), "improved": depth.improved });
         match arguments.format() {
             "json" => console.verbatim(&json::document_with_list(
@@ -113,10 +114,7 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         ],
         None => comparison::with_insensitive(&Settings { contexts: Contexts::CallStrings, ..settings }),
     };
-    let compared = with_progress(
-        || format!("solving: {} steps", control.steps()),
-        || Comparison::new(solver.columns(&columns, &control)?, &control),
-    )?;
+    let compared = solving(&control, || Comparison::new(solver.columns(&columns, &control)?, &control))?;
     let names = comparison::column_names(&columns);
     match arguments.format() {
         "json" => console.verbatim(&comparison::document(&compared, &names)?)?,

@@ -14,8 +14,8 @@ use crate::syntax::Node;
 
 const RUNS: u64 = 200;
 const FUEL: u64 = 20_000;
-/// Runs stop early once this many values have been taken in.
-const MOST_VALUES: usize = 400_000;
+/// Runs stop early once this many values have been taken in, each counted by the cost of its state.
+const MOST_VALUES: u64 = 400_000;
 
 pub(crate) fn observe(
     catalog: &Catalog,
@@ -31,10 +31,10 @@ pub(crate) fn observe(
     }
     let assumption = settings.assume.as_ref().map(|text| program.formula(text, program.main)).transpose()?;
     let mut taken = 0;
-    let describe = |machine: &Machine<'_>, taken: &mut usize| {
+    let describe = |machine: &Machine<'_>, taken: &mut u64| {
         let scope = Side::Entry.scope(program, machine.label);
         program.in_scope(scope).try_fold(rules.unknown(scope)?, |state: State, variable| {
-            *taken += 1;
+            *taken += rules.cost(&state).min(MOST_VALUES);
             let Datum::Number(number) = machine.get(variable) else { return Some(state) };
             let equation = Formula::new(|exprs| {
                 let (left, right) = (exprs.add(Node::Variable(variable)), exprs.number(number.clone()));

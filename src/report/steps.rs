@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::json::{self, Refusable};
@@ -198,9 +199,15 @@ impl Steps<'_> {
             page.table(self.table(steps.len(), None));
         } else {
             let mut table = Table::new("", ["step", "at", "old", "incoming", "", "new", "worklist"]);
+            // Most facts repeat the one before at their label, and relations are slow to put into words.
+            let mut last: FxHashMap<Label, (&Option<State>, String)> = FxHashMap::default();
             for (index, step) in steps.iter().enumerate() {
-                let [old, incoming, new] =
-                    [&step.old, &step.incoming, &step.new].map(|state| self.text(step.work.label, state.as_ref()));
+                let [old, incoming, new] = [&step.old, &step.incoming, &step.new].map(|state| {
+                    let known = last.remove(&step.work.label).filter(|(known, _)| *known == state);
+                    let text = known.map_or_else(|| self.text(step.work.label, state.as_ref()), |(_, text)| text);
+                    last.insert(step.work.label, (state, text.clone()));
+                    text
+                });
                 let new = if step.new == step.old { "no change".to_owned() } else { new };
                 table.row(
                     [

@@ -103,16 +103,26 @@ impl App {
         if let [only] = &topics[..] {
             return self.explain(label, only.clone());
         }
+        let (program, entry) = (solution.program(), solution.state(label, Side::Entry, self.selection.context));
+        let value = |topic: &str| {
+            let formula = program.formula(topic, Side::Entry.scope(program, label)).ok()?;
+            let value = solution.rules().value(entry.as_ref()?, formula.expr())?;
+            (!formula.expr().is_condition()).then(|| self.notation.value(&value.text))
+        };
         let mut items: Vec<Item> = topics
             .into_iter()
-            .map(|topic| Item::new(topic.clone(), "", move |app| app.explain(label, topic.clone())))
+            .map(|topic| {
+                Item::new(topic.clone(), value(&topic).unwrap_or_default(), move |app| {
+                    app.explain(label, topic.clone())
+                })
+            })
             .collect();
         items.push(Item::new("something else…", "", move |app| {
             app.prompt("A variable, a definition or an expression", "", move |app, text| {
                 app.explain(label, text.to_owned())
             })
         }));
-        self.pick(format!("Why, at the entry of {}?", solution.program().number(label)), items)
+        self.pick(format!("Why, at the entry of {}?", program.number(label)), items)
     }
 
     fn explain(&mut self, label: Label, about: String) -> Done {
