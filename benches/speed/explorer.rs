@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::common::pty::Pty;
-use crate::{best_of_three, workloads};
+use crate::{median, median_time, workloads};
 
 const SIZE: (u16, u16) = (160, 48);
 
@@ -30,9 +30,19 @@ fn moves(pty: &mut Pty, what: &str) {
     println!("key to frame, {what}: median {:.1?}, 99th percentile {:.1?}", delays[150], delays[296]);
 }
 
+/// From a setting's key to its results, in a fresh explorer so that none are cached.
+fn new_results(folder: &Path, key: &str) -> Duration {
+    let mut pty = Pty::start(folder, &["tiny.while"], SIZE, &[]);
+    settle(pty.expect("entry"), Duration::from_millis(300));
+    let header = |screen: &vt100::Screen| screen.rows(0, SIZE.0).next().unwrap();
+    let (before, start) = (header(pty.terminal.screen()), Instant::now());
+    pty.send(key).until("new results", |screen| header(screen) != before && !header(screen).contains("solving"));
+    settle(&mut pty, Duration::from_millis(1)) - start
+}
+
 pub fn measure(folder: &Path) {
     std::fs::write(folder.join("example.while"), include_str!("../../examples/fibonacci.while")).unwrap();
-    let first = best_of_three(|| {
+    let first = median_time(|| {
         let mut pty = Pty::start(folder, &["example.while"], SIZE, &[]);
         pty.expect("proc fib");
         pty
@@ -48,12 +58,6 @@ pub fn measure(folder: &Path) {
 
     std::fs::write(folder.join("tiny.while"), workloads::mixed(1000, 50)).unwrap();
     for key in ["+", "W", "a", "A"] {
-        pty = Pty::start(folder, &["tiny.while"], SIZE, &[]);
-        settle(pty.expect("entry"), Duration::from_millis(300));
-        let header = |screen: &vt100::Screen| screen.rows(0, SIZE.0).next().unwrap();
-        let (before, start) = (header(pty.terminal.screen()), Instant::now());
-        pty.send(key).until("new results", |screen| header(screen) != before && !header(screen).contains("solving"));
-        let results = settle(&mut pty, Duration::from_millis(1)) - start;
-        println!("`{key}` to new results, 1,000 labels: {results:.1?}");
+        println!("`{key}` to new results, 1,000 labels: {:.1?}", median([(); 7].map(|()| new_results(folder, key))));
     }
 }
