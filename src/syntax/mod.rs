@@ -31,6 +31,9 @@ pub(crate) struct Parsed {
     pub ast: Result<Ast, Vec<Diagnostic>>,
 }
 
+/// The bytes of text past which freeing a tree is worth a thread of its own.
+const LARGE_TEXT: usize = 1 << 19;
+
 /// Gives the text of a file that the source includes.
 pub(crate) type Include<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
@@ -49,8 +52,14 @@ pub(crate) fn parse(
         });
         return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
     }
-    let parsed = while_language::parse(source, earlier);
-    Parsed { tree: parsed.tree.filter(|_| keeps_tree), ..parsed }
+    let mut parsed = while_language::parse(source, earlier);
+    if let Some(tree) = parsed.tree.take_if(|_| !keeps_tree)
+        && source.text.len() > LARGE_TEXT
+    {
+        // If no thread can be had, the tree is freed here.
+        drop(std::thread::Builder::new().spawn(move || drop(tree)));
+    }
+    parsed
 }
 
 /// An expression on its own, as in `--assume`, with the Ast that holds it.
