@@ -31,9 +31,6 @@ pub(crate) struct Parsed {
     pub ast: Result<Ast, Vec<Diagnostic>>,
 }
 
-/// The bytes of text past which freeing a tree is worth a thread of its own.
-const LARGE_TEXT: usize = 1 << 19;
-
 /// Gives the text of a file that the source includes.
 pub(crate) type Include<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
@@ -52,14 +49,7 @@ pub(crate) fn parse(
         });
         return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
     }
-    let mut parsed = while_language::parse(source, earlier);
-    if let Some(tree) = parsed.tree.take_if(|_| !keeps_tree)
-        && source.text.len() > LARGE_TEXT
-    {
-        // If no thread can be had, the tree is freed here.
-        drop(std::thread::Builder::new().spawn(move || drop(tree)));
-    }
-    parsed
+    while_language::parse(source, earlier, keeps_tree)
 }
 
 /// An expression on its own, as in `--assume`, with the Ast that holds it.
@@ -68,7 +58,7 @@ pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
     let first_message = |errors: Vec<Diagnostic>| {
         errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
     };
-    let ast = while_language::parse(&source, None).ast.map_err(first_message)?;
+    let ast = while_language::parse(&source, None, false).ast.map_err(first_message)?;
     match ast.statements[..] {
         [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
         _ => Err("expected one expression, without calls or side effects".to_owned()),
