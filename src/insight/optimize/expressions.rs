@@ -43,11 +43,7 @@ impl Round<'_, '_> {
                     && !round.pointers.may_fail(expr)
                     && !round.pointers.may_be(expr);
                 let number = is_tried.then(|| solution.rules().value(&entry, expr)?.numbers.single())??;
-                let node = if matches!(expr.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_)) {
-                    Node::Boolean(!number.is_zero())
-                } else {
-                    Node::Number(number)
-                };
+                let node = if expr.is_condition() { Node::Boolean(!number.is_zero()) } else { Node::Number(number) };
                 let folded = round.ast.exprs.add(node);
                 let what = format!(
                     "replaced `{}` by `{}`",
