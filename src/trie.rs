@@ -109,19 +109,13 @@ impl<T: Clone + Default + Eq> Link<T> {
             (_, Link::Empty) => return (how == Merge::Intersection).then_some(Link::Empty),
             _ if self.is_same(other) => return (how == Merge::Difference).then_some(Link::Empty),
             (Link::Leaf(a), Link::Leaf(b)) => {
-                let mut is_other = true;
-                let mut changes: [Option<T>; WIDTH] = std::array::from_fn(|i| {
-                    let value = (how == Merge::Difference || a[i] != b[i]).then(|| combine(&a[i], &b[i]))?;
-                    is_other &= value == b[i];
-                    (value != a[i]).then_some(value)
+                let values: [T; WIDTH] = std::array::from_fn(|i| {
+                    if how != Merge::Difference && a[i] == b[i] { a[i].clone() } else { combine(&a[i], &b[i]) }
                 });
-                if changes.iter().all(Option::is_none) {
+                if values == **a {
                     return None;
                 }
-                if is_other {
-                    return Some(other.clone());
-                }
-                Link::Leaf(Arc::new(std::array::from_fn(|i| changes[i].take().unwrap_or_else(|| a[i].clone()))))
+                if values == **b { other.clone() } else { Link::Leaf(Arc::new(values)) }
             }
             (Link::Branch(a), Link::Branch(b)) => {
                 let mut changes: [Option<Self>; WIDTH] = std::array::from_fn(|i| a[i].merged(&b[i], how, combine));

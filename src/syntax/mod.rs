@@ -49,7 +49,8 @@ pub(crate) fn parse(
         });
         return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
     }
-    while_language::parse(source, earlier, keeps_tree)
+    let parsed = while_language::parse(source, earlier);
+    Parsed { tree: parsed.tree.filter(|_| keeps_tree), ..parsed }
 }
 
 /// An expression on its own, as in `--assume`, with the Ast that holds it.
@@ -58,7 +59,7 @@ pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
     let first_message = |errors: Vec<Diagnostic>| {
         errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
     };
-    let ast = while_language::parse(&source, None, false).ast.map_err(first_message)?;
+    let ast = while_language::parse(&source, None).ast.map_err(first_message)?;
     match ast.statements[..] {
         [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
         _ => Err("expected one expression, without calls or side effects".to_owned()),

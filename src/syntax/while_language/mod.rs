@@ -35,7 +35,7 @@ impl<'a> Lowering<'a> for Lowerer<'a> {
     }
 }
 
-pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, keeps_tree: bool) -> Parsed {
+pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>) -> Parsed {
     let mut tree = WHILE.parse(&source.text, earlier);
     let mut flat = Tree::flatten(&WHILE, &tree, &source.text);
     let masking = flat.as_ref().ok().and_then(|flat| mask_comment_marks(flat, &source.text));
@@ -43,20 +43,17 @@ pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>
         tree = WHILE.parse(masked, None);
         flat = Tree::flatten(&WHILE, &tree, &source.text);
     }
-    let flat = if tree.root_node().has_error() {
+    let ast = if tree.root_node().has_error() {
         Err(mistakes::explain(&tree, masking.as_ref().map_or(&source.text, |(masked, _)| masked), source))
     } else {
-        flat.map_err(|error| vec![error])
+        flat.and_then(|flat| lower(&flat, source)).map_err(|error| vec![error])
     };
-    // Freed first, so that lowering reuses its memory.
-    let tree = keeps_tree.then_some(tree);
-    let ast = flat.and_then(|flat| lower(&flat, source).map_err(|error| vec![error]));
     let reusable = masking.is_none();
     let ast = ast.map(|mut ast| {
         ast.notes.extend(masking.map(|(_, note)| note));
         ast
     });
-    Parsed { tree, reusable, ast }
+    Parsed { tree: Some(tree), reusable, ast }
 }
 
 /// In a file where `%` or `--` opens a comment once, it does so everywhere. Gives the text with each
