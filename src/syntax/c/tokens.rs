@@ -44,10 +44,6 @@ pub(super) fn is_blank(token: &str) -> bool {
 /// Whether the head of a C function or an `#include` comes before the first `:=`.
 pub(in crate::syntax) fn looks_like_c(text: &str) -> bool {
     const TYPES: [&str; 8] = ["int", "void", "unsigned", "long", "char", "short", "_Bool", "double"];
-    // A search is many times quicker than a walk through the tokens, which it spares most While without `:=`.
-    if !TYPES.iter().chain(&["include"]).any(|word| text.contains(word)) {
-        return false;
-    }
     let (mut last, mut in_remark) = ([""; 3], false);
     for (_, token) in tokens(text) {
         in_remark &= token != "\n";
