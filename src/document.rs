@@ -1,7 +1,9 @@
 //! A text and all that is read from it: its syntax tree, its program or its errors, and its own settings.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
+use crate::files::Included;
 use crate::flow::Program;
 use crate::settings::Overrides;
 use crate::syntax::{self, Diagnostic, Parsed, Source};
@@ -14,6 +16,8 @@ pub(crate) struct Document {
     pub program: Result<Arc<Program>, Vec<Diagnostic>>,
     /// What its first line asks for.
     pub defaults: Overrides,
+    /// The files that it includes, as they were found.
+    pub included: Vec<Included>,
 }
 
 impl Document {
@@ -31,7 +35,15 @@ impl Document {
         let earlier = earlier
             .filter(|earlier| earlier.is_tree_reusable)
             .and_then(|earlier| Some((earlier.source.text.as_str(), earlier.tree.as_ref()?)));
-        let include = |name: &str| crate::files::included(&source.name, name);
+        let included = RefCell::new(Vec::new());
+        let include = |name: &str| {
+            let file = Included::read(&source.name, name);
+            let text = file.text.clone();
+            if !included.borrow().contains(&file) {
+                included.borrow_mut().push(file);
+            }
+            text
+        };
         let Parsed { tree, reusable, ast } = syntax::parse(&source, earlier, &include, keeps_tree);
         let source = Arc::new(source);
         let mut program = ast.and_then(|ast| Program::build(Arc::clone(&source), ast)).map(Arc::new);
@@ -41,6 +53,6 @@ impl Document {
                     Err(vec![Diagnostic::new(source.line_span(0), message).hint("in the settings of the first line")]);
                 Overrides::default()
             });
-        Document { source, tree, is_tree_reusable: reusable, program, defaults }
+        Document { source, tree, is_tree_reusable: reusable, program, defaults, included: included.into_inner() }
     }
 }

@@ -149,9 +149,28 @@ impl Watcher {
     }
 }
 
-/// The text of a file that the one called `from` includes. Only a regular file is read, so that
-/// an include can never wait for input.
-pub(crate) fn included(from: &str, name: &str) -> Result<String, String> {
-    let path = Path::new(from).with_file_name(name);
-    if path.is_file() { Ok(load(&path)?.0) } else { Err(format!("there is no file `{name}` beside this one")) }
+/// A file that a program includes, as it was found.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Included {
+    pub path: PathBuf,
+    pub text: Result<String, String>,
+}
+
+impl Included {
+    /// Reads the file that the one called `from` includes. Only a regular file is read, so that
+    /// an include can never wait for input.
+    pub fn read(from: &str, name: &str) -> Included {
+        let path = Path::new(from).with_file_name(name);
+        let text = if path.is_file() {
+            load(&path).map(|(text, _)| text)
+        } else {
+            Err(format!("there is no file `{name}` beside this one"))
+        };
+        Included { path, text }
+    }
+
+    pub fn has_changed(&self) -> bool {
+        let now = if self.path.is_file() { load(&self.path).ok() } else { None };
+        now.as_ref().map(|(text, _)| text) != self.text.as_ref().ok()
+    }
 }
