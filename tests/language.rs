@@ -87,3 +87,24 @@ fn mistakes_show_their_line_a_caret_and_what_was_expected() {
         assert!([place, message, "^"].iter().all(|part| output.err.contains(part)), "{text}\n{}", output.err);
     }
 }
+
+/// What a program prints, with a space between lines.
+fn printed(text: &str) -> String {
+    let document = run("run - --format json", text).json();
+    document["output"].as_array().unwrap().iter().map(|line| line.as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_value_result_parameter_is_passed_in_and_out() {
+    let text =
+        "proc p(val a, res b, val res c) is b := a + c; c := c + 1 end; y := 1; call p(5, z, y); print y; print z";
+    assert_eq!(printed(text), "2 6");
+    check("-a constant", text, &["end: y ↦ 2, z ↦ 6"]);
+    assert!(run("graph -", text).out.contains("p(val a, res b, val res c)"));
+    assert_eq!(
+        printed("proc swap(valres a, b) is t := a; a := b; b := t end; x := 1; y := 2; swap(x, y); print x"),
+        "2"
+    );
+    assert_eq!(printed("fun f(val res a) { a++; return 10 } fun main() { var x = 1; print x + f(x) + x }"), "13");
+    assert!(run("graph -", "proc p(val res x) is skip end; call p(1)").err.contains("expected a variable"));
+}

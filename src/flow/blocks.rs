@@ -82,7 +82,6 @@ impl Program {
     /// A block in While's notation.
     pub(crate) fn block_text(&self, label: Label) -> String {
         let name = |variable: Var| &*self.variable(variable).name;
-        let procedure = self.procedure(self.owner(label));
         match (self.block(label), self.jump_at(label)) {
             (Block::Action(Action::Assign(_, value)), Some(_)) => format!("return {}", self.expr(*value).text(&name)),
             (Block::Action(action), _) => action.text(&self.exprs, &name),
@@ -93,19 +92,16 @@ impl Program {
             (Block::Jump, _) => "return".to_owned(),
             (Block::Call(index) | Block::Return(index), _) => {
                 let call = &self.calls[*index];
-                let arguments = call.arguments.iter().map(|&argument| self.expr(argument).text(&name));
+                let written = match self.info(label).statement.map(|id| self.ast.statement(id)) {
+                    Some(Statement::Call(invocation)) => &invocation.operands[..],
+                    _ => &[],
+                };
                 let operands: Vec<String> =
-                    arguments.chain(call.results.iter().map(|&result| name(result).to_owned())).collect();
+                    written.iter().map(|&id| self.ast.exprs.get(id).text(&|name| self.ast.name(name))).collect();
                 let verb = if call.label == label { "call" } else { "return from" };
                 format!("{verb} {}({})", self.procedure(call.callee).title(), operands.join(", "))
             }
-            (Block::Entry, _) => {
-                let names = |variables: &[Var]| variables.iter().map(|&variable| name(variable)).collect::<Vec<_>>();
-                format!(
-                    "{} is",
-                    crate::syntax::signature(procedure.title(), &names(&procedure.inputs), &names(&procedure.results))
-                )
-            }
+            (Block::Entry, _) => format!("{} is", self.ast.procedures[self.owner(label).index()].signature(&self.ast)),
             (Block::Exit, _) => "end".to_owned(),
         }
     }

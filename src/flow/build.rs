@@ -35,6 +35,7 @@ struct Builder<'a> {
     calls: Vec<Call>,
     regions: Vec<Region>,
     procedures: Vec<Procedure>,
+    /// The `res` parameters of the procedure under construction.
     results: Vec<Var>,
     loose: Vec<Loose>,
     loops: Vec<Exits>,
@@ -171,17 +172,24 @@ impl<'a> Builder<'a> {
         let (ast, owner, start) = (self.ast, Some(ProcedureId::new(self.procedures.len())), self.blocks.len());
         self.names.open();
         let first_local = self.names.variables.len();
-        let [inputs, results, _] =
-            [(&definition.inputs, false), (&definition.results, false), (&definition.locals, true)].map(
-                |(group, may_repeat)| {
-                    group
-                        .iter()
-                        .map(|declared| self.names.declare(ast, declared, owner, may_repeat))
-                        .collect::<Vec<Var>>()
-                },
-            );
+        let (mut inputs, mut results) = (Vec::new(), Vec::new());
+        self.results.clear();
+        for (mode, parameter) in definition.parameters() {
+            let variable = self.names.declare(ast, parameter, owner, false);
+            if mode != Mode::Result {
+                inputs.push(variable);
+            }
+            if mode != Mode::Value {
+                results.push(variable);
+            }
+            if mode == Mode::Result {
+                self.results.push(variable);
+            }
+        }
+        for local in &definition.locals {
+            self.names.declare(ast, local, owner, true);
+        }
         let locals = (first_local..self.names.variables.len()).map(Var::new).collect();
-        self.results.clone_from(&results);
         let entry = self.add(Block::Entry, definition.entry, None);
         let mut regions = vec![self.region(Region::Block(entry))];
         regions.extend(self.body(&definition.body));
@@ -343,23 +351,27 @@ impl<'a> Builder<'a> {
             self.error(span, format!("there is no procedure `{name}`"), near.map(|near| format!("is `{near}` meant?")));
             return label;
         };
-        let Definition { inputs, results, .. } = &ast.procedures[callee.index()];
-        let head = || {
-            let names =
-                |group: &'a [Declaration]| group.iter().map(|parameter| ast.name(parameter.name)).collect::<Vec<_>>();
-            Some(format!("it is declared as `{}`", signature(name, &names(inputs), &names(results))))
-        };
-        if invocation.operands.len() != inputs.len() + results.len() {
-            let (wanted, given) = (counted(inputs.len() + results.len(), "argument"), invocation.operands.len());
+        let definition = &ast.procedures[callee.index()];
+        let parameters = definition.parameters();
+        let head = || Some(format!("it is declared as `{}`", definition.signature(ast)));
+        if invocation.operands.len() != parameters.len() {
+            let (wanted, given) = (counted(parameters.len(), "argument"), invocation.operands.len());
             self.error(span, format!("`{name}` takes {wanted}, but this call has {given}"), head());
             return label;
         }
-        let mut arguments: Vec<ExprId> =
-            invocation.operands.iter().map(|&operand| self.names.expression(ast, operand, span)).collect();
-        let results: Option<Vec<Var>> =
-            arguments.drain(inputs.len()..).map(|result| self.names.exprs.get(result).as_variable()).collect();
-        if results.is_none() {
-            self.error(span, format!("expected a variable to receive each result of `{name}`"), head());
+        let (mut arguments, mut results) = (Vec::new(), Vec::new());
+        for (&operand, (mode, _)) in invocation.operands.iter().zip(parameters) {
+            let operand = self.names.expression(ast, operand, span);
+            if mode != Mode::Result {
+                arguments.push(operand);
+            }
+            if mode != Mode::Value {
+                let Some(receiver) = self.names.exprs.get(operand).as_variable() else {
+                    self.error(span, format!("expected a variable to receive each result of `{name}`"), head());
+                    return label;
+                };
+                results.push(receiver);
+            }
         }
         self.calls.push(Call {
             label,
@@ -367,7 +379,7 @@ impl<'a> Builder<'a> {
             caller: self.blocks[label.index()].procedure,
             callee,
             arguments,
-            results: results.unwrap_or_default(),
+            results,
         });
         label
     }

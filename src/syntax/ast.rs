@@ -2,6 +2,8 @@
 
 use std::hash::Hash;
 
+use rustc_hash::FxHashSet;
+
 use super::{Diagnostic, ExprId, Exprs, Format, Selector, Span};
 use crate::int::Int;
 use crate::support::{Interner, index};
@@ -140,7 +142,7 @@ impl Loop {
 #[derive(Clone, Debug)]
 pub(crate) struct Invocation {
     pub callee: Name,
-    /// The arguments, then the variables that receive the results.
+    /// One for each of [`Definition::parameters`]: an argument, or the variable that receives a result.
     pub operands: Vec<ExprId>,
     pub site: Site,
     pub return_label: Option<Written>,
@@ -216,6 +218,15 @@ impl Declaration {
     }
 }
 
+/// How a parameter is passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Value,
+    Result,
+    ValueResult,
+}
+
+/// A value-result parameter is among both the inputs and the results.
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub name: Name,
@@ -225,6 +236,45 @@ pub(crate) struct Definition {
     pub body: Body,
     pub entry: Site,
     pub exit: Site,
+}
+
+impl Definition {
+    /// Each parameter once, in the order in which a call lists its operands.
+    pub fn parameters(&self) -> Vec<(Mode, &Declaration)> {
+        let places = |group: &[Declaration]| group.iter().map(|it| (it.name, it.span)).collect::<FxHashSet<_>>();
+        let (inputs, results) = (places(&self.inputs), places(&self.results));
+        let mut parameters = Vec::new();
+        for input in &self.inputs {
+            let is_result = results.contains(&(input.name, input.span));
+            parameters.push((if is_result { Mode::ValueResult } else { Mode::Value }, input));
+        }
+        for result in &self.results {
+            if !inputs.contains(&(result.name, result.span)) {
+                parameters.push((Mode::Result, result));
+            }
+        }
+        // Only beside a value-result parameter can a result stand before an input.
+        if !inputs.is_disjoint(&results) {
+            parameters.sort_by_key(|(_, parameter)| parameter.span.start);
+        }
+        parameters
+    }
+
+    /// `p(val x, y, res z)`.
+    pub fn signature(&self, ast: &Ast) -> String {
+        let (mut words, mut previous) = (Vec::new(), None);
+        for (mode, parameter) in self.parameters() {
+            let keyword = match mode {
+                _ if previous == Some(mode) => "",
+                Mode::Value => "val ",
+                Mode::Result => "res ",
+                Mode::ValueResult => "val res ",
+            };
+            words.push(format!("{keyword}{}", ast.name(parameter.name)));
+            previous = Some(mode);
+        }
+        format!("{}({})", ast.name(self.name), words.join(", "))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -278,13 +328,4 @@ impl Ast {
         self.statements.push(statement);
         StatementId::new(self.statements.len() - 1)
     }
-}
-
-/// `p(val x, y, res z)`.
-pub(crate) fn signature(name: &str, inputs: &[&str], results: &[&str]) -> String {
-    let groups = [("val", inputs), ("res", results)].into_iter().filter(|(_, names)| !names.is_empty());
-    format!(
-        "{name}({})",
-        groups.map(|(mode, names)| format!("{mode} {}", names.join(", "))).collect::<Vec<_>>().join(", ")
-    )
 }

@@ -18,6 +18,8 @@ pub(super) struct Builder<'a> {
     /// The identifiers of the text, gathered when the first fresh name is needed.
     taken: Option<FxHashSet<&'a str>>,
     temporaries: usize,
+    /// The messages of the notes that are given only once.
+    noted: FxHashSet<String>,
 }
 
 /// What lowers a language through a [`Builder`].
@@ -47,6 +49,7 @@ impl<'a> Builder<'a> {
             private: FxHashSet::default(),
             taken: None,
             temporaries: 0,
+            noted: FxHashSet::default(),
         }
     }
 
@@ -73,9 +76,15 @@ impl<'a> Builder<'a> {
 
     /// Notes each kind of reading once: a file that relies on one does so throughout.
     pub fn note(&mut self, span: Span, message: &str) {
-        if self.ast.notes.iter().all(|note| note.message != message) {
-            self.ast.notes.push(Diagnostic::new(span, message));
+        if !self.noted.contains(message) {
+            self.noted.insert(message.to_owned());
+            self.note_each(span, message);
         }
+    }
+
+    /// Notes a reading that may be meant at one place and a mistake at the next.
+    pub fn note_each(&mut self, span: Span, message: &str) {
+        self.ast.notes.push(Diagnostic::new(span, message));
     }
 
     /// `wanted`, with as many primes as make it differ from every identifier of the text.
@@ -208,10 +217,12 @@ impl<'a> Builder<'a> {
             .any(|statement| matches!(statement, Statement::Call(call) if call.callee == definition.name));
         let mut own = definition.inputs.iter().chain(&definition.results).chain(&definition.locals);
         if is_called || own.any(|local| self.declarations.iter().any(|global| global.name == local.name)) {
-            let (name, span, inputs, results) =
-                (definition.name, definition.exit.span, definition.inputs.len(), definition.results.len());
-            let mut operands = vec![self.add(Node::ANY); inputs];
-            operands.extend((0..results).map(|_| self.temporary(span).1));
+            let (name, span) = (definition.name, definition.exit.span);
+            let modes: Vec<Mode> = definition.parameters().into_iter().map(|(mode, _)| mode).collect();
+            let mut operands = Vec::new();
+            for mode in modes {
+                operands.push(if mode == Mode::Value { self.add(Node::ANY) } else { self.temporary(span).1 });
+            }
             self.call(name, operands, span.after());
         } else {
             self.ast.procedures[entry].body.splice(..0, self.body.drain(..));

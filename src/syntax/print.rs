@@ -65,15 +65,10 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
     };
     printer.declare(ast.globals.iter().filter(is_needed));
     for procedure in &ast.procedures {
-        let names = |group: &[Declaration]| group.iter().map(|parameter| ast.name(parameter.name)).collect::<Vec<_>>();
         let label = |site: Site| site.written.map_or_else(String::new, |written| format!("^{}", written.number));
         printer.comments_before(Owner::Procedure(procedure.name));
         printer.line(
-            &format!(
-                "proc {} is{}",
-                signature(ast.name(procedure.name), &names(&procedure.inputs), &names(&procedure.results)),
-                label(procedure.entry)
-            ),
+            &format!("proc {} is{}", procedure.signature(ast), label(procedure.entry)),
             Some(Owner::Procedure(procedure.name)),
         );
         printer.depth += 1;

@@ -4,46 +4,64 @@ use super::Lowerer;
 use super::items::{Item, Kind};
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
-use crate::syntax::{Checked, Declaration, Definition, Diagnostic, Site};
+use crate::syntax::{Checked, Declaration, Definition, Diagnostic, Mode, Site};
 
-const MODES: [&str; 2] = ["val", "res"];
 const TYPES: [&str; 4] = ["int", "bool", "nat", "integer"];
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Arity {
+    /// The `val` and the value-result parameters.
     pub inputs: usize,
     pub results: usize,
+    /// The positions of the value-result parameters.
+    pub updated: Vec<usize>,
     /// Its result is a value that a call may ignore, rather than a `res` parameter.
     pub is_function: bool,
 }
 
-#[derive(Default)]
-struct Parameters<'a> {
-    inputs: Vec<Syntax<'a>>,
-    results: Vec<Syntax<'a>>,
+fn mode_named(word: &str) -> Option<Mode> {
+    match word {
+        "val" => Some(Mode::Value),
+        "res" => Some(Mode::Result),
+        "valres" | "val_res" | "inout" => Some(Mode::ValueResult),
+        _ => None,
+    }
 }
 
 /// `val a, b res c`: a word is a mode or a type only if a name follows it.
-fn parameters(head: Syntax<'_>) -> Checked<Parameters<'_>> {
-    let mut found = Parameters::default();
-    for (list, mut is_result) in [(head.field("parameters"), false), (head.field("returns"), true)] {
+fn parameters(head: Syntax<'_>) -> Checked<Vec<(Mode, Syntax<'_>)>> {
+    let mut found = Vec::new();
+    for (list, mut mode) in [(head.field("parameters"), Mode::Value), (head.field("returns"), Mode::Result)] {
         let words: Vec<Syntax<'_>> = list.into_iter().flat_map(Syntax::children).collect();
+        // The mode written since the last name.
+        let mut pending: Option<(Mode, Syntax<'_>)> = None;
         for pair in words.windows(2).filter(|pair| pair[0].kind() == "parameter") {
             let name = pair[0].part("name")?;
             refuse_reals(pair[0])?;
             let word = name.text().to_lowercase();
-            if pair[1].kind() != "parameter" || !(MODES.contains(&word.as_str()) || TYPES.contains(&word.as_str())) {
-                if pair[1].kind() == "parameter" && !pair[1].text().eq_ignore_ascii_case("res") {
+            if pair[1].kind() == "parameter" {
+                if let Some(written) = mode_named(&word) {
+                    let is_both = pending.is_some_and(|(earlier, _)| earlier != written);
+                    pending = Some((if is_both { Mode::ValueResult } else { written }, name));
+                    continue;
+                } else if TYPES.contains(&word.as_str()) {
+                    continue;
+                } else if mode_named(&pair[1].text().to_lowercase()).is_none() {
                     let error =
                         Diagnostic::new(name.span(), format!("expected `val`, `res` or a `,` after `{}`", name.text()));
-                    return Err(error.hint("parameters are passed by value or by result"));
+                    return Err(
+                        error.hint("parameters are passed by value (`val`), result (`res`) or both (`val res`)")
+                    );
                 }
-                if is_result { &mut found.results } else { &mut found.inputs }.push(name);
-            } else if word == "val" && is_result {
-                return Err(Diagnostic::new(name.span(), "the `val` parameters must come before the `res` parameters"));
-            } else {
-                is_result |= word == "res";
             }
+            if let Some((written, word)) = pending.take() {
+                if (mode, written) == (Mode::Result, Mode::Value) {
+                    let message = "the `val` parameters must come before the `res` parameters";
+                    return Err(Diagnostic::new(word.span(), message));
+                }
+                mode = written;
+            }
+            found.push((mode, name));
         }
     }
     Ok(found)
@@ -67,8 +85,9 @@ impl<'a> Lowerer<'a> {
             if item.kind == Kind::Procedure {
                 let (name, found) = (item.node.part("name")?.text(), parameters(item.node)?);
                 let is_function = item.node.field("returns").is_some();
-                self.arities
-                    .insert(name, Arity { inputs: found.inputs.len(), results: found.results.len(), is_function });
+                let results = found.iter().filter(|(mode, _)| *mode == Mode::Result).count();
+                let updated = (0..found.len()).filter(|&at| found[at].0 == Mode::ValueResult).collect();
+                self.arities.insert(name, Arity { inputs: found.len() - results, results, updated, is_function });
                 current = Some(name);
             } else if statement.kind() == "return"
                 && statement.field("value").is_some()
@@ -87,15 +106,19 @@ impl<'a> Lowerer<'a> {
             return Err(Diagnostic::new(name.span(), "a procedure cannot be defined inside another")
                 .hint("is an `end` missing above?"));
         }
-        let found = parameters(head.node)?;
-        let [inputs, mut results] = [found.inputs, found.results].map(|names| {
-            names
-                .iter()
-                .map(|name| Declaration::scalar(self.out.ast.intern(name.text()), name.span()))
-                .collect::<Vec<_>>()
-        });
-        if results.is_empty() && self.arities.get(name.text()).is_some_and(|arity| arity.results == 1) {
-            results.push(Declaration::scalar(self.out.fresh("result"), name.span()));
+        let (found, mut inputs, mut results) = (parameters(head.node)?, Vec::new(), Vec::new());
+        for &(mode, written) in &found {
+            let parameter = Declaration::scalar(self.out.ast.intern(written.text()), written.span());
+            if mode != Mode::Result {
+                inputs.push(parameter.clone());
+            }
+            if mode != Mode::Value {
+                results.push(parameter);
+            }
+        }
+        let names_result = found.iter().any(|(mode, _)| *mode == Mode::Result);
+        if !names_result && self.arities.get(name.text()).is_some_and(|arity| arity.results == 1) {
+            results.push(Declaration::scalar(self.out.fresh("result"), head.node.span().after()));
         }
         let globals = std::mem::take(&mut self.out.declarations);
         self.out.private = inputs.iter().chain(&results).map(|parameter| parameter.name).collect();

@@ -195,7 +195,12 @@ impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, node: Syntax<'a>, mut results: Vec<ExprId>, site: Site) -> Checked<()> {
         let name = node.part("name")?;
         let mut operands = self.operands(node.fields("argument"), site.span)?;
-        if let Some(&arity) = self.arities.get(name.text()) {
+        if let Some(arity) = self.arities.get(name.text()).cloned() {
+            for &operand in arity.updated.iter().filter_map(|&position| operands.get(position)) {
+                if let Some(receiver) = self.out.ast.exprs.get(operand).as_variable() {
+                    self.out.private.remove(&receiver);
+                }
+            }
             if results.is_empty() && arity.is_function && operands.len() == arity.inputs {
                 results = (0..arity.results).map(|_| self.out.temporary(site.span).1).collect();
             }
