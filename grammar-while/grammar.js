@@ -20,7 +20,7 @@ const CORE = ['if', 'then', 'else', 'while', 'do', 'skip', 'begin', 'end', 'proc
 /** Words that begin a statement, and yet may be assigned to like any name. */
 const SOFT = ['assert', 'assume', 'bool', 'break', 'continue', 'done', 'elif', 'endif', 'fail', 'fi',
   'for', 'fun', 'goto', 'halt', 'havoc', 'input', 'int', 'is', 'malloc', 'od', 'output', 'print',
-  'procedure', 'program', 'read', 'repeat', 'return', 'returns', 'until', 'var', 'write'];
+  'print_all', 'procedure', 'program', 'read', 'repeat', 'return', 'returns', 'until', 'var', 'write'];
 
 /** @type {Record<string, string[]>} */
 const ALSO_SPELLED = {
@@ -66,7 +66,8 @@ module.exports = grammar({
 
   // See src/scanner.c.
   externals: ($) => [$.marked_comment, $._call_open, $._index_open, $._postfix_increment,
-    $._postfix_decrement, $._same_line, '%', '+', '-', $._in_error],
+    $._postfix_decrement, $._same_line, $._mod, $._div, $._assigns_too, $._ended_if, $._ended_loop,
+    '%', '+', '-', $._in_error],
 
   inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._place],
 
@@ -83,7 +84,10 @@ module.exports = grammar({
     begin: (_) => keyword('begin'),
     end: ($) => seq(
       choice(keyword('end'), seq('[', keyword('end'), ']')), optional(field('label', $.label)), optional('.')),
-    closer: (_) => choice(keyword('fi'), keyword('endif'), keyword('od'), keyword('done')),
+    closer: ($) => choice(
+      keyword('fi'), keyword('endif'), keyword('od'), keyword('done'),
+      seq(keyword('end'), choice(alias($._ended_if, 'endif'), alias($._ended_loop, 'done'))),
+    ),
     else: (_) => keyword('else'),
     repeat: (_) => keyword('repeat'),
     target: ($) => seq(field('name', $._name), ':'),
@@ -123,15 +127,21 @@ module.exports = grammar({
     },
 
     _simple: ($) => choice(
-      $.assignment, $.multiple_assignment, $.increment, $.skip, $.read, $.print, $.assume, $.assert,
-      $.stop, $.goto, $.break, $.continue, $.return, $.malloc, $.call_statement,
+      $.assignment, $.multiple_assignment, $.increment, $.skip, $.read, $.print, $.print_all, $.assume,
+      $.assert, $.stop, $.goto, $.break, $.continue, $.return, $.malloc, $.call_statement,
     ),
 
     assignment: ($) => seq(
       field('place', $._place),
-      choice($._becomes, field('operator', choice('+=', '-=', '*=', '/=', '%='))),
-      field('value', $._expression),
+      choice(
+        $._assigned,
+        seq(field('operator', choice('+=', spelled('-=', '−=', '–='), '*=', '/=', '%=')), field('value', $._expression)),
+      ),
     ),
+    // `x = y = 5` assigns twice, as does `x := y := 5`; in `x := y = 5` the `=` compares.
+    _assigned: ($) => seq(choice($._equals, $._colon_equals), field('value', $._expression)),
+    _equals: ($) => choice('=', seq($._equals, field('also', $._readable), alias($._assigns_too, '='))),
+    _colon_equals: ($) => seq(optional(seq($._colon_equals, field('also', $._readable))), choice(':=', '≔', '←')),
     _becomes: (_) => choice(':=', '=', '≔', '←'),
     multiple_assignment: ($) => seq(
       '(', field('place', $._name), repeat1(seq(',', field('place', $._name))), ')',
@@ -163,6 +173,7 @@ module.exports = grammar({
           repeat1(seq(',', field('value', choice($._expression, $.string)))), ')'),
       ),
     ),
+    print_all: ($) => seq(field('name', keyword('print_all')), optional($._arguments)),
     assume: ($) => seq(keyword('assume'), $._condition),
     assert: ($) => seq(keyword('assert'), $._condition),
     stop: (_) => choice(keyword('fail'), keyword('halt')),
@@ -183,7 +194,7 @@ module.exports = grammar({
       field('name', $.identifier),
       optional(seq(alias($._index_open, '['), field('size', choice($.number, $.unknown)), ']')),
       optional($._annotation),
-      optional(seq($._becomes, field('value', $._expression))),
+      optional($._assigned),
     ),
     _annotation: ($) => seq(':', field('type', alias($.identifier, $.type))),
 
@@ -208,7 +219,7 @@ module.exports = grammar({
     parenthesized: ($) => seq('(', field('value', $._expression), ')'),
     range: ($) => seq('[', field('from', $._bound), ',', field('to', $._bound), ']'),
     _bound: ($) => choice($._expression, $.infinity),
-    infinity: (_) => /[-+−]?(∞|oo|inf|INF)/,
+    infinity: (_) => /[-+−–]?(∞|oo|inf|INF)/,
     element: ($) => seq(field('name', $.identifier), $._index),
     _index: ($) => seq(alias($._index_open, '['), field('index', $._expression), ']'),
     field: ($) => seq(field('name', $.identifier), '.', field('selector', $.identifier)),
@@ -222,7 +233,7 @@ module.exports = grammar({
     ),
     unary: ($) => choice(
       prec(PREC.not, seq(field('operator', connective('not', '!', '¬')), field('value', $._expression))),
-      prec(PREC.sign, seq(field('operator', choice(spelled('-', '−'), '+')), field('value', $._expression))),
+      prec(PREC.sign, seq(field('operator', choice(spelled('-', '−', '–'), '+')), field('value', $._expression))),
     ),
     binary: ($) => {
       /** @type {[number, Rule][]} */
@@ -231,8 +242,8 @@ module.exports = grammar({
         [PREC.and, connective('and', '&&', '&', '∧')],
         [PREC.comparison, choice(
           spelled('=', '=='), spelled('!=', '<>', '≠'), '<', '>', spelled('<=', '≤'), spelled('>=', '≥'))],
-        [PREC.sum, choice('+', spelled('-', '−'))],
-        [PREC.product, choice(spelled('*', '⋆', '∗', '×'), '/', '%')],
+        [PREC.sum, choice('+', spelled('-', '−', '–'))],
+        [PREC.product, choice(spelled('*', '⋆', '∗', '×'), spelled('/', $._div), spelled('%', $._mod))],
       ];
       return choice(...levels.map(([level, operator]) => prec.left(level,
         seq(field('left', $._expression), field('operator', operator), field('right', $._expression)))));
@@ -240,7 +251,7 @@ module.exports = grammar({
 
     boolean: (_) => choice(keyword('true'), keyword('false')),
     unknown: (_) => '?',
-    number: (_) => /\d+/,
+    number: (_) => /\d+|0[xX][\da-fA-F]+/,
     real: (_) => /\d+\.\d+/,
     string: (_) => /"([^"\\\n]|\\.)*"/,
     identifier: (_) => /[\p{L}_][\p{L}\p{M}\p{Nd}_'′’]*/,

@@ -8,7 +8,7 @@
 [
   "if" "then" "elif" "while" "do" "for" "to" "downto" "until" "goto" "return"
   "proc" "procedure" "fun" "program" "is" "returns" "call" "var"
-  "read" "input" "havoc" "print" "write" "output" "assume" "assert" "malloc"
+  "read" "input" "havoc" "print" "print_all" "write" "output" "assume" "assert" "malloc"
   "and" "or" "not" "end"
   (else) (repeat) (begin) (closer) (skip) (stop) (break) (continue)
 ] @keyword
@@ -31,5 +31,5 @@
 (target name: (identifier) @label)
 (goto name: (identifier) @label)
 
-((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res"))
+((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res" "valres" "val_res" "inout"))
 ((identifier) @constant.builtin (#eq? @constant.builtin "nil"))

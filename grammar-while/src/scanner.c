@@ -12,13 +12,18 @@ enum Token {
     POSTFIX_INCREMENT,
     POSTFIX_DECREMENT,
     SAME_LINE,
+    MOD,
+    DIV,
+    ASSIGNS_TOO, // the second `=` of `x = y = 5`
+    ENDED_IF,    // the `if` of `end if`
+    ENDED_LOOP,
     REMAINDER, // never produced here: that it is valid means that an operator could stand
     PLUS,
     MINUS,
     IN_ERROR, // valid only during error recovery
 };
 
-enum { LONGEST_WORD = 16, COLON_EQUALS = 0x2254 };
+enum { LONGEST_WORD = 16, COLON_EQUALS = 0x2254, LEFT_ARROW = 0x2190, PRIME = 0x2032, APOSTROPHE = 0x2019 };
 
 static bool is_blank(int32_t c) {
     return c == ' ' || c == '\t' || c == '\r' || c == '\f' || c == 0xa0 || (c >= 0x2000 && c <= 0x200b) ||
@@ -45,15 +50,72 @@ static bool rest_of_line(TSLexer *lexer) {
     return accept(lexer, MARKED_COMMENT);
 }
 
-// Reads a word, and says whether it is one of `words`, which stand between spaces.
-static bool word_among(TSLexer *lexer, const char *words) {
-    char word[LONGEST_WORD + 3] = " ";
+// A word in small letters, between two spaces.
+typedef struct {
+    char text[LONGEST_WORD + 3];
+} Word;
+
+static Word read_word(TSLexer *lexer) {
+    Word word = {" "};
     size_t length = 1;
     for (; is_letter(lexer->lookahead) || is_digit(lexer->lookahead); advance(lexer)) {
-        if (length <= LONGEST_WORD) word[length++] = lexer->lookahead < 0x80 ? (char)(lexer->lookahead | 0x20) : '?';
+        if (length <= LONGEST_WORD) word.text[length++] = lexer->lookahead < 0x80 ? (char)(lexer->lookahead | 0x20) : '?';
     }
-    word[length] = ' ';
-    return strstr(words, word) != NULL;
+    word.text[length] = ' ';
+    return word;
+}
+
+// Reads a word, and says whether it is one of `words`, which stand between spaces.
+static bool word_among(TSLexer *lexer, const char *words) {
+    Word word = read_word(lexer);
+    return strstr(words, word.text) != NULL;
+}
+
+static bool is_among(int32_t c, const char *characters) { return c > 0 && c < 0x80 && strchr(characters, c); }
+
+static void pass_blanks(TSLexer *lexer) {
+    while (is_blank(lexer->lookahead)) advance(lexer);
+}
+
+// After `mod` or `div`: does an operand follow, rather than the rest of a statement about a variable so named?
+static bool operand_follows(TSLexer *lexer, bool opens_line) {
+    int32_t adjacent = lexer->lookahead;
+    if (is_among(adjacent, "'[.") || adjacent == PRIME || adjacent == APOSTROPHE) return false;
+    pass_blanks(lexer);
+    int32_t first = lexer->lookahead;
+    if (opens_line) return is_letter(first) || is_digit(first);
+    if (is_among(first, ":=*/%") || first == COLON_EQUALS || first == LEFT_ARROW) return false;
+    advance(lexer);
+    return !is_among(first, "+-") || (lexer->lookahead != '=' && lexer->lookahead != first);
+}
+
+static bool word_operator(TSLexer *lexer, bool opens_line) {
+    Word word = read_word(lexer);
+    lexer->mark_end(lexer);
+    if (!strstr(" mod div ", word.text) || !operand_follows(lexer, opens_line)) return false;
+    return accept(lexer, word.text[1] == 'm' ? MOD : DIV);
+}
+
+// After `end`: the `while` of `end while`, unless a condition follows it, so that it opens the next loop.
+static bool ended_word(TSLexer *lexer) {
+    Word word = read_word(lexer);
+    lexer->mark_end(lexer);
+    if (!strstr(" if while for do ", word.text)) return false;
+    enum Token token = word.text[1] == 'i' ? ENDED_IF : ENDED_LOOP;
+    pass_blanks(lexer);
+    int32_t first = lexer->lookahead;
+    if (lexer->eof(lexer) || is_among(first, "\n;)}./#%'")) return accept(lexer, token);
+    if (first == '(' || first == '-') {
+        advance(lexer);
+        if (lexer->lookahead != (first == '(' ? '*' : '-')) return false;
+        advance(lexer);
+        return (first == '(' || !is_letter(lexer->lookahead)) && accept(lexer, token);
+    }
+    if (!is_letter(first)) return false;
+    if (word_among(lexer, " end else elif elsif fi od until skip if while call print assert assume ")) return accept(lexer, token);
+    pass_blanks(lexer);
+    // An assignment follows; but after `for` it is the head of the next loop.
+    return word.text[1] != 'f' && lexer->lookahead == ':' && accept(lexer, token);
 }
 
 // After `while x < n (`: does a body follow, rather than the arguments of `n`?
@@ -128,6 +190,13 @@ bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, cons
             return lexer->lookahead != (c == '(' ? '*' : '-') && accept(lexer, SAME_LINE);
         }
         return !lexer->eof(lexer) && (c > 0x7f || !strchr(";)}]/#:=.", c)) && accept(lexer, SAME_LINE);
+    }
+    if (continues && valid[ENDED_IF] && is_letter(c)) return ended_word(lexer);
+    if (!valid[IN_ERROR] && valid[MOD] && is_among(c, "mMdD")) return word_operator(lexer, opens_line);
+    if (!valid[IN_ERROR] && valid[ASSIGNS_TOO] && c == '=') {
+        advance(lexer);
+        lexer->mark_end(lexer);
+        return lexer->lookahead != '=' && accept(lexer, ASSIGNS_TOO);
     }
     if (c == '+' || c == '-') return doubled_sign(lexer, valid, opens_line);
     if (continues && c == '(' && valid[CALL_OPEN]) return opening(lexer, CALL_OPEN, spaced && valid[REMAINDER]);

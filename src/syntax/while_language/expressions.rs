@@ -18,7 +18,7 @@ const LONGEST_NUMBER: usize = 10_000;
 /// The value words that the file assigns or declares.
 pub(super) fn claimed_words(root: Syntax<'_>) -> FxHashSet<&str> {
     let bound = root.descendants().filter_map(|node| match node.role() {
-        "place" => Some(node),
+        "place" | "also" => Some(node),
         _ if matches!(node.kind(), "declarator" | "parameter" | "count_head") => node.field("name"),
         _ => None,
     });
@@ -37,15 +37,39 @@ fn value_word(name: &str) -> Option<Node<Name>> {
     })
 }
 
+fn is_random(name: &str) -> bool {
+    name.eq_ignore_ascii_case("rand") || name.eq_ignore_ascii_case("random")
+}
+
+/// The operator that a built-in function of two arguments stands for.
+fn operator_named(name: &str) -> Option<Operator> {
+    match name {
+        "mod" => Some(Operator::Remainder),
+        "div" => Some(Operator::Divide),
+        _ => Operator::NAMED.into_iter().find(|operator| operator.symbol() == name),
+    }
+}
+
+fn between(low: Int, high: Int, range: Syntax<'_>) -> Checked<Node<Name>> {
+    if low > high {
+        return Err(Diagnostic::new(range.span(), "this range is empty"));
+    }
+    Ok(if low == high { Node::Number(low) } else { Node::Unknown(Some(low), Some(high)) })
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn variable(&mut self, node: Syntax<'a>) -> ExprId {
-        let name = self.out.ast.intern(node.text());
+        let name = self.resolve(node);
         self.out.add(Node::Variable(name))
     }
 
     pub(super) fn number(&self, node: Syntax<'a>) -> Checked<Int> {
-        let number =
-            Some(node.text()).filter(|digits| digits.len() <= LONGEST_NUMBER).and_then(|digits| digits.parse().ok());
+        let text = node.text();
+        let number = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+            _ if text.len() > LONGEST_NUMBER => None,
+            Some(digits) => Int::from_digits(digits, 16),
+            None => text.parse().ok(),
+        };
         number.ok_or_else(|| Diagnostic::new(node.span(), format!("a number may have at most {LONGEST_NUMBER} digits")))
     }
 
@@ -72,9 +96,16 @@ impl<'a> Lowerer<'a> {
                     }
                     value
                 }
-                _ => return Ok(self.variable(node)),
+                _ => {
+                    if node.role() == "argument" {
+                        self.scopes.assigned(node.text());
+                    }
+                    self.note_stale_read(node);
+                    return Ok(self.variable(node));
+                }
             },
             "number" => Node::Number(self.number(node)?),
+            "binary" if super::chains::is_chain(node) => return self.chain(node, span),
             "binary" => return self.binary(node, span),
             "parenthesized" => return operand("value"),
             "boolean" => Node::Boolean(node.keyword() == "true"),
@@ -83,11 +114,9 @@ impl<'a> Lowerer<'a> {
             "range" => self.range(node, span)?,
             "element" => {
                 let index = operand("index")?;
-                Node::Load { array: self.out.ast.intern(node.part("name")?.text()), index, size: None }
+                Node::Load { array: self.resolve(node.part("name")?), index, size: None }
             }
-            "field" => {
-                Node::Field(self.out.ast.intern(node.part("name")?.text()), node.part("selector")?.text().into())
-            }
+            "field" => Node::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into()),
             "is_nil" => Node::IsNil(operand("value")?),
             "has_selector" => Node::Has(operand("value")?, node.part("test")?.text()["has-".len()..].into()),
             "unary" => match node.keyword() {
@@ -123,7 +152,7 @@ impl<'a> Lowerer<'a> {
             && matches!(symbol.text(), "+" | "-")
             && right.text().starts_with(symbol.text())
         {
-            self.out.note(symbol.span(), "between two operands, `--` and `++` are read as an operator and a sign");
+            self.out.note_each(symbol.span(), "between two operands, `--` and `++` are read as an operator and a sign");
         }
         self.out.sequence(&mut left, effects, span);
         let lowered = match Comparison::infix(symbol.kind()) {
@@ -144,27 +173,44 @@ impl<'a> Lowerer<'a> {
             number.map(Some).ok_or_else(|| Diagnostic::new(bound.span(), "expected a number as the bound of a range"))
         };
         match (bound("from")?, bound("to")?) {
-            (Some(low), Some(high)) if low > high => Err(Diagnostic::new(node.span(), "this range is empty")),
-            (Some(low), Some(high)) if low == high => Ok(Node::Number(low)),
+            (Some(low), Some(high)) => between(low, high, node),
             (low, high) => Ok(Node::Unknown(low, high)),
         }
+    }
+
+    /// `rand(a, b)`: any integer from `low` to `high`, both included.
+    fn random(&mut self, low: ExprId, high: ExprId, node: Syntax<'a>, span: Span) -> Checked<Node<Name>> {
+        let number = |bound: ExprId| self.out.ast.exprs.get(bound).number().cloned();
+        if let (Some(low), Some(high)) = (number(low), number(high)) {
+            return between(low, high, node);
+        }
+        let ((name, drawn), any) = (self.out.temporary(span), self.out.add(Node::ANY));
+        self.out.assign(name, any, span);
+        let left = self.out.add(Node::Compare(Comparison::AtMost, low, drawn));
+        let right = self.out.add(Node::Compare(Comparison::AtMost, drawn, high));
+        let within = self.out.add(Node::Logic { goes_on: true, left, right });
+        self.out.act(Action::Assume(within), span);
+        Ok(Node::Variable(name))
     }
 
     /// Whether `node` calls one of the file's procedures, or one that is missing.
     pub(super) fn is_procedure_call(&self, node: Syntax<'a>) -> bool {
         let Some(name) = node.field("name").filter(|_| node.kind() == "call").map(Syntax::text) else { return false };
         let built_in = value_word(name).is_some()
-            || Width::named(name).is_some()
-            || Operator::NAMED.iter().any(|op| op.symbol() == name);
+            || is_random(name)
+            || operator_named(name).is_some()
+            || Width::named(name).is_some();
         self.arities.contains_key(name) || !built_in
     }
 
     fn built_in(&mut self, node: Syntax<'a>, span: Span) -> Checked<Node<Name>> {
         let name = node.part("name")?.text();
         let lowered = match self.operands(node.fields("argument"), span)?[..] {
+            [] if is_random(name) => Some(Node::ANY),
+            [low, high] if is_random(name) => Some(self.random(low, high, node, span)?),
             [] => value_word(name),
             [a] => Width::named(name).map(|width| Node::Wrap(width, a)),
-            [a, b] => Operator::NAMED.into_iter().find(|op| op.symbol() == name).map(|op| Node::Arithmetic(op, a, b)),
+            [a, b] => operator_named(name).map(|op| Node::Arithmetic(op, a, b)),
             _ => None,
         };
         lowered.ok_or_else(|| {

@@ -41,11 +41,15 @@ pub(super) struct Item<'a> {
     pub node: Syntax<'a>,
     /// Of an `if`: an `else` further on belongs to it.
     pub has_else: bool,
+    /// Of an `else`: by its indentation it belongs to an outer `if`, and not to the nearest.
+    pub passes_an_if: bool,
 }
 
 pub(super) struct Items<'a> {
     pub list: Vec<Item<'a>>,
     pub next: usize,
+    /// The kind of the last item that is no `;`.
+    pub last_kind: Kind,
     /// Bodies run to a closing keyword.
     pub closers: bool,
     /// One closer ends a whole chain of `else if`.
@@ -65,17 +69,24 @@ impl<'a> Items<'a> {
             };
             match node.kind() {
                 "group" => open.push(node.children()),
-                kind => list.push(Item { kind: classify(kind), node, has_else: false }),
+                kind => list.push(Item { kind: classify(kind), node, has_else: false, passes_an_if: false }),
             }
         }
-        if list.iter().all(|item| item.kind == Kind::Semicolon) {
+        let Some(last_kind) = list.iter().map(|item| item.kind).rfind(|&kind| kind != Kind::Semicolon) else {
             return Err(Diagnostic::new(Span::default(), "the file holds no statement"));
-        }
-        let mut items =
-            Items { list, next: 0, closers: false, chains_share_closer: false, bracketed_procedures_end: false };
+        };
+        let mut items = Items {
+            list,
+            next: 0,
+            last_kind,
+            closers: false,
+            chains_share_closer: false,
+            bracketed_procedures_end: false,
+        };
         items.count_closers(source);
-        if !items.closers {
-            items.pair_elses();
+        // Indentation that leaves an `else` without an `if` was not meant to count.
+        if !items.closers && !items.pair_elses(Some(source)) {
+            items.pair_elses(None);
         }
         Ok(items)
     }
@@ -152,20 +163,49 @@ impl<'a> Items<'a> {
         (self.closers, self.chains_share_closer, self.bracketed_procedures_end) = best.unwrap_or_default();
     }
 
-    /// Gives each `else` to the nearest open `if`. One whose branch is a bracket stays open only
-    /// for an `else` that comes at once.
-    fn pair_elses(&mut self) {
+    /// The position among the `open` ones of the `if` that the `else` at `at` is indented as.
+    fn aligned_if(&self, at: usize, open: &[usize], source: &Source) -> Option<usize> {
+        const FURTHEST: usize = 64;
+        let line = |item: usize| source.line_of(self.list[item].node.span().start);
+        let (column, start) = source.indentation(line(at));
+        if start != self.list[at].node.span().start {
+            return None;
+        }
+        for position in (0..open.len()).rev().take(FURTHEST) {
+            let head_line = line(open[position]);
+            let (head_column, head_start) = source.indentation(head_line);
+            let follows_outer_if = position > 0
+                && self.list[open[position - 1]].node.span().start == head_start
+                && self.list[open[position] - 1].kind != Kind::Semicolon;
+            if head_column <= column && !follows_outer_if {
+                return (head_column == column).then_some(position);
+            }
+        }
+        None
+    }
+
+    /// Gives each `else` to the open `if` that it is indented as in `layout`, or else to the nearest,
+    /// and says whether each found one. An `if` whose branch is a bracket stays open only for an
+    /// `else` that comes at once.
+    fn pair_elses(&mut self, layout: Option<&Source>) -> bool {
+        self.list.iter_mut().for_each(|item| (item.has_else, item.passes_an_if) = (false, false));
+        let mut all_paired = true;
         let mut open: Vec<usize> = Vec::new();
         // For each open bracket: the `if`s open outside it, and whether it is the last one's branch.
         let mut brackets: Vec<(usize, bool)> = Vec::new();
         for at in 0..self.list.len() {
             let floor = brackets.last().map_or(0, |bracket| bracket.0);
             let kind = self.list[at].kind;
-            if matches!(kind, Kind::Else | Kind::Elif)
-                && open.len() > floor
-                && let Some(head) = open.pop()
-            {
-                self.list[head].has_else = true;
+            if matches!(kind, Kind::Else | Kind::Elif) {
+                if open.len() > floor {
+                    let aligned = layout.and_then(|source| self.aligned_if(at, &open[floor..], source));
+                    let position = aligned.map_or(open.len() - 1, |position| floor + position);
+                    self.list[open[position]].has_else = true;
+                    self.list[at].passes_an_if = position + 1 < open.len();
+                    open.truncate(position);
+                } else {
+                    all_paired = false;
+                }
             }
             match kind {
                 Kind::If | Kind::Elif => open.push(at),
@@ -189,6 +229,7 @@ impl<'a> Items<'a> {
                 brackets.push((open.len(), false));
             }
         }
+        all_paired
     }
 }
 

@@ -56,10 +56,10 @@ impl<'a> Lowerer<'a> {
             return Err(too_deep(item.node.span()));
         }
         deeper(|| match item.kind {
-            Kind::Open => self.closed_by(Kind::Close, item, "a closing bracket").map(drop),
-            Kind::Begin => self.closed_by(Kind::End, item, "`end`").map(drop),
+            Kind::Open => self.bracket(Kind::Close, item, "a closing bracket"),
+            Kind::Begin => self.bracket(Kind::End, item, "`end`"),
             Kind::If => self.conditional(item),
-            Kind::Loop => self.headed_loop(item),
+            Kind::Loop => self.in_block(|this| this.headed_loop(item)),
             Kind::Repeat => self.repeat_loop(item),
             Kind::Procedure => self.procedure(item),
             Kind::Program => Ok(()),
@@ -68,6 +68,18 @@ impl<'a> Lowerer<'a> {
             _ => self.simple(item.node),
         })?;
         self.depth -= 1;
+        Ok(())
+    }
+
+    fn bracket(&mut self, closer: Kind, opener: Item<'a>, wanted: &str) -> Checked<()> {
+        let is_first = self.depth == 1 && self.out.body.len() == self.initialisers;
+        if is_first && self.items.last_kind == closer {
+            self.scopes.wrapper = Some(1);
+        }
+        self.in_block(|this| this.closed_by(closer, opener, wanted))?;
+        if is_first {
+            self.scopes.wrapper = None;
+        }
         Ok(())
     }
 
@@ -126,6 +138,7 @@ impl<'a> Lowerer<'a> {
                 self.note_dangling(head, word);
                 otherwise = self.body(word)?;
             } else if let Some(link) = self.items.take(Kind::Elif) {
+                self.note_dangling(head, link);
                 otherwise = self.body_of(|this| this.conditional(link))?;
                 closed = true;
             }
@@ -139,23 +152,37 @@ impl<'a> Lowerer<'a> {
 
     fn note_dangling(&mut self, head: Item<'a>, word: Item<'a>) {
         let (column, start) = self.source.indentation(self.line(word));
-        if !self.items.closers && start == word.node.span().start && column < self.source.indentation(self.line(head)).0
+        if word.passes_an_if {
+            let message = format!(
+                "this belongs to the `if` of line {}, as it is indented, and not to the nearest one",
+                self.line(head) + 1
+            );
+            self.out.note_each(word.node.span(), &message);
+        } else if !self.items.closers
+            && start == word.node.span().start
+            && column < self.source.indentation(self.line(head)).0
         {
-            self.out
-                .note(word.node.span(), "this `else` belongs to the nearest open `if`, although it is indented less");
+            self.out.note_each(
+                word.node.span(),
+                "this `else` belongs to the nearest open `if`, although it is indented less",
+            );
         }
     }
 
     fn headed_loop(&mut self, head: Item<'a>) -> Checked<()> {
         let mut cycle = self.loop_head(head.node)?;
+        self.scopes.loops += 1;
         cycle.body = self.body(head)?;
+        self.scopes.loops -= 1;
         self.closer(head, ["od", "done"])?;
         self.out.emit(Statement::Loop(Box::new(cycle)));
         Ok(())
     }
 
     fn repeat_loop(&mut self, head: Item<'a>) -> Checked<()> {
-        let (first, until) = self.aside(|this| this.closed_by(Kind::Until, head, "`until`"))?;
+        self.scopes.loops += 1;
+        let (first, until) = self.in_block(|this| this.aside(|this| this.closed_by(Kind::Until, head, "`until`")))?;
+        self.scopes.loops -= 1;
         let (before, test) = self.aside(|this| this.test(until.node))?;
         self.out.emit(Statement::Loop(Box::new(Loop { first, stays_on: false, ..Loop::with_test(before, test) })));
         Ok(())
@@ -166,7 +193,9 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let fits = |item: Item<'_>| {
-            item.kind == Kind::End || (item.kind == Kind::Closer && words.contains(&item.node.keyword()))
+            // The last word of `end while` counts as `done`, and that of `end if` as `endif`.
+            let word = item.node.children().last().map_or("", Syntax::kind);
+            item.kind == Kind::End || (item.kind == Kind::Closer && words.contains(&word))
         };
         if !self.items.peek().is_some_and(fits) {
             return Err(self.unclosed(head, &format!("`{}`, `{}` or `end`", words[0], words[1])));
@@ -177,29 +206,31 @@ impl<'a> Lowerer<'a> {
 
     /// The body of an `if`, an `else` or a loop.
     fn body(&mut self, head: Item<'a>) -> Checked<Body> {
-        self.body_of(|this| {
-            if this.items.closers {
-                return this.sequence();
-            }
-            let opener = if head.kind == Kind::Else { Some(head.node) } else { head.node.field("opener") };
-            let first = this.items.peek().map(|item| item.kind);
-            if opener.is_none() && first == Some(Kind::Semicolon) {
-                this.out.note(head.node.span().after(), "this `;` is the whole body");
-                return Ok(());
-            }
-            this.statement()?;
-            if matches!(first, Some(Kind::Open | Kind::Begin)) {
-                return Ok(());
-            }
-            while let Some(next) =
-                this.items.upcoming().filter(|item| !item.kind.ends_sequence() && item.kind != Kind::Procedure)
-            {
-                let Some(reason) = this.reason_to_extend(head, opener, next) else { break };
-                this.out.note(next.node.span(), reason);
-                this.next_statement()?;
-            }
-            Ok(())
-        })
+        self.in_block(|this| this.body_of(|this| this.body_statements(head)))
+    }
+
+    fn body_statements(&mut self, head: Item<'a>) -> Checked<()> {
+        if self.items.closers {
+            return self.sequence();
+        }
+        let opener = if head.kind == Kind::Else { Some(head.node) } else { head.node.field("opener") };
+        let first = self.items.peek().map(|item| item.kind);
+        if opener.is_none() && first == Some(Kind::Semicolon) {
+            self.out.note(head.node.span().after(), "this `;` is the whole body");
+            return Ok(());
+        }
+        self.statement()?;
+        if matches!(first, Some(Kind::Open | Kind::Begin)) {
+            return Ok(());
+        }
+        while let Some(next) =
+            self.items.upcoming().filter(|item| !item.kind.ends_sequence() && item.kind != Kind::Procedure)
+        {
+            let Some(reason) = self.reason_to_extend(head, opener, next) else { break };
+            self.out.note(next.node.span(), reason);
+            self.next_statement()?;
+        }
+        Ok(())
     }
 
     fn reason_to_extend(&self, head: Item<'a>, opener: Option<Syntax<'a>>, next: Item<'a>) -> Option<&'static str> {

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::items::{Item, Kind};
+use super::statements::Target;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::{Checked, Declaration, Definition, Diagnostic, Mode, Site};
@@ -123,7 +124,10 @@ impl<'a> Lowerer<'a> {
         let globals = std::mem::take(&mut self.out.declarations);
         self.out.private = inputs.iter().chain(&results).map(|parameter| parameter.name).collect();
         self.inside_procedure = true;
-        let (body, last) = self.aside(|this| this.procedure_body(head))?;
+        let (body, last) =
+            self.in_procedure(name.text(), found.iter().map(|(_, parameter)| parameter.text()), |this| {
+                this.aside(|this| this.procedure_body(head))
+            })?;
         self.inside_procedure = false;
         self.out.private.clear();
         let definition = Definition {
@@ -162,7 +166,7 @@ impl<'a> Lowerer<'a> {
         for declarator in node.children().filter(|child| child.kind() == "declarator") {
             refuse_reals(declarator)?;
             let written = declarator.part("name")?;
-            let name = self.out.ast.intern(written.text());
+            let name = self.declared_name(declarator)?;
             let extent = declarator.field("size");
             let size = extent.filter(|size| size.kind() == "number").map(|size| self.number(size)).transpose()?;
             if self.inside_procedure {
@@ -175,11 +179,12 @@ impl<'a> Lowerer<'a> {
             });
             if let Some(value) = declarator.field("value") {
                 let before = self.out.body.len();
-                self.assign(written, value, written.span().to(value.span()).into())?;
+                self.assign_all(Target::Declared(name), declarator, written.span().to(value.span()).into())?;
                 if !self.inside_procedure {
                     self.initialisers += self.out.body.len() - before;
                 }
             }
+            self.bring_into_scope(declarator, name)?;
         }
         Ok(())
     }

@@ -7,6 +7,14 @@ use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::*;
 
+/// What an assignment writes to.
+#[derive(Clone, Copy)]
+pub(super) enum Target<'a> {
+    Written(Syntax<'a>),
+    /// The variable of a declaration, which is not in scope in its own initial value.
+    Declared(Name),
+}
+
 impl<'a> Lowerer<'a> {
     /// The labels written on a node, of which it may have `most`.
     pub(super) fn written(&self, node: Syntax<'a>, most: usize) -> Checked<[Option<Written>; 2]> {
@@ -66,8 +74,8 @@ impl<'a> Lowerer<'a> {
     /// `for i := a to b` is `for (i := a; i <= b; i++)`.
     fn counted_loop(&mut self, head: Syntax<'a>) -> Checked<Loop> {
         let (counter, from, to) = (head.part("name")?, head.part("from")?, head.part("to")?);
-        self.assign(counter, from, counter.span().to(from.span()).into())?;
-        let name = self.out.ast.intern(counter.text());
+        self.assign_to(Target::Written(counter), from, counter.span().to(from.span()).into())?;
+        let name = self.resolve(counter);
         let (read, one) = (self.out.add(Node::Variable(name)), self.out.ast.exprs.number(1));
         let (before, limit) = self.aside(|this| this.expression(to, to.span()))?;
         if self.out.ast.exprs.get(limit).number().is_none() {
@@ -101,11 +109,17 @@ impl<'a> Lowerer<'a> {
     fn block(&mut self, node: Syntax<'a>, mut site: Site) -> Checked<()> {
         let action = match node.kind() {
             "assignment" if node.field("operator").is_none() => {
-                return self.assign(node.part("place")?, node.part("value")?, site);
+                return self.assign_all(Target::Written(node.part("place")?), node, site);
             }
             "assignment" | "increment" => return self.update(node, site),
-            "call_statement" => return self.call(node, Vec::new(), site),
+            "print_all"
+                if !self.arities.contains_key(node.part("name")?.text()) && node.field("argument").is_none() =>
+            {
+                self.print_all()
+            }
+            "call_statement" | "print_all" => return self.call(node, Vec::new(), site),
             "multiple_assignment" => {
+                node.fields("place").for_each(|place| self.scopes.assigned(place.text()));
                 let results = node.fields("place").map(|place| self.variable(place)).collect();
                 return self.call(node.part("value")?, results, site);
             }
@@ -113,6 +127,7 @@ impl<'a> Lowerer<'a> {
                 for place in node.fields("place") {
                     let action = Action::Assign(self.place(place, site.span)?, self.out.add(Node::ANY));
                     self.out.act(action, site);
+                    self.scopes.assigned(place.text());
                     site.written = None;
                 }
                 return Ok(());
@@ -133,7 +148,10 @@ impl<'a> Lowerer<'a> {
             }
             "malloc" => match self.place(node.part("place")?, site.span)? {
                 Place::Element(_) => return Err(Diagnostic::new(site.span, "expected `malloc x` or `malloc x.sel`")),
-                place => Action::Malloc(place),
+                place => {
+                    self.scopes.assigned(node.part("place")?.text());
+                    Action::Malloc(place)
+                }
             },
             "skip" => Action::Skip,
             kind => {
@@ -151,15 +169,51 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    pub(super) fn assign(&mut self, place: Syntax<'a>, value: Syntax<'a>, site: Site) -> Checked<()> {
-        if place.kind() == "identifier" && self.is_procedure_call(value) {
-            let result = self.variable(place);
+    /// `x = 1, y = 2`, on one line.
+    fn print_all(&mut self) -> Action<Name> {
+        let arrays = self.arrays.take().unwrap_or_else(|| {
+            let elements = self.root.descendants().filter(|node| node.kind() == "element");
+            elements.filter_map(|element| element.field("name")).map(Syntax::text).collect()
+        });
+        let mut items = Vec::new();
+        for (text, name) in self.variables_in_scope(&arrays) {
+            let separator = if items.is_empty() { "" } else { ", " };
+            items.push(self.out.add(Node::Text(format!("{separator}{text} = ").into())));
+            items.push(self.out.add(Node::Variable(name)));
+        }
+        if items.is_empty() {
+            items.push(self.out.add(Node::Text("".into())));
+        }
+        self.arrays = Some(arrays);
+        Action::Print { items, formats: Box::default(), ends_line: true }
+    }
+
+    pub(super) fn target_place(&mut self, target: Target<'a>, span: Span) -> Checked<Place<Name>> {
+        match target {
+            Target::Written(place) => self.place(place, span),
+            Target::Declared(name) => Ok(Place::Variable(name)),
+        }
+    }
+
+    pub(super) fn has_value(&mut self, target: Target<'a>) {
+        if let Target::Written(place) = target {
+            self.scopes.assigned(place.text());
+        }
+    }
+
+    pub(super) fn assign_to(&mut self, target: Target<'a>, value: Syntax<'a>, site: Site) -> Checked<()> {
+        let place = self.target_place(target, site.span)?;
+        if let Place::Variable(name) = place
+            && self.is_procedure_call(value)
+        {
+            let result = self.out.add(Node::Variable(name));
+            self.has_value(target);
             return self.call(value, vec![result], site);
         }
-        let place = self.place(place, site.span)?;
         let (effects, value) = self.aside(|this| this.expression(value, site.span))?;
         let place = if effects.is_empty() { place } else { self.out.settled(place, true, site.span) };
         self.out.body.extend(effects);
+        self.has_value(target);
         self.out.act(Action::Assign(place, value), site);
         Ok(())
     }
@@ -168,6 +222,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn update(&mut self, node: Syntax<'a>, site: Site) -> Checked<()> {
         let symbol = node.part("operator")?;
         let operator = Operator::infix(&symbol.kind()[..1]).unwrap_or(Operator::Add);
+        self.note_stale_read(node.part("place")?);
         let place = self.place(node.part("place")?, site.span)?;
         let (effects, amount) = self.aside(|this| match node.field("value") {
             Some(value) => this.expression(value, site.span),
@@ -184,10 +239,8 @@ impl<'a> Lowerer<'a> {
     fn place(&mut self, node: Syntax<'a>, span: Span) -> Checked<Place<Name>> {
         Ok(match node.kind() {
             "element" => Place::Element(self.expression(node, span)?),
-            "field" => {
-                Place::Field(self.out.ast.intern(node.part("name")?.text()), node.part("selector")?.text().into())
-            }
-            _ => Place::Variable(self.out.ast.intern(node.text())),
+            "field" => Place::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into()),
+            _ => Place::Variable(self.resolve(node)),
         })
     }
 
