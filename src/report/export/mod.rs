@@ -1,6 +1,8 @@
 //! Tables and graphs in other programs' formats. Whatever a user wrote stays text in all of them.
 
 mod graphs;
+mod latex;
+mod markdown;
 mod pictures;
 mod tables;
 
@@ -22,11 +24,16 @@ impl Format {
         ["md", "tex", "csv", "json", "dot", "mmd", "tex", "svg"][self as usize]
     }
 
+    /// An export as a file holds it. Excel reads a CSV file as UTF-8 only after a byte-order mark.
+    pub fn for_file(self, text: String) -> String {
+        if self == Format::Csv { format!("\u{feff}{text}") } else { text }
+    }
+
     /// `None` for a format of graphs.
     pub fn page(self, page: &Page) -> Option<String> {
         match self {
-            Format::Markdown => Some(tables::markdown(page)),
-            Format::Latex => Some(tables::latex(page)),
+            Format::Markdown => Some(markdown::page(page)),
+            Format::Latex => Some(latex::page(page)),
             Format::Csv => Some(tables::csv(page)),
             Format::Json => Some(tables::json(page)),
             _ => None,

@@ -1,7 +1,7 @@
 //! The flow graph as a finished picture, from our own layout: SVG and TikZ.
 
 use super::Graph;
-use super::tables::latex_text;
+use super::latex::{latex_text, with_definitions};
 use crate::flow::{Block, Label};
 use crate::layout::{Form, Layout, Point, Request};
 use crate::report::text::Line;
@@ -164,5 +164,7 @@ pub(super) fn tikz(graph: &Graph<'_>) -> String {
         ),
     };
     let commands: String = Picture::of(graph).marks.iter().map(|mark| format!("  {}\n", command(mark))).collect();
-    format!("\\begin{{tikzpicture}}[x=5.5pt, y=-10pt, font=\\small]\n{commands}\\end{{tikzpicture}}\n")
+    with_definitions(format!(
+        "\\begin{{tikzpicture}}[x=5.5pt, y=-10pt, font=\\small]\n{commands}\\end{{tikzpicture}}\n"
+    ))
 }
