@@ -1,11 +1,14 @@
 //! Loading, saving, listing and watching files. An error is one sentence that names the file.
 
+mod save;
+mod watch;
+
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use notify::Watcher as _;
-
+pub(crate) use self::save::save;
+pub(crate) use self::watch::Watcher;
 use crate::support::printable;
 use crate::syntax::{Encoding, LARGEST_FILE, decode};
 
@@ -48,28 +51,6 @@ pub(crate) fn load_start(path: &Path, most: usize) -> Result<String, String> {
         bytes.truncate((0..most).step_by(2).rfind(|&at| bytes[at].is_ascii() && bytes[at + 1].is_ascii()).unwrap_or(0));
     }
     decode(&bytes).map(|(text, _)| text).map_err(|problem| format!("{} {problem}", name(path)))
-}
-
-/// Replaces a file all at once or not at all, and keeps its permissions and any link to it.
-pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    let write = || {
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let permissions = match fs::metadata(&target) {
-            Ok(metadata) if !metadata.is_file() => return Err(io::Error::other("it is not a plain file")),
-            Ok(metadata) if metadata.permissions().readonly() => return Err(io::Error::other("it is read-only")),
-            Ok(metadata) => Some(metadata.permissions()),
-            Err(_) => None,
-        };
-        // Created like any file, so that a new one gets the user's usual permissions.
-        let mut draft = tempfile::Builder::new()
-            .prefix(".whilescope")
-            .make_in(folder_of(&target), |draft| fs::File::create_new(draft))?;
-        permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
-        draft.write_all(bytes)?;
-        draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| format!("cannot save {}: {}", name(path), reason(&error)))
 }
 
 /// Stores text that would otherwise be lost, beside `path` if possible, and says where.
@@ -127,26 +108,16 @@ fn looks_like_program(path: &Path) -> bool {
     !is_other && load_start(path, 4096).is_ok_and(|text| !text.starts_with("#!") && assigns(&text))
 }
 
-/// Reports changes to a file for as long as it lives.
-pub(crate) struct Watcher {
-    _watcher: notify::RecommendedWatcher,
+/// A path as it is typed at a prompt, where no shell has put the home folder for a leading `~`.
+pub(crate) fn typed_path(text: &str) -> Result<PathBuf, String> {
+    let Ok(rest) = Path::new(text).strip_prefix("~") else { return Ok(PathBuf::from(text)) };
+    let home = std::env::home_dir().ok_or("there is no home folder for `~` to stand for")?;
+    Ok(home.join(rest))
 }
 
-impl Watcher {
-    /// Watches the folder, since many editors save by renaming a new file over the old one.
-    pub fn new(path: &Path, on_change: impl Fn() + Send + 'static) -> Option<Watcher> {
-        let paths = [path.to_owned(), fs::canonicalize(path).ok()?];
-        let names = paths.each_ref().map(|path| path.file_name().map(ToOwned::to_owned));
-        let handler = move |event: notify::Result<notify::Event>| {
-            let is_ours = |path: &PathBuf| names.iter().any(|name| name.as_deref() == path.file_name());
-            if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_ours)) {
-                on_change();
-            }
-        };
-        let mut watcher = notify::recommended_watcher(handler).ok()?;
-        paths.iter().try_for_each(|path| watcher.watch(folder_of(path), notify::RecursiveMode::NonRecursive)).ok()?;
-        Some(Watcher { _watcher: watcher })
-    }
+/// Whether a path names a file yet to be written. A bare word is more likely a mistyped command.
+pub(crate) fn is_new(path: &Path) -> bool {
+    path.extension().is_some() && matches!(path.try_exists(), Ok(false)) && folder_of(path).is_dir()
 }
 
 /// A file that a program includes, as it was found.

@@ -6,7 +6,7 @@
 mod common;
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use common::pty::Pty;
@@ -117,16 +117,11 @@ fn leaving_or_switching_with_unsaved_text_asks() {
 }
 
 #[test]
-fn a_change_on_disk_under_unsaved_text_asks_and_so_does_saving_over_it() {
+fn saving_over_a_change_on_disk_asks() {
     let (mut pty, path, folder) = edited();
     fs::write(folder.path().join("new"), "x := 3").unwrap();
     fs::rename(folder.path().join("new"), &path).unwrap();
-    pty.expect("changed on disk")
-        .send("k")
-        .expect_no("changed on disk")
-        .expect("x ↦ 12")
-        .send(SAVE)
-        .expect("overwrite it");
+    pty.expect("changed on disk").expect("[disk differs]").expect("x ↦ 12").send(SAVE).expect("overwrite it");
     assert_eq!(fs::read_to_string(&path).unwrap(), "x := 3");
     pty.send("o").expect("saved a.while");
     assert_eq!(fs::read_to_string(&path).unwrap(), "x := 12");
@@ -160,13 +155,100 @@ fn an_example_saves_under_a_new_name_and_asks_before_replacing_a_file() {
 
 #[test]
 fn a_signal_gives_the_terminal_back_and_rescues_unsaved_text() {
+    for (signal, name) in [("TERM", "Terminated"), ("HUP", "Hangup"), ("INT", "Interrupt")] {
+        let (mut pty, path, folder) = edited();
+        pty.signal(signal);
+        assert_ne!(pty.finish(), 0);
+        assert!(pty.fatal_signal().unwrap().starts_with(name));
+        assert!(pty.screen().contains("the unsaved text is in"));
+        let rescued =
+            fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).find(|other| *other != path).unwrap();
+        assert_eq!(fs::read_to_string(rescued).unwrap(), "x := 12");
+    }
+}
+
+#[test]
+fn a_change_on_disk_takes_no_keys_and_undo_takes_back_a_reload() {
+    let (mut pty, path, _folder) = scratch(b"x := 1", &[]);
+    pty.send("e\x052").expect("x ↦ 12");
+    fs::write(&path, "x := 3").unwrap();
+    pty.expect("[disk differs]").send("; var := 4").expect("var ↦ 4");
+    // The keys after Ctrl-S and Ctrl-C begin with answers to the questions that those would ask.
+    pty.send("; \x13o := 5; \x03d := 6").expect("d ↦ 6").expect("o ↦ 5");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "x := 3");
+    pty.send(ESC).expect("keep my text").send("r").expect("x ↦ 3").expect_no("[+]");
+    pty.send("e\x15").expect("d ↦ 6").expect("[+]").send("\x12").expect("x ↦ 3").expect_no("[+]");
+}
+
+#[test]
+fn a_key_or_a_paste_that_is_no_answer_goes_where_it_was_meant_to() {
+    let (mut pty, _, _folder) = scratch(b"x := 1", &[]);
+    pty.send("e\x052\x03").expect("has unsaved text").send("3; d := 4").expect("x ↦ 123").expect("d ↦ 4");
+    pty.send("\x03").expect("has unsaved text").send("\x1b[200~d := 5\x1b[201~").expect("4d := 5");
+}
+
+#[test]
+fn a_save_keeps_hard_links_and_the_owner() {
     let (mut pty, path, folder) = edited();
-    pty.signal("TERM");
+    // Only a privileged user can give a file away; for others the owner is their own.
+    drop(std::os::unix::fs::chown(&path, Some(1234), Some(5678)));
+    let owner = || fs::metadata(&path).map(|metadata| (metadata.uid(), metadata.gid())).unwrap();
+    let before = owner();
+    pty.send(SAVE).expect("saved a.while");
+    fs::hard_link(&path, folder.path().join("twin")).unwrap();
+    pty.send("e\x05\x7f\x7f7").expect("x ↦ 7").send(SAVE).expect("saved a.while").expect_no("[+]");
+    assert_eq!(fs::read_to_string(folder.path().join("twin")).unwrap(), "x := 7");
+    assert_eq!((owner(), fs::read_dir(&folder).unwrap().count()), (before, 2));
+}
+
+#[test]
+fn a_new_name_opens_an_empty_editor_and_prompts_know_the_home_folder() {
+    let (folder, home) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let mut pty = Pty::start(folder.path(), &["new.while"], (80, 24), &[("HOME", home.path().to_str().unwrap())]);
+    pty.expect("is a new file").send("x := 1").expect("x ↦ [1,1]").send(SAVE).expect("saved new.while");
+    assert_eq!(fs::read_to_string(folder.path().join("new.while")).unwrap(), "x := 1");
+    pty.send("\x0f\x15~/b.while\r").expect(" b.while ").send(ESC).expect("analysis").expect("at end");
+    assert_eq!(pty.send("Xresults csv\rf\x15~/b.csv\rq").finish(), 0);
+    assert_eq!(fs::read_to_string(home.path().join("b.while")).unwrap(), "x := 1");
+    assert!(fs::read_to_string(home.path().join("b.csv")).unwrap().starts_with("\u{feff}label,"));
+    assert!(common::run("analyze - --format csv", "x := 1").out.starts_with("label,"));
+}
+
+#[test]
+fn included_files_are_watched_even_when_their_folder_is_replaced() {
+    let folder = TempDir::new().unwrap();
+    let headers = folder.path().join("headers");
+    let define = |value: u32| {
+        fs::create_dir_all(&headers).unwrap();
+        fs::write(headers.join("n.h"), format!("#define N {value}\n")).unwrap();
+    };
+    define(1);
+    fs::write(folder.path().join("a.c"), "#include \"headers/n.h\"\nint x;\nint main() { x = N; }").unwrap();
+    let mut pty = Pty::start(folder.path(), &["a.c", "-a", "constant"], (100, 30), &[]);
+    pty.expect("x ↦ 1");
+    define(2);
+    pty.expect("x ↦ 2");
+    fs::rename(&headers, folder.path().join("old")).unwrap();
+    pty.expect("there is no file");
+    define(3);
+    pty.expect("x ↦ 3");
+}
+
+#[test]
+fn a_dumb_terminal_is_not_painted_on() {
+    let arguments = ["examples/count-up.while"];
+    let mut pty = Pty::start(Path::new(env!("CARGO_MANIFEST_DIR")), &arguments, (200, 24), &[("TERM", "dumb")]);
     pty.finish();
-    assert!(pty.screen().contains("the unsaved text is in"));
-    let rescued =
-        fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).find(|other| *other != path).unwrap();
-    assert_eq!(fs::read_to_string(rescued).unwrap(), "x := 12");
+    assert!(pty.screen().contains("TERM=dumb") || pty.screen().contains("[0,+∞]"), "{}", pty.screen());
+}
+
+#[test]
+fn one_control_z_stops_a_wrapper_script_too() {
+    let (_, _, folder) = scratch(b"x := 1", &[]);
+    let script = r#"set -m; sh -c '"$0" a.while; true' "$0"; echo "the shell is back"; read line; fg"#;
+    let mut pty = Pty::start_program("sh", folder.path(), &["-c", script, common::BINARY], (100, 30), &[]);
+    pty.expect("x ↦").send("\x1a").expect("the shell is back").send("\r").expect("x ↦");
+    assert_eq!(pty.send("q").finish(), 0);
 }
 
 #[test]

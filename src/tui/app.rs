@@ -9,7 +9,7 @@ use std::time::Duration;
 use ratatui::layout::Rect;
 use rustc_hash::FxHashSet;
 
-use super::dialog::Dialog;
+use super::dialog::{Dialog, Waiting};
 use super::editor::Editor;
 use super::file::OpenFile;
 use super::scroll::Scroll;
@@ -32,7 +32,13 @@ pub(super) type Done = Result<(), String>;
 /// What only the owner of the terminal can do.
 pub(super) enum Request {
     Quit,
+    /// A signal, or the loss of the terminal, ends the explorer at once.
+    End,
+    /// Ctrl-Z: stop the whole job.
     Suspend,
+    /// A signal asks this process alone to stop.
+    #[cfg(unix)]
+    Stop,
     Redraw,
     Mouse(bool),
     Copy(String),
@@ -130,6 +136,7 @@ pub(super) struct App {
     pub watch: Option<String>,
     pub search: Option<String>,
     pub dialog: Option<Dialog>,
+    pub waiting: Option<Waiting>,
     /// Takes the place of the key hints until the next key.
     pub message: Option<Line>,
 
@@ -169,11 +176,13 @@ impl App {
             watch: None,
             search: None,
             dialog: None,
+            waiting: None,
             message: None,
             panes: Vec::new(),
             targets: Vec::new(),
         };
         match options.path.filter(|path| !path.is_dir()) {
+            Some(path) if crate::files::is_new(&path) => app.open_new(&path)?,
             Some(path) => app.open_path(&path)?,
             None => app.browse()?,
         }
@@ -202,10 +211,11 @@ impl App {
     /// How long to wait for input before painting again; `None` when nothing moves by itself.
     pub fn patience(&self) -> Option<Duration> {
         let beat = if let View::Page(view) = &self.view { view.next_beat } else { None };
-        self.workers
-            .is_busy()
-            .then_some(PROGRESS)
-            .or(beat.map(|due| due.saturating_duration_since(std::time::Instant::now())))
+        let due = beat.into_iter().chain(self.waiting.as_ref().map(|waiting| waiting.due)).min();
+        if self.workers.is_busy() {
+            return Some(PROGRESS);
+        }
+        due.map(|due| due.saturating_duration_since(std::time::Instant::now()))
     }
 
     pub fn say(&mut self, text: impl AsRef<str>) {

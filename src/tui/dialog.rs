@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use fuzzy_matcher::FuzzyMatcher;
@@ -11,6 +12,11 @@ use super::app::{App, Done};
 use super::scroll::Scroll;
 use crate::document::Document;
 
+/// Keys that follow one another more quickly than this were typed without a look at the screen.
+const PAUSE: Duration = Duration::from_millis(350);
+
+/// Its key, its words and what it does.
+pub(super) type Answer = (char, String, Callback);
 pub(super) type Callback = Rc<dyn Fn(&mut App) -> Done>;
 type Submit = Rc<dyn Fn(&mut App, &str) -> Done>;
 
@@ -21,9 +27,16 @@ pub(super) fn callback(action: impl Fn(&mut App) -> Done + 'static) -> Callback 
 pub(super) enum Dialog {
     Help(Scroll),
     Prompt(Prompt),
-    /// A question, and for each answer its key, its words and what it does.
-    Question(String, Vec<(char, String, Callback)>),
+    Question(String, Vec<Answer>),
     Picker(Picker),
+}
+
+/// A dialog that the user may not expect. It opens only if the keys rest until it is due.
+pub(super) struct Waiting {
+    pub due: Instant,
+    dialog: Dialog,
+    /// What to say if typing goes on instead.
+    notice: String,
 }
 
 pub(super) struct Prompt {
@@ -161,7 +174,7 @@ impl App {
         }))
     }
 
-    pub fn ask(&mut self, question: String, answers: Vec<(char, String, Callback)>) -> Done {
+    pub fn ask(&mut self, question: String, answers: Vec<Answer>) -> Done {
         self.open(Dialog::Question(question, answers))
     }
 
@@ -172,6 +185,23 @@ impl App {
     pub fn open(&mut self, dialog: Dialog) -> Done {
         self.dialog = Some(dialog);
         Ok(())
+    }
+
+    pub fn open_in_a_pause(&mut self, dialog: Dialog, notice: &str) {
+        self.waiting = Some(Waiting { due: Instant::now() + PAUSE, dialog, notice: notice.to_owned() });
+    }
+
+    pub fn open_what_is_due(&mut self, now: Instant) {
+        if let Some(waiting) = self.waiting.take_if(|waiting| waiting.due <= now) {
+            (self.dialog, self.message) = (Some(waiting.dialog), None);
+        }
+    }
+
+    /// Drops a dialog that has not opened yet, because more has been typed.
+    pub fn withdraw_waiting(&mut self) {
+        if let Some(waiting) = self.waiting.take() {
+            self.report(Err(waiting.notice));
+        }
     }
 
     pub fn key_in_dialog(&mut self, dialog: Dialog, key: KeyEvent) -> Done {
@@ -197,10 +227,12 @@ impl App {
                 edit_line(&mut prompt.text, key);
                 self.open(Dialog::Prompt(prompt))
             }
-            Dialog::Question(question, answers) => {
-                match answers.iter().find(|(letter, ..)| key.code == KeyCode::Char(*letter)) {
+            Dialog::Question(_, answers) => {
+                let is_plain = key.modifiers.is_empty();
+                match answers.iter().find(|(letter, ..)| is_plain && key.code == KeyCode::Char(*letter)) {
                     Some((_, _, answer)) => answer(self),
-                    None => self.ask(question, answers),
+                    // The key was meant for something else, and so are those that follow it.
+                    None => self.press(key),
                 }
             }
             Dialog::Picker(picker) => self.key_in_picker(picker, key),

@@ -1,22 +1,63 @@
 //! Editing in the source pane. The text area is only the buffer: the source pane draws it.
 
+use std::sync::Arc;
+
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui_textarea::{CursorMove, DataCursor, TextArea};
 
 use super::app::{App, Done, Pane};
 
+/// How many reloads undo can take back.
+const RELOADS_KEPT: usize = 100;
+
 pub(super) struct Editor {
     area: TextArea<'static>,
+    /// The buffers that reloads have replaced, each with its own history; the newest last.
+    earlier: Vec<TextArea<'static>>,
+    /// The reloads that were undone, each with the lines that it had replaced.
+    later: Vec<(Vec<String>, TextArea<'static>)>,
     /// It outlives a spell of editing, so that undo reaches back into earlier ones.
     pub is_active: bool,
 }
 
+fn buffer(text: &str) -> TextArea<'static> {
+    let mut area = TextArea::new(text.split('\n').map(str::to_owned).collect());
+    area.set_max_histories(100_000);
+    area.set_tab_length(2);
+    area
+}
+
 impl Editor {
     fn new(text: &str) -> Editor {
-        let mut area = TextArea::new(text.split('\n').map(str::to_owned).collect());
-        area.set_max_histories(100_000);
-        area.set_tab_length(2);
-        Editor { area, is_active: true }
+        Editor { area: buffer(text), earlier: Vec::new(), later: Vec::new(), is_active: false }
+    }
+
+    /// Puts another text in the place of this one, as one step that undo takes back.
+    fn replace(&mut self, text: &str) {
+        let (row, byte) = self.cursor();
+        self.earlier.push(std::mem::replace(&mut self.area, buffer(text)));
+        if self.earlier.len() > RELOADS_KEPT {
+            self.earlier.remove(0);
+        }
+        self.later.clear();
+        self.move_to(row, byte);
+    }
+
+    fn undo(&mut self) -> bool {
+        if self.area.undo() {
+            return true;
+        }
+        let Some(earlier) = self.earlier.pop() else { return false };
+        self.later.push((earlier.lines().to_vec(), std::mem::replace(&mut self.area, earlier)));
+        true
+    }
+
+    fn redo(&mut self) -> bool {
+        let Some((_, later)) = self.later.pop_if(|(replaced, _)| replaced == self.area.lines()) else {
+            return self.area.redo();
+        };
+        self.earlier.push(std::mem::replace(&mut self.area, later));
+        true
     }
 
     pub fn lines(&self) -> &[String] {
@@ -99,7 +140,18 @@ impl App {
         if self.file.as_ref().is_some_and(|file| file.is_unsaved()) {
             self.say("the text is not saved; Ctrl-S saves it");
         }
+        self.offer_reload();
         Ok(())
+    }
+
+    /// Changes the whole text, in a way that undo takes back.
+    pub fn replace_text(&mut self, text: Arc<str>) {
+        let Some(file) = &mut self.file else { return };
+        if file.text != text {
+            self.editor.get_or_insert_with(|| Editor::new(&file.text)).replace(&text);
+        }
+        file.text = text;
+        self.parse();
     }
 
     /// Applies an edit that says whether it changed the text, and lets the other panes follow.
@@ -132,11 +184,11 @@ impl App {
     }
 
     pub fn undo(&mut self) -> Done {
-        self.edit(|editor| editor.area.undo()).then_some(()).ok_or_else(|| "there is nothing to undo".to_owned())
+        self.edit(Editor::undo).then_some(()).ok_or_else(|| "there is nothing to undo".to_owned())
     }
 
     pub fn redo(&mut self) -> Done {
-        self.edit(|editor| editor.area.redo()).then_some(()).ok_or_else(|| "there is nothing to redo".to_owned())
+        self.edit(Editor::redo).then_some(()).ok_or_else(|| "there is nothing to redo".to_owned())
     }
 
     pub fn select_at_cursor(&mut self) {

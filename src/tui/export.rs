@@ -1,5 +1,6 @@
 //! Exporting what is shown: to a file, or through the terminal to the clipboard.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::app::{App, Done, Pane, Request, View};
@@ -24,14 +25,18 @@ impl App {
     pub fn stem(&self) -> String {
         self.file
             .as_ref()
-            .and_then(|file| std::path::Path::new(&file.name).file_stem())
+            .and_then(|file| Path::new(&file.name).file_stem())
             .map_or_else(String::new, |stem| stem.to_string_lossy().replace(' ', "-"))
     }
 
     pub fn write_out(&mut self, suggestion: &str, text: String) -> Done {
-        self.ask_for_path("Write to", suggestion, move |app, path| {
-            files::save(path, text.as_bytes()).map(|()| app.say(format!("wrote {}", files::name(path))))
-        })
+        self.ask_for_path("Write to", suggestion, move |app, path| app.write_text(path, &text))
+    }
+
+    fn write_text(&mut self, path: &Path, text: &str) -> Done {
+        files::save(path, text.as_bytes())?;
+        self.say(format!("wrote {}", files::name(path)));
+        Ok(())
     }
 
     fn copy(&mut self, text: String, what: &str) -> Done {
@@ -132,22 +137,32 @@ impl App {
         self.pick("Export", items)
     }
 
+    /// Asks where the export goes before it is made: a question that came later could take other keys.
     fn deliver(&mut self, format: Format, make: Make) -> Done {
+        let make_for_file = Arc::clone(&make);
+        let to_file = callback(move |app| {
+            let make = Arc::clone(&make_for_file);
+            app.ask_for_path("Write to", &format!("{}.{}", app.stem(), format.extension()), move |app, path| {
+                let path = path.to_owned();
+                app.make_then(Arc::clone(&make), move |app, text| app.write_text(&path, &format.for_file(text)))
+            })
+        });
+        let to_clipboard =
+            callback(move |app| app.make_then(Arc::clone(&make), move |app, text| app.copy(text, format.name())));
+        let answers = vec![('f', "to a file".to_owned(), to_file), ('c', "to the clipboard".to_owned(), to_clipboard)];
+        self.ask(format!("Export as {}:", format.name()), answers)
+    }
+
+    fn make_then(&mut self, make: Make, then: impl FnOnce(&mut App, String) -> Done + Send + 'static) -> Done {
+        if self.workers.running(Lane::Export).is_some() {
+            return Err("the last export is still being made".to_owned());
+        }
+        self.say("exporting…");
         self.workers.start(Lane::Export, move |reporter| {
             let made = make();
             reporter.report(move |app| {
-                let asked = made.and_then(|text| {
-                    let (name, copy) = (format!("{}.{}", app.stem(), format.extension()), text.clone());
-                    let to_file =
-                        ('f', "to a file".to_owned(), callback(move |app| app.write_out(&name, text.clone())));
-                    let to_clipboard = (
-                        'c',
-                        "to the clipboard".to_owned(),
-                        callback(move |app| app.copy(copy.clone(), format.name())),
-                    );
-                    app.ask(format!("Export as {}:", format.name()), vec![to_file, to_clipboard])
-                });
-                app.report(asked);
+                let done = made.and_then(|text| then(app, text));
+                app.report(done);
             });
         });
         Ok(())

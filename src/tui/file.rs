@@ -1,13 +1,13 @@
-//! The open file: reading it, following it on disk, and saving it. Typed text is never dropped unasked.
+//! The open file: reading it and saving it. Typed text is never dropped unasked.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::app::{App, Done, GraphPane, Request, Selection, View};
-use super::dialog::{Callback, callback};
+use super::dialog::{Callback, Dialog, callback};
 use super::solving::Results;
-use super::worker::{Lane, Message};
+use super::worker::Lane;
 use crate::document::Document;
 use crate::files::{self, Watcher};
 use crate::flow::{Label, Program};
@@ -21,13 +21,19 @@ pub(super) struct OpenFile {
     pub path: Option<PathBuf>,
     pub text: Arc<str>,
     /// The text as it was read or saved.
-    stored: Arc<str>,
-    /// A text on disk that the user has been asked about, and chose not to take.
-    declined: Option<String>,
-    encoding: Encoding,
+    pub stored: Arc<str>,
+    /// The file has changed on disk, and was not read again because text is unsaved.
+    pub conflict: Option<Conflict>,
+    pub encoding: Encoding,
     /// The flags of its first line, as they were last applied.
     first_line: Option<String>,
-    watcher: Option<Watcher>,
+    pub watcher: Option<Watcher>,
+}
+
+pub(super) struct Conflict {
+    pub on_disk: String,
+    /// The user has been asked, and chose not to take that text.
+    pub is_declined: bool,
 }
 
 impl OpenFile {
@@ -46,6 +52,14 @@ impl App {
         Ok(())
     }
 
+    /// An empty editor, for a file that the first save creates.
+    pub fn open_new(&mut self, path: &Path) -> Done {
+        self.open_text(&files::name(path), "", Encoding::default());
+        self.attach(path);
+        self.say(format!("{} is a new file: type a program, and Ctrl-S creates it", files::name(path)));
+        self.start_editing()
+    }
+
     pub fn open_text(&mut self, name: &str, text: &str, encoding: Encoding) {
         let text: Arc<str> = text.into();
         let file = OpenFile {
@@ -53,7 +67,7 @@ impl App {
             path: None,
             stored: Arc::clone(&text),
             text,
-            declined: None,
+            conflict: None,
             encoding,
             first_line: None,
             watcher: None,
@@ -68,9 +82,9 @@ impl App {
     }
 
     fn attach(&mut self, path: &Path) {
-        let (Some(file), messages) = (&mut self.file, self.workers.messages.clone()) else { return };
+        let Some(file) = &mut self.file else { return };
         (file.name, file.path) = (files::name(path), Some(path.to_owned()));
-        file.watcher = Watcher::new(path, move || drop(messages.send(Message::FileChanged)));
+        self.watch_files();
     }
 
     fn forget_program(&mut self) {
@@ -95,6 +109,7 @@ impl App {
 
     fn take_document(&mut self, document: Arc<Document>) {
         self.workers.discard(self.document.replace(Arc::clone(&document)));
+        self.watch_files();
         let (Ok(program), Some(file)) = (&document.program, &mut self.file) else { return self.source_scroll.follow() };
         let first_line = Overrides::first_line(&document.source.text).unwrap_or_default();
         if file.first_line.replace(first_line.to_owned()).as_deref() != Some(first_line) {
@@ -120,16 +135,18 @@ impl App {
             app.revert();
             then(app)
         });
-        self.ask(
-            question,
-            vec![('s', format!("save, then {verb}"), save), ('d', format!("discard it and {verb}"), discard)],
-        )
+        let answers = vec![('s', format!("save, then {verb}"), save), ('d', format!("discard it and {verb}"), discard)];
+        if self.is_editing() {
+            self.open_in_a_pause(Dialog::Question(question, answers), "the text is not saved; Ctrl-S saves it");
+            return Ok(());
+        }
+        self.ask(question, answers)
     }
 
     fn revert(&mut self) {
-        self.file.iter_mut().for_each(|file| file.text = Arc::clone(&file.stored));
-        self.editor = None;
-        self.parse();
+        if let Some(file) = &self.file {
+            self.replace_text(Arc::clone(&file.stored));
+        }
     }
 
     pub fn quit(&mut self) -> Done {
@@ -142,17 +159,32 @@ impl App {
 
     fn save_then(&mut self, then: Callback) -> Done {
         let file = self.file.as_ref().ok_or("there is no file to save")?;
-        let Some(path) = file.path.clone() else { return self.save_as(then) };
+        let Some(path) = file.path.clone() else {
+            self.save_as(then)?;
+            if self.is_editing()
+                && let Some(prompt) = self.dialog.take()
+            {
+                self.open_in_a_pause(prompt, "not saved: the text needs a name, and Ctrl-O asks for one");
+            }
+            return Ok(());
+        };
         let on_disk = files::load(&path).map(|(text, _)| text);
-        if !path.exists() || on_disk.is_ok_and(|text| text == *file.stored) {
+        if !path.exists() || on_disk.is_ok_and(|text| text == *file.stored || text == *file.text) {
             return self.write(&path, &then);
         }
         let (question, elsewhere) = (format!("{} has changed on disk since it was read.", file.name), Rc::clone(&then));
-        let answers = vec![
+        let mut answers = vec![
             ('o', "overwrite it".to_owned(), callback(move |app| app.write(&path, &then))),
             ('a', "save under another name".to_owned(), callback(move |app| app.save_as(Rc::clone(&elsewhere)))),
         ];
-        self.ask(question, answers)
+        if !self.is_editing() {
+            answers.push(super::disk::reload_answer());
+        }
+        self.open_in_a_pause(
+            Dialog::Question(question, answers),
+            "not saved: the file changed on disk; Ctrl-S asks again",
+        );
+        Ok(())
     }
 
     pub fn save_as(&mut self, then: Callback) -> Done {
@@ -173,16 +205,19 @@ impl App {
     ) -> Done {
         let write = Rc::new(write);
         self.prompt(title, suggestion, move |app, text| {
-            let (path, write) = (PathBuf::from(text.trim()), Rc::clone(&write));
+            let (path, write) = (files::typed_path(text.trim())?, Rc::clone(&write));
             if text.trim().is_empty() {
                 return Err("expected the name of a file".to_owned());
             } else if path.symlink_metadata().is_err() {
                 return write(app, &path);
             }
-            app.ask(
-                format!("{} exists.", files::name(&path)),
-                vec![('o', "overwrite it".to_owned(), callback(move |app| write(app, &path)))],
-            )
+            let name = files::name(&path);
+            let answers = vec![('o', "overwrite it".to_owned(), callback(move |app| write(app, &path)))];
+            app.open_in_a_pause(
+                Dialog::Question(format!("{name} exists."), answers),
+                &format!("not written: {name} exists"),
+            );
+            Ok(())
         })
     }
 
@@ -196,47 +231,14 @@ impl App {
         bytes
             .and_then(|bytes| files::save(path, &bytes))
             .map_err(|error| format!("{error}; the text is kept, and Ctrl-O saves it elsewhere"))?;
-        (file.stored, file.declined, file.encoding) = (Arc::clone(&file.text), None, encoding);
+        (file.stored, file.conflict, file.encoding) = (Arc::clone(&file.text), None, encoding);
         self.attach(path);
+        if !is_same {
+            // Its includes are looked for beside the new name.
+            self.parse();
+        }
         self.say(format!("saved {}", files::name(path)));
         then(self)
-    }
-
-    pub fn check_disk(&mut self) {
-        let Some((file, path)) = self.file.as_mut().and_then(|file| file.path.clone().map(|path| (file, path))) else {
-            return;
-        };
-        let (text, encoding) = match files::load(&path) {
-            Ok(found) => found,
-            Err(error) => return self.report(Err(format!("{error}; the text here is kept"))),
-        };
-        if text == *file.stored || file.declined.as_ref() == Some(&text) {
-            return;
-        } else if !file.is_unsaved() || text == *file.text {
-            return self.reload(&text, encoding);
-        }
-        file.declined = Some(text);
-        let question = format!("{} has changed on disk, and you have unsaved text.", file.name);
-        let reload = callback(move |app| files::load(&path).map(|(text, encoding)| app.reload(&text, encoding)));
-        let asked = self.ask(
-            question,
-            vec![
-                ('k', "keep my text".to_owned(), callback(|_| Ok(()))),
-                ('r', "reload, and discard my text".to_owned(), reload),
-            ],
-        );
-        self.report(asked);
-    }
-
-    fn reload(&mut self, text: &str, encoding: Encoding) {
-        let Some(file) = &mut self.file else { return };
-        (file.stored, file.encoding, file.declined) = (text.into(), encoding, None);
-        let cursor = self.editor.as_ref().filter(|editor| editor.is_active).map(|editor| editor.cursor());
-        self.revert();
-        if let Some((line, byte)) = cursor.filter(|_| self.start_editing().is_ok()) {
-            self.place_cursor(line, byte);
-        }
-        self.say("reloaded: the file changed on disk");
     }
 
     pub fn edit_outside(&mut self) -> Done {

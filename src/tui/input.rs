@@ -33,13 +33,14 @@ impl App {
         self.report(done);
     }
 
-    fn press(&mut self, mut key: KeyEvent) -> Done {
+    pub fn press(&mut self, mut key: KeyEvent) -> Done {
         // Esc and a quick next key arrive as that key with Alt.
         if key.modifiers.difference(KeyModifiers::SHIFT) == KeyModifiers::ALT && matches!(key.code, KeyCode::Char(_)) {
             self.handle(Event::Key(KeyCode::Esc.into()));
             key.modifiers.remove(KeyModifiers::ALT);
         }
         self.message = None;
+        self.withdraw_waiting();
         let name = key_name(key);
         if let Some(dialog) = self.dialog.take_if(|_| name != "Ctrl-Z") {
             return self.key_in_dialog(dialog, key);
@@ -53,6 +54,9 @@ impl App {
     }
 
     fn take_paste(&mut self, text: &str) -> Done {
+        self.withdraw_waiting();
+        // A paste is never an answer.
+        self.dialog.take_if(|dialog| matches!(dialog, Dialog::Question(..)));
         if self.dialog.is_some() {
             self.paste_in_dialog(text);
         } else if self.is_editing() {

@@ -4,6 +4,7 @@
 mod actions;
 mod app;
 mod dialog;
+mod disk;
 mod draw;
 mod editor;
 mod export;
@@ -13,10 +14,13 @@ mod gallery;
 mod input;
 mod inquiry;
 mod navigate;
+mod outside;
 mod pages;
 mod pickers;
 mod running;
 mod scroll;
+#[cfg(unix)]
+mod signals;
 mod solving;
 mod terminal;
 #[cfg(test)]
@@ -31,7 +35,7 @@ use std::time::{Duration, Instant};
 use self::app::{App, Request};
 use self::terminal::Terminal;
 use self::theme::Depth;
-use self::worker::Message;
+use self::worker::{Lane, Message};
 use crate::analysis::Catalog;
 use crate::report::notation::Notation;
 use crate::settings::Overrides;
@@ -54,6 +58,12 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn explore(catalog: Catalog, options: Options) -> Result<(), String> {
+    if std::env::var_os("TERM").is_some_and(|kind| kind == "dumb") {
+        return Err(
+            "the explorer must move the cursor, which TERM=dumb rules out; `whilescope analyze FILE` prints the facts"
+                .to_owned(),
+        );
+    }
     std::thread::spawn(|| prepare_highlights(Language::While));
     let (sender, messages) = std::sync::mpsc::channel();
     // Declared first and so dropped last: what it says of rescued text must reach the normal screen.
@@ -63,6 +73,8 @@ pub(crate) fn explore(catalog: Catalog, options: Options) -> Result<(), String> 
     let outcome = run(&mut app, &mut terminal, &messages);
     drop(terminal);
     app.close();
+    #[cfg(unix)]
+    signals::die_if_told_to();
     // Freeing a large program's results would only delay the prompt.
     std::mem::forget(app);
     outcome.map_err(|error| format!("the terminal failed: {error}"))
@@ -73,17 +85,27 @@ fn run(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message>) -> 
         settle(app, messages);
         while let Some(request) = app.requests.pop_front() {
             match request {
-                Request::Quit => return Ok(()),
-                Request::Suspend => terminal.suspend()?,
+                Request::Quit => {
+                    finish_export(app, messages);
+                    return Ok(());
+                }
+                Request::End => return Err(std::io::Error::other("it gives no more input")),
+                #[cfg(unix)]
+                Request::Suspend => terminal.lend(signals::stop_job)??,
+                #[cfg(not(unix))]
+                Request::Suspend => app.say("this system cannot suspend a program"),
+                #[cfg(unix)]
+                Request::Stop => terminal.lend(signals::stop_process)??,
                 Request::Mouse(on) => terminal.set_mouse(on)?,
                 Request::Redraw => terminal.clear()?,
                 Request::Copy(text) => terminal.copy(&text)?,
                 Request::Edit(path) => {
-                    let outcome = terminal.lend(|| terminal::run_editor(&path))?;
+                    let outcome = terminal.lend(|| outside::run_editor(&path))?;
                     app.back_from_editor(outcome);
                 }
             }
         }
+        app.open_what_is_due(Instant::now());
         terminal.draw(|frame| draw::screen(frame, app))?;
         terminal.read_on(std::mem::take(&mut app.has_taken_input));
         match app
@@ -92,6 +114,17 @@ fn run(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message>) -> 
         {
             Ok(message) => app.receive(message),
             Err(_) => app.tick(),
+        }
+    }
+}
+
+/// An export that was asked for is written, however soon the user quits.
+fn finish_export(app: &mut App, messages: &Receiver<Message>) {
+    while app.workers.running(Lane::Export).is_some() {
+        match messages.recv() {
+            Ok(Message::Request(Request::End)) | Err(_) => return,
+            Ok(Message::Input(_)) => {}
+            Ok(message) => app.receive(message),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Takes the terminal, and gives it back: on quit, error, panic, signal and Ctrl-Z, and for an editor.
 
 use std::io::{self, BufWriter, Stdout};
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
@@ -16,6 +15,7 @@ use super::app::Request;
 use super::worker::Message;
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+static HAS_MOUSE: AtomicBool = AtomicBool::new(false);
 
 pub(super) struct Terminal {
     screen: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
@@ -27,8 +27,20 @@ pub(super) struct Terminal {
 /// The one routine that gives the terminal back. It may be called twice, from any thread.
 fn give_back() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
-        drop(execute!(io::stdout(), DisableMouseCapture, DisableBracketedPaste, LeaveAlternateScreen, cursor::Show));
+        // One by one, since a step that fails must not hold up the others.
+        drop(capture_mouse(false));
+        drop(execute!(io::stdout(), DisableBracketedPaste));
+        drop(execute!(io::stdout(), LeaveAlternateScreen, cursor::Show));
         drop(disable_raw_mode());
+    }
+}
+
+/// Only a change is sent: on Windows, turning off a capture that was never on is an error.
+fn capture_mouse(on: bool) -> io::Result<()> {
+    match (HAS_MOUSE.swap(on, Ordering::SeqCst), on) {
+        (false, true) => execute!(io::stdout(), EnableMouseCapture),
+        (true, false) => execute!(io::stdout(), DisableMouseCapture),
+        _ => Ok(()),
     }
 }
 
@@ -43,7 +55,7 @@ impl Terminal {
         let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
         let mut terminal = Terminal { screen, mouse, go_on };
         #[cfg(unix)]
-        forward_signals(messages.clone())?;
+        super::signals::forward(messages.clone(), || !IS_TAKEN.load(Ordering::SeqCst))?;
         terminal.enter()?;
         std::thread::spawn(move || {
             while let Ok(events) = read_events() {
@@ -51,7 +63,7 @@ impl Terminal {
                     return;
                 }
             }
-            drop(messages.send(Message::Request(Request::Quit)));
+            drop(messages.send(Message::Request(Request::End)));
         });
         Ok(terminal)
     }
@@ -59,7 +71,9 @@ impl Terminal {
     fn enter(&mut self) -> io::Result<()> {
         enable_raw_mode()?;
         IS_TAKEN.store(true, Ordering::SeqCst);
-        execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
+        execute!(io::stdout(), EnterAlternateScreen)?;
+        // An old Windows console lacks this, and then a paste arrives as keys.
+        drop(execute!(io::stdout(), EnableBracketedPaste));
         self.set_mouse(self.mouse)?;
         self.clear()
     }
@@ -83,7 +97,7 @@ impl Terminal {
 
     pub fn set_mouse(&mut self, on: bool) -> io::Result<()> {
         self.mouse = on;
-        if on { execute!(io::stdout(), EnableMouseCapture) } else { execute!(io::stdout(), DisableMouseCapture) }
+        capture_mouse(on)
     }
 
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
@@ -94,13 +108,12 @@ impl Terminal {
     pub fn lend<T>(&mut self, borrower: impl FnOnce() -> T) -> io::Result<T> {
         give_back();
         let result = borrower();
-        self.enter().map(|()| result)
-    }
-
-    pub fn suspend(&mut self) -> io::Result<()> {
+        // A job that is killed while it is suspended would stop again if it took the terminal.
         #[cfg(unix)]
-        self.lend(|| signal_hook::low_level::raise(signal_hook::consts::SIGSTOP))??;
-        Ok(())
+        if super::signals::is_ending() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        self.enter().map(|()| result)
     }
 }
 
@@ -117,44 +130,4 @@ fn read_events() -> io::Result<Vec<event::Event>> {
         events.push(event::read()?);
     }
     Ok(events)
-}
-
-#[cfg(unix)]
-fn forward_signals(messages: Sender<Message>) -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
-    std::thread::spawn(move || {
-        for signal in &mut signals {
-            // While an editor has the terminal, the signals from its keys are the editor's.
-            let is_lent = !IS_TAKEN.load(Ordering::SeqCst);
-            let request = match signal {
-                SIGTSTP if is_lent => {
-                    drop(signal_hook::low_level::raise(signal_hook::consts::SIGSTOP));
-                    continue;
-                }
-                SIGINT | SIGQUIT if is_lent => continue,
-                SIGTSTP => Request::Suspend,
-                _ => Request::Quit,
-            };
-            drop(messages.send(Message::Request(request)));
-        }
-    });
-    Ok(())
-}
-
-pub(super) fn run_editor(path: &Path) -> Result<(), String> {
-    let chosen = ["VISUAL", "EDITOR"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok())
-        .find(|command| !command.trim().is_empty());
-    let command = chosen.ok_or("set $VISUAL or $EDITOR to choose an editor; `e` edits here")?;
-    let words = shlex::split(&command).unwrap_or_default();
-    let (program, arguments) =
-        words.split_first().ok_or_else(|| format!("cannot make sense of the editor `{command}`"))?;
-    // A name that begins with a dash must not pass for a flag.
-    let status = std::process::Command::new(program).args(arguments).arg(Path::new(".").join(path)).status();
-    match status.map_err(|error| format!("cannot start `{program}`: {error}"))? {
-        status if status.success() => Ok(()),
-        status => Err(format!("`{program}` failed with {status}")),
-    }
 }

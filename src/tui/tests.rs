@@ -257,6 +257,20 @@ fn a_theme_colours_the_whole_screen_at_any_depth() {
 }
 
 #[test]
+fn a_translucent_colour_is_blended_over_the_ground() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let colours = [("background", "#202020"), ("foreground", "#FFFFFF80"), ("selection", "#FF000020")]
+        .map(|(key, colour)| format!("<key>{key}</key><string>{colour}</string>"))
+        .concat();
+    let settings = format!("<array><dict><key>settings</key><dict>{colours}</dict></dict></array>");
+    std::fs::write(&file, format!("<plist><dict><key>settings</key>{settings}</dict></plist>")).unwrap();
+    let theme = theme::Theme::load(file.path().to_str().unwrap(), Depth::True).unwrap();
+    assert_eq!([theme.base.fg, theme.selection.bg], [Some(Color::Rgb(144, 144, 144)), Some(Color::Rgb(60, 28, 28))]);
+    let terminal = theme::Theme::load("terminal", Depth::True).unwrap();
+    assert_eq!([terminal.base.bg, terminal.capture("keyword").fg], [Some(Color::Reset), Some(Color::Magenta)]);
+}
+
+#[test]
 fn control_characters_never_reach_the_screen_and_wide_ones_line_up() {
     let screen = Harness::with(Options::default(), Depth::True, SMALL)
         .open("a\x1b[2J.while", "\t数 := 1; // \x1b[31m\x07\u{9b}\nprint \"\x1b]0;x\"")

@@ -68,21 +68,40 @@ impl Depth {
         }
     }
 
-    fn colour(self, highlighting::Color { r, g, b, a }: highlighting::Color) -> Color {
+    /// The nearest colour that the terminal has.
+    fn nearest(self, colour: Color) -> Color {
+        let Color::Rgb(r, g, b) = colour else { return if self == Depth::None { Color::Reset } else { colour } };
         let (most, least) = (r.max(g).max(b), r.min(g).min(b));
         let cube = |channel: u8| if channel < 48 { 0 } else { (channel.max(75) - 35) / 40 };
-        match (self, a) {
-            (Depth::None, _) | (_, 1) => Color::Reset,
-            (_, 0) => ansi(r),
-            (Depth::True, _) => Color::Rgb(r, g, b),
-            (Depth::Indexed, _) if most - least < 20 && (8..239).contains(&g) => Color::Indexed(232 + (g - 8) / 10),
-            (Depth::Indexed, _) => Color::Indexed(16 + 36 * cube(r) + 6 * cube(g) + cube(b)),
-            (Depth::Sixteen, _) if most - least < 40 => ansi([0, 8, 7, 15][usize::from(g / 64)]),
-            (Depth::Sixteen, _) => {
+        match self {
+            Depth::None => Color::Reset,
+            Depth::True => Color::Rgb(r, g, b),
+            Depth::Indexed if most - least < 20 && (8..239).contains(&g) => Color::Indexed(232 + (g - 8) / 10),
+            Depth::Indexed => Color::Indexed(16 + 36 * cube(r) + 6 * cube(g) + cube(b)),
+            Depth::Sixteen if most - least < 40 => ansi([0, 8, 7, 15][usize::from(g / 64)]),
+            Depth::Sixteen => {
                 let bit = |channel: u8| u8::from(channel - least > (most - least) / 2);
                 ansi(bit(r) | bit(g) << 1 | bit(b) << 2 | u8::from(most > 200) << 3)
             }
         }
+    }
+}
+
+/// A theme's colour as it looks on a ground. By a convention of terminal themes, `#NN000000` is
+/// colour NN of the terminal's palette, and an alpha of 01 is its default colour.
+fn seen_on(ground: Color, highlighting::Color { r, g, b, a }: highlighting::Color) -> Color {
+    let blend = |over: u8, under: u8| {
+        ((u32::from(over) * u32::from(a) + u32::from(under) * u32::from(255 - a) + 127) / 255) as u8
+    };
+    match (ground, [r, g, b, a]) {
+        (_, [.., 1]) => Color::Reset,
+        // On a ground of the theme's own, this is the usual way to write "clear".
+        (Color::Rgb(..), [0, 0, 0, 0]) => ground,
+        (_, [index, 0, 0, 0]) => ansi(index),
+        (Color::Rgb(red, green, blue), _) => Color::Rgb(blend(r, red), blend(g, green), blend(b, blue)),
+        // The terminal's own ground is unknown, so a colour either shows or does not.
+        (_, [.., 0..128]) => Color::Reset,
+        _ => Color::Rgb(r, g, b),
     }
 }
 
@@ -129,9 +148,12 @@ impl Theme {
         };
         let theme = ThemeSet::load_from_reader(&mut Cursor::new(bytes))
             .map_err(|error| format!("--theme: {name} is no .tmTheme file: {error}"))?;
-        let colour = |colour: Option<highlighting::Color>| colour.map_or(Color::Reset, |colour| depth.colour(colour));
+        let background = theme.settings.background.map_or(Color::Reset, |colour| seen_on(Color::Reset, colour));
+        let colour = |colour: Option<highlighting::Color>| {
+            colour.map_or(Color::Reset, |colour| depth.nearest(seen_on(background, colour)))
+        };
         let (text, ground, highlighter) =
-            (colour(theme.settings.foreground), colour(theme.settings.background), Highlighter::new(&theme));
+            (colour(theme.settings.foreground), depth.nearest(background), Highlighter::new(&theme));
         let lookup = |scope: &str| {
             let found = highlighter.style_mod_for_stack(&[Scope::from_str(scope).ok()?]);
             // With few colours, one may fall on that of the ground.

@@ -19,9 +19,19 @@ pub struct Pty {
 }
 
 impl Pty {
-    pub fn start(folder: &Path, arguments: &[&str], (cols, rows): (u16, u16), environment: &[(&str, &str)]) -> Pty {
+    pub fn start(folder: &Path, arguments: &[&str], size: (u16, u16), environment: &[(&str, &str)]) -> Pty {
+        Pty::start_program(super::BINARY, folder, arguments, size, environment)
+    }
+
+    pub fn start_program(
+        program: &str,
+        folder: &Path,
+        arguments: &[&str],
+        (cols, rows): (u16, u16),
+        environment: &[(&str, &str)],
+    ) -> Pty {
         let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(super::BINARY);
+        let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(folder);
         ["VISUAL", "EDITOR", "NO_COLOR"].iter().for_each(|name| command.env_remove(name));
@@ -79,6 +89,11 @@ impl Pty {
     pub fn signal(&self, name: &str) {
         let script = format!("kill -{name} {}", self.child.process_id().unwrap());
         assert!(std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    }
+
+    /// The name of the signal that ended it, if one did.
+    pub fn fatal_signal(&mut self) -> Option<String> {
+        self.child.wait().unwrap().signal().map(str::to_owned)
     }
 
     /// Waits for the end, checks that the terminal is as it was found, and returns the exit status.

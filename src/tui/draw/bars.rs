@@ -34,8 +34,9 @@ pub(super) fn header(buffer: &mut Buffer, area: Rect, app: &App) {
     // The settings come first when room is short.
     let least = if width < 60 { 0 } else { SHORTEST_NAME };
     let name = Line::new(name, Tone::Strong).clipped(width.saturating_sub(settings.width() + 8).max(least));
-    let line =
-        Line::plain(" ").then(name).and(if file.is_unsaved() { " [+]  " } else { "  " }, Tone::Warning).then(settings);
+    let unsaved = if file.is_unsaved() { " [+]" } else { "" };
+    let conflict = if file.conflict.is_some() { " [disk differs]" } else { "" };
+    let line = Line::plain(" ").then(name).and(format!("{unsaved}{conflict}  "), Tone::Warning).then(settings);
     let status = match (&app.results.solution, app.workers.running(Lane::Solve)) {
         (_, Some(control)) if app.results.is_outdated => {
             Line::new(format!("solving… {} ", counted(control.steps() as usize, "step")), Tone::Warning)
