@@ -9,9 +9,6 @@ use std::sync::Arc;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
-/// The size past which an analysis gives a number up.
-const ABSTRACT_BITS: usize = 4096;
-
 /// An integer of any size.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Int(Repr);
@@ -28,6 +25,8 @@ impl Int {
     pub const ZERO: Int = Int(Repr::Small(0));
     /// 1.
     pub const ONE: Int = Int(Repr::Small(1));
+    /// The size past which an analysis gives a number up.
+    pub(crate) const ABSTRACT_BITS: usize = 4096;
 
     fn from_big(big: IBig) -> Self {
         i64::try_from(&big).map_or_else(|_| Int(Repr::Big(Arc::new(big))), Int::from)
@@ -131,7 +130,7 @@ impl Int {
 
     /// Whether an analysis must give this up, so that repeated squaring cannot exhaust the memory.
     pub(crate) fn is_huge(&self) -> bool {
-        matches!(self.0, Repr::Big(_)) && self.bits() > ABSTRACT_BITS
+        matches!(self.0, Repr::Big(_)) && self.bits() > Int::ABSTRACT_BITS
     }
 
     pub(crate) fn from_digits(digits: &str, radix: u32) -> Option<Int> {

@@ -25,9 +25,9 @@ pub enum Operator {
     BitOr,
     /// C's `^`.
     BitXor,
-    /// C's `<<`. The count is taken modulo 128.
+    /// C's `<<`: times a power of two. A negative count shifts the other way.
     ShiftLeft,
-    /// C's `>>`, which rounds down. The count is taken modulo 128.
+    /// C's `>>`, which rounds down. A negative count shifts the other way.
     ShiftRight,
 }
 
@@ -36,9 +36,12 @@ impl Operator {
     pub(crate) const NAMED: [Operator; 5] =
         [Self::BitAnd, Self::BitOr, Self::BitXor, Self::ShiftLeft, Self::ShiftRight];
 
-    /// The result; `None` for a division by zero.
+    /// The result. `None` for a division by zero, and for a shift that would add more than 2²⁴ bits;
+    /// a run does go on after such a shift, so describe its result by ⊤.
     pub fn apply(self, a: &Int, b: &Int) -> Option<Int> {
-        let scale = || Int::power_of_two(b.modulo(&Int::from(128)).to_i64().unwrap_or(0) as usize);
+        if self.bits_shifted_in(a, b) > 1 << 24 {
+            return None;
+        }
         Some(match self {
             Self::Add => a + b,
             Self::Subtract => a - b,
@@ -48,9 +51,19 @@ impl Operator {
             Self::BitAnd => a & b,
             Self::BitOr => a | b,
             Self::BitXor => a ^ b,
-            Self::ShiftLeft => a * &scale(),
-            Self::ShiftRight => a.floor_div(&scale()),
+            Self::ShiftLeft => scaled(a, b),
+            Self::ShiftRight => scaled(a, &-b),
         })
+    }
+
+    /// By how many bits a shift lengthens `a`; 0 for any other operator.
+    pub(crate) fn bits_shifted_in(self, a: &Int, b: &Int) -> u64 {
+        let goes_left = match self {
+            Self::ShiftLeft => !b.is_negative(),
+            Self::ShiftRight => b.is_negative(),
+            _ => false,
+        };
+        if goes_left && !a.is_zero() { b.to_i64().map_or(u64::MAX, i64::unsigned_abs) } else { 0 }
     }
 
     pub(crate) fn divides(self) -> bool {
@@ -76,6 +89,16 @@ impl Operator {
         [Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder]
             .into_iter()
             .find(|op| op.symbol() == symbol)
+    }
+}
+
+/// `number` · 2^`exponent`, rounded down.
+fn scaled(number: &Int, exponent: &Int) -> Int {
+    let count = exponent.to_i64().map_or(usize::MAX, |count| count.unsigned_abs() as usize);
+    if exponent.is_negative() || number.is_zero() {
+        number.floor_div(&Int::power_of_two(count.min(number.bits())))
+    } else {
+        number * &Int::power_of_two(count)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Karr's affine equalities over a few variables, as integer rows in reduced echelon form.
 //! A row (a₀, …, aₙ₋₁, c) says Σ aᵢxᵢ + c = 0. Equal spaces have equal rows.
 
+use super::limit::gives_up;
 use super::{Lattice, replace};
 use crate::int::Int;
 
@@ -67,7 +68,7 @@ impl Affine {
     /// `None` if no integers satisfy the equalities any more, as far as single rows show.
     pub fn add(&mut self, row: Row) -> Option<()> {
         self.span(row);
-        self.rows.retain(|row| !row.iter().any(Int::is_huge));
+        self.rows.retain(|row| !row.iter().any(gives_up));
         let is_solvable = |row: &Row| {
             row.split_last().is_some_and(|(constant, factors)| {
                 constant.modulo(&factors.iter().fold(Int::ZERO, |divisor, factor| divisor.gcd(factor))).is_zero()
@@ -79,7 +80,7 @@ impl Affine {
     fn respan(&mut self, rows: impl IntoIterator<Item = Row>) {
         self.rows.clear();
         rows.into_iter().for_each(|row| self.span(row));
-        self.rows.retain(|row| !row.iter().any(Int::is_huge));
+        self.rows.retain(|row| !row.iter().any(gives_up));
     }
 
     pub fn forget(&mut self, variable: usize) {

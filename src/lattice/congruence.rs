@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::limit::{gives_up, gives_up_result};
 use super::{Interval, Lattice, Numbers, Value, replace};
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};
@@ -16,7 +17,7 @@ pub(crate) struct Congruence {
 impl Congruence {
     fn new(modulus: &Int, residue: &Int) -> Congruence {
         let residue = residue.modulo(modulus);
-        if modulus.is_huge() || residue.is_huge() {
+        if gives_up(modulus) || gives_up(&residue) {
             Self::top()
         } else {
             Congruence { modulus: modulus.abs(), residue }
@@ -61,6 +62,7 @@ impl Value for Congruence {
     fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
         let (Congruence { modulus: a, residue: b }, Congruence { modulus: c, residue: d }) = (self, right);
         Some(match (operator, self.single(), right.single()) {
+            (_, Some(left), Some(right)) if gives_up_result(operator, left, right) => Self::top(),
             (_, Some(left), Some(right)) => Self::constant(&operator.apply(left, right)?),
             (Operator::Add, ..) => Congruence::new(&a.gcd(c), &(b + d)),
             (Operator::Subtract, ..) => Congruence::new(&a.gcd(c), &(b - d)),
@@ -73,7 +75,9 @@ impl Value for Congruence {
             (Operator::Divide | Operator::Remainder, Some(zero), _) if zero.is_zero() => self.clone(),
             // A remainder is the dividend less a multiple of the divisor.
             (Operator::Remainder, ..) => Congruence::new(&a.gcd(c).gcd(d), b),
-            (Operator::ShiftLeft, _, Some(count)) => {
+            (Operator::ShiftLeft, _, Some(count))
+                if !count.is_negative() && !gives_up_result(operator, &Int::ONE, count) =>
+            {
                 return self.arithmetic(Operator::Multiply, &Self::constant(&operator.apply(&Int::ONE, count)?));
             }
             _ => Self::top(),

@@ -8,6 +8,7 @@
 
 use std::fmt;
 
+use super::limit::{gives_up, gives_up_result};
 use super::{Lattice, Numbers, Value, replace};
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};
@@ -28,12 +29,13 @@ impl Value for Constant {
     }
 
     fn constant(number: &Int) -> Self {
-        Constant((!number.is_huge()).then(|| number.clone()))
+        Constant((!gives_up(number)).then(|| number.clone()))
     }
 
     /// As in the courses, an unknown operand gives an unknown result, even in `0 * x`.
     fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
         match (&self.0, &right.0) {
+            (Some(a), Some(b)) if gives_up_result(operator, a, b) => Some(Self::top()),
             (Some(a), Some(b)) => operator.apply(a, b).map(|result| Self::constant(&result)),
             (_, Some(b)) if operator.divides() && b.is_zero() => None,
             _ => Some(Constant(None)),

@@ -4,6 +4,7 @@
 use std::cmp::{Ordering, max, min};
 use std::fmt;
 
+use super::limit::{gives_up, gives_up_result};
 use super::{Lattice, Numbers, Value, join_all, replace};
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};
@@ -52,6 +53,20 @@ impl Bound {
         }
     }
 
+    /// `self` · 2^`exponent`, rounded down. Where that is too large, the infinity on its side.
+    fn scaled(&self, exponent: &Bound) -> Bound {
+        let Bound::At(number) = self else { return self.clone() };
+        let exact = match exponent {
+            _ if number.is_zero() => Some(Int::ZERO),
+            Bound::At(exponent) if !gives_up_result(Operator::ShiftLeft, number, exponent) => {
+                Operator::ShiftLeft.apply(number, exponent)
+            }
+            Bound::Below => Some(Int::from(-i64::from(number.is_negative()))),
+            _ => None,
+        };
+        exact.map_or_else(|| Bound::infinity(!number.is_negative()), Bound::At)
+    }
+
     fn over(&self, divisor: &Bound) -> Bound {
         match (self, divisor) {
             (Bound::At(a), Bound::At(b)) => Bound::At(a.checked_div(b).unwrap_or(Int::ZERO)),
@@ -71,7 +86,7 @@ pub(crate) struct Interval {
 impl Interval {
     pub fn new(low: Bound, high: Bound) -> Option<Interval> {
         let given_up =
-            |bound: Bound, infinity: Bound| if bound.finite().is_some_and(Int::is_huge) { infinity } else { bound };
+            |bound: Bound, infinity: Bound| if bound.finite().is_some_and(gives_up) { infinity } else { bound };
         (low <= high && low != Bound::Above && high != Bound::Below)
             .then(|| Interval { low: given_up(low, Bound::Below), high: given_up(high, Bound::Above) })
     }
@@ -119,16 +134,14 @@ impl Interval {
         Interval::new(max(min(&self.low, &zero), &most.negated()).clone(), min(max(&self.high, &zero), &most).clone())
     }
 
-    fn shift(&self, operator: Operator, count: &Interval) -> Option<Interval> {
-        let small = |bound: &Bound| bound.finite()?.to_i64().filter(|count| (0..128).contains(count));
-        let counts = small(&count.low).zip(small(&count.high)).unwrap_or((0, 127));
-        let shifted = |bound: &Bound, count: i64| {
-            bound.finite().and_then(|number| operator.apply(number, &count.into())).map_or(bound.clone(), Bound::At)
-        };
-        join_all(
-            [counts.0, counts.1]
-                .into_iter()
-                .filter_map(|count| Interval::new(shifted(&self.low, count), shifted(&self.high, count))),
+    /// `self` · 2ⁿ, rounded down, for each n in `exponent`. That is monotone in each operand, so the corners bound it.
+    fn scaled(&self, exponent: &Interval) -> Option<Interval> {
+        let low = min(self.low.scaled(&exponent.low), self.low.scaled(&exponent.high));
+        let high = max(self.high.scaled(&exponent.low), self.high.scaled(&exponent.high));
+        // Where every result is too large, it is still further from 0 than the operand.
+        Interval::new(
+            if low == Bound::Above { self.low.clone() } else { low },
+            if high == Bound::Below { self.high.clone() } else { high },
         )
     }
 
@@ -197,7 +210,8 @@ impl Value for Interval {
                 join_all(right.without_zero().filter_map(|divisor| self.corners(&divisor, Bound::over)))
             }
             Operator::Remainder => self.remainder(right),
-            Operator::ShiftLeft | Operator::ShiftRight => self.shift(operator, right),
+            Operator::ShiftLeft => self.scaled(right),
+            Operator::ShiftRight => self.scaled(&right.negated()),
             Operator::BitAnd | Operator::BitOr | Operator::BitXor => self.bitwise(operator, right),
         }
     }

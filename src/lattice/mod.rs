@@ -8,6 +8,7 @@ mod flat_sign;
 mod interval;
 #[cfg(test)]
 pub(crate) mod laws;
+mod limit;
 mod map;
 mod numbers;
 mod octagon;
@@ -23,6 +24,7 @@ pub(crate) use constant::Constant;
 pub(crate) use diagram::{Diagrams, Set};
 pub(crate) use flat_sign::FlatSign;
 pub(crate) use interval::{Bound, Interval};
+pub(crate) use limit::Limit;
 pub(crate) use map::ValueMap;
 pub use numbers::Numbers;
 pub(crate) use octagon::{Octagon, signed};

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::limit::{gives_up, gives_up_result};
 use super::{Interval, Lattice, Numbers, Value, replace};
 use crate::int::Int;
 use crate::operator::{Comparison, Operator};
@@ -29,7 +30,11 @@ impl ValueSet {
         let mut members: Vec<Int> = members.collect();
         members.sort_unstable();
         members.dedup();
-        let fits = members.len() <= limit.max(1) && !members.iter().any(Int::is_huge);
+        let is_too_many = members.len() > limit.max(1);
+        if is_too_many {
+            super::Limit::SetSize(limit).reach();
+        }
+        let fits = !is_too_many && !members.iter().any(gives_up);
         (!members.is_empty()).then(|| ValueSet { members: fits.then(|| members.into()), limit })
     }
 }
@@ -56,6 +61,9 @@ impl Value for ValueSet {
 
     fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
         match (&self.members, &right.members) {
+            (Some(a), Some(b)) if a.iter().any(|a| b.iter().any(|b| gives_up_result(operator, a, b))) => {
+                Some(Self::top())
+            }
             (Some(a), Some(b)) => ValueSet::of(
                 a.iter().flat_map(|a| b.iter().filter_map(|b| operator.apply(a, b))),
                 self.limit.max(right.limit),

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::{NodeId, Role};
 use super::system::{Change, Outcome, System};
 use super::{InstanceId, Listing, Operation, State, WORKLIST_SHOWN, Work};
-use crate::lattice::{join_all, join_options, option_is_below};
+use crate::lattice::{Limit, join_all, join_options, option_is_below};
 use crate::settings::{Strategy, Widening};
 
 const NARROWING_ROUNDS: usize = 64;
@@ -224,9 +224,10 @@ impl Classic {
             if has_risen || self.instances < system.unknowns.instances.len() {
                 return self.by_rounds(system, false);
             } else if !has_changed {
-                break;
+                return Ok(());
             }
         }
+        system.limits.extend(system.widened.iter().min().map(|&label| (Limit::Narrowings, label)));
         Ok(())
     }
 }

@@ -41,6 +41,7 @@ impl<'a> Gathering<'a> {
         node.input = join_options(node.input.take(), Some(input.clone()));
         node.output = join_options(node.output.take(), output.cloned());
         let sent = node.output.clone();
+        self.system.note_limits(label);
         if let Role::Send(call) = self.system.flow.role(label) {
             let callee = self.instances[call.callee.index()];
             if self.system.unknowns.links.insert(id, smallvec::smallvec![Link { callee, caller: None, sent }]).is_none()

@@ -9,6 +9,8 @@ mod erased;
 mod fact;
 mod gathering;
 mod paths;
+#[cfg(test)]
+mod precision;
 mod solution;
 mod system;
 mod trace;

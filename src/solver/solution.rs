@@ -1,5 +1,6 @@
 //! The result of a solve. It keeps the states, and joins or renders them only when asked.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
@@ -7,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::context::{Context, NodeId, Oriented, ROOT, Role, Unknowns};
 use super::{Fact, InstanceId, Problem, Rules, State, View};
 use crate::flow::{Block, Direction, Label, ProcedureId, Program};
-use crate::lattice::join_all;
+use crate::lattice::{Limit, join_all};
 
 /// A place at a block, in the program's order whatever the analysis's direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,6 +68,8 @@ pub struct Solution {
     pub(crate) rounds: u64,
     /// The labels where a widening went past the join.
     pub(crate) widened: FxHashSet<Label>,
+    /// The limits that cost precision, each with the first label at which it did.
+    pub(crate) limits: BTreeMap<Limit, Label>,
     /// Of the denotational solver: the arguments that arose for the first few loops.
     pub(crate) orbits: Vec<super::Orbit>,
     /// If it was observed and not solved: over how many runs.
@@ -109,7 +112,19 @@ impl Solution {
             });
         }
         let joined = program.labels().map(|_| OnceLock::new()).collect();
-        Solution { problem, unknowns, status, steps, rounds, widened, orbits: Vec::new(), runs: None, reached, joined }
+        Solution {
+            problem,
+            unknowns,
+            status,
+            steps,
+            rounds,
+            widened,
+            limits: BTreeMap::new(),
+            orbits: Vec::new(),
+            runs: None,
+            reached,
+            joined,
+        }
     }
 
     /// Whether this is a fixed point. If not, the budget ran out, and the facts may be wrong.

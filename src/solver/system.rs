@@ -1,6 +1,7 @@
 //! The system of equations while it is being solved: what flows into a node, and what follows when
 //! its value changes. A strategy only chooses the next node and how to combine old with new.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -11,7 +12,7 @@ use super::context::*;
 use super::*;
 use crate::flow::{Call, Direction, Edge, Label, Order, ProcedureId, Program};
 use crate::int::Int;
-use crate::lattice::{Lattice, join_all, join_options};
+use crate::lattice::{Lattice, Limit, join_all, join_options};
 use crate::settings::{Contexts, Widening};
 
 /// The contexts that assumptions may make for one procedure. Further ones are widened into one.
@@ -51,6 +52,8 @@ pub(super) struct System<'a> {
     pub stale: Vec<Stale>,
     /// The labels where a widening went past the join.
     pub widened: FxHashSet<Label>,
+    /// The limits that cost precision, each with the first label at which it did.
+    pub limits: BTreeMap<Limit, Label>,
     pub steps: u64,
     pub rounds: u64,
     pub trace: Option<&'a mut Trace>,
@@ -68,6 +71,8 @@ pub(super) struct System<'a> {
 impl<'a> System<'a> {
     pub fn new(problem: &'a Problem, control: &'a Control, trace: Option<&'a mut Trace>) -> System<'a> {
         let Problem { program, settings, rules } = problem;
+        // What this thread met before is not of this solve.
+        Limit::take_reached();
         let mut thresholds: Vec<Int> = Vec::new();
         for constant in program.constants().filter(|constant| settings.thresholds && !constant.is_huge()) {
             thresholds
@@ -85,6 +90,7 @@ impl<'a> System<'a> {
             bottom: rules.bottom(),
             stale: Vec::new(),
             widened: FxHashSet::default(),
+            limits: BTreeMap::new(),
             steps: 0,
             rounds: 0,
             trace,
@@ -132,6 +138,13 @@ impl<'a> System<'a> {
         let cost = self.rules.cost(state);
         self.is_overwhelmed |= cost == u64::MAX;
         self.charge(cost.saturating_sub(1));
+    }
+
+    /// Books the limits that were reached since the last call, at the label that was being worked on.
+    pub fn note_limits(&mut self, label: Label) {
+        for limit in Limit::take_reached() {
+            self.limits.entry(limit).or_insert(label);
+        }
     }
 
     /// Gives a node its value from before the first step.
@@ -244,6 +257,15 @@ impl<'a> System<'a> {
         self.problem.settings.narrowing && !self.widened.is_empty()
     }
 
+    /// Whether a change raises a node past what flows into it, so that narrowing may find something to do.
+    pub fn leaves_room_to_narrow(&self, id: NodeId, change: &Change) -> bool {
+        change.operation == Operation::Widen
+            || (change.operation == Operation::Join
+                && self.may_narrow()
+                && change.new != self.node(id).input
+                && change.new != change.incoming)
+    }
+
     /// Whether cycles of calls or returns may close at a node.
     pub fn closes_call_cycles(&self, id: NodeId) -> bool {
         let instance = self.node(id).instance;
@@ -260,6 +282,12 @@ impl<'a> System<'a> {
 
     /// Gives a node a new value, passes it through the block, and says whether anything changed.
     pub fn update(&mut self, id: NodeId, input: Option<State>) -> bool {
+        let has_changed = self.pass_through(id, input);
+        self.note_limits(self.node(id).label);
+        has_changed
+    }
+
+    fn pass_through(&mut self, id: NodeId, input: Option<State>) -> bool {
         let role = self.role(id);
         let input_changed = self.node(id).input != input;
         if !input_changed && !matches!(role, Role::Receive(_)) {
@@ -305,9 +333,15 @@ impl<'a> System<'a> {
             .filter(|_| contexts == Contexts::SmallAssumptions)
             .and_then(|input| self.rules.elements(input, call.caller));
         let mut links: SmallVec<[Link; 1]> = SmallVec::new();
-        for caller in
-            elements.filter(|elements| elements.len() <= MOST_ELEMENTS).unwrap_or_else(|| input.into_iter().collect())
-        {
+        let callers = match elements {
+            Some(elements) if elements.len() <= MOST_ELEMENTS => elements,
+            Some(_) => {
+                Limit::Elements(MOST_ELEMENTS).reach();
+                input.into_iter().collect()
+            }
+            None => input.into_iter().collect(),
+        };
+        for caller in callers {
             let Some(sent) = self.rules.enter(call, &caller) else { continue };
             let callee = match contexts {
                 Contexts::CallStrings | Contexts::Naive => self.called_with(call.callee, self.call_string(id, call)),
@@ -399,6 +433,8 @@ impl<'a> System<'a> {
             .or(known.get(MOST_ASSUMPTIONS));
         if let Some(&instance) = found {
             return instance;
+        } else if known.len() == MOST_ASSUMPTIONS {
+            Limit::Assumptions(MOST_ASSUMPTIONS).reach();
         }
         let instance =
             self.instantiate(procedure, if known.len() < MOST_ASSUMPTIONS { context } else { Context::Overflow });
@@ -439,7 +475,10 @@ impl<'a> System<'a> {
 
     pub fn into_solution(self, outcome: Outcome) -> Solution {
         let status = outcome.err().unwrap_or(if self.is_overwhelmed { Status::TooLarge } else { Status::Converged });
-        Solution::new(self.problem.clone(), self.unknowns, status, self.steps, self.rounds, self.widened)
+        let mut solution =
+            Solution::new(self.problem.clone(), self.unknowns, status, self.steps, self.rounds, self.widened);
+        solution.limits = self.limits;
+        solution
     }
 }
 

@@ -18,7 +18,7 @@ use super::context::{NodeId, Role};
 use super::system::{Change, Outcome, Stale, System};
 use super::{InstanceId, Listing, Operation, State, WORKLIST_SHOWN, Work};
 use crate::flow::Slot;
-use crate::lattice::option_is_below;
+use crate::lattice::{Limit, option_is_below};
 
 /// How often a loop is solved afresh when what enters it changes. After that its head only
 /// accumulates, which keeps nested loops from taking time exponential in their depth.
@@ -40,6 +40,8 @@ struct Cut {
     sweep: u32,
     /// For a procedure's start: growth has come round a cycle. For its finish: it has not.
     flagged: bool,
+    /// When it was last looked at, narrowing would have improved it, but an allowance had run out.
+    is_starved: bool,
 }
 
 #[derive(Default)]
@@ -80,6 +82,8 @@ pub(super) fn solve(system: &mut System<'_>) -> Outcome {
         }
         wto.sweep_until_stable(system)?;
     }
+    let starved = wto.cuts.iter().filter(|(_, cut)| cut.is_starved).map(|(&node, _)| system.node(node).label).min();
+    system.limits.extend(starved.map(|label| (Limit::Narrowings, label)));
     Ok(())
 }
 
@@ -209,9 +213,12 @@ impl Wto {
         self.enqueue(system, head, true);
         let cut = self.cuts.entry(head).or_default();
         *cut = Cut { restarts: cut.restarts, sweep: self.sweep, ..Cut::default() };
-        if !system.widened.is_empty() && cut.restarts < allowance {
-            cut.restarts += 1;
-            return Change::replace(entering);
+        if !system.widened.is_empty() {
+            if cut.restarts < allowance {
+                cut.restarts += 1;
+                return Change::replace(entering);
+            }
+            Limit::Restarts.reach();
         }
         let raised = system.raised(head, entering.as_ref(), false);
         Change::new(entering, raised)
@@ -224,7 +231,7 @@ impl Wto {
         }
         let incoming = system.incoming(head, true);
         let change = cut.combine(system, head, incoming, true, system.may_narrow());
-        if change.operation == Operation::Widen {
+        if system.leaves_room_to_narrow(head, &change) {
             // Even if the body then offers nothing new, narrowing must have its turn.
             self.enqueue(system, head, true);
         }
@@ -238,6 +245,9 @@ impl Wto {
         let came_round = std::mem::take(&mut cut.flagged) == is_start;
         let incoming = system.incoming(node, true);
         let change = cut.combine(system, node, incoming, came_round, self.narrows_calls);
+        if self.narrows_calls && system.leaves_room_to_narrow(node, &change) {
+            system.stale.push(Stale { node, cause: None });
+        }
         if is_start && change.new != system.node(node).input {
             self.cuts.entry(system.finish_of(system.node(node).instance)).or_default().flagged = true;
         }
@@ -272,6 +282,7 @@ impl Cut {
         narrows: bool,
     ) -> Change {
         let old = system.node(node).input.clone();
+        self.is_starved = false;
         if !option_is_below(incoming.as_ref(), old.as_ref()) {
             self.relapses += u32::from(std::mem::take(&mut self.descending));
             self.growths += usize::from(came_round && old.is_some());
@@ -282,12 +293,13 @@ impl Cut {
             );
             return Change::new(incoming, raised);
         }
-        if narrows && self.relapses < RELAPSES && self.narrowings < NARROWINGS {
+        if narrows {
             let narrowed = system.narrowed(node, incoming.as_ref());
-            if narrowed != old {
+            if narrowed != old && self.relapses < RELAPSES && self.narrowings < NARROWINGS {
                 (self.narrowings, self.descending) = (self.narrowings + 1, true);
                 return Change::new(incoming, (narrowed, Operation::Narrow));
             }
+            self.is_starved = narrowed != old;
         }
         Change::new(incoming, (old, Operation::Join))
     }
