@@ -32,6 +32,7 @@ pub(crate) use choice;
 choice!(Widening { On = "on", Off = "off", Everywhere = "everywhere" });
 choice!(Conditions { Refine = "refine", Prune = "prune", Ignore = "ignore" });
 choice!(Contexts { CallStrings = "call-strings", Naive = "naive", Assumptions = "assumptions", SmallAssumptions = "small-assumptions" });
+choice!(Globals { All = "all", Touched = "touched" });
 choice!(Expressions { Arithmetic = "arithmetic", All = "all" });
 choice!(Strategy {
     Wto = "wto", Worklist = "worklist", NodeWorklist = "node-worklist", RoundRobin = "round-robin", Kleene = "kleene",
@@ -56,6 +57,7 @@ pub struct Settings {
     pub(crate) thresholds: bool,
     pub(crate) conditions: Conditions,
     pub(crate) contexts: Contexts,
+    pub(crate) globals: Globals,
     pub(crate) partition: usize,
     pub(crate) solver: Strategy,
     pub(crate) expressions: Expressions,
@@ -80,6 +82,7 @@ impl Default for Settings {
             thresholds: false,
             conditions: Conditions::default(),
             contexts: Contexts::default(),
+            globals: Globals::default(),
             partition: 0,
             solver: Strategy::default(),
             expressions: Expressions::default(),
@@ -139,6 +142,8 @@ pub(crate) static SETTINGS: &[Setting] = &[
         conditions, |value: &Conditions| value.name().to_owned(), Conditions::named),
     setting!("context", Contexts::NAMES, "What keeps the calls of a procedure apart",
         contexts, |value: &Contexts| value.name().to_owned(), Contexts::named),
+    setting!("globals", Globals::NAMES, "Which globals go through a callee: all, or only those that it may read or assign",
+        globals, |value: &Globals| value.name().to_owned(), Globals::named),
     setting!("partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
         partition, usize::to_string, |text| within(text, 0..=MOST_PARTITIONS)),
     setting!("solver", Strategy::NAMES, "The strategy that finds the solution",

@@ -32,7 +32,7 @@ pub struct Catalog {
     entries: Vec<Entry>,
 }
 
-const VALUES: &[&str] = &["conditions", "assume", "partition"];
+const VALUES: &[&str] = &["conditions", "assume", "partition", "globals"];
 const WIDENS: &[&str] = &["widening", "narrowing", "widening-delay", "thresholds"];
 
 impl Default for Catalog {
@@ -40,10 +40,10 @@ impl Default for Catalog {
     fn default() -> Self {
         use Direction::{Backward, Forward};
         Catalog { entries: Vec::new() }
-            .with("available", "AE", Forward, &[&["expressions"]], available::build, "Expressions that every path has computed, and not changed since")
-            .with("reaching", "RD", Forward, &[], reaching::build, "Assignments that may have given each variable its value")
-            .with("busy", "VB", Backward, &[&["expressions"]], busy::build, "Expressions that every path will compute before it changes them")
-            .with("live", "LV", Backward, &[&["outputs"]], live::build, "Variables that may be read before they are assigned")
+            .with("available", "AE", Forward, &[&["expressions", "globals"]], available::build, "Expressions that every path has computed, and not changed since")
+            .with("reaching", "RD", Forward, &[&["globals"]], reaching::build, "Assignments that may have given each variable its value")
+            .with("busy", "VB", Backward, &[&["expressions", "globals"]], busy::build, "Expressions that every path will compute before it changes them")
+            .with("live", "LV", Backward, &[&["outputs", "globals"]], live::build, "Variables that may be read before they are assigned")
             .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
@@ -51,7 +51,7 @@ impl Default for Catalog {
             .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<true, false>, "Bounds on the sums and differences of two variables")
             .with("equalities", "EQ", Forward, &[VALUES], relational::build::<false, true>, "Linear equations between the variables")
             .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build::<true, true>, "Intervals, congruences, octagons and equalities, each helping the others")
-            .with("true-live", "TL", Backward, &[&["outputs"]], live::build_true, "Variables whose value is truly needed, not just read")
+            .with("true-live", "TL", Backward, &[&["outputs", "globals"]], live::build_true, "Variables whose value is truly needed, not just read")
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
             .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
             .with("constant-states", "CS", Forward, &[VALUES, &["set-limit"]], constant_states::build, "Sets of constant states, which is distributive")
@@ -142,6 +142,9 @@ impl Entry {
                 Some(format!("`{}` has no infinite chains to widen", self.name))
             }
             _ if !self.settings.contains(&setting) => Some(format!("`{}` does not use it", self.name)),
+            "globals" if settings.solver == Strategy::Mop || (iterates && settings.contexts == Contexts::Naive) => {
+                Some("a naive return knows nothing of its caller".to_owned())
+            }
             _ if WIDENS.contains(&setting) && !iterates => by_solver(),
             "narrowing" | "widening-delay" | "thresholds" if settings.widening == Widening::Off => {
                 Some("widening is off".to_owned())

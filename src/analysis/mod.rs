@@ -16,7 +16,8 @@ pub(crate) use catalog::Entry;
 pub use custom::{Block, Dataflow};
 pub(crate) use sets::live::{AlwaysUsed, liveness};
 
-use crate::flow::{Program, Var};
+use crate::flow::{Call, Program, Var};
+use crate::settings::Globals;
 use crate::solver::Rules;
 
 /// An analysis set up for a program, or why the settings do not fit that program.
@@ -51,8 +52,16 @@ pub(crate) fn lists(
 pub(crate) fn confined_expressions(program: &Arc<Program>, direction: crate::flow::Direction) -> Arc<Rules> {
     let candidates = sets::Candidates::new(program, Default::default()).confined();
     if direction == crate::flow::Direction::Forward {
-        sets::available::of(program, candidates)
+        sets::available::of(program, Globals::All, candidates)
     } else {
-        sets::busy::of(program, candidates)
+        sets::busy::of(program, Globals::All, candidates)
+    }
+}
+
+/// The globals that pass round a call as the caller's locals do, in ascending order.
+fn passing_round<'a>(program: &'a Program, globals: Globals, call: &Call) -> &'a [Var] {
+    match globals {
+        Globals::All => &[],
+        Globals::Touched => program.untouched_by(call.callee),
     }
 }

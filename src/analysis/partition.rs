@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::int::Int;
-use crate::lattice::{Lattice, Numbers, join_all, join_options};
+use crate::lattice::{Lattice, Limit, Numbers, join_all, join_options};
 use crate::operator::Comparison;
 use crate::settings::{Conditions, Settings};
 use crate::solver::{Analysis, Fact, Hasse, Hazard, Rules, State, Valuation, View, erase};
@@ -63,7 +63,11 @@ impl Parts {
 
     /// The kind under which runs of another state's `kind` are kept here.
     fn place_for(&self, kind: &Kind) -> Kind {
-        if self.0.len() < MOST_KINDS || self.0.contains_key(kind) { kind.clone() } else { Kind::default() }
+        if self.0.len() < MOST_KINDS || self.0.contains_key(kind) {
+            return kind.clone();
+        }
+        Limit::Histories(MOST_KINDS).reach();
+        Kind::default()
     }
 
     fn map(&self, change: impl Fn(&State) -> Option<State>) -> Option<Parts> {

@@ -18,6 +18,8 @@ pub(crate) struct CallGraph {
     recursive: Vec<Option<usize>>,
     /// The globals that each procedure may assign, itself or through its callees.
     assigned: Vec<BitSet>,
+    /// The globals that each procedure can neither read nor assign.
+    untouched: Vec<OnceLock<Vec<Var>>>,
     hidden: FxHashSet<(Var, ProcedureId)>,
     /// The strongly connected component of each label, with calls and returns as plain edges.
     components: OnceLock<Vec<u32>>,
@@ -62,7 +64,8 @@ impl CallGraph {
             program.globals.iter().map(|&global| (&*program.variable(global).name, global)).collect();
         let hidden =
             program.variables.iter().filter_map(|local| Some((*globals.get(&*local.name)?, local.owner?))).collect();
-        CallGraph { graph, called, recursive, assigned, hidden, components: OnceLock::new() }
+        let untouched = (0..count).map(|_| OnceLock::new()).collect();
+        CallGraph { graph, called, recursive, assigned, untouched, hidden, components: OnceLock::new() }
     }
 
     /// Whether a chain of calls leads to it from the start.
@@ -117,6 +120,21 @@ impl Program {
             .flat_map(|label| self.defines(label))
             .copied()
             .filter(|&variable| self.is_global(variable))
+    }
+
+    /// The globals that a call of a procedure can neither read nor assign, in ascending order.
+    pub(crate) fn untouched_by(&self, procedure: ProcedureId) -> &[Var] {
+        let CallGraph { graph, untouched, .. } = &self.call_graph;
+        untouched[procedure.index()].get_or_init(|| {
+            let mut touched = FxHashSet::default();
+            for node in Dfs::new(graph, NodeIndex::new(procedure.index())).iter(graph) {
+                for label in self.procedures[node.index()].labels() {
+                    touched.extend(self.uses(label));
+                    touched.extend(self.defines(label));
+                }
+            }
+            self.scalars().filter(|variable| self.is_global(*variable) && !touched.contains(variable)).collect()
+        })
     }
 
     /// Whether each label can be reached from the other, if a return may go to any caller.

@@ -79,7 +79,7 @@ impl Solver {
             Problem::new(
                 &self.program,
                 helper("live", &Settings::default()),
-                liveness(&self.program, outputs, always_used),
+                liveness(&self.program, Default::default(), outputs, always_used),
             )?
             .solve(control),
         ))

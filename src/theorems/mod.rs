@@ -35,7 +35,13 @@ fn for_solutions(flags: &str, features: Features, theorem: impl Fn(&Solution, u6
             .into_iter()
             .take(1 + usize::from(!program.calls.is_empty()))
         {
-            let solution = testing::solve(&program, &format!("{flags} {context} --max-steps 30000000"));
+            let solution = testing::solve(
+                &program,
+                &format!(
+                    "{flags} {context} --globals {} --max-steps 30000000",
+                    ["all", "touched"][seed as usize / 9 % 2]
+                ),
+            );
             assert!(solution.converged(), "{flags} {context} does not end on\n{}", program.source.text);
             for run in 0..RUNS {
                 tested += theorem(&solution, seed * RUNS + run).unwrap_or_else(|reason| {

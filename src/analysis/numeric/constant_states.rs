@@ -7,7 +7,7 @@ use super::store::Store;
 use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::flow::{Call, Expr, ProcedureId, Program, Var};
-use crate::lattice::{Constant, Lattice, Numbers, Value, join_all};
+use crate::lattice::{Constant, Lattice, Limit, Numbers, Value, join_all};
 use crate::operator::Comparison;
 use crate::settings::Settings;
 use crate::solver::{Bindings, Fact, Hasse, Listing, Valuation, View};
@@ -38,6 +38,7 @@ impl ConstantStates {
             }
         }
         if states.len() > self.limit {
+            Limit::SetSize(self.limit).reach();
             states = join_all(states).into_iter().collect();
         }
         (!states.is_empty()).then_some(ConstantStates { states, limit: self.limit })
@@ -81,11 +82,10 @@ impl Domain for ConstantStates {
         self.map(|state| state.enter(program, call))
     }
 
-    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
-        self.of(self
-            .states
-            .iter()
-            .flat_map(|caller| callee.states.iter().filter_map(|callee| caller.leave(program, call, callee))))
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
+        self.of(self.states.iter().flat_map(|caller| {
+            callee.states.iter().filter_map(|callee| caller.leave(program, call, callee, untouched))
+        }))
     }
 
     fn value(&self, expr: Expr<'_>) -> Valuation {

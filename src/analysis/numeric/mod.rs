@@ -11,12 +11,12 @@ pub(super) mod store;
 use std::sync::Arc;
 
 use self::guard::Guard;
-use crate::analysis::Built;
+use crate::analysis::{Built, passing_round};
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::int::Int;
 use crate::lattice::Lattice;
 use crate::operator::Comparison;
-use crate::settings::{Conditions, Settings};
+use crate::settings::{Conditions, Globals, Settings};
 use crate::solver::{Analysis, Fact, Hasse, Hazard, Valuation, View, erase};
 use crate::syntax::Action;
 
@@ -44,8 +44,8 @@ pub(crate) trait Domain: Lattice {
     /// Binds the callee's parameters, and forgets the caller's locals.
     fn enter(&self, program: &Program, call: &Call) -> Option<Self>;
 
-    /// Takes the globals and the results from `callee`, and the caller's locals from `self`.
-    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self>;
+    /// Takes the caller's locals and the `untouched` globals from `self`, and the other globals and the results from `callee`.
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self>;
 
     fn value(&self, expr: Expr<'_>) -> Valuation;
 
@@ -75,6 +75,7 @@ pub(crate) trait Domain: Lattice {
 pub(crate) struct Numeric<D> {
     program: Arc<Program>,
     conditions: Conditions,
+    globals: Globals,
     top: D,
     start: Option<D>,
 }
@@ -89,7 +90,13 @@ impl<D: Domain> Numeric<D> {
             }
             None => Some(top.clone()),
         };
-        Ok(Numeric { program: Arc::clone(program), conditions: settings.conditions, top, start })
+        Ok(Numeric {
+            program: Arc::clone(program),
+            conditions: settings.conditions,
+            globals: settings.globals,
+            top,
+            start,
+        })
     }
 }
 
@@ -133,11 +140,17 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn enter(&self, call: &Call, caller: &D) -> Option<D> {
-        Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?.enter(&self.program, call)
+        let mut entered =
+            Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?.enter(&self.program, call)?;
+        for &global in passing_round(&self.program, self.globals, call) {
+            entered.forget(global);
+        }
+        Some(entered)
     }
 
     fn leave(&self, call: &Call, caller: &D, callee: &D) -> Option<D> {
-        Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?.leave(&self.program, call, callee)
+        let caller = Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?;
+        caller.leave(&self.program, call, callee, passing_round(&self.program, self.globals, call))
     }
 
     fn fact(&self, state: &D, view: &View<'_>) -> Fact {

@@ -8,7 +8,7 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::flow::{Call, Expr, ProcedureId, Program, Var};
 use crate::int::Int;
-use crate::lattice::{Diagrams, Lattice, Set, Signs, Value, join_all, replace};
+use crate::lattice::{Diagrams, Lattice, Limit, Set, Signs, Value, join_all, replace};
 use crate::operator::{Comparison, Operator};
 use crate::settings::Settings;
 use crate::solver::{Fact, Hasse, Listing, Valuation, View};
@@ -271,9 +271,11 @@ impl Domain for SignStates {
         self.with(work.rebind(self.set, &bindings, &program.procedure(call.caller).locals, Set::ALL))
     }
 
-    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
         let (mut work, procedure, positions) = (self.work(), program.procedure(call.callee), &self.space.positions);
-        let globals = program.scalars().filter(|&variable| program.is_global(variable));
+        let globals = program
+            .scalars()
+            .filter(|variable| program.is_global(*variable) && untouched.binary_search(variable).is_err());
         let locals = work.forget(self.set, globals.map(|global| positions[global.index()]));
         let bindings: Vec<(Var, BySign)> = call
             .results
@@ -301,7 +303,11 @@ impl Domain for SignStates {
 
     fn elements(&self, program: &Program, scope: ProcedureId) -> Option<Vec<Self>> {
         let (positions, maps) = self.project(program.in_scope(scope), MOST_ELEMENTS);
-        let mut work = Some(self.work()).filter(|_| maps.omitted() == Int::ZERO)?;
+        if maps.omitted() != Int::ZERO {
+            Limit::Elements(MOST_ELEMENTS).reach();
+            return None;
+        }
+        let mut work = self.work();
         let element = |map: &Vec<u8>| {
             self.with(positions.iter().zip(map).fold(self.set, |set, (&position, &sign)| {
                 let having = work.diagrams.having(position, sign.into());

@@ -222,10 +222,13 @@ impl<V: Value> Domain for Store<V> {
         Some(entered)
     }
 
-    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
         let (mut left, procedure) = (callee.clone(), program.procedure(call.callee));
         left.values.graft(&ValueMap::default(), procedure.local_range());
         left.values.graft(&self.values, program.procedure(call.caller).local_range());
+        for &global in untouched {
+            left.set(global, self.get(global));
+        }
         call.results
             .iter()
             .zip(&procedure.results)

@@ -7,7 +7,7 @@ use super::{Members, SetRules, sets};
 use crate::analysis::Built;
 use crate::flow::{Direction, Label, Program};
 use crate::lattice::Must;
-use crate::settings::Settings;
+use crate::settings::{Globals, Settings};
 use crate::trie::BitSet;
 
 struct Available {
@@ -16,11 +16,15 @@ struct Available {
 }
 
 pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(of(program, Candidates::new(program, settings.expressions)))
+    Ok(of(program, settings.globals, Candidates::new(program, settings.expressions)))
 }
 
-pub(in crate::analysis) fn of(program: &Arc<Program>, candidates: Candidates) -> Arc<crate::solver::Rules> {
-    sets(program, Available { program: Arc::clone(program), candidates })
+pub(in crate::analysis) fn of(
+    program: &Arc<Program>,
+    globals: Globals,
+    candidates: Candidates,
+) -> Arc<crate::solver::Rules> {
+    sets(program, globals, Available { program: Arc::clone(program), candidates })
 }
 
 impl SetRules for Available {

@@ -8,7 +8,7 @@ use super::{Members, SetRules, sets};
 use crate::analysis::{Built, named_variables};
 use crate::flow::{Block, Call, Direction, Expr, Label, Program, Var};
 use crate::lattice::May;
-use crate::settings::Settings;
+use crate::settings::{Globals, Settings};
 use crate::solver::Rules;
 use crate::trie::BitSet;
 
@@ -26,18 +26,28 @@ struct Live {
 }
 
 pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(liveness(program, named_variables(program, "--outputs", &settings.outputs)?, None))
+    Ok(liveness(program, settings.globals, named_variables(program, "--outputs", &settings.outputs)?, None))
 }
 
 pub(crate) fn build_true(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(liveness(program, named_variables(program, "--outputs", &settings.outputs)?, Some(Box::new(|_| false))))
+    Ok(liveness(
+        program,
+        settings.globals,
+        named_variables(program, "--outputs", &settings.outputs)?,
+        Some(Box::new(|_| false)),
+    ))
 }
 
-pub(crate) fn liveness(program: &Arc<Program>, outputs: Vec<Var>, always_used: Option<AlwaysUsed>) -> Arc<Rules> {
+pub(crate) fn liveness(
+    program: &Arc<Program>,
+    globals: Globals,
+    outputs: Vec<Var>,
+    always_used: Option<AlwaysUsed>,
+) -> Arc<Rules> {
     let members = Members::by_variable(program, |variable| vec![Member::Variable(variable)]);
     let bits =
         (0..program.variables.len()).map(|index| members.about(Var::new(index)).iter().next().unwrap_or(0)).collect();
-    sets(program, Live { program: Arc::clone(program), members, bits, outputs, always_used })
+    sets(program, globals, Live { program: Arc::clone(program), members, bits, outputs, always_used })
 }
 
 impl Live {

@@ -17,6 +17,7 @@ pub(super) use self::expressions::Candidates;
 use self::members::{Member, Members};
 use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, Must, Polarity};
+use crate::settings::Globals;
 use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, State, View, erase};
 use crate::syntax::ExprId;
 use crate::trie::BitSet;
@@ -79,11 +80,12 @@ trait SetRules: Send + Sync + 'static {
 
 struct Sets<R> {
     program: Arc<Program>,
+    globals: Globals,
     rules: R,
 }
 
-fn sets(program: &Arc<Program>, rules: impl SetRules) -> Arc<Rules> {
-    erase(Sets { program: Arc::clone(program), rules })
+fn sets(program: &Arc<Program>, globals: Globals, rules: impl SetRules) -> Arc<Rules> {
+    erase(Sets { program: Arc::clone(program), globals, rules })
 }
 
 impl<R: SetRules> Sets<R> {
@@ -145,11 +147,16 @@ impl<R: SetRules> Analysis for Sets<R> {
 
     fn leave(&self, call: &Call, caller: &R::Set, callee: &R::Set) -> Option<R::Set> {
         let (members, (sends, receives)) = (self.rules.members(), call.ends(R::DIRECTION));
-        let mut set = self.transfer(sends, caller)?.members().within(members.local_to(call.caller));
+        let (mut waiting, mut returning) = (members.local_to(call.caller).clone(), members.global().clone());
+        for &global in super::passing_round(&self.program, self.globals, call) {
+            waiting.union(members.about(global));
+            returning.subtract(members.about(global));
+        }
+        let mut set = self.transfer(sends, caller)?.members().within(&waiting);
         if !set.is_empty() {
             set.subtract(members.clobbered_by(&self.program, call.callee));
         }
-        set.union(&callee.members().within(members.global()));
+        set.union(&callee.members().within(&returning));
         Some(R::Set::of(self.step(receives, callee.members(), set)))
     }
 

@@ -17,7 +17,7 @@ struct Reaching {
     made_at: Vec<smallvec::SmallVec<[u32; 4]>>,
 }
 
-pub(crate) fn build(program: &Arc<Program>, _settings: &Settings) -> Built {
+pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
     let mut sites: Vec<Vec<Label>> = vec![Vec::new(); program.variables.len()];
     for label in program.labels_by_number() {
         let parameters = program
@@ -40,7 +40,7 @@ pub(crate) fn build(program: &Arc<Program>, _settings: &Settings) -> Built {
             made_at[label.index()].push(bit as u32);
         }
     }
-    Ok(sets(program, Reaching { program: Arc::clone(program), members, made_at }))
+    Ok(sets(program, settings.globals, Reaching { program: Arc::clone(program), members, made_at }))
 }
 
 impl Reaching {

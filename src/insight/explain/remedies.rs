@@ -4,7 +4,7 @@ use super::Question;
 use crate::settings::Overrides;
 use crate::solver::Solution;
 
-const MOST_REMEDIES: usize = 2;
+const MOST_REMEDIES: usize = 3;
 
 /// `better` says what a solution finds, if that is better than the current one.
 pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option<String>) -> Vec<(String, String)> {
@@ -20,8 +20,9 @@ pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option
         .iter()
         .filter(|entry| question.solution.has_values() && entry.inactive("assume", settings).is_none());
     // Within a group the first that helps is enough: they all mend the same thing.
-    let groups: [Vec<String>; 6] = [
+    let groups: [Vec<String>; 7] = [
         contexts,
+        if has_calls { vec!["--globals touched".to_owned()] } else { Vec::new() },
         ["--narrowing on", "--thresholds on", "--widening-delay 3", "--widening on", "--widening off"]
             .map(String::from)
             .into(),

@@ -4,6 +4,7 @@
 use petgraph::unionfind::UnionFind;
 
 use crate::flow::{Direction, Label, Program, Var};
+use crate::lattice::Limit;
 
 /// With no more variables than this, all are one group.
 const FEW: usize = 12;
@@ -12,6 +13,9 @@ pub(super) struct Groups {
     /// For each variable, and after them each one's shadow: its group, and its place there.
     places: Vec<Option<(usize, usize)>>,
     pub members: Vec<Vec<Var>>,
+    /// For each variable, whether it meets another that a full group kept it from.
+    is_parted: Vec<bool>,
+    largest: usize,
 }
 
 impl Groups {
@@ -21,18 +25,25 @@ impl Groups {
         let has_shadow: Vec<Var> = program
             .procedures
             .iter()
-            .flat_map(|procedure| procedure.inputs.iter().chain(&procedure.results))
+            .flat_map(|procedure| {
+                // A value-result parameter is in both lists, and has one shadow.
+                let only_results = procedure.results.iter().filter(|result| !procedure.inputs.contains(result));
+                procedure.inputs.iter().chain(only_results)
+            })
             .copied()
             .filter(|_| !program.calls.is_empty())
             .collect();
         has_shadow.iter().for_each(|parameter| sizes[parameter.index()] = 2);
-        let mut sets = UnionFind::new(count);
+        let (mut sets, mut is_parted) = (UnionFind::new(count), vec![false; count]);
         let mut relate = |variables: Vec<Var>| {
             for pair in variables.windows(2) {
                 let [a, b] = [pair[0], pair[1]].map(|variable| sets.find_mut(variable.index()));
                 if a != b && sizes[a] + sizes[b] <= largest {
                     sets.union(a, b);
                     sizes[sets.find_mut(a)] = sizes[a] + sizes[b];
+                } else if a != b {
+                    is_parted[pair[0].index()] = true;
+                    is_parted[pair[1].index()] = true;
                 }
             }
         };
@@ -67,7 +78,7 @@ impl Groups {
             });
             relate(own(head).take(1).chain(counters).collect());
         }
-        let mut groups = Groups { places: vec![None; 2 * count], members: Vec::new() };
+        let mut groups = Groups { places: vec![None; 2 * count], members: Vec::new(), is_parted, largest };
         let mut numbers = vec![None; count];
         // Shadows and later variables come first, so that an equality is solved for them.
         let shadows = has_shadow.iter().map(|&parameter| (parameter, Var::new(count + parameter.index())));
@@ -80,6 +91,13 @@ impl Groups {
             groups.members[group].push(member);
         }
         groups
+    }
+
+    /// Reports the limit on a group's size, if it keeps one of these variables from another.
+    pub fn note_parted(&self, mut variables: impl Iterator<Item = Var>) {
+        if variables.any(|variable| self.is_parted.get(variable.index()) == Some(&true)) {
+            Limit::GroupSize(self.largest).reach();
+        }
     }
 
     pub fn place(&self, variable: Var) -> Option<(usize, usize)> {

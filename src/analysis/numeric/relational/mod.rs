@@ -183,6 +183,7 @@ impl Lattice for Relations {
 
 impl Domain for Relations {
     fn assign(mut self, variable: Var, value: Expr<'_>) -> Option<Self> {
+        self.setup.groups.note_parted(value.reads().chain([variable]));
         if value.is_condition() {
             return join_all([false, true].into_iter().filter_map(|truth| self.assign_outcome(variable, value, truth)));
         }
@@ -215,6 +216,7 @@ impl Domain for Relations {
             Operand::Number(number) => Linear::constant(number),
         };
         let difference = self.linear(left)?.adding(&Int::from(-1), &subtrahend);
+        self.setup.groups.note_parted(difference.terms.iter().map(|term| term.0));
         if self.is_combined() {
             self.residues = self.residues.constrain(comparison, left, right)?;
         }
@@ -244,7 +246,7 @@ impl Domain for Relations {
 
     /// Both states speak of the globals that the callee leaves alone, and through the shadows of the
     /// parameters that it leaves alone; so what the caller knew and what the callee found can be met.
-    fn leave(&self, program: &Program, call: &Call, callee: &Self) -> Option<Self> {
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, _untouched: &[Var]) -> Option<Self> {
         let (procedure, groups, is_kept) = (program.procedure(call.callee), &self.setup.groups, |parameter: Var| {
             self.setup.is_kept[parameter.index()]
         });
