@@ -155,7 +155,8 @@ impl Generator {
 
     fn pointer_statement(&mut self, name: &str) -> String {
         let (selector, other) = (self.one_of(&["cdr", "cdr", "car"]), self.expression(1));
-        match self.random.usize(..9) {
+        match self.random.usize(..10) {
+            9 => format!("{name} := {other} + 1"),
             0..=2 => format!("malloc {name}; {name}.cdr := {other}"),
             3 => format!("malloc {name}.{selector}"),
             4 | 5 => format!("{name}.{selector} := {other}"),
@@ -178,7 +179,13 @@ impl Generator {
                 format!("({} {} {})", self.expression(depth - 1), self.one_of(&["/", "%"]), self.expression(0))
             }
             8 if self.features.failures => format!("m[{}]", self.expression(0)),
-            9 => match self.random.usize(..4) {
+            9 => match self.random.usize(..5) {
+                4 => format!(
+                    "{}({}, {} % 8)",
+                    self.one_of(&["shl", "shr"]),
+                    self.expression(depth - 1),
+                    self.expression(0)
+                ),
                 0 => format!("({})", self.condition(0)),
                 1 => format!("{}({})", self.one_of(&["uint8", "int8"]), self.expression(depth - 1)),
                 _ => format!("(-{})", self.name()),

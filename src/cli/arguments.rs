@@ -12,7 +12,7 @@ use crate::files;
 use crate::flow::{Label, Program};
 use crate::report::notation::Notation;
 use crate::settings::{Overrides, SETTINGS, Setting, Settings};
-use crate::syntax::{Language, Source};
+use crate::syntax::{Entry, Language, Reading, Source};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,6 +72,11 @@ fn common(command: Command, formats: &[&'static str], catalog: &Catalog) -> Comm
             option("language", "LANGUAGE", "How to read the file [default: by its content]")
                 .value_parser(["while", "c"]),
         )
+        .arg(option(
+            "entry",
+            "NAME",
+            "The procedure where a program without top-level statements starts [default: main, or else the last]",
+        ))
         .arg(switch("ascii", "Draw and write with ASCII characters only"))
         .args(SETTINGS.iter().map(|setting| setting_argument(setting, catalog)))
 }
@@ -210,8 +215,11 @@ impl Arguments<'_> {
         self.text("format").unwrap_or("text")
     }
 
-    pub fn language(&self) -> Option<Language> {
-        self.text("language").map(|name| if name == "c" { Language::C } else { Language::While })
+    pub fn reading(&self) -> Reading {
+        Reading {
+            language: self.text("language").map(|name| if name == "c" { Language::C } else { Language::While }),
+            entry: self.text("entry").map(|name| Entry::Chosen(name.to_owned())),
+        }
     }
 
     pub fn notation(&self) -> Notation {
@@ -233,7 +241,7 @@ impl Arguments<'_> {
             .next()
             .ok_or("the explorer needs a terminal; name a FILE to analyze, or see --help".to_owned())?;
         let input = self.read(path)?;
-        super::check::tell_notes(&input.program);
+        super::console::tell_notes(&input.program.source, &crate::report::notes::of_program(&input.program));
         Ok(input)
     }
 
@@ -244,7 +252,7 @@ impl Arguments<'_> {
             return Err(format!("{} is empty", files::name(path)).into());
         }
         let Document { source, program, defaults, .. } =
-            Document::read(Source::new(files::name(path), text).in_language(self.language()));
+            Document::read(Source::new(files::name(path), text).read_as(self.reading()));
         let (program, given) = (program.map_err(|errors| Stop::Diagnosed(source, errors))?, defaults.then(&overrides));
         Ok(Input { program, settings: given.over(&Settings::default()), given })
     }

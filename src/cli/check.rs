@@ -1,35 +1,70 @@
-//! The commands that put results to use: `check` and `optimize`.
+//! The `check` command.
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::{Value, json};
 
 use super::arguments::Arguments;
-use super::console::{Console, has_colour, tell, with_progress};
+use super::console::{Console, has_colour, tell, tell_notes, with_progress};
 use super::{Exit, Outcome, Stop};
+use crate::document::Document;
 use crate::files;
 use crate::flow::Program;
 use crate::insight::Solver;
-use crate::insight::check::{self, CHOSEN_BY_HAND, Findings, Verdict};
-use crate::insight::optimize::{self, Pass};
-use crate::report::diagnostics::{Severity, render, render_all};
-use crate::report::{findings, json};
-use crate::settings::names;
+use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Kind, Library, Verdict};
+use crate::interpreter::Failure;
+use crate::report::diagnostics::{Severity, render};
+use crate::report::{findings, json, notes, sarif};
 use crate::solver::Control;
 use crate::support::{counted, printable};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Entry, Reading, Source, Start};
 
-type Checked = Result<(Arc<Program>, Findings), Stop>;
+struct CheckedFile {
+    path: PathBuf,
+    source: Arc<Source>,
+    library: Library,
+}
 
-fn check_file(arguments: &Arguments<'_>, path: &std::path::Path) -> Checked {
+impl CheckedFile {
+    /// In the order of the text.
+    fn findings(&self) -> Vec<(&Program, &Finding)> {
+        let mut all: Vec<(&Program, &Finding)> = Vec::new();
+        for (program, found) in &self.library.checked {
+            all.extend(found.list.iter().map(|finding| (&**program, finding)));
+        }
+        all.sort_by_key(|(program, finding)| program.info(finding.label).span.start);
+        all
+    }
+
+    fn is_partial(&self) -> bool {
+        self.library.checked.iter().any(|(_, found)| found.is_partial)
+    }
+
+    fn budget_warning(&self) -> String {
+        format!("{}: a budget ran out, so some of it is not known (--max-steps sets the budget)", self.source.name)
+    }
+}
+
+type Checked = Result<CheckedFile, Stop>;
+
+fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
     let input = arguments.read(path)?;
-    let climbs = !CHOSEN_BY_HAND.iter().any(|name| input.given.sets(name));
-    let found =
-        check::check(&Solver::new(arguments.catalog, &input.program), &input.settings, climbs, &Control::default());
-    Ok((input.program, found.map_err(|error| format!("{}: {error}", files::name(path)))?))
+    let (source, climbs) =
+        (Arc::clone(&input.program.source), !CHOSEN_BY_HAND.iter().any(|name| input.given.sets(name)));
+    let starting_in = |name: &str| {
+        let reading = Reading { entry: Some(Entry::FromOutside(name.to_owned())), ..source.reading.clone() };
+        Document::read(Source::clone(&source).read_as(reading)).program.map_err(|mut errors| errors.remove(0))
+    };
+    let check = |program: &Arc<Program>| {
+        check::check(&Solver::new(arguments.catalog, program), &input.settings, climbs, &Control::default())
+    };
+    let library = check::check_library(input.program.clone(), starting_in, check);
+    let library = library.map_err(|error| format!("{}: {error}", files::name(path)))?;
+    Ok(CheckedFile { path: path.to_owned(), source, library })
 }
 
 /// Checks the files on all cores, and gives the outcomes in their order.
@@ -74,131 +109,127 @@ pub(super) fn check(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     for (path, outcome) in paths.iter().zip(check_all(arguments, &paths)) {
         outcome.map_or_else(|stop| errors.push((files::name(path), stop)), |found| checked.push(found));
     }
-    let all =
-        || checked.iter().flat_map(|(program, found)| found.list.iter().map(move |finding| (&**program, finding)));
-    let messages: Vec<String> = errors.iter().map(|(_, stop)| stop.message(false)).collect();
+    let report = Report { files: checked, errors, count: paths.len(), shows_all: arguments.is_set("all") };
     match arguments.format() {
-        "json" => {
-            let errors: Value = errors
-                .iter()
-                .zip(&messages)
-                .map(|((file, _), message)| json!({ "file": file, "message": message }))
-                .collect();
-            let fields = json!({ "files": paths.len(), "converged": checked.iter().all(|(_, found)| !found.is_partial), "errors": errors });
-            console.verbatim(&json::document_with_list(
-                fields,
-                "findings",
-                all()
-                    .map(|(program, finding)| Ok(findings::document(program, finding)))
-                    .collect::<Vec<_>>()
-                    .into_iter(),
-            )?)?;
-        }
-        "sarif" => console.verbatim(&format!(
-            "{:#}\n",
-            findings::sarif(
-                all().map(|(program, finding)| findings::sarif_result(program, finding)).collect(),
-                &messages
-            )
-        ))?,
-        _ => {
-            for (program, finding) in
-                all().filter(|(_, finding)| finding.verdict >= Verdict::Warning || arguments.is_set("all"))
-            {
-                let severity = if finding.verdict.is_alarm() {
-                    Severity::Error
-                } else if finding.verdict == Verdict::Warning {
-                    Severity::Warning
-                } else {
-                    Severity::Note
-                };
-                let by =
-                    if finding.settings.is_empty() { String::new() } else { format!(", with {}", finding.settings) };
-                let diagnostic = Diagnostic::new(
-                    program.info(finding.label).span,
-                    format!("{} [{}]", finding.message, finding.kind),
-                );
-                let hint = format!("label {}: {}{by}", program.number(finding.label), finding.verdict.name());
-                writeln!(
-                    console,
-                    "{}\n",
-                    render(&program.source, severity, &diagnostic.hint(hint), has_colour(&std::io::stdout()))
-                )?;
-            }
-            let mut provers = std::collections::BTreeMap::new();
-            all()
-                .filter(|(_, finding)| finding.kind == "assertion" && finding.verdict <= Verdict::Unreachable)
-                .for_each(|(_, finding)| *provers.entry(&finding.settings).or_insert(0) += 1);
-            provers.iter().try_for_each(|(flags, count)| {
-                writeln!(console, "{} proved by {}", counted(*count, "assertion"), printable(flags))
-            })?;
-            writeln!(
-                console,
-                "{}: {}",
-                counted(checked.len(), "file"),
-                findings::tally(all().map(|(_, finding)| finding))
-            )?;
-        }
+        "json" => console.verbatim(&report.json()?)?,
+        "sarif" => console.verbatim(&format!("{:#}\n", report.sarif()))?,
+        _ => report.write(console)?,
     }
     console.flush()?;
-    errors.iter().for_each(|(_, stop)| tell(&stop.message(has_colour(&std::io::stderr()))));
-    for (program, found) in &checked {
-        tell_notes(program);
-        if found.is_partial {
-            tell(&format!(
-                "warning: {}: a budget ran out, so some of it is not known (--max-steps sets the budget)",
-                program.source.name
-            ));
+    report.errors.iter().for_each(|(_, stop)| tell(&stop.message(has_colour(&io::stderr()))));
+    for file in &report.files {
+        tell_notes(&file.source, &notes::of_library(&file.library));
+        if file.is_partial() {
+            tell(&format!("warning: {}", file.budget_warning()));
         }
     }
-    Ok(match () {
-        () if !errors.is_empty() => Exit::BadInput,
-        () if checked.iter().any(|(_, found)| found.is_partial) => Exit::OutOfBudget,
-        () if all().any(|(_, finding)| finding.verdict.is_alarm()) => Exit::Alarm,
-        () => Exit::Done,
-    })
+    Ok(report.exit())
 }
 
-/// Says on standard error how a text with two readings was read.
-pub(super) fn tell_notes(program: &Program) {
-    if !program.ast.notes.is_empty() {
-        tell(&render_all(&program.source, Severity::Note, &program.ast.notes, has_colour(&std::io::stderr())));
+struct Report {
+    files: Vec<CheckedFile>,
+    /// What could not be checked, by its name.
+    errors: Vec<(String, Stop)>,
+    count: usize,
+    shows_all: bool,
+}
+
+impl Report {
+    fn findings(&self) -> impl Iterator<Item = (&Program, &Finding)> {
+        self.files.iter().flat_map(CheckedFile::findings)
+    }
+
+    fn shows(&self, finding: &Finding) -> bool {
+        self.shows_all || finding.verdict >= Verdict::Warning
+    }
+
+    fn assumptions(&self) -> Vec<String> {
+        let checked = self.files.iter().flat_map(|file| &file.library.checked);
+        findings::assumptions(checked.flat_map(|(_, found)| &found.assumptions))
+    }
+
+    fn exit(&self) -> Exit {
+        if !self.errors.is_empty() {
+            Exit::BadInput
+        } else if self.files.iter().any(CheckedFile::is_partial) {
+            Exit::OutOfBudget
+        } else if self.findings().any(|(_, finding)| finding.verdict.is_alarm()) {
+            Exit::Alarm
+        } else {
+            Exit::Done
+        }
+    }
+
+    fn json(&self) -> json::Refusable<String> {
+        let errors: Value =
+            self.errors.iter().map(|(file, stop)| json!({ "file": file, "message": stop.message(false) })).collect();
+        let mut all_notes = Vec::new();
+        for file in &self.files {
+            for note in notes::of_library(&file.library) {
+                let mut item = notes::item(&file.source, &note);
+                item["file"] = json!(file.source.name);
+                all_notes.push(item);
+            }
+        }
+        let fields = json!({
+            "files": self.count, "converged": !self.files.iter().any(CheckedFile::is_partial), "errors": errors,
+            "assumptions": self.assumptions(), "notes": all_notes,
+        });
+        let items: Vec<_> =
+            self.findings().map(|(program, finding)| Ok(findings::document(program, finding))).collect();
+        json::document_with_list(fields, "findings", items.into_iter())
+    }
+
+    fn sarif(&self) -> Value {
+        let mut log = sarif::Log::default();
+        self.errors.iter().for_each(|(_, stop)| log.add_error(&stop.message(false)));
+        for file in &self.files {
+            for (program, finding) in file.findings().into_iter().filter(|(_, finding)| self.shows(finding)) {
+                log.add_finding(&file.path, program, finding);
+            }
+            notes::of_library(&file.library).iter().for_each(|note| log.add_note(&file.path, &file.source, note));
+            if file.is_partial() {
+                log.add_error(&file.budget_warning());
+            }
+        }
+        log.document(&self.assumptions())
+    }
+
+    fn write(&self, console: &mut Console) -> io::Result<()> {
+        let mut provers: BTreeMap<&str, usize> = BTreeMap::new();
+        for (program, finding) in self.findings() {
+            if finding.kind == Kind::Error(Failure::Assertion) && finding.verdict <= Verdict::Unreachable {
+                *provers.entry(&finding.settings).or_default() += 1;
+            }
+            if self.shows(finding) {
+                writeln!(console, "{}\n", rendered(program, finding))?;
+            }
+        }
+        for sentence in self.assumptions() {
+            writeln!(console, "assumed: {}", printable(&sentence))?;
+        }
+        for (flags, count) in provers {
+            writeln!(console, "{} proved by {}", counted(count, "assertion"), printable(flags))?;
+        }
+        let tally = findings::tally(self.findings().map(|(_, finding)| finding));
+        writeln!(console, "{}: {tally}", counted(self.files.len(), "file"))
     }
 }
 
-pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
-    let input = arguments.input()?;
-    let passes = arguments
-        .text("passes")
-        .map_or(Ok(Pass::ALL.to_vec()), |text| names(text).iter().map(|name| Pass::named(name)).collect())
-        .map_err(|error| format!("--passes: {error}"))?;
-    let optimised = with_progress(
-        || "optimising…".to_owned(),
-        || {
-            optimize::optimize(
-                &Solver::new(arguments.catalog, &input.program),
-                &input.settings,
-                &passes,
-                &Control::default(),
-            )
-        },
-    )?;
-    if arguments.format() == "json" {
-        let change = |change: &optimize::Change| {
-            Ok(
-                json!({ "pass": change.pass.name(), "line": input.program.source.line_of(change.span.start) + 1, "change": change.what, "because": change.because }),
-            )
-        };
-        console.verbatim(&json::document_with_list(
-            json!({ "converged": !optimised.is_partial, "program": optimised.text }),
-            "changes",
-            optimised.changes.iter().map(change),
-        )?)?;
-    } else {
-        console.verbatim(&optimised.text)?;
+fn rendered(program: &Program, finding: &Finding) -> String {
+    let severity = match finding.verdict {
+        Verdict::Proved | Verdict::Unreachable => Severity::Note,
+        Verdict::Warning => Severity::Warning,
+        Verdict::MayFail | Verdict::Fails => Severity::Error,
+    };
+    let mut hint = format!("label {}: {}", program.number(finding.label), finding.verdict.name());
+    if let Start::FromOutside(name) = program.ast.start {
+        hint += &format!(", starting in `{}`", program.ast.name(name));
     }
-    if optimised.is_partial {
-        tell("warning: a budget ran out, so a pass was left out (--max-steps sets the budget)");
+    if !finding.settings.is_empty() {
+        hint += &format!(", with {}", finding.settings);
     }
-    Ok(if optimised.is_partial { Exit::OutOfBudget } else { Exit::Done })
+    let diagnostic =
+        Diagnostic::new(program.info(finding.label).span, format!("{} [{}]", finding.message, finding.kind.name()));
+    render(&program.source, severity, &diagnostic.hint(hint), has_colour(&io::stdout()))
 }

@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::arguments::{Arguments, Input, place};
-use super::console::{Console, solving, tell};
+use super::console::{Console, solving, tell, tell_notes};
 use super::{Exit, Outcome, Stop};
 use crate::layout::{Form, Layout, Request};
 use crate::report::export::{self, Format};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
-use crate::report::{calls, drawing, json};
+use crate::report::{calls, drawing, json, notes};
 use crate::solver::{Control, Solution};
 use crate::tui;
 
@@ -24,7 +24,7 @@ pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
         overrides: arguments.overrides()?,
         theme: arguments.text("theme").map(str::to_owned),
         notation: arguments.notation(),
-        language: arguments.language(),
+        reading: arguments.reading(),
         mouse: !arguments.is_set("no-mouse"),
     };
     tui::explore(arguments.catalog.clone(), options)?;
@@ -36,8 +36,9 @@ pub(super) fn solve(arguments: &Arguments<'_>, input: &Input) -> Result<Solution
     Ok(solving(&control, || problem.solve(&control)))
 }
 
-/// Warns if a solve was cut short.
+/// Tells of the limits that a solve reached, and warns if it was cut short.
 pub(super) fn exit_for(solution: &Solution) -> Exit {
+    tell_notes(&solution.program().source, &notes::of_limits(solution.program(), &solution.limits));
     partial_warning(solution).map_or(Exit::Done, |warning| {
         tell(&format!("warning: {warning} (--max-steps sets the budget)"));
         Exit::OutOfBudget
@@ -67,7 +68,7 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
             settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings, usize::MAX),
             console.notation,
         );
-        results::write(console, &solution, &heading, &places, notation)?;
+        console.stream(|console| results::write(console, &solution, &heading, &places, notation))?;
     }
     let exit = exit_for(&solution);
     // The process is about to end, and freeing a large solution takes as long as finding it.
@@ -114,7 +115,7 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
                     let gap = if procedure.index() == 0 { "" } else { "\n" };
                     writeln!(console, "{gap}{}:", Line::plain(program.procedure(procedure).title()))?;
                 }
-                drawing::write(console, program, &layout)?;
+                console.stream(|console| drawing::write(console, program, &layout))?;
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::insight::explain::Question;
 use crate::insight::survey::Sweep;
 use crate::report::equations::Equations;
 use crate::report::steps::Steps;
-use crate::report::{comparison, explanation, json, paths, survey};
+use crate::report::{comparison, explanation, json, notes, paths, survey};
 use crate::settings::{Contexts, Overrides, Settings, Strategy};
 use crate::solver::{Control, Replay};
 
@@ -25,7 +25,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let at = arguments.text("at").map(|text| place(program, text)).transpose()?.flatten();
     if arguments.is_set("strategies") {
         let solver = Solver::new(arguments.catalog, program);
-        console.page(arguments, &solving(&control, || survey::strategies(&solver, settings, &control)))?;
+        let page = solving(&control, || survey::strategies(&solver, settings, &control));
+        console.page(arguments, &page.with_notes(program, notes::of_program(program)))?;
         return Ok(Exit::Done);
     } else if arguments.is_set("equations")
         || matches!(settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
@@ -44,7 +45,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             _ if settings.solver == Strategy::Denotational => paths::iterands(&solution, notation),
             _ => paths::page(&solution, at.unwrap_or(last), notation),
         };
-        console.page(arguments, &page)?;
+        console.page(arguments, &page.with_notes(program, notes::of_solutions([&solution])))?;
         return Ok(exit_for(&solution));
     }
     let limit = arguments.number("limit")?.unwrap_or(STEPS_SHOWN).min(10_000_000) as usize;
@@ -84,10 +85,10 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     };
     let answer = question.answer(about).map_err(|error| format!("--about: {error}"))?;
     match arguments.format() {
-        "json" => console.verbatim(&format!("{}\n", explanation::document(&input.program, label, about, &answer)))?,
+        "json" => console.verbatim(&format!("{}\n", explanation::document(&solution, label, about, &answer)))?,
         _ => console.page(arguments, &explanation::page(&input.program, about, &answer))?,
     }
-    Ok(Exit::Done)
+    Ok(exit_for(&solution))
 }
 
 pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
@@ -98,7 +99,7 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         let row = |depth: &crate::insight::survey::Depth| json!({ "k": depth.k, "contexts": depth.contexts, "steps": depth.solution.steps, "converged": depth.solution.converged(), "improved": depth.improved });
         match arguments.format() {
             "json" => console.verbatim(&json::document_with_list(
-                json!({ "enough": sweep.enough(), "exhaustive": sweep.is_exhaustive }),
+                json!({ "enough": sweep.enough(), "exhaustive": sweep.is_exhaustive, "notes": notes::json(&input.program, &notes::of_solutions(sweep.depths.iter().map(|depth| &*depth.solution))) }),
                 "sweep",
                 sweep.depths.iter().map(|depth| Ok(row(depth))),
             )?)?,

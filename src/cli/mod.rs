@@ -5,10 +5,11 @@ mod check;
 mod commands;
 mod console;
 mod inquire;
+mod optimize;
 mod run;
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
+use std::io;
 use std::process::ExitCode;
 
 use self::arguments::Arguments;
@@ -71,14 +72,16 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
     let arguments = Arguments { matches, catalog };
     let mut console = Console::new(arguments.notation());
     let outcome = match name {
-        "" if io::stdout().is_terminal() && arguments.text("format").is_none() => commands::explore(&arguments),
+        "" if console::takes_escapes(&io::stdout()) && arguments.text("format").is_none() => {
+            commands::explore(&arguments)
+        }
         "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
         "trace" => inquire::trace(&arguments, &mut console),
         "explain" => inquire::explain(&arguments, &mut console),
         "compare" => inquire::compare(&arguments, &mut console),
         "check" => check::check(&arguments, &mut console),
-        "optimize" => check::optimize(&arguments, &mut console),
+        "optimize" => optimize::optimize(&arguments, &mut console),
         "completions" | "man" => commands::describe(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),

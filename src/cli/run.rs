@@ -5,7 +5,7 @@ use std::io::Write;
 use super::arguments::{Arguments, Input};
 use super::console::{Console, has_colour, tell};
 use super::{Exit, Outcome};
-use crate::analysis::lists;
+use crate::insight::start;
 use crate::interpreter::{DEFAULT_FUEL, Ending, Inputs, Machine};
 use crate::report::diagnostics::{Severity, render};
 use crate::report::run::{call_stack, document, interruption};
@@ -14,10 +14,19 @@ use crate::support::printable;
 pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let Input { program, settings, .. } = arguments.input()?;
     let fuel = arguments.number("fuel")?.or(settings.max_steps).unwrap_or(DEFAULT_FUEL);
-    let mut inputs = Inputs { lists: lists(&program, &settings)?, seed: settings.seed, fuel, ..Inputs::default() };
+    let mut asked = Inputs::default();
     for assignments in arguments.texts("set") {
-        let unknown = inputs.give(&program, assignments).map_err(|error| format!("--set: {error}"))?;
+        let unknown = asked.give(&program, assignments).map_err(|error| format!("--set: {error}"))?;
         unknown.iter().for_each(|reason| tell(&format!("note: --set: {}", printable(reason))));
+    }
+    let count = asked.given.len();
+    let inputs = Inputs { fuel, ..start::inputs(arguments.catalog, &program, &settings, asked.given)? };
+    let found: Vec<String> = inputs.given[count..]
+        .iter()
+        .map(|(variable, value)| format!("{} = {value}", program.variable(*variable).name))
+        .collect();
+    if !found.is_empty() {
+        tell(&format!("note: to meet --assume, the run starts with {}", printable(&found.join(", "))));
     }
     let mut machine = Machine::new(&program, &inputs);
     let ending = machine.run();

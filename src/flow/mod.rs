@@ -5,6 +5,7 @@ mod blocks;
 mod build;
 mod calls;
 mod edges;
+mod entries;
 mod names;
 mod order;
 mod pointers;

@@ -67,13 +67,16 @@ impl Pointers {
 
     /// Whether evaluating it may end the run by using a pointer where an integer is needed.
     pub fn may_misuse(&self, expr: Expr<'_>) -> bool {
-        expr.parts().any(|part| match part.node() {
+        expr.parts().any(|part| Pointers::needs_integers(part) && part.operands().any(|operand| self.may_be(operand)))
+    }
+
+    /// Whether an expression's own operands must be integers.
+    pub fn needs_integers(expr: Expr<'_>) -> bool {
+        match expr.node() {
             Node::Compare(Comparison::Equal | Comparison::Unequal, ..) => false,
-            Node::Arithmetic(..) | Node::Negate(_) | Node::Wrap(..) | Node::Compare(..) | Node::Load { .. } => {
-                part.operands().any(|operand| self.may_be(operand))
-            }
+            Node::Arithmetic(..) | Node::Negate(_) | Node::Wrap(..) | Node::Compare(..) | Node::Load { .. } => true,
             _ => false,
-        })
+        }
     }
 
     /// Whether evaluating it may end the run, for any reason.

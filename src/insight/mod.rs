@@ -10,4 +10,4 @@ pub(crate) mod survey;
 pub(crate) use solver::Solver;
 pub(crate) mod check;
 pub(crate) mod optimize;
-mod warnings;
+pub(crate) mod start;

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
+use super::start;
 use crate::analysis::{Catalog, lists};
 use crate::flow::{Block, Formula, Program};
-use crate::int::Int;
+
 use crate::interpreter::{Datum, Ending, Inputs, Machine, Unset};
 use crate::operator::Comparison;
 use crate::settings::{Settings, Strategy};
@@ -43,24 +44,22 @@ pub(crate) fn observe(
             rules.assume(&state, equation.expr(), true)
         })
     };
-    let mut runs = 0;
+    let (mut runs, mut searched) = (0, start::inputs(catalog, program, settings, Vec::new()).ok());
     // Seeds whose inputs break `--assume` are passed over.
     for seed in (0..50 * RUNS).map(|run| settings.seed.wrapping_add(run)) {
-        let mut machine = Machine::new(
-            program,
-            &Inputs {
-                lists: lists(program, settings)?,
-                unset: Unset::Drawn(seed),
-                seed,
-                fuel: FUEL,
-                ..Inputs::default()
-            },
-        );
-        if assumption.as_ref().is_some_and(|condition| {
-            machine.evaluate(condition.expr()).ok().is_none_or(|value| value == Datum::Number(Int::ZERO))
-        }) {
-            continue;
+        let mut inputs = Inputs {
+            lists: lists(program, settings)?,
+            unset: Unset::Drawn(seed),
+            seed,
+            fuel: FUEL,
+            ..Inputs::default()
+        };
+        if assumption.as_ref().is_some_and(|condition| !start::meets(program, &inputs, condition.expr())) {
+            // Chance may never meet the condition, so one run starts from values that were searched for.
+            let Some(found) = searched.take() else { continue };
+            inputs = Inputs { fuel: FUEL, ..found };
         }
+        let mut machine = Machine::new(program, &inputs);
         let (mut before, allowance) = (describe(&machine, &mut taken), taken + MOST_VALUES / 8);
         while let Some(entry) = before.take().filter(|_| taken < allowance && !control.is_cancelled()) {
             let label = machine.label;

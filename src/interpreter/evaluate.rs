@@ -28,7 +28,7 @@ impl Machine<'_> {
                 let stored = self.heap[self.cell(*variable)?].iter().find(|(other, _)| other == selector);
                 let never = || {
                     Ending::Error(
-                        None,
+                        Failure::UnsetSelector,
                         format!("`{}.{selector}` was never assigned", self.program.variable(*variable).name),
                     )
                 };
@@ -47,11 +47,14 @@ impl Machine<'_> {
                 self.burn(
                     ((left.bits() + right.bits()) / 256) as u64 * ((left.bits().min(right.bits()) / 4096) as u64 + 1),
                 )?;
-                Datum::Number(
-                    operator
-                        .apply(&left, &right)
-                        .ok_or_else(|| Ending::Error(Some(Failure::DivisionByZero), "division by zero".to_owned()))?,
-                )
+                self.burn(operator.bits_shifted_in(&left, &right) / 64)?;
+                match operator.apply(&left, &right) {
+                    Some(result) => Datum::Number(result),
+                    None if operator.divides() => {
+                        return Err(Ending::Error(Failure::DivisionByZero, "division by zero".to_owned()));
+                    }
+                    None => return Err(Ending::OutOfFuel),
+                }
             }
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => truth(
                 (self.operand(expr.at(*left))? == self.operand(expr.at(*right))?) == (*comparison == Comparison::Equal),
@@ -77,7 +80,7 @@ impl Machine<'_> {
         match self.operand(expr)? {
             Datum::Number(number) => Ok(number),
             pointer => Err(Ending::Error(
-                None,
+                Failure::TypeError,
                 format!(
                     "`{}` is {pointer}, not an integer",
                     abridged(&self.program.expr_text(expr, self.program.owner(self.label)), 60)
@@ -92,7 +95,7 @@ impl Machine<'_> {
         let index = self.number(load.at(*index))?;
         match size.as_ref().filter(|&size| index.is_negative() || index >= *size) {
             Some(size) => Err(Ending::Error(
-                Some(Failure::IndexOutOfBounds),
+                Failure::IndexOutOfBounds,
                 format!("the index {index} is outside `{}[{size}]`", self.program.variable(*array).name),
             )),
             None => Ok((*array, index)),
@@ -103,7 +106,7 @@ impl Machine<'_> {
         match self.get(variable) {
             Datum::Cell(cell) => Ok(*cell),
             other => Err(Ending::Error(
-                Some(Failure::NilDereference),
+                Failure::NilDereference,
                 format!("`{}` is {other}, not a cell", self.program.variable(variable).name),
             )),
         }

@@ -41,13 +41,16 @@ pub(crate) enum Failure {
     DivisionByZero,
     IndexOutOfBounds,
     NilDereference,
+    /// A selector is read that was never assigned.
+    UnsetSelector,
+    /// A pointer stands where an integer is needed.
+    TypeError,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Finished,
-    /// The kind is `None` for a selector that was never assigned, and for arithmetic on a pointer.
-    Error(Option<Failure>, String),
+    Error(Failure, String),
     /// An `assume` was false.
     Blocked,
     OutOfFuel,
@@ -207,7 +210,7 @@ impl<'a> Machine<'a> {
             }
             Action::Assume(condition) if !self.holds(program.expr(*condition))? => Err(Ending::Blocked),
             Action::Assert(condition) if !self.holds(program.expr(*condition))? => {
-                Err(Ending::Error(Some(Failure::Assertion), "the assertion is false".to_owned()))
+                Err(Ending::Error(Failure::Assertion, "the assertion is false".to_owned()))
             }
             _ => Ok(()),
         }

@@ -151,6 +151,7 @@ pub(crate) fn document(comparison: &Comparison, names: &[String; 2]) -> Refusabl
             json!({ "label": label, "side": side.name(), "about": difference.about, "left": left, "right": right, "more-precise": difference.better.name() }),
         )
     };
-    let fields = json!({ "left": names[0], "right": names[1], "converged": comparison.sides.iter().all(|side| side.converged()) });
+    let notes = super::notes::of_solutions(comparison.sides.iter().map(|side| &**side));
+    let fields = json!({ "notes": super::notes::json(comparison.sides[0].program(), &notes), "left": names[0], "right": names[1], "converged": comparison.sides.iter().all(|side| side.converged()) });
     json::document_with_list(fields, "differences", all.into_iter().map(item))
 }

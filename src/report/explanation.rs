@@ -52,9 +52,16 @@ pub(crate) fn page(program: &Program, about: &str, explanation: &Explanation) ->
     page
 }
 
-pub(crate) fn document(program: &Program, label: Label, about: &str, explanation: &Explanation) -> Value {
+pub(crate) fn document(
+    solution: &crate::solver::Solution,
+    label: Label,
+    about: &str,
+    explanation: &Explanation,
+) -> Value {
+    let program = solution.program();
     let number = |label: &Label| program.number(*label);
     super::json::document(json!({
+        "notes": super::notes::json(program, &super::notes::of_solutions([solution])),
         "label": number(&label),
         "about": about,
         "claim": explanation.claim,

@@ -1,23 +1,16 @@
-//! What `check` and `optimize` found: as pages, as JSON and as SARIF.
+//! What `check` and `optimize` found: as pages and as JSON.
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use super::notes::{self, names};
 use super::text::{Line, Page, Tone};
 use crate::flow::Program;
-use crate::insight::check::{Finding, Findings, Verdict};
+use crate::insight::check::{Assumption, Finding, Findings, Verdict};
 use crate::insight::optimize::{Optimised, Pass};
+use crate::solver::Solution;
 use crate::support::counted;
-
-const RULES: [(&str, &str); 8] = [
-    ("assertion", "An assertion may be false."),
-    ("division-by-zero", "A divisor may be zero."),
-    ("index-out-of-bounds", "An index may lie outside an array's declared size."),
-    ("nil-dereference", "A selector may be applied to what is no cell."),
-    ("uninitialised", "A variable may be read before it is assigned."),
-    ("dead-assignment", "An assigned value is never read."),
-    ("unreachable-code", "No run gets to a statement."),
-    ("constant-condition", "A test always has the same outcome."),
-];
+use crate::syntax::{Premise, Start};
 
 /// The mark of a finding that needs attention.
 pub(crate) fn mark(verdict: Verdict) -> Option<(&'static str, Tone)> {
@@ -36,11 +29,23 @@ pub(crate) fn tally<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
     )
 }
 
-pub(crate) fn page(program: &Program, findings: &Findings) -> Page {
+/// `solution` is the one that the explorer shows, whose notes are listed too.
+pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
+    let program = solution.program();
     let mut page = Page::titled("Checks");
     page.say(tally(findings.list.iter()), Tone::Accent);
     if findings.is_partial {
         page.say("A budget ran out, so some of this is not known.", Tone::Bad);
+    }
+    for note in notes::of_solutions([solution]) {
+        page.prose(notes::line(&program.source, &note), Some(program.label_near(note.span.start)));
+    }
+    let left_out = program.left_out();
+    if !left_out.is_empty() {
+        page.say(
+            format!("Not checked here: {}.", names(left_out.iter().map(|function| function.name.as_str()))),
+            Tone::Warning,
+        );
     }
     let mut sorted: Vec<&Finding> = findings.list.iter().collect();
     sorted.sort_by_key(|finding| std::cmp::Reverse(finding.verdict.min(Verdict::MayFail).max(Verdict::Unreachable)));
@@ -53,58 +58,60 @@ pub(crate) fn page(program: &Program, findings: &Findings) -> Page {
             Some(finding.label),
         );
     }
+    let assumed = assumptions(findings.assumptions.iter());
+    if !assumed.is_empty() {
+        page.gap();
+        page.say("The proofs assume:", Tone::Accent);
+        assumed.into_iter().for_each(|sentence| page.say(sentence, Tone::Faint));
+    }
     page
 }
 
 pub(crate) fn document(program: &Program, finding: &Finding) -> Value {
     let mut object = json!({
         "file": program.source.name, "line": program.line(finding.label), "label": program.number(finding.label),
-        "kind": finding.kind, "message": finding.message, "verdict": finding.verdict.name(),
+        "kind": finding.kind.name(), "message": finding.message, "verdict": finding.verdict.name(),
     });
+    if let Start::FromOutside(name) = program.ast.start {
+        object["entry"] = json!(program.ast.name(name));
+    }
     if !finding.settings.is_empty() {
         object["settings"] = json!(finding.settings);
     }
     object
 }
 
-pub(crate) fn sarif_result(program: &Program, finding: &Finding) -> Value {
-    let (kind, level) =
-        [("pass", "none"), ("notApplicable", "none"), ("fail", "warning"), ("fail", "error"), ("fail", "error")]
-            [finding.verdict as usize];
-    let encode = |byte: u8| {
-        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("%{byte:02X}")
-        }
-    };
-    let (uri, span): (String, _) =
-        (program.source.name.replace('\\', "/").bytes().map(encode).collect(), program.info(finding.label).span);
-    let [start, end] = [span.start, span.end].map(|offset| program.source.position(offset));
-    let region =
-        json!({ "startLine": start.0 + 1, "startColumn": start.1 + 1, "endLine": end.0 + 1, "endColumn": end.1 + 1 });
-    json!({
-        "ruleId": finding.kind, "kind": kind, "level": level, "message": { "text": finding.message },
-        "locations": [{ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } }],
-        "properties": { "verdict": finding.verdict.name(), "label": program.number(finding.label) },
-    })
-}
-
-pub(crate) fn sarif(results: Vec<Value>, errors: &[String]) -> Value {
-    let rules: Vec<Value> =
-        RULES.iter().map(|(id, text)| json!({ "id": id, "shortDescription": { "text": text } })).collect();
-    let notifications: Vec<Value> =
-        errors.iter().map(|text| json!({ "level": "error", "message": { "text": text } })).collect();
-    json!({
-        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
-        "version": "2.1.0",
-        "runs": [{
-            "tool": { "driver": { "name": "whilescope", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
-            "invocations": [{ "executionSuccessful": errors.is_empty(), "toolExecutionNotifications": notifications }],
-            "columnKind": "unicodeCodePoints",
-            "results": results,
-        }],
-    })
+/// A sentence for each assumption. Those of one kind that differ only by a name share one.
+pub(crate) fn assumptions<'a>(all: impl Iterator<Item = &'a Assumption>) -> Vec<String> {
+    let (mut sentences, mut bodiless, mut unbounded) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
+    for assumption in all {
+        sentences.insert(match assumption {
+            Assumption::Reading(Premise::Bodiless(name)) => { bodiless.insert(name.as_str()); continue; }
+            Assumption::Unbounded(name) => { unbounded.insert(name.as_str()); continue; }
+            Assumption::Reading(Premise::DataModel) => "C's `int` has 32 bits, `long` has 64, and `char` is signed.".to_owned(),
+            Assumption::Reading(Premise::NoOverflow) => "Signed arithmetic does not overflow.".to_owned(),
+            Assumption::Reading(Premise::ShiftInRange) => "A shift's count is not negative, and is less than the width of its type.".to_owned(),
+            Assumption::Reading(Premise::LeftToRight) => "Operands and arguments are evaluated from left to right.".to_owned(),
+            Assumption::StartsIn(name) => format!("The program starts in `{name}`."),
+            Assumption::Library => "A file without `main` is entered only through functions that it does not call itself, and no other code assigns its globals.".to_owned(),
+            Assumption::InitialState(condition) => format!("The first state meets `{condition}`."),
+            Assumption::List(list) => format!("At the start, `{list}` links an unshared list without a cycle."),
+            Assumption::AssumeStatements => "Each `assume` holds: a run on which one is false is not followed further.".to_owned(),
+        });
+    }
+    if !bodiless.is_empty() {
+        sentences.insert(format!(
+            "A function without a body ({}) returns any value of its type, assigns nothing and does not fail.",
+            names(bodiless.into_iter())
+        ));
+    }
+    if !unbounded.is_empty() {
+        sentences.insert(format!(
+            "Every index is within an array whose size is not known ({}).",
+            names(unbounded.into_iter())
+        ));
+    }
+    sentences.into_iter().collect()
 }
 
 /// The program after optimisation, to stand beside the source, and the reason for each change.

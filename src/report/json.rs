@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::notation::Notation;
+use super::notes;
 use super::results::Places;
 use crate::flow::{Label, Program};
 use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, View};
@@ -128,7 +129,8 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
         "analysis": solution.problem.settings.analysis,
         "converged": solution.converged(),
         "steps": solution.steps,
-        "end": state(solution, end.as_ref(), &View::whole(program, program.main))?,
+        "notes": notes::json(program, &notes::of_solutions([solution])),
+    "end": state(solution, end.as_ref(), &View::whole(program, program.main))?,
     });
     let remarks =
         end.filter(|_| solution.converged()).map_or_else(Vec::new, |end| solution.rules().remarks(None, &end));
@@ -149,7 +151,7 @@ pub(crate) fn graph(program: &Program) -> Refusable<String> {
     let mut finals: Vec<u32> = program.final_edges().map(|edge| program.number(edge.from)).collect();
     finals.sort_unstable();
     finals.dedup();
-    let fields = json!({ "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
+    let fields = json!({ "notes": notes::json(program, &notes::of_program(program)), "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
     document_with_list(fields, "labels", program.labels_by_number().into_iter().map(|label| Ok(block(program, label))))
 }
 
@@ -159,5 +161,9 @@ pub(crate) fn call_graph(program: &Program) -> Refusable<String> {
     let calls = program.calls.iter().map(|call| {
         Ok(json!({ "label": program.number(call.label), "caller": name(call.caller), "callee": name(call.callee) }))
     });
-    document_with_list(json!({ "procedures": procedures }), "calls", calls)
+    document_with_list(
+        json!({ "notes": notes::json(program, &notes::of_program(program)), "procedures": procedures }),
+        "calls",
+        calls,
+    )
 }

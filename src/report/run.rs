@@ -59,6 +59,7 @@ pub(crate) fn document(program: &Program, machine: &Machine<'_>) -> Value {
         .map(|&global| (program.variable(global).name.to_string(), machine.get(global).to_string().into()))
         .collect();
     let mut fields = json!({ "status": machine.ending.as_ref().map(Ending::name), "state": state, "output": machine.output, "steps": machine.steps });
+    fields["notes"] = super::notes::json(program, &super::notes::of_program(program));
     if let Some(interruption) = interruption(program, machine) {
         fields["message"] = interruption.message.into();
         fields["label"] = program.number(machine.label).into();

@@ -247,7 +247,7 @@ impl Steps<'_> {
             }))
         };
         let settings = &solution.problem.settings;
-        let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds });
+        let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds, "notes": super::notes::json(program, &super::notes::of_solutions([solution])) });
         json::document_with_list(fields, "steps", self.replay.steps().iter().map(step))
     }
 }

@@ -165,6 +165,8 @@ pub(crate) struct Page {
     pub command: Option<String>,
     /// The tables among its rows, for export.
     pub tables: Vec<super::table::Table>,
+    /// For JSON: the notes of the program and of the solves behind it, each with its line.
+    pub notes: Vec<(usize, String)>,
 }
 
 impl Page {

@@ -1,10 +1,11 @@
 //! The one tree that every source language is lowered to. Expressions in it have no side effects.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::{Diagnostic, ExprId, Exprs, Format, Selector, Span};
+use super::{Diagnostic, ExprId, Exprs, Format, Function, Selector, Span, Start};
 use crate::int::Int;
 use crate::support::{Interner, index};
 
@@ -277,6 +278,19 @@ impl Definition {
     }
 }
 
+/// What must be true for the lowered program to mean what a C text does.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Premise {
+    /// The sizes of the types are those of x86-64 Linux.
+    DataModel,
+    NoOverflow,
+    ShiftInRange,
+    /// Where C leaves the order of side effects open, it is that of the text.
+    LeftToRight,
+    /// This function, which has no body, only returns a value.
+    Bodiless(String),
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ast {
     pub names: Interner<Box<str>>,
@@ -289,6 +303,14 @@ pub(crate) struct Ast {
     pub comments: Vec<Span>,
     /// Where the text has two readings, the one taken.
     pub notes: Vec<Diagnostic>,
+    pub start: Start,
+    /// The functions that were not lowered, since the start does not lead to them, each with those that it calls.
+    pub unread: Vec<(Function, Vec<String>)>,
+    /// The statements that no text says, such as a C global's implicit zero.
+    pub made_up: FxHashSet<StatementId>,
+    /// The variables that the text reads where the lowered program does not.
+    pub read_unseen: FxHashSet<Box<str>>,
+    pub premises: BTreeSet<Premise>,
 }
 
 impl Ast {
@@ -302,10 +324,9 @@ impl Ast {
 
     /// The procedure that is the program when there is no top-level statement.
     pub fn entry_procedure(&self) -> Option<usize> {
-        self.procedures
-            .iter()
-            .position(|procedure| self.name(procedure.name) == "main")
-            .or(self.procedures.len().checked_sub(1))
+        let start = self.start.procedure();
+        let named = self.procedures.iter().position(|procedure| Some(procedure.name) == start);
+        named.or(self.procedures.len().checked_sub(1))
     }
 
     /// The statements that some body holds, each before those inside it.

@@ -205,30 +205,6 @@ impl<'a> Builder<'a> {
         Place::Element(self.add(Node::Load { array, index, size: None }))
     }
 
-    /// For a program whose top level only initialises globals: makes the procedure that is the program
-    /// begin with that, or else be called after it.
-    pub fn initialise_before_entry(&mut self) {
-        let Some(entry) = self.ast.entry_procedure().filter(|_| !self.body.is_empty()) else { return };
-        let definition = &self.ast.procedures[entry];
-        let is_called = self
-            .ast
-            .statements
-            .iter()
-            .any(|statement| matches!(statement, Statement::Call(call) if call.callee == definition.name));
-        let mut own = definition.inputs.iter().chain(&definition.results).chain(&definition.locals);
-        if is_called || own.any(|local| self.declarations.iter().any(|global| global.name == local.name)) {
-            let (name, span) = (definition.name, definition.exit.span);
-            let modes: Vec<Mode> = definition.parameters().into_iter().map(|(mode, _)| mode).collect();
-            let mut operands = Vec::new();
-            for mode in modes {
-                operands.push(if mode == Mode::Value { self.add(Node::ANY) } else { self.temporary(span).1 });
-            }
-            self.call(name, operands, span.after());
-        } else {
-            self.ast.procedures[entry].body.splice(..0, self.body.drain(..));
-        }
-    }
-
     pub fn finish(mut self, comments: Vec<Span>) -> Ast {
         self.ast.main = self.body;
         self.ast.globals = self.declarations;

@@ -301,7 +301,9 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
             out.push_str(after);
         };
         let infix = |out: &mut String, symbol: &str, left: ExprId, right: ExprId| {
-            put(out, "", left, level, " ");
+            // Without brackets, `(a < b) < c` would read as a chain.
+            let is_comparison = matches!(self.node(), Node::Compare(..));
+            put(out, "", left, level + u8::from(is_comparison), " ");
             out.push_str(symbol);
             put(out, " ", right, level + 1, "");
         };

@@ -11,6 +11,7 @@ mod format;
 mod highlight;
 mod print;
 mod source;
+mod start;
 mod tree;
 mod while_language;
 
@@ -21,7 +22,9 @@ pub(crate) use expr::{Expr, ExprId, Exprs, Node, Selector};
 use format::Format;
 pub(crate) use highlight::{highlights, prepare_highlights};
 pub(crate) use print::print;
-pub(crate) use source::{Language, Source, Span};
+pub(crate) use source::{Entry, Language, Reading, Source, Span};
+
+pub(crate) use start::{Function, Start};
 
 /// A syntax tree, which even a broken text has, and the Ast or the errors.
 pub(crate) struct Parsed {
@@ -41,7 +44,7 @@ pub(crate) fn parse(
     include: Include<'_>,
     keeps_tree: bool,
 ) -> Parsed {
-    if source.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
+    if source.reading.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
         // What is lowered is the expanded text; what is highlighted is the source.
         let tree = keeps_tree.then(|| {
             prepare_highlights(Language::C);

@@ -35,13 +35,35 @@ pub(crate) enum Language {
     C,
 }
 
+/// A procedure that is to be the program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Entry {
+    /// It starts with the globals at their initial values.
+    Chosen(String),
+    /// Other code calls it at any time, so a global that the file assigns may hold anything.
+    FromOutside(String),
+}
+
+impl Entry {
+    pub fn name(&self) -> &str {
+        let (Entry::Chosen(name) | Entry::FromOutside(name)) = self;
+        name
+    }
+}
+
+/// How to read a text. What is `None` is left to its content.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reading {
+    pub language: Option<Language>,
+    pub entry: Option<Entry>,
+}
+
 /// Decoded text, whose lines end in `\n`, under the name that messages call it by.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
-    /// `None` leaves it to the content.
-    pub language: Option<Language>,
+    pub reading: Reading,
     line_starts: Vec<u32>,
 }
 
@@ -49,11 +71,11 @@ impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         let text: String = text.into();
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        Source { name: name.into(), text, language: None, line_starts }
+        Source { name: name.into(), text, reading: Reading::default(), line_starts }
     }
 
-    pub fn in_language(self, language: Option<Language>) -> Source {
-        Source { language, ..self }
+    pub fn read_as(self, reading: Reading) -> Source {
+        Source { reading, ..self }
     }
 
     pub fn slice(&self, span: Span) -> &str {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::insight::Solver;
-use crate::insight::check::{check, kind_name};
+use crate::insight::check::{Kind, check};
 use crate::insight::optimize::{Pass, optimize};
 use crate::interpreter::Ending;
 use crate::solver::Control;
@@ -10,24 +10,30 @@ use crate::{Catalog, Settings};
 
 #[test]
 fn no_run_fails_at_a_place_that_was_called_safe() {
-    let mut failures = 0;
-    for seed in 0..trials() / 2 {
-        let program = testing::program(seed, Features::ALL);
-        let found = check(&Solver::new(&Catalog::default(), &program), &Settings::default(), true, &Control::default())
-            .unwrap();
+    let mut kinds = std::collections::BTreeSet::new();
+    for seed in 0..trials() {
+        let program = testing::program(seed / 2, Features { heap: seed % 2 == 1, ..Features::ALL });
+        let settings: Settings = if seed % 2 == 1 { "--list a.cdr --max-steps 4000" } else { "" }.parse().unwrap();
+        let found = check(&Solver::new(&Catalog::default(), &program), &settings, true, &Control::default()).unwrap();
         for run in 0..8 {
-            let mut machine = Machine::new(&program, &inputs(run));
-            if let Ending::Error(failure @ Some(_), ..) = machine.run() {
+            let lists = crate::analysis::lists(&program, &settings).unwrap();
+            let mut machine = Machine::new(&program, &Inputs { lists, ..inputs(run) });
+            if let Ending::Error(failure, _) = machine.run() {
                 let mut there = found
                     .list
                     .iter()
-                    .filter(|finding| finding.label == machine.label && Some(finding.kind) == failure.map(kind_name));
-                assert!(there.any(|finding| finding.verdict.is_alarm()), "{}", program.source.text);
-                failures += 1;
+                    .filter(|finding| (finding.label, finding.kind) == (machine.label, Kind::Error(failure)));
+                assert!(
+                    there.any(|finding| finding.verdict.is_alarm()),
+                    "{failure:?} at {}\n{}",
+                    program.number(machine.label),
+                    program.source.text
+                );
+                kinds.insert(failure);
             }
         }
     }
-    assert!(failures > 0);
+    assert_eq!(kinds.len(), 6, "runs meet only {kinds:?}");
 }
 
 #[test]

@@ -102,7 +102,7 @@ pub(super) struct App {
     pub theme: Theme,
     pub notation: Notation,
     pub mouse: bool,
-    pub language: Option<crate::syntax::Language>,
+    pub reading: crate::syntax::Reading,
     /// From the command line. They hold for every file that is opened.
     pub overrides: Overrides,
     pub folder: Option<PathBuf>,
@@ -151,7 +151,7 @@ impl App {
             theme: Theme::load(options.theme.as_deref().unwrap_or("terminal"), depth)?,
             notation: options.notation,
             mouse: options.mouse,
-            language: options.language,
+            reading: options.reading,
             settings: options.overrides.over(&Settings::default()),
             overrides: options.overrides,
             folder: options.path.clone().filter(|path| path.is_dir()),

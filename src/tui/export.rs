@@ -11,6 +11,7 @@ use crate::files;
 use crate::report::export::{self, Format};
 use crate::report::results::Places;
 use crate::report::{comparison, json};
+use crate::report::{notes, text::Page};
 use crate::settings::{Settings, quoted};
 
 /// Terminals drop or cut a longer sequence.
@@ -105,7 +106,10 @@ impl App {
             let (solution, page, compared, names) =
                 (Arc::clone(&solution), page.clone(), compared.clone(), names.clone());
             let make = move || match (&page, &compared) {
-                (Some(page), _) => Ok(format.page(page).unwrap_or_default()),
+                (Some(page), _) => {
+                    let page = Page::clone(page).with_notes(solution.program(), notes::of_solutions([&*solution]));
+                    Ok(format.page(&page).unwrap_or_default())
+                }
                 _ if is_large => Err("this is too large to export here; the commands can print part of it".to_owned()),
                 (_, Some(compared)) if format == Format::Json => comparison::document(compared, &names),
                 (_, Some(compared)) => {

@@ -99,10 +99,9 @@ impl App {
     pub fn parse(&mut self) {
         let Some(file) = &self.file else { return };
         let (name, text, earlier) = (file.name.clone(), Arc::clone(&file.text), self.document.clone());
-        let language = self.language;
+        let reading = self.reading.clone();
         self.workers.start(Lane::Parse, move |reporter| {
-            let document =
-                Arc::new(Document::revise(Source::new(name, &*text).in_language(language), earlier.as_deref()));
+            let document = Arc::new(Document::revise(Source::new(name, &*text).read_as(reading), earlier.as_deref()));
             reporter.report(|app| app.take_document(document));
         });
     }

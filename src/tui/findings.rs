@@ -53,7 +53,7 @@ impl App {
 
     pub fn show_checks(&mut self) -> Done {
         self.toggle_page("Checks", Follows::Nothing, |from, control| {
-            Ok(findings::page(&from.solver.program, &check(&from.solver, &from.settings, false, control)?))
+            Ok(findings::page(&from.solution, &check(&from.solver, &from.settings, false, control)?))
         })?;
         if self.results.findings.is_none() {
             self.find_marks();

@@ -39,7 +39,7 @@ use self::worker::{Lane, Message};
 use crate::analysis::Catalog;
 use crate::report::notation::Notation;
 use crate::settings::Overrides;
-use crate::syntax::{Language, prepare_highlights};
+use crate::syntax::{Language, Reading, prepare_highlights};
 
 /// How long a frame waits for a worker that has just been started. Quick work then shows at once,
 /// with no frame of "solving…" before it.
@@ -54,7 +54,7 @@ pub(crate) struct Options {
     pub theme: Option<String>,
     pub notation: Notation,
     pub mouse: bool,
-    pub language: Option<Language>,
+    pub reading: Reading,
 }
 
 pub(crate) fn explore(catalog: Catalog, options: Options) -> Result<(), String> {

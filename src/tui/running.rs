@@ -2,7 +2,7 @@
 
 use super::app::{App, Done};
 use super::pages::{Follows, Materials};
-use crate::analysis::lists;
+use crate::insight::start;
 use crate::interpreter::{Inputs, Machine};
 use crate::report::text::Page;
 use crate::solver::Control;
@@ -11,8 +11,9 @@ pub(super) const RUN: &str = "Run";
 
 fn page(from: &Materials, assignments: &str, control: &Control) -> Result<Page, String> {
     let program = from.solution.program();
-    let mut inputs = Inputs { lists: lists(program, &from.settings)?, seed: from.settings.seed, ..Inputs::default() };
-    inputs.give(program, assignments)?;
+    let mut asked = Inputs::default();
+    asked.give(program, assignments)?;
+    let inputs = start::inputs(&from.solver.catalog, &from.solver.program, &from.settings, asked.given)?;
     let mut machine = Machine::new(program, &inputs);
     while (machine.steps as usize) < from.position && !control.is_cancelled() && machine.step() {}
     let last = machine.ending.as_ref().map(|_| machine.steps as usize);

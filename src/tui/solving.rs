@@ -23,6 +23,8 @@ pub(super) enum Baseline {
 pub(super) struct Results {
     pub solver: Option<Solver>,
     pub solution: Option<Arc<Solution>>,
+    /// Those of the program and of that solution.
+    pub notes: Vec<crate::syntax::Diagnostic>,
     /// The solution is that of earlier settings.
     pub is_outdated: bool,
     /// Why there is no solution for the current settings.
@@ -76,6 +78,7 @@ impl App {
             (self.results.solution.take(), self.program.as_ref().map(|program| program.owner(self.selection.label)));
         (self.results.solution, self.results.error) = (solved.clone().ok(), solved.err());
         self.results.is_outdated = false;
+        self.results.notes = crate::report::notes::of_solutions(self.results.solution.as_deref());
         self.selection.trail.iter_mut().for_each(|(_, context)| *context = None);
         self.selection.context = self.selection.context.zip(owner).and_then(|(instance, owner)| {
             let (old, new) = (old.as_ref()?, self.results.solution.as_ref()?);

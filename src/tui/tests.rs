@@ -155,6 +155,21 @@ fn each_view_looks_as_it_did() {
 }
 
 #[test]
+fn notes_stand_on_the_first_screen_and_among_the_findings() {
+    let text = format!("{}if 0 <= x <= 10 then print 1", "skip;\n".repeat(99));
+    let mut harness = Harness::with(Options::default(), Depth::True, SMALL).open("far.while", &text);
+    assert_eq!(harness.screen().matches("note, line 100").count(), 1);
+    assert_eq!(harness.press("!").screen().matches("note, line 100").count(), 2);
+}
+
+#[test]
+fn a_run_meets_the_assumption() {
+    let text = "// whilescope: --assume 'x > 7'\nassert x > 7";
+    let mut harness = Harness::with(Options::default(), Depth::True, SMALL).open("assumed.while", text);
+    assert!(harness.press("r G").screen().contains("finished"));
+}
+
+#[test]
 fn keys_move_the_selection_along_the_program() {
     let mut harness = Harness::example("two-callers", SMALL);
     for (keys, label) in [

@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::contents::{Contents, Kinds, Slot};
 use crate::flow::Var;
 
 /// An abstract location. A named one goes by the least of its variables, which makes graphs canonical
@@ -34,11 +35,18 @@ pub(crate) struct Graph {
     pub state: BTreeMap<Var, Location>,
     pub heap: BTreeSet<Edge>,
     pub shared: BTreeSet<Location>,
+    /// No part of the book's graph. It is last, so that graphs that differ only here sort side by side.
+    pub(super) contents: Contents,
 }
 
 impl Graph {
     pub fn location(&self, variable: Var) -> Option<Location> {
         self.state.get(&variable).copied()
+    }
+
+    /// Whether the two are drawn alike.
+    pub fn has_shape_of(&self, other: &Graph) -> bool {
+        (&self.state, &self.heap, &self.shared) == (&other.state, &other.heap, &other.shared)
     }
 
     /// Where a named location's selector leads.
@@ -76,11 +84,14 @@ impl Graph {
                 .map(|&(source, selector, target)| (renamed(source), selector, renamed(target)))
                 .collect();
             self.shared = self.shared.iter().copied().map(renamed).collect();
+            self.contents.copy_fields(old, new);
+            self.contents.forget_fields(old);
         }
     }
 
     /// The book's killₓ: a location that loses its last variable becomes part of the summary.
     pub fn kill(&mut self, variable: Var) {
+        self.contents.set(Slot::Variable(variable), Kinds::INTEGER);
         if let Some(old) = self.state.remove(&variable) {
             self.rename(
                 old,
@@ -99,6 +110,7 @@ impl Graph {
     pub fn copy(&mut self, variable: Var, source: Var) {
         if variable != source {
             self.kill(variable);
+            self.contents.set(Slot::Variable(variable), self.contents.get(Slot::Variable(source)));
             self.location(source).into_iter().for_each(|location| self.bind(variable, location));
         }
     }
@@ -141,6 +153,7 @@ impl Graph {
         let mut base = Graph { heap: rest, ..self.clone() };
         base.state.insert(variable, new);
         base.shared.remove(&Summary);
+        base.contents.copy_fields(Summary, new);
         let mut partial = vec![base];
         let is_forced = |edge: &Edge| Some((edge.0, edge.1)) == through;
         for edge @ &(source, selector, target) in
@@ -192,7 +205,10 @@ impl Graph {
         match self.target(source, selector) {
             Some(Summary) => return self.materialise(variable, Some((source, selector))),
             Some(named) => self.bind(variable, named),
-            None => {}
+            None => {
+                let held = self.contents.get(Slot::Field(source, selector));
+                self.contents.set(Slot::Variable(variable), Kinds { unset: false, new_cell: false, ..held });
+            }
         }
         Ok(vec![self])
     }
@@ -206,6 +222,13 @@ impl Graph {
             graphs.push(graph);
         }
         Ok(graphs)
+    }
+
+    /// Forgets what the summary's cells hold, if no named cell leads to them.
+    pub fn forget_garbage(&mut self) {
+        if self.incoming(Summary).all(|edge| edge.0 == Summary) {
+            self.contents.forget_fields(Summary);
+        }
     }
 
     /// The locations that one or more edges lead to.

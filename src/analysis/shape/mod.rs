@@ -3,83 +3,34 @@
 //! A caller's locals stay in the graphs while a callee runs, unseen. Only under recursion must they
 //! make room; they are then found again anywhere in the heap, which loses precision but no heap.
 
+mod conditions;
+mod contents;
 mod graph;
-mod numbers;
 mod remarks;
+mod sets;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use self::graph::{BlowUp, Graph, Location, Selector};
+use self::contents::{Contents, Kinds, Slot};
+use self::graph::{Graph, Location, Selector};
+use self::sets::{MOST_GRAPHS, Results, Shapes, each};
 use super::{Built, lists};
 use crate::flow::{Block, Call, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
-use crate::interpreter::Failure;
-use crate::lattice::Lattice;
-use crate::operator::Comparison;
+
 use crate::settings::{Conditions, Settings};
 use crate::solver::{self, Analysis, Fact, Hazard, Heap, Listing, View, erase};
-use crate::support::{Interner, deeper};
+use crate::support::Interner;
 use crate::syntax::{self, Action, Node, Place};
-
-const MOST_GRAPHS: usize = 10_000;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-struct Shapes {
-    graphs: Arc<BTreeSet<Graph>>,
-    /// There were too many graphs to keep. This spends the whole budget.
-    has_blown_up: bool,
-}
-
-impl Lattice for Shapes {
-    fn join(&mut self, other: &Self) -> bool {
-        let grows = !other.is_below(self);
-        if grows {
-            Arc::make_mut(&mut self.graphs).extend(other.graphs.iter().cloned());
-            self.has_blown_up |= other.has_blown_up;
-        }
-        grows
-    }
-
-    fn is_below(&self, other: &Self) -> bool {
-        self.has_blown_up <= other.has_blown_up && self.graphs.is_subset(&other.graphs)
-    }
-}
-
-type Results = Result<Vec<Graph>, BlowUp>;
-
-/// Applies a step to each graph.
-fn each(graphs: impl IntoIterator<Item = Graph>, step: impl Fn(Graph) -> Results) -> Results {
-    let (mut results, mut made) = (BTreeSet::new(), 0);
-    for graph in graphs {
-        results.extend(step(graph)?.into_iter().inspect(|_| made += 1));
-        if results.len() > MOST_GRAPHS || made > 4 * MOST_GRAPHS {
-            return Err(BlowUp);
-        }
-    }
-    Ok(results.into_iter().collect())
-}
-
-impl Shapes {
-    fn of(results: Results) -> Option<Shapes> {
-        let shapes = results.map_or(Shapes { has_blown_up: true, ..Shapes::default() }, |graphs| Shapes {
-            graphs: Arc::new(graphs.into_iter().collect()),
-            has_blown_up: false,
-        });
-        (shapes.has_blown_up || !shapes.graphs.is_empty()).then_some(shapes)
-    }
-
-    fn map(&self, step: impl Fn(Graph) -> Results) -> Option<Shapes> {
-        Shapes::of(if self.has_blown_up { Err(BlowUp) } else { each(self.graphs.iter().cloned(), step) })
-    }
-}
 
 struct Shape {
     program: Arc<Program>,
     selectors: Interner<syntax::Selector>,
     pointers: Pointers,
-    numbers: numbers::Numbers,
+    /// Whether every cell that a run can still get at is reachable from a variable of the graph.
+    has_all_roots: bool,
     lists: Vec<(Var, Selector)>,
     /// Whether tests and failed dereferences drop graphs. In the book they do not.
     filters: bool,
@@ -104,10 +55,13 @@ impl Shape {
         let mut selectors: Interner<syntax::Selector> =
             read.chain(written).chain(lists.iter().map(|(_, selector)| selector)).cloned().collect();
         selectors.sort_unstable();
+        let pointers = Pointers::new(program, lists.iter().map(|(variable, _)| *variable));
+        let hides_roots = program.calls.iter().any(|call| program.call_graph.is_recursive_call(call))
+            || program.exprs.iter().any(|expr| matches!(expr.node(), Node::Load { .. }) && pointers.may_be(expr));
         Ok(Shape {
             program: Arc::clone(program),
-            numbers: numbers::Numbers::new(program, &lists),
-            pointers: Pointers::new(program, lists.iter().map(|(variable, _)| *variable)),
+            has_all_roots: !hides_roots,
+            pointers,
             lists: lists
                 .iter()
                 .map(|(variable, selector)| (*variable, selectors.get_index_of(selector).unwrap_or(0)))
@@ -133,15 +87,31 @@ impl Shape {
             Node::Variable(source) => graph.copy(variable, *source),
             Node::Field(source, selector) => {
                 if let Some(location) = graph.location(*source) {
-                    return graph.load(variable, location, self.selector(selector));
+                    return self.load(graph, variable, location, self.selector(selector));
                 }
             }
-            Node::Load { .. } if self.pointers.may_be(value) => {
-                return Ok([graph.anywhere(variable)?, vec![graph]].concat());
+            _ => {
+                let pointing = if self.cell(&graph, value).is_none() { graph.anywhere(variable)? } else { Vec::new() };
+                graph.contents.set(Slot::Variable(variable), self.kinds(&graph, value));
+                return Ok([pointing, vec![graph]].concat());
             }
-            _ => {}
         }
         Ok(vec![graph])
+    }
+
+    fn load(&self, mut graph: Graph, variable: Var, source: Location, selector: Selector) -> Results {
+        let slot = Slot::Field(source, selector);
+        if graph.target(source, selector) != Some(Location::Summary) || !graph.contents.get(slot).new_cell {
+            return graph.load(variable, source, selector);
+        }
+        graph.contents.set(slot, Kinds::NONE);
+        let mut graphs = graph.load(variable, source, selector)?;
+        for graph in &mut graphs {
+            for field in (0..self.selectors.len()).map(|selector| Slot::Field(Location::Named(variable), selector)) {
+                graph.contents.set(field, graph.contents.get(field).or(Kinds::UNSET));
+            }
+        }
+        Ok(graphs)
     }
 
     fn assign(&self, graph: Graph, variable: Var, value: Expr<'_>) -> Results {
@@ -156,10 +126,44 @@ impl Shape {
         let (source, target) = (graph.location(variable), graph.location(self.spare(0)));
         let mut graphs = source.map_or_else(|| vec![graph.clone()], |source| graph.clone().cut(source, selector));
         for graph in &mut graphs {
-            source.zip(target).into_iter().for_each(|(source, target)| graph.link(source, selector, target));
+            if let Some(source) = source {
+                let held = match target {
+                    Some(target) => {
+                        graph.link(source, selector, target);
+                        Kinds::NONE
+                    }
+                    None => graph.contents.get(Slot::Variable(self.spare(0))),
+                };
+                graph.contents.set(Slot::Field(source, selector), held);
+            }
             graph.kill(self.spare(0));
         }
         graphs
+    }
+
+    /// Lets a variable without a location point to a new cell, none of whose selectors is assigned.
+    fn allocate(&self, graph: &mut Graph, variable: Var) {
+        graph.bind(variable, Location::Named(variable));
+        for selector in 0..self.selectors.len() {
+            graph.contents.set(Slot::Field(Location::Named(variable), selector), Kinds::UNSET);
+        }
+    }
+
+    /// A list of no cell, one, two, or more. Its cells have no selector but their link.
+    fn with_list(&self, graph: &Graph, variable: Var, link: Selector) -> Vec<Graph> {
+        let (head, rest) = (Location::Named(variable), Location::Summary);
+        let mut empty = graph.clone();
+        empty.contents.set(Slot::Variable(variable), Kinds::NIL);
+        let mut one = graph.clone();
+        self.allocate(&mut one, variable);
+        one.contents.set(Slot::Field(head, link), Kinds::NIL);
+        let mut two = one.clone();
+        two.contents.copy_fields(head, rest);
+        two.contents.set(Slot::Field(head, link), Kinds::NONE);
+        two.heap.insert((head, link, rest));
+        let mut more = two.clone();
+        more.heap.insert((rest, link, rest));
+        vec![empty, one, two, more]
     }
 
     fn act(&self, mut graph: Graph, action: &Action<Var>) -> Results {
@@ -175,99 +179,24 @@ impl Shape {
             }
             Action::Malloc(Place::Field(variable, selector)) => {
                 graph.bind(spare, Location::Named(spare));
-                return Ok(self.store_spare(graph, *variable, self.selector(selector)));
+                let mut graphs = self.store_spare(graph, *variable, self.selector(selector));
+                for graph in &mut graphs {
+                    if let Some(source) = graph.location(*variable) {
+                        graph.contents.set(Slot::Field(source, self.selector(selector)), Kinds::NEW_CELL);
+                    }
+                }
+                return Ok(graphs);
             }
             Action::Malloc(Place::Variable(variable)) => {
                 graph.kill(*variable);
-                graph.bind(*variable, Location::Named(*variable));
+                self.allocate(&mut graph, *variable);
             }
-            Action::Assume(condition) | Action::Assert(condition)
-                if !self.admits(&graph, program.expr(*condition), true) =>
-            {
-                return Ok(Vec::new());
+            Action::Assume(condition) | Action::Assert(condition) => {
+                return Ok(self.assuming(graph, program.expr(*condition), true).into_iter().collect());
             }
             _ => {}
         }
         Ok(vec![graph])
-    }
-
-    /// Whether a condition may have an outcome in some heap that the graph describes.
-    fn admits(&self, graph: &Graph, condition: Expr<'_>, outcome: bool) -> bool {
-        !self.filters || self.outcomes(graph, condition, &mut |_, _| {})[usize::from(outcome)]
-    }
-
-    /// The cell of a pointer expression: `Some(None)` if it has none, `None` if that is not known.
-    fn cell(&self, graph: &Graph, expr: Expr<'_>) -> Option<Option<Location>> {
-        match expr.node() {
-            Node::Variable(variable) => Some(graph.location(*variable)),
-            Node::Field(variable, selector) => Some(graph.target(graph.location(*variable)?, self.selector(selector))),
-            _ => (!matches!(expr.node(), Node::Load { .. }) || !self.pointers.may_be(expr)).then_some(None),
-        }
-    }
-
-    /// Whether an expression may be false and whether it may be true; neither, if it must fail.
-    /// `selects` is told of each dereference that is reached, and whether it has a cell.
-    fn outcomes(&self, graph: &Graph, expr: Expr<'_>, selects: &mut dyn FnMut(Expr<'_>, bool)) -> [bool; 2] {
-        let mut of = |id| deeper(|| self.outcomes(graph, expr.at(id), selects));
-        let cell = |id| self.cell(graph, expr.at(id));
-        let only = |outcome: bool| [!outcome, outcome];
-        match expr.node() {
-            Node::Boolean(truth) => return only(*truth),
-            Node::Not(operand) => {
-                let [can_fail, can_hold] = of(*operand);
-                return [can_hold, can_fail];
-            }
-            Node::Logic { goes_on, left, right } => {
-                let first = of(*left);
-                let mut second = if first[usize::from(*goes_on)] { of(*right) } else { [false; 2] };
-                second[usize::from(!goes_on)] |= first[usize::from(!goes_on)];
-                return second;
-            }
-            _ if !expr.node().operands().all(|operand| of(operand) != [false; 2]) => return [false; 2],
-            _ => {}
-        }
-        if let Node::Field(variable, _) = expr.node() {
-            selects(expr, graph.location(*variable).is_some());
-        }
-        match expr.node() {
-            Node::Field(variable, _) if graph.location(*variable).is_none() => [false; 2],
-            Node::IsNil(operand) if cell(*operand).flatten().is_some() => only(false),
-            Node::IsNil(operand) if cell(*operand) == Some(None) && !self.numbers.may_be(expr.at(*operand)) => {
-                only(true)
-            }
-            Node::Has(operand, selector) => match cell(*operand) {
-                Some(None) => only(false),
-                Some(Some(named @ Location::Named(_))) if graph.target(named, self.selector(selector)).is_some() => {
-                    only(true)
-                }
-                _ => [true; 2],
-            },
-            Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => {
-                match (cell(*left), cell(*right)) {
-                    (Some(left), Some(right)) if left != right || matches!(left, Some(Location::Named(_))) => {
-                        only((left == right) == (*comparison == Comparison::Equal))
-                    }
-                    _ => [true; 2],
-                }
-            }
-            _ if cell(expr.id).flatten().is_some() => only(true),
-            _ => [true; 2],
-        }
-    }
-
-    /// Whether a block may get past its dereferences. `selects` is told of each; `None` is its store.
-    fn survives(&self, graph: &Graph, label: Label, selects: &mut dyn FnMut(Option<syntax::ExprId>, bool)) -> bool {
-        let evaluates = self.program.evaluates(label).all(|expr| {
-            self.outcomes(graph, expr, &mut |field, has_cell| selects(Some(field.id), has_cell)) != [false; 2]
-        });
-        let stores =
-            self.program.stores_through(label).filter(|_| evaluates).map(|variable| graph.location(variable).is_some());
-        stores.into_iter().for_each(|has_cell| selects(None, has_cell));
-        evaluates && stores != Some(false)
-    }
-
-    fn goes_on(&self, graph: &Graph, label: Label) -> bool {
-        !self.filters || self.survives(graph, label, &mut |_, _| {})
     }
 
     /// The caller's locals that a call may overwrite, by entering the caller again.
@@ -280,6 +209,7 @@ impl Shape {
         let project = |graph: &Graph| {
             let mut seen = graph.clone();
             graph.state.keys().filter(|&&variable| !view.shows(variable)).for_each(|&variable| seen.kill(variable));
+            seen.contents = Contents::default();
             seen
         };
         shapes.graphs.iter().map(project).collect()
@@ -323,36 +253,33 @@ fn moved(mut graph: Graph, from: Var, to: Var) -> Graph {
 impl Analysis for Shape {
     type State = Shapes;
 
-    /// For each list: no cell, one, two, or more.
     fn start(&self) -> Option<Shapes> {
-        Shapes::of(self.lists.iter().try_fold(vec![Graph::default()], |graphs, &(variable, selector)| {
-            let (head, rest) = (Location::Named(variable), Location::Summary);
-            each(graphs, |graph| {
-                let lengths = (0..3).map(|edges| {
-                    let mut graph = graph.clone();
-                    graph.state.insert(variable, head);
-                    graph.heap.extend([(head, selector, rest), (rest, selector, rest)].into_iter().take(edges));
-                    graph
-                });
-                Ok(lengths.chain([graph.clone()]).collect())
-            })
+        Shapes::of(self.lists.iter().try_fold(vec![Graph::default()], |graphs, &(variable, link)| {
+            each(graphs, |graph| Ok(self.with_list(&graph, variable, link)))
         }))
     }
 
     /// Only the locals matter: each may have a cell, or not.
     fn unknown(&self, scope: ProcedureId) -> Option<Shapes> {
         let holders = self.program.procedure(scope).locals.iter().filter(|&&local| self.pointers.may_hold(local));
-        Shapes::of(Ok(vec![
-            Graph::default(),
-            Graph { state: holders.map(|&local| (local, Location::Named(local))).collect(), ..Graph::default() },
-        ]))
+        let (mut without, mut with) = (Graph::default(), Graph::default());
+        for &local in holders {
+            without.contents.set(Slot::Variable(local), Kinds::INTEGER_OR_NIL);
+            with.bind(local, Location::Named(local));
+        }
+        Shapes::of(Ok(vec![without, with]))
     }
 
     fn transfer(&self, label: Label, shapes: &Shapes) -> Option<Shapes> {
-        shapes.map(|graph| match self.program.block(label) {
-            _ if !self.goes_on(&graph, label) => Ok(Vec::new()),
-            Block::Action(action) => self.act(graph, action),
-            _ => Ok(vec![graph]),
+        shapes.map(|mut graph| {
+            if self.has_all_roots {
+                graph.forget_garbage();
+            }
+            match self.program.block(label) {
+                _ if !self.goes_on(&graph, label) => Ok(Vec::new()),
+                Block::Action(action) => self.act(graph, action),
+                _ => Ok(vec![graph]),
+            }
         })
     }
 
@@ -360,9 +287,7 @@ impl Analysis for Shape {
         let (Some(outcome), Block::Test(condition)) = (edge.outcome, self.program.block(edge.from)) else {
             return Some(shapes.clone());
         };
-        shapes.map(|graph| {
-            Ok(self.admits(&graph, self.program.expr(*condition), outcome).then_some(graph).into_iter().collect())
-        })
+        shapes.map(|graph| Ok(self.assuming(graph, self.program.expr(*condition), outcome).into_iter().collect()))
     }
 
     fn enter(&self, call: &Call, caller: &Shapes) -> Option<Shapes> {
@@ -394,14 +319,16 @@ impl Analysis for Shape {
             let restored = self.displaced(call).iter().filter(|local| !call.results.contains(local)).try_fold(
                 vec![graph],
                 |graphs, &local| {
-                    let [had_none, had_cell] = [false, true]
-                        .map(|has| caller.graphs.iter().any(|before| before.location(local).is_some() == has));
-                    each(graphs, |graph| {
-                        Ok([
-                            if had_cell { graph.anywhere(local)? } else { Vec::new() },
-                            had_none.then_some(graph).into_iter().collect(),
-                        ]
-                        .concat())
+                    let had_cell = caller.graphs.iter().any(|before| before.location(local).is_some());
+                    let without_cell = caller.graphs.iter().filter(|before| before.location(local).is_none());
+                    let held = without_cell.map(|before| before.contents.get(Slot::Variable(local))).reduce(Kinds::or);
+                    each(graphs, |mut graph| {
+                        let mut restored = if had_cell { graph.anywhere(local)? } else { Vec::new() };
+                        if let Some(held) = held {
+                            graph.contents.set(Slot::Variable(local), held);
+                            restored.push(graph);
+                        }
+                        Ok(restored)
                     })
                 },
             )?;
@@ -433,19 +360,15 @@ impl Analysis for Shape {
     fn hazards(&self, label: Label, shapes: &Shapes) -> Vec<Hazard> {
         let mut hazards: Vec<Hazard> = Vec::new();
         for graph in shapes.graphs.iter() {
-            self.survives(graph, label, &mut |expr, has_cell| match hazards
+            self.survives(graph, label, &mut |new| match hazards
                 .iter_mut()
-                .find(|hazard| hazard.expr == expr)
+                .find(|known| (known.failure, known.expr) == (new.failure, new.expr))
             {
-                Some(hazard) => {
-                    (hazard.may_fail, hazard.may_pass) = (hazard.may_fail || !has_cell, hazard.may_pass || has_cell)
+                Some(known) => {
+                    known.may_fail |= new.may_fail;
+                    known.may_pass |= new.may_pass;
                 }
-                None => hazards.push(Hazard {
-                    failure: Failure::NilDereference,
-                    expr,
-                    may_fail: !has_cell,
-                    may_pass: has_cell,
-                }),
+                None => hazards.push(new),
             });
         }
         hazards

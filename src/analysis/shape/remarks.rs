@@ -3,6 +3,7 @@
 use super::graph::Graph;
 use super::{Shape, Shapes};
 use crate::flow::{Label, Var};
+use crate::interpreter::Failure;
 use crate::solver::{Analysis, Side};
 use crate::support::listed;
 
@@ -18,9 +19,8 @@ pub(super) fn of(shape: &Shape, label: Option<Label>, shapes: &Shapes) -> Vec<St
         .iter()
         .map(|&variable| format!("{} {}.", name(variable), describe(shapes, variable, &pointers, name)))
         .collect();
-    for (label, hazard) in
-        label.into_iter().flat_map(|label| shape.hazards(label, shapes).into_iter().map(move |hazard| (label, hazard)))
-    {
+    let Some(label) = label else { return remarks };
+    for hazard in shape.hazards(label, shapes).into_iter().filter(|hazard| hazard.failure == Failure::NilDereference) {
         let store = || program.stores_through(label).map(|variable| format!("the store through {}", name(variable)));
         let subject =
             hazard.expr.map(|expr| program.expr_text(program.expr(expr), scope)).or_else(store).unwrap_or_default();

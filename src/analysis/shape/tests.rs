@@ -22,7 +22,12 @@ fn graph(
     let state = named
         .iter()
         .filter_map(|&location| if let Named(variable) = location { Some((variable, location)) } else { None });
-    Graph { state: state.collect(), heap: heap.into_iter().collect(), shared: shared.into_iter().collect() }
+    Graph {
+        state: state.collect(),
+        heap: heap.into_iter().collect(),
+        shared: shared.into_iter().collect(),
+        ..Graph::default()
+    }
 }
 
 #[test]
@@ -115,6 +120,7 @@ fn abstraction(shape: &Shape, machine: &Machine<'_>, view: &View<'_>) -> Graph {
             .filter(|&cell| pointers.iter().filter(|pointer| pointer.2 == cell).count() > 1)
             .map(location)
             .collect(),
+        ..Graph::default()
     }
 }
 

@@ -173,12 +173,26 @@ impl Round<'_, '_> {
         else {
             return;
         };
+        if let Some(call) = program.call_at(label) {
+            let mut arguments = call.arguments.iter();
+            let parameters = program.ast.procedures[call.callee.index()].parameters();
+            for (position, (mode, _)) in parameters.into_iter().enumerate() {
+                let argument = if mode == crate::syntax::Mode::Result { None } else { arguments.next() };
+                // The argument of a value-result parameter receives a result too, so it must stay.
+                if let (crate::syntax::Mode::Value, Some(&argument)) = (mode, argument) {
+                    let new = self.rewrite(program.expr(argument), replace);
+                    if let Statement::Call(invocation) = &mut self.ast.statements[id.index()] {
+                        invocation.operands[position] = new;
+                    }
+                }
+            }
+            return;
+        }
         let mut new =
             program.evaluates(label).map(|expr| self.rewrite(expr, replace)).collect::<Vec<ExprId>>().into_iter();
         let mut next = |old: ExprId| new.next().unwrap_or(old);
         match &mut self.ast.statements[id.index()] {
             Statement::Action(action, _) => *action = action.map(next, |name| name),
-            Statement::Call(call) => call.operands.iter_mut().for_each(|operand| *operand = next(*operand)),
             Statement::If { test, .. } => test.condition = next(test.condition),
             Statement::Loop(cycle) => cycle.test.condition = next(cycle.test.condition),
             Statement::Jump(Jump::Return(Some(value)), _) => *value = next(*value),

@@ -43,6 +43,7 @@ pub(super) fn csv(page: &Page) -> String {
 
 pub(super) fn json(page: &Page) -> String {
     let table = |table: &Table| json!({ "title": table.title, "header": table.header, "rows": table.rows.iter().map(|row| json!(row.0)).collect::<Value>() });
-    let fields = json!({ "title": page.title, "tables": page.tables.iter().map(table).collect::<Value>(), "text": parts(page).filter_map(Result::err).collect::<Value>() });
+    let notes: Value = page.notes.iter().map(|(line, message)| crate::report::notes::at_line(*line, message)).collect();
+    let fields = json!({ "title": page.title, "notes": notes, "tables": page.tables.iter().map(table).collect::<Value>(), "text": parts(page).filter_map(Result::err).collect::<Value>() });
     format!("{}\n", crate::report::json::document(fields))
 }

@@ -7,7 +7,7 @@ use super::{Lowerer, listed};
 use crate::operator::Width;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
-use crate::syntax::{Action, Checked, Diagnostic, ExprId, Format, Jump, Node, Span, Statement};
+use crate::syntax::{Action, Checked, Diagnostic, ExprId, Format, Jump, Node, Premise, Span, Statement};
 
 const ASSERTS: [&str; 2] = ["assert", "__VERIFIER_assert"];
 const ASSUMES: [&str; 3] = ["assume", "__VERIFIER_assume", "assume_abort_if_not"];
@@ -67,6 +67,9 @@ impl<'a> Lowerer<'a> {
                 if !MEANT_TO_HAVE_NO_BODY.iter().any(|word| name.contains(word)) {
                     self.out.note(span, "a function without a body gives any value of its type, and assigns nothing");
                 }
+                if !["exit", "abort", "_Exit"].contains(&name) {
+                    self.trust(Premise::Bodiless(name.to_owned()));
+                }
                 arguments.iter().try_for_each(|&argument| self.effect(argument))?
             }
         }
@@ -112,6 +115,9 @@ impl<'a> Lowerer<'a> {
 
     fn operand(&mut self, operands: &mut Vec<ExprId>, node: Syntax<'a>, width: Width) -> Checked<()> {
         let (effects, value) = self.aside(|this| this.value_as(node, width))?;
+        if !effects.is_empty() && !operands.is_empty() {
+            self.trust(Premise::LeftToRight);
+        }
         self.out.sequence(operands, effects, node.span());
         operands.push(value);
         Ok(())

@@ -51,7 +51,7 @@ pub(super) struct Function<'a> {
     pub definition: Option<Syntax<'a>>,
 }
 
-fn declared_name(declarator: Syntax<'_>) -> Syntax<'_> {
+pub(super) fn declared_name(declarator: Syntax<'_>) -> Syntax<'_> {
     let is_name = |node: &Syntax<'_>| node.kind().ends_with("identifier") || node.kind() == "primitive_type";
     declarator.descendants().find(is_name).unwrap_or(declarator)
 }
@@ -66,30 +66,7 @@ fn has_word(declaration: Syntax<'_>, word: &str) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn file(&mut self, root: Syntax<'a>) -> Checked<()> {
-        let mut last = None;
-        for item in listed(root) {
-            self.declaration(item)?;
-            if item.kind() == "function_definition" {
-                last = Some(declared_name(item.part("declarator")?).text());
-            }
-        }
-        let entry =
-            if self.functions.get("main").is_some_and(|main| main.definition.is_some()) { Some("main") } else { last };
-        self.reached.insert(entry.ok_or_else(|| Diagnostic::new(Span::default(), "this C file defines no function"))?);
-        let mut done = 0;
-        while let Some(&name) = self.reached.get_index(done) {
-            self.function(name)?;
-            done += 1;
-        }
-        self.out.ast.procedures.sort_by_key(|procedure| procedure.entry.span.start);
-        self.out.declarations.append(&mut self.statics.0);
-        self.out.body.append(&mut self.statics.1);
-        self.out.initialise_before_entry();
-        Ok(())
-    }
-
-    fn function(&mut self, name: &'a str) -> Checked<()> {
+    pub(super) fn function(&mut self, name: &'a str) -> Checked<()> {
         let Some(Function { result, parameters, definition: Some(node) }) = self.functions.get(name).cloned() else {
             return Ok(());
         };
@@ -254,7 +231,12 @@ impl<'a> Lowerer<'a> {
             self.scopes[0].get(written.text()).filter(|_| is_global || is_extern).cloned()
         {
             self.bind(written, Ok(Symbol::Variable(known.clone())));
-            return value.map_or(Ok(()), |value| self.initialise(&known, value, whole.span(), true));
+            return match value {
+                Some(value) if known.is_array || !self.assigned.contains(written.text()) => {
+                    self.initialise(&known, value, whole.span(), true)
+                }
+                _ => Ok(()),
+            };
         }
         let is_array = declarator.kind() == "array_declarator";
         let size = if is_array { self.array_size(declarator, value, is_extern)? } else { None };
@@ -284,16 +266,22 @@ impl<'a> Lowerer<'a> {
         let variable = Variable { name, width, is_array, size, is_volatile, constant };
         self.bind(written, Ok(Symbol::Variable(variable.clone())));
         let starts_at_zero = (is_global || is_static) && !is_extern;
+        // Earlier calls from outside may have left anything in it.
+        let is_open = starts_at_zero && !is_array && self.assigned.contains(written.text());
         let body = self.body_of(|this| {
-            if let Some(value) = value {
-                return this.initialise(&variable, value, whole.span(), starts_at_zero);
+            match value {
+                Some(value) if !is_open => return this.initialise(&variable, value, whole.span(), starts_at_zero),
+                _ if is_array => return Ok(()),
+                _ => {}
             }
-            if !is_array {
-                let first = if starts_at_zero { this.out.ast.exprs.number(0) } else { this.unknown(width).0 };
-                this.out.assign(name, first, if starts_at_zero { node.span() } else { written.span() });
-            }
+            let first = if starts_at_zero && !is_open { this.out.ast.exprs.number(0) } else { this.unknown(width).0 };
+            this.out.assign(name, first, if starts_at_zero { node.span() } else { written.span() });
+            this.made_up();
             Ok(())
         })?;
+        if is_volatile {
+            self.read_unseen(name);
+        }
         if is_static { &mut self.statics.1 } else { &mut self.out.body }.extend(body);
         Ok(())
     }
@@ -362,5 +350,6 @@ impl<'a> Lowerer<'a> {
             [Action::Assign(self.element(array, index), zero), Action::Assign(Place::Variable(counter), next)];
         let body = actions.map(|action| self.out.ast.add(Statement::Action(action, span.into()))).to_vec();
         self.out.emit(Statement::Loop(Box::new(Loop { body, ..Loop::with_test(Vec::new(), test) })));
+        self.made_up();
     }
 }

@@ -8,7 +8,7 @@ use crate::operator::{Comparison, Operator, Width};
 use crate::support::{abridged, deeper};
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
-use crate::syntax::{Action, Checked, Diagnostic, ExprId, Name, Node, Place, Span, Statement};
+use crate::syntax::{Action, Checked, Diagnostic, ExprId, Name, Node, Place, Premise, Span, Statement};
 
 pub(super) type Typed = (ExprId, Width);
 
@@ -26,6 +26,9 @@ impl<'a> Lowerer<'a> {
                 let (value, _) = self.value(node)?;
                 if self.out.ast.exprs.get(value).can_fail() || self.out.ast.exprs.get(value).loads() {
                     self.out.saved(value, node.span());
+                }
+                for name in self.out.ast.exprs.get(value).variables() {
+                    self.read_unseen(name);
                 }
                 Ok(())
             }
@@ -73,6 +76,9 @@ impl<'a> Lowerer<'a> {
 
     /// The result of an operation: unsigned arithmetic wraps, and signed is taken not to overflow.
     fn computed(&mut self, node: Node<Name>, width: Width) -> Typed {
+        if width.signed {
+            self.trust(Premise::NoOverflow);
+        }
         let value = self.out.add(node);
         (if width.signed { value } else { self.wrapped(value, width) }, width)
     }
@@ -102,8 +108,12 @@ impl<'a> Lowerer<'a> {
             "identifier" | "subscript_expression" | "true" | "false" => {
                 match self.lookup(node.text()) {
                     Some(Symbol::Constant(number)) => return Ok(self.number(number.clone(), INT)),
-                    Some(Symbol::Variable(Variable { constant: Some(number), width, .. })) if self.wants_constant => {
-                        return Ok(self.number(number.clone(), *width));
+                    Some(Symbol::Variable(Variable { constant: Some(number), width, name, .. }))
+                        if self.wants_constant =>
+                    {
+                        let (number, width) = (number.clone(), *width);
+                        self.read_unseen(*name);
+                        return Ok(self.number(number, width));
                     }
                     _ => {}
                 }
@@ -183,12 +193,16 @@ impl<'a> Lowerer<'a> {
         if let "&&" | "||" = symbol {
             return Ok((self.out.short_circuit(symbol == "&&", left.0, (effects, right.0), node.span()), INT));
         }
+        if !effects.is_empty() {
+            self.trust(Premise::LeftToRight);
+        }
         self.out.sequence(std::slice::from_mut(&mut left.0), effects, node.span());
         self.operation(symbol, left, right, node)
     }
 
     fn operation(&mut self, symbol: &str, left: Typed, right: Typed, node: Syntax<'a>) -> Checked<Typed> {
         if let "<<" | ">>" = symbol {
+            self.trust(Premise::ShiftInRange);
             let operator = if symbol == "<<" { Operator::ShiftLeft } else { Operator::ShiftRight };
             return Ok(self.computed(Node::Arithmetic(operator, left.0, right.0), promoted(left.1)));
         }
@@ -203,6 +217,9 @@ impl<'a> Lowerer<'a> {
             "^" => Operator::BitXor,
             _ => Operator::infix(symbol).ok_or_else(|| refusal(node))?,
         };
+        if width.signed && operator.divides() {
+            self.trust(Premise::NoOverflow);
+        }
         let result = Node::Arithmetic(operator, a, b);
         Ok(if let "+" | "-" | "*" = symbol { self.computed(result, width) } else { (self.out.add(result), width) })
     }

@@ -5,6 +5,7 @@ mod calls;
 mod clarify;
 mod declarations;
 mod expressions;
+mod file;
 mod macros;
 mod preprocess;
 mod statements;
@@ -17,7 +18,7 @@ use self::declarations::{Function, Symbol};
 pub(super) use self::tokens::looks_like_c;
 use super::builder::{Builder, Lowering};
 use super::tree::{C, Syntax, Tree};
-use super::{Ast, Body, Checked, Declaration, Diagnostic, Include, Name, Source, Span, Statement};
+use super::{Ast, Body, Checked, Declaration, Diagnostic, Entry, Include, Name, Premise, Source, Span, Statement};
 use crate::operator::Width;
 
 struct Lowerer<'a> {
@@ -39,6 +40,8 @@ struct Lowerer<'a> {
     cases: FxHashMap<u32, Name>,
     /// A `const` variable stands for its value only where a constant is needed.
     wants_constant: bool,
+    /// For an entry from outside: the names that the file assigns anywhere.
+    assigned: FxHashSet<&'a str>,
 }
 
 impl<'a> Lowering<'a> for Lowerer<'a> {
@@ -47,10 +50,28 @@ impl<'a> Lowering<'a> for Lowerer<'a> {
     }
 }
 
+impl Lowerer<'_> {
+    fn trust(&mut self, premise: Premise) {
+        self.out.ast.premises.insert(premise);
+    }
+
+    /// Records that the text reads a variable, where the lowered program does not.
+    fn read_unseen(&mut self, name: Name) {
+        let name = self.out.ast.name(name).into();
+        self.out.ast.read_unseen.insert(name);
+    }
+
+    /// Marks the statement just emitted as one that the text does not say.
+    fn made_up(&mut self) {
+        self.out.ast.made_up.extend(self.out.body.last());
+    }
+}
+
 pub(super) fn parse(source: &Source, include: Include<'_>) -> Checked<Ast> {
     let expanded = preprocess::expand(&source.text, include)?;
     let origin = |span: &mut Span| *span = expanded.origin(*span);
-    let mut ast = lower(&expanded.text).map_err(|error| Diagnostic { span: expanded.origin(error.span), ..error })?;
+    let mut ast = lower(&expanded.text, source.reading.entry.as_ref())
+        .map_err(|error| Diagnostic { span: expanded.origin(error.span), ..error })?;
     for statement in &mut ast.statements {
         origin(match statement {
             Statement::Action(_, site) | Statement::Jump(_, site) => &mut site.span,
@@ -70,13 +91,14 @@ pub(super) fn parse(source: &Source, include: Include<'_>) -> Checked<Ast> {
     ast.globals
         .iter_mut()
         .map(|global| &mut global.span)
+        .chain(ast.unread.iter_mut().map(|(function, _)| &mut function.span))
         .chain(ast.notes.iter_mut().map(|note| &mut note.span))
         .for_each(origin);
     ast.comments = expanded.comments;
     Ok(ast)
 }
 
-fn lower(text: &str) -> Checked<Ast> {
+fn lower(text: &str, entry: Option<&Entry>) -> Checked<Ast> {
     let tree = C.parse(text, None);
     if tree.root_node().has_error() {
         return Err(first_mistake(tree.root_node()));
@@ -93,8 +115,10 @@ fn lower(text: &str) -> Checked<Ast> {
         breaks: Vec::new(),
         cases: FxHashMap::default(),
         wants_constant: false,
+        assigned: FxHashSet::default(),
     };
-    lowerer.file(tree.root())?;
+    lowerer.trust(Premise::DataModel);
+    lowerer.file(tree.root(), entry)?;
     Ok(lowerer.out.finish(Vec::new()))
 }
 

@@ -111,10 +111,13 @@ impl<'a> Lowerer<'a> {
                 let (number, site) = (self.out.ast.exprs.number(number), keyword.to(label.span()).into());
                 let test = Test { condition: self.out.add(Node::Compare(Comparison::Equal, value, number)), site };
                 let then = vec![self.out.ast.add(Statement::Jump(Jump::Goto(target), site))];
+                self.out.ast.made_up.extend(&then);
                 self.out.emit(Statement::If { test, then, otherwise: Vec::new() });
+                self.made_up();
             }
         }
         self.out.emit(Statement::Jump(Jump::Goto(default.0), default.1.into()));
+        self.made_up();
         self.breaks.push(Some(end));
         self.statement(body)?;
         self.breaks.pop();

@@ -75,9 +75,7 @@ fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>) -> Checked<As
         lowerer = Lowerer::new(tree.root(), source, known)?;
         lowerer.program()?;
     }
-    if lowerer.out.body.len() == lowerer.initialisers {
-        lowerer.out.initialise_before_entry();
-    }
+    lowerer.out.choose_start(source.reading.entry.as_ref(), lowerer.initialisers)?;
     lowerer.out.ast.notes.extend(notes);
     comments::note_lost_operands(tree, &source.text, &mut lowerer.out.ast.notes);
     doubts::note_all(tree, &lowerer.items, source, &mut lowerer.out.ast.notes);

@@ -6,6 +6,7 @@ mod compare;
 mod dialogs;
 mod facts;
 mod graph;
+mod notes;
 mod results;
 mod shapes;
 mod source;
@@ -32,8 +33,9 @@ pub(super) fn screen(frame: &mut Frame<'_>, app: &mut App) {
         } else {
             1
         };
-    let [header, body, footer] = Layout::vertical([bar(2), Constraint::Fill(1), bar(5)]).areas(area);
+    let [header, mut body, footer] = Layout::vertical([bar(2), Constraint::Fill(1), bar(5)]).areas(area);
     app.targets.clear();
+    notes::draw(buffer, &mut body, app);
     app.panes = if app.file.is_some() { arrange(body, app) } else { Vec::new() };
     let mut cursor = None;
     for (area, pane) in app.panes.clone() {

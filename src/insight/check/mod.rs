@@ -1,0 +1,203 @@
+//! Verdicts on the places where a run could fail. Each is taken in every context and partition before
+//! they are combined, and nothing is proved from a solve that was cut short.
+
+mod assumptions;
+mod library;
+mod sites;
+mod unassigned;
+mod warnings;
+
+use std::collections::BTreeMap;
+
+pub(crate) use self::assumptions::Assumption;
+pub(crate) use self::library::{Library, check_library};
+use self::sites::Site;
+use super::Solver;
+use crate::flow::{Label, Pointers};
+use crate::interpreter::Failure;
+use crate::lattice::Limit;
+use crate::settings::{Overrides, Settings};
+use crate::solver::{Control, Solution};
+
+/// What is tried, in turn, on whatever is left unproved when no setting says how to analyse; and
+/// whether it can help only where there are calls.
+const LADDER: [(&str, bool); 6] = [
+    ("-a interval --globals touched", true),
+    ("-a combined --thresholds on", false),
+    ("-a combined --thresholds on --partition 4", false),
+    ("-a combined --thresholds on --partition 4 -k 3 --widening-delay 2", false),
+    ("-a interval --context assumptions --globals touched", true),
+    ("-a combined --thresholds on --partition 4 -k inf", true),
+];
+
+/// The settings whose being given turns the ladder off.
+pub(crate) const CHOSEN_BY_HAND: [&str; 11] = [
+    "analysis",
+    "depth",
+    "widening",
+    "narrowing",
+    "widening-delay",
+    "thresholds",
+    "conditions",
+    "context",
+    "globals",
+    "partition",
+    "solver",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Proved,
+    Unreachable,
+    Warning,
+    MayFail,
+    Fails,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Proved => "proved",
+            Verdict::Unreachable => "unreachable",
+            Verdict::Warning => "warning",
+            Verdict::MayFail => "may-fail",
+            Verdict::Fails => "fails",
+        }
+    }
+
+    pub fn is_alarm(self) -> bool {
+        self >= Verdict::MayFail
+    }
+}
+
+/// What a finding is about: an error that can end a run, or one of the warnings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Error(Failure),
+    Uninitialised,
+    DeadAssignment,
+    UnreachableCode,
+    ConstantCondition,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Error(Failure::Assertion) => "assertion",
+            Kind::Error(Failure::DivisionByZero) => "division-by-zero",
+            Kind::Error(Failure::IndexOutOfBounds) => "index-out-of-bounds",
+            Kind::Error(Failure::NilDereference) => "nil-dereference",
+            Kind::Error(Failure::UnsetSelector) => "unset-selector",
+            Kind::Error(Failure::TypeError) => "type-error",
+            Kind::Uninitialised => "uninitialised",
+            Kind::DeadAssignment => "dead-assignment",
+            Kind::UnreachableCode => "unreachable-code",
+            Kind::ConstantCondition => "constant-condition",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub label: Label,
+    pub kind: Kind,
+    pub verdict: Verdict,
+    pub message: String,
+    /// What to ask `why` about.
+    pub topic: String,
+    /// The flags of the solve that gave the verdict.
+    pub settings: String,
+}
+
+pub(crate) struct Findings {
+    /// In the order of the text.
+    pub list: Vec<Finding>,
+    /// Whether an alarm or a missing warning is due to a spent budget.
+    pub is_partial: bool,
+    pub assumptions: Vec<Assumption>,
+    /// The limits that cost precision in the solves that left an alarm.
+    pub limits: BTreeMap<Limit, Label>,
+}
+
+/// Every place that could fail, with the firmest verdict so far.
+struct Docket {
+    sites: Vec<(Site, Option<Finding>)>,
+    limits: BTreeMap<Limit, Label>,
+}
+
+/// The errors that the shape analysis judges. The others are about numbers.
+fn is_about_pointers(failure: Failure) -> bool {
+    matches!(failure, Failure::NilDereference | Failure::UnsetSelector | Failure::TypeError)
+}
+
+/// What fails whenever it is reached may yet turn out never to be reached, so it stays open too.
+fn is_open((site, found): &(Site, Option<Finding>), about_pointers: bool) -> bool {
+    is_about_pointers(site.failure) == about_pointers && found.as_ref().is_none_or(|found| found.verdict.is_alarm())
+}
+
+impl Docket {
+    fn has_open(&self, about_pointers: bool) -> bool {
+        self.sites.iter().any(|entry| is_open(entry, about_pointers))
+    }
+
+    /// Judges the sites that are still open with one solution. It only ever makes a verdict firmer.
+    fn judge(&mut self, solution: &Solution, about_pointers: bool) {
+        let (program, settings) = (solution.program(), &solution.problem.settings);
+        let others = Settings { max_steps: None, analysis: Settings::default().analysis, ..settings.clone() };
+        let flags =
+            [vec![format!("-a {}", settings.analysis)], others.flags_from(&Settings::default())].concat().join(" ");
+        for at_label in self.sites.chunk_by_mut(|a, b| a.0.label == b.0.label) {
+            if !at_label.iter().any(|entry| is_open(entry, about_pointers)) {
+                continue;
+            }
+            let hazards = sites::hazards(solution, at_label[0].0.label);
+            for (site, found) in at_label.iter_mut().filter(|entry| is_open(entry, about_pointers)) {
+                let new = if solution.converged() {
+                    site.finding(program, site.verdict(program, hazards.as_deref()), &flags)
+                } else {
+                    let mut doubt = site.finding(program, Verdict::MayFail, &flags);
+                    doubt.message += ", for all that is known: the budget ran out";
+                    doubt
+                };
+                if found.as_ref().is_none_or(|old| new.verdict != Verdict::MayFail && new.verdict != old.verdict) {
+                    *found = Some(new);
+                }
+            }
+        }
+        for (&limit, &label) in &solution.limits {
+            self.limits.entry(limit).or_insert(label);
+        }
+    }
+}
+
+/// With `climbs`, stronger analyses are tried on what the settings leave unproved.
+pub(crate) fn check(solver: &Solver, settings: &Settings, climbs: bool, control: &Control) -> Result<Findings, String> {
+    let program = &solver.program;
+    let pointers = Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
+    let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));
+    let mut docket = Docket { sites: sites.map(|site| (site, None)).collect(), limits: BTreeMap::new() };
+    let numeric = solver.solve(&solver.of_values(settings), control)?;
+    docket.judge(&numeric, false);
+    let mut is_partial = !numeric.converged();
+    for (flags, needs_calls) in LADDER {
+        if !climbs || !docket.has_open(false) || (needs_calls && program.calls.is_empty()) {
+            continue;
+        }
+        if let Some(stronger) = solver.attempt(&Overrides::parse(flags)?.over(settings), control) {
+            docket.judge(&stronger, false);
+        }
+    }
+    if docket.has_open(true) {
+        let shapes = solver.solve(&super::solver::helper("shape", settings), control)?;
+        is_partial |= !shapes.converged();
+        docket.judge(&shapes, true);
+    }
+    let Docket { sites, mut limits } = docket;
+    let mut list: Vec<Finding> = sites.into_iter().filter_map(|(_, found)| found).collect();
+    if list.iter().all(|finding| finding.verdict != Verdict::MayFail) {
+        limits.clear();
+    }
+    is_partial |= !warnings::add(solver, settings, &numeric, control, &mut list)?;
+    list.sort_by_key(|finding| program.text_position(finding.label));
+    Ok(Findings { list, is_partial, assumptions: assumptions::of(program, settings), limits })
+}

@@ -1,0 +1,112 @@
+//! The places where a run could end in an error, and what a solution says of each.
+
+use rustc_hash::FxHashSet;
+
+use super::{Finding, Kind, Verdict};
+use crate::flow::{Block, Label, Pointers, Program};
+use crate::interpreter::Failure;
+use crate::solver::{Hazard, Side, Solution};
+use crate::support::abridged;
+use crate::syntax::{Action, ExprId, Node};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Site {
+    pub label: Label,
+    pub failure: Failure,
+    /// As in [`Hazard::expr`].
+    expr: Option<ExprId>,
+}
+
+/// The hazards of a label in each context and partition; `None` if it is reached in none.
+pub(super) fn hazards(solution: &Solution, label: Label) -> Option<Vec<Hazard>> {
+    let states: Vec<_> =
+        solution.contexts(label).filter_map(|context| solution.state(label, Side::Entry, Some(context))).collect();
+    (!states.is_empty()).then(|| states.iter().flat_map(|state| solution.rules().hazards(label, state)).collect())
+}
+
+impl Site {
+    pub fn all_at(program: &Program, pointers: &Pointers, label: Label) -> Vec<Site> {
+        let (mut sites, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut add = |failure: Failure, expr: Option<ExprId>| {
+            if seen.insert((failure, expr)) {
+                sites.push(Site { label, failure, expr });
+            }
+        };
+        for part in program.evaluates(label).flat_map(|expr| expr.parts()) {
+            match part.node() {
+                Node::Arithmetic(operator, ..) if operator.divides() => add(Failure::DivisionByZero, Some(part.id)),
+                Node::Load { size: Some(_), .. } => add(Failure::IndexOutOfBounds, Some(part.id)),
+                Node::Field(..) => {
+                    add(Failure::NilDereference, Some(part.id));
+                    add(Failure::UnsetSelector, Some(part.id));
+                }
+                _ => {}
+            }
+            if Pointers::needs_integers(part) {
+                for operand in part.operands().filter(|&operand| pointers.may_be(operand)) {
+                    add(Failure::TypeError, Some(operand.id));
+                }
+            }
+        }
+        if program.stores_through(label).is_some() {
+            add(Failure::NilDereference, None);
+        }
+        if let Block::Action(Action::Assert(condition)) = program.block(label) {
+            add(Failure::Assertion, Some(*condition));
+        }
+        sites
+    }
+
+    pub fn verdict(self, program: &Program, hazards: Option<&[Hazard]>) -> Verdict {
+        let Some(hazards) = hazards else { return Verdict::Unreachable };
+        let own = || hazards.iter().filter(|hazard| (hazard.failure, hazard.expr) == (self.failure, self.expr));
+        // A divisor or an index that is a good literal is never looked at.
+        let is_literal = matches!(self.failure, Failure::DivisionByZero | Failure::IndexOutOfBounds)
+            && self.expr.is_some_and(|expr| !program.expr(expr).can_fail());
+        match (own().any(|hazard| hazard.may_fail), own().any(|hazard| hazard.may_pass)) {
+            (true, true) => Verdict::MayFail,
+            (true, false) => Verdict::Fails,
+            (false, false) if !is_literal => Verdict::Unreachable,
+            (false, _) => Verdict::Proved,
+        }
+    }
+
+    pub fn finding(self, program: &Program, verdict: Verdict, settings: &str) -> Finding {
+        let scope = program.owner(self.label);
+        let text = |id: ExprId| program.expr_text(program.expr(id), scope);
+        let (whole, node) = (self.expr.map(text).unwrap_or_default(), self.expr.map(|id| program.expr(id).node()));
+        let words = |good: &str, bad: &str| (good.to_owned(), bad.to_owned());
+        let (subject, topic, (good, bad)) = match (self.failure, node) {
+            (Failure::DivisionByZero, Some(Node::Arithmetic(_, _, divisor))) => {
+                ("divisor", text(*divisor), words("non-zero", "zero"))
+            }
+            (Failure::IndexOutOfBounds, Some(Node::Load { array, index, size })) => {
+                let array = format!("`{}[{}]`", program.variable(*array).name, size.clone().unwrap_or_default());
+                ("index", text(*index), (format!("within {array}"), format!("outside {array}")))
+            }
+            (Failure::NilDereference, _) => {
+                let pointer = node.and_then(Node::variable).or(program.stores_through(self.label));
+                let name = pointer.map(|pointer| program.name_in(pointer, scope).into_owned());
+                ("pointer", name.unwrap_or_default(), words("a cell", "no cell"))
+            }
+            (Failure::UnsetSelector, _) => ("selector", whole, words("assigned", "unassigned")),
+            (Failure::TypeError, _) => ("operand", whole, words("an integer", "a pointer")),
+            _ => ("assertion", whole, words("true", "false")),
+        };
+        let predicate = match verdict {
+            Verdict::Proved => format!("is always {good}"),
+            Verdict::MayFail => format!("may be {bad}"),
+            Verdict::Fails => format!("is {bad} whenever it is reached"),
+            Verdict::Unreachable | Verdict::Warning => "is never reached".to_owned(),
+        };
+        let message = format!("the {subject} `{}` {predicate}", abridged(&topic, 80));
+        Finding {
+            label: self.label,
+            kind: Kind::Error(self.failure),
+            verdict,
+            message,
+            topic,
+            settings: settings.to_owned(),
+        }
+    }
+}

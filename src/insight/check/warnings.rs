@@ -1,0 +1,163 @@
+//! What is no error, and yet probably not meant. A warning is true of the program as its author wrote it, so
+//! none is about what lowering added or dropped.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::unassigned::Unassigned;
+use super::{Finding, Kind, Verdict};
+use crate::analysis::{lists, named_variables};
+use crate::flow::{Block, Label, Program, Var};
+use crate::insight::Solver;
+use crate::settings::Settings;
+use crate::solver::{Control, Side, Solution};
+use crate::support::abridged;
+use crate::syntax::{Action, Node, Premise, Start};
+
+struct Warnings<'a> {
+    program: &'a Program,
+    numeric: &'a Solution,
+    found: &'a mut Vec<Finding>,
+}
+
+/// Says whether every solve that the warnings need converged.
+pub(super) fn add(
+    solver: &Solver,
+    settings: &Settings,
+    numeric: &Arc<Solution>,
+    control: &Control,
+    found: &mut Vec<Finding>,
+) -> Result<bool, String> {
+    let program = &solver.program;
+    let mut inputs = named_variables(program, "--inputs", &settings.inputs)?;
+    inputs.extend(lists(program, settings)?.into_iter().map(|(list, _)| list));
+    let mut outputs = named_variables(program, "--outputs", &settings.outputs)?;
+    if settings.outputs.is_none() {
+        outputs.extend(program.globals.iter().chain(&program.procedure(program.main).results));
+    }
+    let unassigned = Unassigned::solve(numeric, control)?;
+    let live = solver.liveness(outputs, None, control)?;
+    let mut warnings = Warnings { program, numeric, found };
+    warnings.unreachable_code();
+    for label in program.labels().filter(|&label| !numeric.is_unreachable(label, None) && !program.is_made_up(label)) {
+        if unassigned.since_entry.converged() {
+            warnings.uninitialised(label, &unassigned, &inputs, settings.inputs.is_some());
+        }
+        if live.converged() {
+            warnings.dead_assignment(label, &live);
+        }
+        if numeric.converged() {
+            warnings.constant_condition(label);
+        }
+    }
+    Ok(unassigned.since_entry.converged() && live.converged())
+}
+
+impl Warnings<'_> {
+    fn warn(&mut self, label: Label, kind: Kind, topic: &str, message: String) {
+        let (topic, settings) = (topic.to_owned(), String::new());
+        self.found.push(Finding { label, kind, verdict: Verdict::Warning, message, topic, settings });
+    }
+
+    /// One warning for each stretch of the text that no run gets to.
+    fn unreachable_code(&mut self) {
+        let program = self.program;
+        let is_dead = |label: Label| self.numeric.is_unreachable(label, None);
+        // Lowering makes several blocks of one piece of text, which has run if any of them has.
+        let reached: FxHashSet<u32> =
+            program.labels().filter(|&label| !is_dead(label)).map(|label| program.info(label).span.start).collect();
+        let callees: FxHashSet<_> = program.calls.iter().map(|call| call.callee).collect();
+        let has_one_start = matches!(program.ast.start, Start::TopLevel | Start::Main(_));
+        let (mut is_in_stretch, mut firsts) = (vec![false; program.procedures.len()], Vec::new());
+        for &label in &program.in_text_order {
+            let owner = program.owner(label);
+            let is_in_stretch = &mut is_in_stretch[owner.index()];
+            // A block that only reports an error is meant to be dead.
+            if matches!(program.block(label), Block::Return(_) | Block::Exit)
+                || program.is_never(label)
+                || program.is_made_up(label)
+            {
+                continue;
+            } else if reached.contains(&program.info(label).span.start) {
+                *is_in_stretch = false;
+            } else if !std::mem::replace(is_in_stretch, true) {
+                match program.block(label) {
+                    Block::Entry if has_one_start && !callees.contains(&owner) => {
+                        firsts.push((label, "this procedure is never called"))
+                    }
+                    Block::Entry => {}
+                    _ => firsts.push((label, "no run gets here")),
+                }
+            }
+        }
+        for (label, message) in firsts {
+            self.warn(label, Kind::UnreachableCode, "", message.to_owned());
+        }
+    }
+
+    /// A variable that no path has initialised is taken for an input, unless the inputs are listed.
+    fn uninitialised(&mut self, label: Label, unassigned: &Unassigned, inputs: &[Var], are_inputs_listed: bool) {
+        let program = self.program;
+        let mut used: Vec<Var> =
+            program.uses(label).filter(|used| program.is_shown(*used) && !inputs.contains(used)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let Some(progress) = unassigned.before(label) else { return };
+        for variable in used.into_iter().filter(|&variable| progress.may_be_unassigned(variable)) {
+            let name = program.name_in(variable, program.owner(label));
+            if progress.may_be_initialised(variable) {
+                self.warn(
+                    label,
+                    Kind::Uninitialised,
+                    &name,
+                    format!("`{name}` is read here, and only some paths assign it first"),
+                );
+            } else if are_inputs_listed {
+                self.warn(
+                    label,
+                    Kind::Uninitialised,
+                    &name,
+                    format!("`{name}` is read before it is assigned, and is not among the inputs"),
+                );
+            }
+        }
+    }
+
+    fn dead_assignment(&mut self, label: Label, live: &Solution) {
+        let program = self.program;
+        let (Block::Action(Action::Assign(..)), &[variable]) = (program.block(label), program.defines(label)) else {
+            return;
+        };
+        let calls_outside = program.ast.premises.iter().any(|premise| matches!(premise, Premise::Bodiless(_)));
+        let may_be_read_unseen = program.ast.read_unseen.contains(&program.variable(variable).name)
+            || (calls_outside && program.is_global(variable));
+        if may_be_read_unseen || !program.is_shown(variable) || program.jump_at(label).is_some() {
+            return;
+        }
+        if let (Some(sets), Some(exit)) = (live.rules().sets(), live.state(label, Side::Exit, None))
+            && sets.sites(&exit, variable).is_empty()
+        {
+            let name = program.name_in(variable, program.owner(label));
+            self.warn(label, Kind::DeadAssignment, &name, format!("the value given to `{name}` is never read"));
+        }
+    }
+
+    fn constant_condition(&mut self, label: Label) {
+        let program = self.program;
+        let Block::Test(condition) = program.block(label) else { return };
+        let condition = program.expr(*condition);
+        let [can_fail, can_hold] =
+            [Side::False, Side::True].map(|side| self.numeric.state(label, side, None).is_some());
+        if can_fail == can_hold || matches!(condition.node(), Node::Boolean(true) | Node::Number(_)) {
+            return;
+        }
+        let text = program.expr_text(condition, program.owner(label));
+        let message = if condition.reads().all(|variable| program.is_shown(variable)) {
+            format!("`{}` is always {can_hold}", abridged(&text, 80))
+        } else {
+            format!("the condition here is always {can_hold}")
+        };
+        self.warn(label, Kind::ConstantCondition, &text, message);
+    }
+}

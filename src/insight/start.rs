@@ -1,0 +1,107 @@
+//! Finds first values that meet `--assume`, so that a run is one of those that the facts speak of.
+
+use std::sync::Arc;
+
+use crate::analysis::{Catalog, lists};
+use crate::flow::{Expr, Formula, Program, Var};
+use crate::int::Int;
+use crate::interpreter::{Datum, Inputs, Machine};
+use crate::operator::Comparison;
+use crate::settings::Settings;
+use crate::solver::{Rules, State};
+use crate::syntax::Node;
+
+/// How far the search looks around each likely value, and how many values it tries in all.
+const REACH: i64 = 32;
+const MOST_TRIES: usize = 50_000;
+
+/// The inputs of a run: the values that are `given`, and for other variables of `--assume`, values that meet it.
+pub(crate) fn inputs(
+    catalog: &Catalog,
+    program: &Arc<Program>,
+    settings: &Settings,
+    given: Vec<(Var, Int)>,
+) -> Result<Inputs, String> {
+    let inputs = Inputs { given, lists: lists(program, settings)?, seed: settings.seed, ..Inputs::default() };
+    let Some(text) = &settings.assume else { return Ok(inputs) };
+    let condition = program.formula(text, program.main).map_err(|error| format!("--assume: {error}"))?;
+    if meets(program, &inputs, condition.expr()) {
+        return Ok(inputs);
+    }
+    let guide = Settings { analysis: "combined".to_owned(), assume: settings.assume.clone(), ..Settings::default() };
+    let rules = catalog.problem(program, &guide)?.rules;
+    let mut open = condition.expr().variables();
+    open.retain(|&open| {
+        inputs.given.iter().all(|given| given.0 != open) && inputs.lists.iter().all(|list| list.0 != open)
+    });
+    let mut search = Search { program, rules: &*rules, condition: condition.expr(), inputs, tries: 0 };
+    let state = search
+        .inputs
+        .given
+        .iter()
+        .fold(rules.start(), |state, (variable, value)| search.with(&state?, *variable, value));
+    match state {
+        Some(state) if search.choose(&open, &state) => Ok(search.inputs),
+        Some(_) => Err(format!("no first state was found that meets --assume `{text}`; give its variables values")),
+        None if search.inputs.given.is_empty() => Err(format!("no first state meets --assume `{text}`")),
+        None => Err(format!("the values that are given do not meet --assume `{text}`")),
+    }
+}
+
+pub(super) fn meets(program: &Program, inputs: &Inputs, condition: Expr<'_>) -> bool {
+    Machine::new(program, inputs).evaluate(condition).is_ok_and(|value| value != Datum::Number(Int::ZERO))
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    /// An analysis of values, which rules most choices out early. Only the interpreter accepts one.
+    rules: &'a Rules,
+    condition: Expr<'a>,
+    inputs: Inputs,
+    tries: usize,
+}
+
+impl Search<'_> {
+    fn with(&self, state: &State, variable: Var, value: &Int) -> Option<State> {
+        let equation = Formula::new(|exprs| {
+            let (left, right) = (exprs.add(Node::Variable(variable)), exprs.number(value.clone()));
+            exprs.add(Node::Compare(Comparison::Equal, left, right))
+        });
+        self.rules.assume(&self.rules.assume(state, equation.expr(), true)?, self.condition, true)
+    }
+
+    /// Gives the `open` variables values, one after the other, and says whether they meet the condition.
+    fn choose(&mut self, open: &[Var], state: &State) -> bool {
+        let Some((&variable, rest)) = open.split_first() else {
+            return meets(self.program, &self.inputs, self.condition);
+        };
+        for value in self.candidates(variable, state) {
+            self.tries += 1;
+            if self.tries > MOST_TRIES {
+                break;
+            } else if let Some(state) = self.with(state, variable, &value) {
+                self.inputs.given.push((variable, value));
+                if crate::support::deeper(|| self.choose(rest, &state)) {
+                    return true;
+                }
+                self.inputs.given.pop();
+            }
+        }
+        false
+    }
+
+    /// The values that the state allows near 0, near its bounds and near the condition's numbers, the nearest first.
+    fn candidates(&self, variable: Var, state: &State) -> indexmap::IndexSet<Int> {
+        let Some(allowed) = self.rules.value(state, Formula::variable(variable).expr()) else {
+            return Default::default();
+        };
+        let mut centres = vec![Int::ZERO];
+        if let Some(hull) = allowed.numbers.hull() {
+            centres.extend(hull.low().finite().into_iter().chain(hull.high().finite()).cloned());
+        }
+        centres.extend(self.condition.parts().filter_map(Expr::number).flat_map(|number| [number.clone(), -number]));
+        let offsets = (0..=REACH).flat_map(|distance| [distance, -distance]).map(Int::from);
+        let near = offsets.flat_map(|offset| centres.iter().map(move |centre| centre + &offset));
+        near.filter(|value| allowed.numbers.contains(value)).collect()
+    }
+}

@@ -1,0 +1,122 @@
+//! What a reader of results must be told: how a text with two readings was read, which part of it is
+//! analysed, and which limits cost precision.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::text::{Line, Page, Tone};
+use crate::flow::{Label, Program};
+use crate::insight::check::Library;
+use crate::int::Int;
+use crate::lattice::Limit;
+use crate::solver::Solution;
+use crate::support::listed;
+use crate::syntax::{Diagnostic, Function, Source, Start};
+
+const NAMES_SHOWN: usize = 12;
+
+/// `` `f` and `g` ``.
+pub(super) fn names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    let omitted = names.len().saturating_sub(NAMES_SHOWN);
+    let mut quoted: Vec<String> = names.take(NAMES_SHOWN).map(|name| format!("`{name}`")).collect();
+    if omitted > 0 {
+        quoted.push(format!("{omitted} more"));
+    }
+    listed(&quoted, "and")
+}
+
+fn function_names(functions: &[Function]) -> String {
+    names(functions.iter().map(|function| function.name.as_str()))
+}
+
+pub(crate) fn of_program(program: &Program) -> Vec<Diagnostic> {
+    let mut notes = program.ast.notes.clone();
+    if let Start::Last(name) = program.ast.start {
+        let left_out = program.left_out();
+        notes.extend(left_out.first().map(|first| {
+            let (start, others) = (program.ast.name(name), function_names(&left_out));
+            Diagnostic::new(first.span, format!("there is no `main`, so the program is `{start}`, which leaves out {others}; --entry chooses another start"))
+        }));
+    }
+    notes
+}
+
+pub(crate) fn of_limits(program: &Program, limits: &BTreeMap<Limit, Label>) -> Vec<Diagnostic> {
+    limits.iter().map(|(&limit, &label)| Diagnostic::new(program.info(label).span, limit_text(limit))).collect()
+}
+
+/// The notes of the program and of each of its solutions, each once.
+pub(crate) fn of_solutions<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> Vec<Diagnostic> {
+    let mut solutions = solutions.into_iter().peekable();
+    let Some(program) = solutions.peek().map(|solution| solution.program()) else { return Vec::new() };
+    let limits = solutions.flat_map(|solution| solution.limits.clone()).collect();
+    [of_program(program), of_limits(program, &limits)].concat()
+}
+
+pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {
+    let mut notes = Vec::new();
+    for (program, findings) in &library.checked {
+        notes.extend(program.ast.notes.iter().cloned().chain(of_limits(program, &findings.limits)));
+    }
+    for (function, error) in &library.unreadable {
+        notes.push(Diagnostic::new(error.span, format!("`{}` is not checked: {}", function.name, error.message)));
+    }
+    notes.extend(library.left_out.first().map(|first| {
+        let names = function_names(&library.left_out);
+        Diagnostic::new(
+            first.span,
+            format!("no call leads to {names}, so the check leaves that out; --entry starts the check in a function"),
+        )
+    }));
+    notes.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
+    notes.dedup();
+    notes
+}
+
+fn limit_text(limit: Limit) -> String {
+    match limit {
+        Limit::NumberSize => {
+            format!("a number of more than {} bits is given up here, for infinity or unknown", Int::ABSTRACT_BITS)
+        }
+        Limit::SetSize(most) => format!("a set of more than {most} is given up here; --set-limit raises that"),
+        Limit::GroupSize(most) => {
+            format!("relations are kept in groups of at most {most} variables, so some that hold here may be lost")
+        }
+        Limit::Histories(most) => format!("more than {most} histories of branches meet here, so some are joined"),
+        Limit::Assumptions(most) => {
+            format!("this calls a procedure under more than {most} assumptions, so further ones share a context")
+        }
+        Limit::Elements(most) => format!("more than {most} states come to this call, so they share a context"),
+        Limit::Restarts => {
+            "this loop is entered too often to be solved afresh each time, which may cost precision".to_owned()
+        }
+        Limit::Narrowings => "narrowing used up its allowance here, so the facts may be wider than need be".to_owned(),
+    }
+}
+
+pub(crate) fn item(source: &Source, note: &Diagnostic) -> Value {
+    at_line(source.line_of(note.span.start) + 1, &note.message)
+}
+
+pub(super) fn at_line(line: usize, message: &str) -> Value {
+    json!({ "line": line, "message": message })
+}
+
+impl Page {
+    pub fn with_notes(self, program: &Program, notes: Vec<Diagnostic>) -> Page {
+        let notes = notes.into_iter().map(|note| (program.source.line_of(note.span.start) + 1, note.message));
+        Page { notes: notes.collect(), ..self }
+    }
+}
+
+/// A note as a row of a page or a pane.
+pub(crate) fn line(source: &Source, note: &Diagnostic) -> Line {
+    Line::new(format!("note, line {}: ", source.line_of(note.span.start) + 1), Tone::Warning)
+        .and(&note.message, Tone::Plain)
+}
+
+/// The field `notes` of a JSON document.
+pub(crate) fn json(program: &Program, notes: &[Diagnostic]) -> Value {
+    notes.iter().map(|note| item(&program.source, note)).collect()
+}
