@@ -2,7 +2,8 @@
 //! `explorer`, `scale`, `growth`, `datalog` and `eva`.
 #![allow(clippy::unwrap_used)]
 
-#[path = "../../tests/common/mod.rs"]
+#[path = "../../tests/suite/common/mod.rs"]
+#[allow(dead_code)]
 mod common;
 mod datalog;
 mod explorer;

@@ -1,10 +1,6 @@
 //! How programs are read: labels, layout, other courses' spellings, and mistakes.
 
-#![allow(clippy::unwrap_used)]
-
-mod common;
-
-use common::{check, run};
+use crate::common::{check, run};
 
 /// The flow, as `1>2 2>3`.
 fn flow(text: &str) -> String {

@@ -1,11 +1,8 @@
 //! Scalar C: what it means, what is refused, and that it prints what a C compiler's output prints.
-#![allow(clippy::unwrap_used)]
-
-mod common;
 
 use std::process::Command;
 
-use common::run;
+use crate::common::run;
 use fastrand::Rng;
 
 fn printed(text: &str) -> String {

@@ -1,8 +1,5 @@
 //! Runs the real binary, on pipes or on a pseudo-terminal.
 
-// Each test binary uses its own part of this.
-#![allow(dead_code, clippy::unwrap_used)]
-
 pub mod pty;
 
 use std::io::Write;

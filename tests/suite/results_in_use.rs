@@ -1,9 +1,6 @@
 //! Checks, transformations and exports, from the command line.
-#![allow(clippy::unwrap_used)]
 
-mod common;
-
-use common::run;
+use crate::common::run;
 
 #[test]
 fn relations_prove_what_intervals_cannot() {

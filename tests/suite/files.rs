@@ -1,9 +1,6 @@
 //! Files as they are saved, and files past the limits.
-#![allow(clippy::unwrap_used)]
 
-mod common;
-
-use common::run;
+use crate::common::run;
 
 const CLEAN: &str = "größe := 1;\nwhile größe < 9 do größe := größe + 1\n";
 
@@ -48,7 +45,7 @@ fn deep_programs_open_and_deeper_ones_are_refused_by_the_limit() {
 fn damaged_programs_never_panic() {
     let c = "#define N 3\nint a[N]; int f(int n) { return n ? f(n-1) : 'a'; }\nint main() { switch (f(2)) { case 1: printf(\"%d\\n\", a[1]++); } }";
     let mut random = fastrand::Rng::with_seed(1);
-    for text in [c, include_str!("../examples/fibonacci.while")].repeat(40) {
+    for text in [c, include_str!("../../examples/fibonacci.while")].repeat(40) {
         let mut bytes = text.as_bytes().to_vec();
         let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
         bytes[at] = bytes[other];

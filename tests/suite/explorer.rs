@@ -1,15 +1,12 @@
 //! The explorer on a real pseudo-terminal.
 
 #![cfg(unix)]
-#![allow(clippy::unwrap_used)]
-
-mod common;
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use common::pty::Pty;
+use crate::common::pty::Pty;
 use tempfile::TempDir;
 
 const ESC: &str = "\x1b";
@@ -211,7 +208,7 @@ fn a_new_name_opens_an_empty_editor_and_prompts_know_the_home_folder() {
     assert_eq!(pty.send("Xresults csv\rf\x15~/b.csv\rq").finish(), 0);
     assert_eq!(fs::read_to_string(home.path().join("b.while")).unwrap(), "x := 1");
     assert!(fs::read_to_string(home.path().join("b.csv")).unwrap().starts_with("\u{feff}label,"));
-    assert!(common::run("analyze - --format csv", "x := 1").out.starts_with("label,"));
+    assert!(crate::common::run("analyze - --format csv", "x := 1").out.starts_with("label,"));
 }
 
 #[test]
@@ -246,7 +243,7 @@ fn a_dumb_terminal_is_not_painted_on() {
 fn one_control_z_stops_a_wrapper_script_too() {
     let (_, _, folder) = scratch(b"x := 1", &[]);
     let script = r#"set -m; sh -c '"$0" a.while; true' "$0"; echo "the shell is back"; read line; fg"#;
-    let mut pty = Pty::start_program("sh", folder.path(), &["-c", script, common::BINARY], (100, 30), &[]);
+    let mut pty = Pty::start_program("sh", folder.path(), &["-c", script, crate::common::BINARY], (100, 30), &[]);
     pty.expect("x ↦").send("\x1a").expect("the shell is back").send("\r").expect("x ↦");
     assert_eq!(pty.send("q").finish(), 0);
 }

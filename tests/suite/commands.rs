@@ -1,10 +1,6 @@
 //! The commands: their JSON, their text, and their exit status.
 
-#![allow(clippy::unwrap_used)]
-
-mod common;
-
-use common::run;
+use crate::common::run;
 use serde_json::json;
 
 #[test]
@@ -27,7 +23,7 @@ fn analyze_gives_every_label_with_its_contexts() {
     );
     assert_eq!(
         document,
-        json!({"schema": 1, "analysis": "interval", "converged": true, "steps": document["steps"], "labels": [label], "end": state("[42,42]")})
+        json!({"schema": 1, "analysis": "interval", "converged": true, "steps": document["steps"], "notes": [], "labels": [label], "end": state("[42,42]")})
     );
     let inner = &run("analyze examples/wrapper.while -k 2 --format json --at 2", "").json()["labels"][0];
     assert_eq!(
@@ -86,7 +82,7 @@ fn bad_usage_names_its_cause_and_exits_with_2() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let script = format!("yes 'x := x + 1;' | head -20000 | '{}' analyze - | head -1", common::BINARY);
+    let script = format!("yes 'x := x + 1;' | head -20000 | '{}' analyze - | head -1", crate::common::BINARY);
     let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
     assert_eq!(
         (String::from_utf8_lossy(&output.stdout).lines().count(), String::from_utf8_lossy(&output.stderr).as_ref()),

@@ -1,11 +1,8 @@
 //! The manual's commands work, and its picture comes from the real explorer.
-#![allow(clippy::unwrap_used)]
-
-mod common;
 
 use std::path::Path;
 
-use common::pty::Pty;
+use crate::common::pty::Pty;
 
 #[test]
 fn every_whilescope_command_in_the_docs_succeeds() {
@@ -17,7 +14,8 @@ fn every_whilescope_command_in_the_docs_succeeds() {
     let commands: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("whilescope ")).collect();
     assert!(commands.len() > 10);
     for command in commands {
-        let output = std::process::Command::new(common::BINARY).args(shlex::split(command).unwrap()).output().unwrap();
+        let output =
+            std::process::Command::new(crate::common::BINARY).args(shlex::split(command).unwrap()).output().unwrap();
         assert!(
             output.status.success() && !output.stdout.is_empty(),
             "{command}: {}",

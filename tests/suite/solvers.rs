@@ -1,10 +1,6 @@
 //! Strategies, traces, paths, explanations and comparisons.
 
-#![allow(clippy::unwrap_used)]
-
-mod common;
-
-use common::{check, run};
+use crate::common::{check, run};
 use serde_json::json;
 
 /// One label's row of the table of rounds.
@@ -26,7 +22,7 @@ fn wilhelm_and_seidls_tables_of_rounds() {
     );
     check(
         flags,
-        include_str!("../examples/bounds-check.while"),
+        include_str!("../../examples/bounds-check.while"),
         &["4.false: i ↦ [42,+∞]", "3.exit: i ↦ [1,+∞]", "end: i ↦ [42,+∞]"],
     );
 }
@@ -45,15 +41,15 @@ fn steffens_worklist_is_a_stack_of_edges() {
 
 #[test]
 fn paths_can_beat_the_fixed_point() {
-    check("-a constant --solver mop", include_str!("../examples/all-paths.while"), &["end: a ↦ ⊤, c ↦ 5"]);
-    check("-a constant --solver mop", include_str!("../examples/two-callers.while"), &["11.entry: y ↦ ⊤"]);
-    check("-a constant --solver mvp", include_str!("../examples/two-callers.while"), &["11.entry: y ↦ 0"]);
+    check("-a constant --solver mop", include_str!("../../examples/all-paths.while"), &["end: a ↦ ⊤, c ↦ 5"]);
+    check("-a constant --solver mop", include_str!("../../examples/two-callers.while"), &["11.entry: y ↦ ⊤"]);
+    check("-a constant --solver mvp", include_str!("../../examples/two-callers.while"), &["11.entry: y ↦ 0"]);
     check(
         "-a sign --conditions prune --solver denotational",
-        include_str!("../examples/denotational.while"),
+        include_str!("../../examples/denotational.while"),
         &["end: x ↦ {+}"],
     );
-    check("-a sign --conditions prune", include_str!("../examples/denotational.while"), &["end: x ↦ {0,+}"]);
+    check("-a sign --conditions prune", include_str!("../../examples/denotational.while"), &["end: x ↦ {0,+}"]);
     assert_eq!(run("analyze examples/count-up.while --solver mop --at end", "").status, 3);
     assert!(run("analyze examples/wrapper.while --solver denotational", "").err.contains("without calls"));
 }

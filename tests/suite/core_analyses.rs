@@ -1,14 +1,12 @@
 //! The seven core analyses, on the courses' examples and on the kinds of fault that analysers ship.
 
-mod common;
-
-use common::check;
+use crate::common::check;
 
 const IDENTITY: &str = "proc id(val x, res y) is y := x end;";
 
 #[test]
 fn available_expressions() {
-    let book = include_str!("../examples/available.while");
+    let book = include_str!("../../examples/available.while");
     check(
         "-a available",
         book,
@@ -23,7 +21,7 @@ fn available_expressions() {
 fn reaching_definitions() {
     check(
         "-a reaching",
-        include_str!("../examples/reaching.while"),
+        include_str!("../../examples/reaching.while"),
         &["1.entry: {(x,?), (y,?)}", "3.entry: {(x,1), (x,5), (y,2), (y,4)}"],
     );
     check("-a reaching", "while x > 0 do x := x - 1", &["1.entry: {(x,?), (x,2)}"]);
@@ -33,7 +31,7 @@ fn reaching_definitions() {
 fn very_busy_expressions() {
     check(
         "-a busy",
-        include_str!("../examples/busy.while"),
+        include_str!("../../examples/busy.while"),
         &["1.entry: {b - a, a - b}", "2.exit: {a - b}", "3.exit: ∅"],
     );
     check("-a busy", "x := x + 1", &["1.entry: {x + 1}"]);
@@ -41,7 +39,7 @@ fn very_busy_expressions() {
 
 #[test]
 fn live_variables() {
-    let book = include_str!("../examples/live.while");
+    let book = include_str!("../../examples/live.while");
     check("-a live", book, &["1.exit: ∅", "3.exit: {x, y}", "5.exit: {z}", "7.exit: ∅"]);
     check("-a live --outputs x", book, &["7.exit: {x}"]);
     check("-a live", "while n > 0 do n := n - d", &["1.exit: {d, n}", "1.false: ∅"]);
@@ -66,7 +64,7 @@ fn set_analyses_cross_calls() {
 
 #[test]
 fn signs() {
-    let factorial = include_str!("../examples/signs.while");
+    let factorial = include_str!("../../examples/signs.while");
     check("-a sign --assume 'x > 0'", factorial, &["end: y ↦ {+}"]);
     check("-a sign --assume 'x > 0' --conditions prune", factorial, &["end: y ↦ {-,0,+}"]);
     check(
@@ -92,13 +90,13 @@ fn constants() {
 
 #[test]
 fn call_strings() {
-    let callers = include_str!("../examples/two-callers.while");
+    let callers = include_str!("../../examples/two-callers.while");
     check("-a constant -k 0", callers, &["11.entry: y ↦ ⊤"]);
     check("-a constant -k 1", callers, &["11.entry: y ↦ 0", "5.exit: x ↦ 1, ::y ↦ 0"]);
     check("-k 0 --narrowing off", callers, &["1.entry: x ↦ [1,2]"]);
-    check("-a constant -k 1", include_str!("../examples/wrapper.while"), &["end: a ↦ ⊤"]);
-    check("-a constant -k 2", include_str!("../examples/wrapper.while"), &["end: a ↦ 1, b ↦ 2"]);
-    check("-a constant -k inf", include_str!("../examples/fibonacci.while"), &["end: result ↦ 8"]);
+    check("-a constant -k 1", include_str!("../../examples/wrapper.while"), &["end: a ↦ ⊤"]);
+    check("-a constant -k 2", include_str!("../../examples/wrapper.while"), &["end: a ↦ 1, b ↦ 2"]);
+    check("-a constant -k inf", include_str!("../../examples/fibonacci.while"), &["end: result ↦ 8"]);
     check(
         "-a constant",
         "proc set() is x := 7 end; proc get(val x, res y) is call set(); y := x end; call get(3, r)",
@@ -108,7 +106,7 @@ fn call_strings() {
 
 #[test]
 fn cycles_through_calls_are_widened_and_narrowed() {
-    check("-k 0", include_str!("../examples/count.while"), &["2.entry: x ↦ [3,9]", "10.entry: i ↦ [3,+∞]"]);
+    check("-k 0", include_str!("../../examples/count.while"), &["2.entry: x ↦ [3,9]", "10.entry: i ↦ [3,+∞]"]);
     check("-k 0", "proc next(val n, res r) is r := n + 2 end; call next(0, a); call next(a, b)", &["end: b ↦ [2,+∞]"]);
     check(
         "",
@@ -128,13 +126,13 @@ fn cycles_through_calls_are_widened_and_narrowed() {
 
 #[test]
 fn widening_and_narrowing() {
-    let bounds = include_str!("../examples/bounds-check.while");
+    let bounds = include_str!("../../examples/bounds-check.while");
     check("", bounds, &["2.entry: i ↦ [0,42]", "4.false: ⊥", "end: i ↦ [42,42]"]);
     check("--widening off", bounds, &["2.entry: i ↦ [0,42]"]);
     check("--narrowing off", bounds, &["2.entry: i ↦ [0,+∞]", "end: i ↦ [42,+∞]"]);
     check("--narrowing off --widening-delay 42", bounds, &["2.entry: i ↦ [0,42]"]);
     check("--narrowing off --widening-delay 41", bounds, &["2.entry: i ↦ [0,+∞]"]);
-    check("--thresholds on", include_str!("../examples/thresholds.while"), &["2.entry: i ↦ [0,100]"]);
+    check("--thresholds on", include_str!("../../examples/thresholds.while"), &["2.entry: i ↦ [0,100]"]);
     check(
         "",
         "for (i = 0; i < 7; i++) for (j = 0; j < i; j++) skip",

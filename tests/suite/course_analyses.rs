@@ -1,17 +1,13 @@
 //! The further analyses and kinds of context of the courses, shape analysis, and the interpreter.
 
-#![allow(clippy::unwrap_used)]
-
-mod common;
-
-use common::{check, run};
+use crate::common::{check, run};
 use serde_json::json;
 
 const CROSSED: &str = "if ? then (a := 2; b := 3) else (a := 3; b := 2); c := a + b";
 
 #[test]
 fn true_liveness_follows_only_needed_results() {
-    check("-a true-live", include_str!("../examples/true-live.while"), &["1.entry: {w}"]);
+    check("-a true-live", include_str!("../../examples/true-live.while"), &["1.entry: {w}"]);
     check("-a true-live", "while ? do n := n - 1", &["1.entry: ∅"]);
     check(
         "-a true-live",
@@ -83,7 +79,7 @@ fn dependency_and_information_flow() {
 
 #[test]
 fn failure_finds_the_inputs_that_may_break_a_program() {
-    check("-a failure", include_str!("../examples/failure.while"), &["1.entry: x ↦ [2,2]", "3.exit: ⊥"]);
+    check("-a failure", include_str!("../../examples/failure.while"), &["1.entry: x ↦ [2,2]", "3.exit: ⊥"]);
     check("-a failure", "i := i + 1; assert i < 10", &["1.entry: i ↦ [9,+∞]"]);
     check("-a failure", "if d != 0 and 8 / d > 1 then skip; x := 2; assert x > 0", &["3.entry: ⊥"]);
     check(
@@ -105,14 +101,14 @@ fn assigned_speaks_of_procedures() {
 
 #[test]
 fn kinds_of_context() {
-    check("-a constant --context naive", include_str!("../examples/naive.while"), &["end: a ↦ ⊤"]);
+    check("-a constant --context naive", include_str!("../../examples/naive.while"), &["end: a ↦ ⊤"]);
     check(
         "-a constant --context naive",
         "proc p() is g := 1 end; call p(); if false then call p()",
         &["8.exit: g ↦ 1"],
     );
-    check("-a constant --context assumptions", include_str!("../examples/wrapper.while"), &["end: a ↦ 1, b ↦ 2"]);
-    check("-a constant --context assumptions", include_str!("../examples/fibonacci.while"), &["end: result ↦ 8"]);
+    check("-a constant --context assumptions", include_str!("../../examples/wrapper.while"), &["end: a ↦ 1, b ↦ 2"]);
+    check("-a constant --context assumptions", include_str!("../../examples/fibonacci.while"), &["end: result ↦ 8"]);
     check(
         "--context assumptions",
         "proc up(val n, res r) is if ? then r := n else call up(n + 1, r) end; call up(0, x)",
@@ -127,7 +123,7 @@ fn kinds_of_context() {
 fn reversing_a_list_gives_a_list() {
     check(
         "-a shape --list x.cdr",
-        include_str!("../examples/list-reverse.while"),
+        include_str!("../../examples/list-reverse.while"),
         &["end: {(no cells), (n{y}), (n{y} -cdr→ n∅), (n{y} -cdr→ n∅, n∅ -cdr→ n∅)}"],
     );
     check("-a shape", "x := y.next; skip", &["end: ⊥"]);

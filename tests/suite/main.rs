@@ -1,0 +1,16 @@
+//! The tests of the built program and of the public library. They are one binary, which is quicker to build than many.
+
+#![allow(clippy::unwrap_used)]
+
+mod commands;
+mod common;
+mod core_analyses;
+mod course_analyses;
+mod docs;
+mod explorer;
+mod files;
+mod language;
+mod results_in_use;
+mod scalar_c;
+mod solvers;
+mod trust;
