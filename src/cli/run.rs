@@ -21,10 +21,20 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     }
     let count = asked.given.len();
     let inputs = Inputs { fuel, ..start::inputs(arguments.catalog, &program, &settings, asked.given)? };
-    let found: Vec<String> = inputs.given[count..]
+    let mut found: Vec<String> = inputs.given[count..]
         .iter()
         .map(|(variable, value)| format!("{} = {value}", program.variable(*variable).name))
         .collect();
+    found.extend(inputs.nils.iter().map(|&variable| format!("{} = nil", program.variable(variable).name)));
+    for label in program.labels().filter(|&label| program.is_made_up(label)) {
+        if let Some((variable, _)) = inputs.given.iter().find(|(variable, _)| program.defines(label).contains(variable))
+        {
+            let (name, line) = (printable(&program.variable(*variable).name), program.line(label));
+            tell(&format!(
+                "note: the first value of `{name}` is lost: its declaration in line {line} gives it another"
+            ));
+        }
+    }
     if !found.is_empty() {
         tell(&format!("note: to meet --assume, the run starts with {}", printable(&found.join(", "))));
     }

@@ -31,10 +31,10 @@ pub(crate) fn inputs(
     let guide = Settings { analysis: "combined".to_owned(), assume: settings.assume.clone(), ..Settings::default() };
     let rules = catalog.problem(program, &guide)?.rules;
     let mut open = condition.expr().variables();
-    open.retain(|&open| {
-        inputs.given.iter().all(|given| given.0 != open) && inputs.lists.iter().all(|list| list.0 != open)
-    });
-    let mut search = Search { program, rules: &*rules, condition: condition.expr(), inputs, tries: 0 };
+    open.retain(|&open| inputs.given.iter().all(|given| given.0 != open));
+    let speaks_of_nil = condition.expr().parts().any(|part| matches!(part.node(), Node::Nil | Node::IsNil(_)));
+    let may_be_nil = if speaks_of_nil { open.clone() } else { Vec::new() };
+    let mut search = Search { program, rules: &*rules, condition: condition.expr(), may_be_nil, inputs, tries: 0 };
     let state = search
         .inputs
         .given
@@ -57,6 +57,7 @@ struct Search<'a> {
     /// An analysis of values, which rules most choices out early. Only the interpreter accepts one.
     rules: &'a Rules,
     condition: Expr<'a>,
+    may_be_nil: Vec<Var>,
     inputs: Inputs,
     tries: usize,
 }
@@ -75,6 +76,17 @@ impl Search<'_> {
         let Some((&variable, rest)) = open.split_first() else {
             return meets(self.program, &self.inputs, self.condition);
         };
+        if self.may_be_nil.contains(&variable) && self.tries < MOST_TRIES {
+            self.tries += 1;
+            self.inputs.nils.push(variable);
+            if crate::support::deeper(|| self.choose(rest, state)) {
+                return true;
+            }
+            self.inputs.nils.pop();
+        }
+        if self.inputs.lists.iter().any(|list| list.0 == variable) {
+            return crate::support::deeper(|| self.choose(rest, state));
+        }
         for value in self.candidates(variable, state) {
             self.tries += 1;
             if self.tries > MOST_TRIES {

@@ -126,6 +126,7 @@ impl<'a> Machine<'a> {
             .given
             .iter()
             .for_each(|(variable, number)| machine.variables[variable.index()] = Datum::Number(number.clone()));
+        inputs.nils.iter().for_each(|&variable| machine.set(variable, Datum::Nil));
         machine
     }
 

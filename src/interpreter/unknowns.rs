@@ -24,6 +24,8 @@ pub(crate) struct Inputs {
     pub given: Vec<(Var, Int)>,
     /// Variables that start as a list, of a length drawn from the seed.
     pub lists: Vec<(Var, Selector)>,
+    /// Variables that start as `nil`.
+    pub nils: Vec<Var>,
     pub unset: Unset,
     pub seed: u64,
     pub fuel: u64,
@@ -31,7 +33,14 @@ pub(crate) struct Inputs {
 
 impl Default for Inputs {
     fn default() -> Self {
-        Inputs { given: Vec::new(), lists: Vec::new(), unset: Unset::Zero, seed: 0, fuel: DEFAULT_FUEL }
+        Inputs {
+            given: Vec::new(),
+            lists: Vec::new(),
+            nils: Vec::new(),
+            unset: Unset::Zero,
+            seed: 0,
+            fuel: DEFAULT_FUEL,
+        }
     }
 }
 

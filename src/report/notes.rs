@@ -64,10 +64,9 @@ pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {
     }
     notes.extend(library.left_out.first().map(|first| {
         let names = function_names(&library.left_out);
-        Diagnostic::new(
-            first.span,
-            format!("no call leads to {names}, so the check leaves that out; --entry starts the check in a function"),
-        )
+        let can_choose = library.checked.iter().all(|(program, _)| program.ast.start != Start::TopLevel);
+        let advice = if can_choose { "; --entry starts the check in a function" } else { "" };
+        Diagnostic::new(first.span, format!("no call leads to {names}, so the check leaves that out{advice}"))
     }));
     notes.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
     notes.dedup();

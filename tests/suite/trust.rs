@@ -118,6 +118,7 @@ fn uninitialised_follows_valid_paths_whatever_k_is() {
         let found = findings(k, &format!("{procedures} call wrap(1, a); b := 5; call wrap(2, c)"));
         assert!(found.contains(&"uninitialised warning".to_owned()), "{found:?}");
     }
+    assert_eq!(findings("", "int main(void) { int t; return t; }"), ["uninitialised warning"]);
     assert_eq!(findings("", "proc set() is if ? then x := 1 end; call set(); print x"), ["uninitialised warning"]);
 }
 
@@ -125,6 +126,7 @@ fn uninitialised_follows_valid_paths_whatever_k_is() {
 fn no_warning_is_about_what_lowering_made_or_dropped() {
     for text in [
         "int pick(void); int g; int main(void) { g = 0; switch (pick() & 1) { case 0: g += 4; break; case 1: g += 6; break; } return g; }",
+        "int die(int c) { exit(c); } int get(void); int main(void) { if (get()) return die(1); return 0; }",
         "void use(int); int main(void) { int x = 3; use(x); return 0; }",
         "int main(void) { const int n = 4; int a[n]; volatile int v; v = 1; a[0] = v; return a[0]; }",
     ] {
@@ -143,9 +145,13 @@ fn assumptions_are_listed_in_every_format() {
 
 #[test]
 fn a_run_starts_in_a_state_that_meets_the_assumption() {
-    for condition in
-        ["x > 0", "x = 12345 and y = 2 * x + 1", "x * y = 12 and x > 3", "x % 7 = 3 and x > 1000 or y != y"]
-    {
+    for condition in [
+        "x > 0",
+        "is-nil(x) and y > 2",
+        "x = 12345 and y = 2 * x + 1",
+        "x * y = 12 and x > 3",
+        "x % 7 = 3 and x > 1000 or y != y",
+    ] {
         let output =
             run(&format!("run - --assume '{condition}' --format json"), format!("assert {condition}; print y"));
         assert_eq!(output.json()["status"], "finished", "{condition}");

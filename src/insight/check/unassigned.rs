@@ -74,6 +74,12 @@ impl Analysis for SinceEntry {
     fn transfer(&self, label: Label, before: &Progress) -> Option<Progress> {
         let (program, mut after) = (self.numeric.program(), before.clone());
         for &variable in program.defines(label) {
+            if program.is_made_up(label) && !program.is_global(variable) {
+                // A C declaration without a value.
+                after.unassigned.insert(variable.index());
+                after.initialised.remove(variable.index());
+                continue;
+            }
             after.unassigned.remove(variable.index());
             let reader = program.call_at(label).map_or(label, |call| call.label);
             if program.uses(reader).all(|read| read != variable) {

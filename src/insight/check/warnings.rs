@@ -1,6 +1,7 @@
 //! What is no error, and yet probably not meant. A warning is true of the program as its author wrote it, so
 //! none is about what lowering added or dropped.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -13,7 +14,7 @@ use crate::insight::Solver;
 use crate::settings::Settings;
 use crate::solver::{Control, Side, Solution};
 use crate::support::abridged;
-use crate::syntax::{Action, Node, Premise, Start};
+use crate::syntax::{Action, Node, Premise, Span, Start};
 
 struct Warnings<'a> {
     program: &'a Program,
@@ -65,8 +66,9 @@ impl Warnings<'_> {
         let program = self.program;
         let is_dead = |label: Label| self.numeric.is_unreachable(label, None);
         // Lowering makes several blocks of one piece of text, which has run if any of them has.
-        let reached: FxHashSet<u32> =
+        let reached: BTreeSet<u32> =
             program.labels().filter(|&label| !is_dead(label)).map(|label| program.info(label).span.start).collect();
+        let has_run = |span: Span| reached.range(span.start..span.end.max(span.start + 1)).next().is_some();
         let callees: FxHashSet<_> = program.calls.iter().map(|call| call.callee).collect();
         let has_one_start = matches!(program.ast.start, Start::TopLevel | Start::Main(_));
         let (mut is_in_stretch, mut firsts) = (vec![false; program.procedures.len()], Vec::new());
@@ -79,7 +81,7 @@ impl Warnings<'_> {
                 || program.is_made_up(label)
             {
                 continue;
-            } else if reached.contains(&program.info(label).span.start) {
+            } else if has_run(program.info(label).span) {
                 *is_in_stretch = false;
             } else if !std::mem::replace(is_in_stretch, true) {
                 match program.block(label) {
@@ -96,7 +98,7 @@ impl Warnings<'_> {
         }
     }
 
-    /// A variable that no path has initialised is taken for an input, unless the inputs are listed.
+    /// A global that no path has initialised is taken for an input, unless the inputs are listed.
     fn uninitialised(&mut self, label: Label, unassigned: &Unassigned, inputs: &[Var], are_inputs_listed: bool) {
         let program = self.program;
         let mut used: Vec<Var> =
@@ -112,6 +114,13 @@ impl Warnings<'_> {
                     Kind::Uninitialised,
                     &name,
                     format!("`{name}` is read here, and only some paths assign it first"),
+                );
+            } else if !program.is_global(variable) && !are_inputs_listed {
+                self.warn(
+                    label,
+                    Kind::Uninitialised,
+                    &name,
+                    format!("`{name}` may be read here before it is assigned"),
                 );
             } else if are_inputs_listed {
                 self.warn(
