@@ -10,7 +10,8 @@ use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
 use crate::report::results::Places;
 use crate::settings::Overrides;
-use crate::solver::{Control, View};
+use crate::solver::View;
+use crate::support::Control;
 use crate::syntax::Source;
 use crate::{Catalog, Program, Settings, Side, Solution};
 

@@ -6,33 +6,34 @@
 
 mod analysis;
 mod api;
+mod arithmetic;
 mod cli;
 mod document;
 mod files;
 mod flow;
 mod insight;
-mod int;
+
 mod interpreter;
 mod lattice;
 mod layout;
-mod operator;
+
 mod report;
 mod settings;
 mod solver;
 mod support;
 mod syntax;
-#[cfg(test)]
-mod testing;
+
 #[cfg(test)]
 mod theorems;
-mod trie;
+
 mod tui;
 
 pub use analysis::{Block, Catalog, Dataflow};
 pub use api::{Error, run};
+pub use arithmetic::{Comparison, Int, Operator};
 pub use flow::{Direction, Program};
-pub use int::Int;
+
 pub use lattice::{Lattice, Numbers, Value};
-pub use operator::{Comparison, Operator};
+
 pub use settings::Settings;
 pub use solver::{Side, Solution};

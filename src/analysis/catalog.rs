@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Built;
 use super::custom::{Custom, Dataflow};
 use super::numeric::{constant_states, failure, relational, sign_states, store};
 use super::sets::{available, busy, live, reaching};
-use super::{assigned, dependency, shape};
+use super::{Built, assigned, dependency, shape};
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Signs, Value, ValueSet};
 use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};

@@ -12,9 +12,8 @@ use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May};
 use crate::settings::Settings;
 use crate::solver::{Analysis, Binding, Fact, Hasse, View, erase};
-use crate::support::listed;
+use crate::support::{BitSet, listed};
 use crate::syntax::Action;
-use crate::trie::BitSet;
 
 #[derive(Clone, PartialEq, Eq)]
 struct Taint {
@@ -167,7 +166,7 @@ impl Analysis for Dependency {
             name: "#history".to_owned(),
             value: word(self.history()),
         });
-        bindings.total = &bindings.total + &crate::int::Int::ONE;
+        bindings.total = &bindings.total + &crate::arithmetic::Int::ONE;
         Fact::State(bindings)
     }
 

@@ -10,10 +10,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
-use crate::int::Int;
 use crate::lattice::{Lattice, Limit, Numbers, join_all, join_options};
-use crate::operator::Comparison;
 use crate::settings::{Conditions, Settings};
 use crate::solver::{Analysis, Fact, Hasse, Hazard, Rules, State, Valuation, View, erase};
 use crate::support::{abridged, listed};

@@ -19,8 +19,7 @@ use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Kind, Library, Verdic
 use crate::interpreter::Failure;
 use crate::report::diagnostics::{Severity, render};
 use crate::report::{findings, json, notes, sarif};
-use crate::solver::Control;
-use crate::support::{counted, printable};
+use crate::support::{Control, counted, printable};
 use crate::syntax::{Diagnostic, Entry, Reading, Source, Start};
 
 struct CheckedFile {

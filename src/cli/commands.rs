@@ -10,7 +10,8 @@ use crate::report::export::{self, Format};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
 use crate::report::{calls, drawing, json, notes};
-use crate::solver::{Control, Solution};
+use crate::solver::Solution;
+use crate::support::Control;
 use crate::tui;
 
 /// The most characters of a block's text in a drawing.

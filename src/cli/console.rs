@@ -8,8 +8,7 @@ use super::{Exit, Stop};
 use crate::report::canvas::ascii_stand_in;
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
-use crate::solver::Control;
-use crate::support::visible;
+use crate::support::{Control, visible};
 use crate::syntax::{Diagnostic, Source};
 
 /// Work that ends sooner than this shows no progress.

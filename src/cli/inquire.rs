@@ -14,7 +14,8 @@ use crate::report::equations::Equations;
 use crate::report::steps::Steps;
 use crate::report::{comparison, explanation, json, notes, paths, survey};
 use crate::settings::{Contexts, Overrides, Settings, Strategy};
-use crate::solver::{Control, Replay};
+use crate::solver::Replay;
+use crate::support::Control;
 
 /// The steps that `trace` prints unless it is told otherwise.
 const STEPS_SHOWN: u64 = 10_000;

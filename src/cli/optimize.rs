@@ -9,8 +9,7 @@ use crate::insight::Solver;
 use crate::insight::optimize::{self, Pass};
 use crate::report::{json, notes};
 use crate::settings::names;
-use crate::solver::Control;
-use crate::support::printable;
+use crate::support::{Control, printable};
 
 pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;

@@ -1,7 +1,7 @@
 //! What a block reads, assigns and says.
 
 use super::{Block, Expr, Label, Program, Var};
-use crate::int::Int;
+use crate::arithmetic::Int;
 use crate::syntax::{Action, ExprId, Jump, Node, Place, Statement};
 
 impl Program {

@@ -8,7 +8,7 @@ use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Label, ProcedureId, Program, Var};
-use crate::trie::BitSet;
+use crate::support::BitSet;
 
 #[derive(Debug, Default)]
 pub(crate) struct CallGraph {

@@ -1,9 +1,9 @@
 //! Which expressions may have a pointer as their value, whatever the order of the statements.
 
 use super::{Block, Expr, Program, Var};
-use crate::operator::Comparison;
+use crate::arithmetic::Comparison;
+use crate::support::BitSet;
 use crate::syntax::{Action, Node, Place};
-use crate::trie::BitSet;
 
 #[derive(Debug, Default)]
 pub(crate) struct Pointers {

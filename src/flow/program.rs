@@ -8,7 +8,7 @@ use petgraph::graph::DiGraph;
 
 use super::calls::CallGraph;
 use super::{Direction, Expr, Label, Order, ProcedureId, Var};
-use crate::int::Int;
+use crate::arithmetic::Int;
 use crate::support::index;
 use crate::syntax::{Action, Ast, ExprId, Exprs, Source, Span, StatementId};
 

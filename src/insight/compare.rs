@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
-use crate::solver::{Control, Fact, Side, Solution, State, View};
+use crate::solver::{Fact, Side, Solution, State, View};
+use crate::support::Control;
 
 /// Of a set of states, the most that a difference lists.
 const MOST_STATES: usize = 1000;
@@ -130,7 +131,7 @@ impl Comparison {
     /// Like [`Comparison::differences`], but within the time of a frame: of a large state, only the
     /// leading part is looked at.
     pub fn visible_differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
-        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(set) if set.total > crate::int::Int::from(GLANCE as i64));
+        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(set) if set.total > crate::arithmetic::Int::from(GLANCE as i64));
         // Two lists that are cut in different places would seem to differ where they do not.
         let view = if is_cut(0) || is_cut(1) {
             View { only_leading: true, limit: usize::MAX, ..view.clone() }

@@ -7,10 +7,11 @@ use super::start;
 use crate::analysis::{Catalog, lists};
 use crate::flow::{Block, Formula, Program};
 
+use crate::arithmetic::Comparison;
 use crate::interpreter::{Datum, Ending, Inputs, Machine, Unset};
-use crate::operator::Comparison;
 use crate::settings::{Settings, Strategy};
-use crate::solver::{Control, Gathering, Side, Solution, State, Status};
+use crate::solver::{Gathering, Side, Solution, State, Status};
+use crate::support::Control;
 use crate::syntax::Node;
 
 const RUNS: u64 = 200;

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use crate::analysis::{AlwaysUsed, Catalog, liveness};
 use crate::flow::{Program, Var};
 use crate::settings::{Contexts, Settings};
-use crate::solver::{Control, Problem, Solution, Status};
+use crate::solver::{Problem, Solution, Status};
+use crate::support::Control;
 
 /// Solutions are remembered up to this many unknowns in all, and always the last two.
 const REMEMBERED_UNKNOWNS: usize = 400_000;

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use crate::analysis::{Catalog, lists};
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Formula, Program, Var};
-use crate::int::Int;
 use crate::interpreter::{Datum, Inputs, Machine};
-use crate::operator::Comparison;
 use crate::settings::Settings;
 use crate::solver::{Rules, State};
 use crate::syntax::Node;

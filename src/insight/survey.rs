@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::Solver;
 use super::compare::{Better, Comparison};
 use crate::settings::{Contexts, Settings, Strategy};
-use crate::solver::{Control, Solution};
+use crate::solver::Solution;
+use crate::support::Control;
 
 const DEEPEST_SWEEP: usize = 8;
 

@@ -1,9 +1,8 @@
 //! The values of expressions.
 
 use super::{Datum, Ending, Failure, Machine, Step};
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Var};
-use crate::int::Int;
-use crate::operator::Comparison;
 use crate::support::{abridged, deeper};
 use crate::syntax::Node;
 

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use self::unknowns::Unknowns;
 pub(crate) use self::unknowns::{Inputs, Unset};
+use crate::arithmetic::Int;
 use crate::flow::{Block, Call, Label, Program, Var};
-use crate::int::Int;
 use crate::syntax::{Action, Node, Place, Selector};
 
 pub(crate) const DEFAULT_FUEL: u64 = 5_000_000;

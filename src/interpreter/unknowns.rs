@@ -6,8 +6,8 @@ use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{DEFAULT_FUEL, Datum};
+use crate::arithmetic::Int;
 use crate::flow::{Program, Var};
-use crate::int::Int;
 use crate::syntax::Selector;
 
 /// What variables and elements hold before they are assigned.

@@ -3,7 +3,7 @@
 
 use super::limit::gives_up;
 use super::{Lattice, replace};
-use crate::int::Int;
+use crate::arithmetic::Int;
 
 pub(crate) type Row = Vec<Int>;
 

@@ -4,8 +4,7 @@ use std::fmt;
 
 use super::limit::{gives_up, gives_up_result};
 use super::{Interval, Lattice, Numbers, Value, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Congruence {

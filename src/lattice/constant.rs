@@ -10,8 +10,7 @@ use std::fmt;
 
 use super::limit::{gives_up, gives_up_result};
 use super::{Lattice, Numbers, Value, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 /// `None` is ⊤.
 #[derive(Clone, Debug, PartialEq, Eq)]

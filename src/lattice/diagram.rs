@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::int::Int;
+use crate::arithmetic::Int;
 use crate::support::{Interner, deeper};
 
 /// A diagram in a [`Diagrams`]. Equal sets have equal ids.

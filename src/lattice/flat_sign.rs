@@ -9,8 +9,7 @@
 use std::fmt;
 
 use super::{Lattice, Numbers, Signs, Value, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 /// One sign, or all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,8 +6,7 @@ use std::fmt;
 
 use super::limit::{gives_up, gives_up_result};
 use super::{Lattice, Numbers, Value, join_all, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Bound {

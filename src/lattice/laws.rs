@@ -143,7 +143,7 @@ fn bit_sets_agree_with_ordinary_sets() {
     for _ in 0..TRIALS {
         let [a, b]: [BTreeSet<usize>; 2] =
             [(); 2].map(|()| (0..random.usize(..20)).map(|_| random.usize(..9).pow(random.u32(1..6))).collect());
-        let [left, right]: [crate::trie::BitSet; 2] = [&a, &b].map(|set| set.iter().copied().collect());
+        let [left, right]: [crate::support::BitSet; 2] = [&a, &b].map(|set| set.iter().copied().collect());
         let (mut union, mut difference) = (left.clone(), left.clone());
         assert_eq!((union.union(&right), difference.subtract(&right)), (!b.is_subset(&a), !a.is_disjoint(&b)));
         for (found, expected) in [(union, &a | &b), (difference, &a - &b), (left.within(&right), &a & &b)] {

@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 
-use crate::int::Int;
+use crate::arithmetic::Int;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Limit {
@@ -55,7 +55,7 @@ pub(super) fn gives_up(number: &Int) -> bool {
 }
 
 /// Whether a domain must give a result up without computing it, as for `shl(1, 1000000000)`.
-pub(super) fn gives_up_result(operator: crate::operator::Operator, left: &Int, right: &Int) -> bool {
+pub(super) fn gives_up_result(operator: crate::arithmetic::Operator, left: &Int, right: &Int) -> bool {
     let is_huge = operator.bits_shifted_in(left, right) > Int::ABSTRACT_BITS as u64;
     if is_huge {
         Limit::NumberSize.reach();

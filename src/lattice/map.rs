@@ -1,8 +1,8 @@
 //! Maps from indices to values, ordered pointwise. An index that is not stored has the value ⊤.
 
 use super::{Lattice, Value};
-use crate::int::Int;
-use crate::trie::{Merge, Trie};
+use crate::arithmetic::Int;
+use crate::support::{Merge, Trie};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ValueMap<V: Value>(Trie<Option<V>>);

@@ -32,8 +32,7 @@ pub(crate) use sets::{May, Must, Polarity};
 pub(crate) use sign::Signs;
 pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};
 
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 /// A join-semilattice: lower is more precise.
 ///

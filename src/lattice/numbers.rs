@@ -4,7 +4,7 @@
 use std::fmt;
 
 use super::{Bound, Interval, Lattice, Value};
-use crate::int::Int;
+use crate::arithmetic::Int;
 
 /// The integers in some ranges that leave a given residue.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::Lattice;
-use crate::int::Int;
+use crate::arithmetic::Int;
 
 const NONE: i128 = i128::MAX;
 /// Bounds beyond this are weakened, so that sums of them cannot overflow.

@@ -1,7 +1,7 @@
 //! Powersets, ordered either way.
 
 use super::Lattice;
-use crate::trie::BitSet;
+use crate::support::BitSet;
 
 /// What holds on some path: ordered by ⊆, joined by ∪.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,8 +11,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::{Interval, Lattice, Numbers, Value, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 /// Bit 0 is `-`, bit 1 is `0` and bit 2 is `+`. Never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::limit::{gives_up, gives_up_result};
 use super::{Interval, Lattice, Numbers, Value, replace};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Int, Operator};
 
 /// The greatest limit that may be set. An operator takes time quadratic in it.
 pub(crate) const GREATEST_SET_LIMIT: usize = 1000;

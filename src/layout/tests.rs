@@ -2,7 +2,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::*;
 use crate::flow::Block;
-use crate::testing::{self, Features};
+use crate::theorems::generator::{self, Features};
 
 /// Every cell of a route, and whether it is passed horizontally.
 fn cells(route: &Route) -> Vec<(Point, bool)> {
@@ -80,7 +80,7 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
 
 fn check_random(features: Features, form: Form, folds: bool) {
     for seed in 0..300 {
-        let program = testing::program(seed, features);
+        let program = generator::program(seed, features);
         let folded: FxHashSet<Label> =
             program.labels().filter(|label| folds && (label.index() + seed as usize).is_multiple_of(3)).collect();
         for procedure in program.procedure_ids() {

@@ -78,7 +78,8 @@ pub(crate) fn fact(fact: Fact) -> Value {
 }
 
 pub(crate) fn state(solution: &Solution, state: Option<&State>, view: &View<'_>) -> Refusable<Value> {
-    let most = crate::int::Int::from((MOST_STATES * 20 / view.variables().take(MOST_STATES).count().max(20)) as i64);
+    let most =
+        crate::arithmetic::Int::from((MOST_STATES * 20 / view.variables().take(MOST_STATES).count().max(20)) as i64);
     match solution.render(state, &View { limit: 0, ..view.clone() }) {
         Fact::States(Listing { total, .. }) | Fact::Shapes(Listing { total, .. }) if total > most => {
             Err(refusal(&format!("a fact has {total} states")))

@@ -17,7 +17,7 @@ pub(crate) struct Phrase {
     brackets: [&'static str; 2],
     separator: &'static str,
     items: Vec<Line>,
-    omitted: crate::int::Int,
+    omitted: crate::arithmetic::Int,
 }
 
 impl Notation {
@@ -166,7 +166,7 @@ impl Phrase {
 
     /// At least one line and at most `most`, wrapped between items. The last says how many did not fit.
     pub fn lines(&self, width: usize, most: usize) -> Vec<Line> {
-        let more = |shown: usize| &self.omitted + &crate::int::Int::from((self.items.len() - shown) as i64);
+        let more = |shown: usize| &self.omitted + &crate::arithmetic::Int::from((self.items.len() - shown) as i64);
         let ending = |shown: usize| {
             let rest = if more(shown).is_zero() {
                 String::new()

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::text::{Line, Page, Tone};
+use crate::arithmetic::Int;
 use crate::flow::{Label, Program};
 use crate::insight::check::Library;
-use crate::int::Int;
 use crate::lattice::Limit;
 use crate::solver::Solution;
 use crate::support::listed;

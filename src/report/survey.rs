@@ -5,7 +5,7 @@ use super::text::{Page, Tone};
 use crate::insight::Solver;
 use crate::insight::survey::{self, Sweep};
 use crate::settings::Settings;
-use crate::solver::Control;
+use crate::support::Control;
 
 pub(crate) fn strategies(solver: &Solver, settings: &Settings, control: &Control) -> Page {
     let (mut page, mut table) = (Page::titled("Strategies"), Table::new("", ["solver", "steps", "rounds", "time", ""]));

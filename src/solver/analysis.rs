@@ -4,8 +4,8 @@ use super::{Fact, State, View};
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
+use crate::support::BitSet;
 use crate::syntax::ExprId;
-use crate::trie::BitSet;
 
 /// An instance of the monotone framework. Wherever a state is optional, `None` is "unreachable".
 ///

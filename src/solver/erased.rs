@@ -5,8 +5,8 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::*;
+use crate::arithmetic::Int;
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
-use crate::int::Int;
 use crate::lattice::Lattice;
 
 /// Any analysis.

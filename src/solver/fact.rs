@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::arithmetic::Int;
 use crate::flow::{ProcedureId, Program, Var};
-use crate::int::Int;
 
 /// Which part of a state to show.
 #[derive(Clone)]

@@ -17,7 +17,6 @@ mod trace;
 mod wto;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 pub(crate) use analysis::*;
 pub(crate) use context::{Context, InstanceId, ROOT, Role};
@@ -33,27 +32,7 @@ pub(crate) use trace::*;
 use self::system::System;
 use crate::flow::Program;
 use crate::settings::{Settings, Strategy, Widening};
-
-/// How another thread follows and stops a solve.
-#[derive(Debug, Default)]
-pub(crate) struct Control {
-    cancelled: AtomicBool,
-    steps: AtomicU64,
-}
-
-impl Control {
-    pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
-    }
-
-    pub fn steps(&self) -> u64 {
-        self.steps.load(Ordering::Relaxed)
-    }
-}
+use crate::support::Control;
 
 /// An analysis, set up for one program and one choice of settings.
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use super::context::NodeId;
 use super::system::System;
 use super::{Control, wto};
 use crate::lattice::Limit;
-use crate::testing::{self, Features};
+use crate::theorems::generator::{self, Features};
 use crate::theorems::trials;
 use crate::{Catalog, Program};
 
@@ -48,6 +48,7 @@ fn one_more_narrowing_improves_no_counting_loop() {
 fn one_more_narrowing_improves_nothing_unless_an_allowance_ran_out() {
     let settings =
         ["-k 0", "-k 1", "--thresholds on", "--widening-delay 2", "-a octagon -k 0", "--context assumptions"];
-    let tried = |&seed: &u64| assert_narrowed(&testing::program_text(seed, Features::ALL), settings[seed as usize % 6]);
+    let tried =
+        |&seed: &u64| assert_narrowed(&generator::program_text(seed, Features::ALL), settings[seed as usize % 6]);
     assert!((0..8 * trials()).filter(tried).count() as u64 > trials());
 }

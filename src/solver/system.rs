@@ -3,15 +3,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::context::*;
 use super::*;
+use crate::arithmetic::Int;
 use crate::flow::{Call, Direction, Edge, Label, Order, ProcedureId, Program};
-use crate::int::Int;
 use crate::lattice::{Lattice, Limit, join_all, join_options};
 use crate::settings::{Contexts, Widening};
 
@@ -121,7 +120,7 @@ impl<'a> System<'a> {
         } else if self.spent >= self.budget {
             return Err(Status::OutOfBudget);
         }
-        self.control.steps.store(self.steps, Ordering::Relaxed);
+        self.control.report_steps(self.steps);
         if self.control.is_cancelled() || self.trace.as_ref().is_some_and(|trace| trace.is_full()) {
             return Err(Status::Cancelled);
         }

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashSet;
 
 use super::{Diagnostic, ExprId, Exprs, Format, Function, Selector, Span, Start};
-use crate::int::Int;
+use crate::arithmetic::Int;
 use crate::support::{Interner, index};
 
 index!(

@@ -180,7 +180,7 @@ impl<'a> Builder<'a> {
             Node::Number(number) => self.ast.exprs.number(i64::from(!number.is_zero())),
             _ => {
                 let zero = self.ast.exprs.number(0);
-                self.add(Node::Compare(crate::operator::Comparison::Unequal, value, zero))
+                self.add(Node::Compare(crate::arithmetic::Comparison::Unequal, value, zero))
             }
         }
     }

@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::int::Int;
-use crate::operator::{Comparison, Operator, Width};
+use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::support::{Interner, deeper, index};
 
 index!(

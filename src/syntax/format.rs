@@ -1,6 +1,6 @@
 //! How `printf` writes an integer.
 
-use crate::int::Int;
+use crate::arithmetic::Int;
 
 /// A wider field is cut to this, so that a short program cannot ask for gigabytes.
 const WIDEST: usize = 10_000;

@@ -1,5 +1,6 @@
 //! The courses' correctness theorems, tried on seeded random programs against real runs.
 
+pub(crate) mod generator;
 mod sets;
 mod solvers;
 mod uses;
@@ -7,10 +8,10 @@ mod values;
 
 use std::sync::Arc;
 
+use self::generator::Features;
 use crate::flow::{Label, Program};
 use crate::interpreter::{Inputs, Machine, Unset};
 use crate::solver::{Fact, Side, Solution, State};
-use crate::testing::{self, Features};
 
 const CONTEXTS: [&str; 6] =
     ["-k 0", "-k 1", "-k 2", "--context naive", "--context assumptions", "--context small-assumptions"];
@@ -30,12 +31,12 @@ pub(crate) fn inputs(seed: u64) -> Inputs {
 fn for_solutions(flags: &str, features: Features, theorem: impl Fn(&Solution, u64) -> Result<usize, String>) {
     let mut tested = 0;
     for seed in 0..trials() {
-        let program: Arc<Program> = testing::program(seed, features);
+        let program: Arc<Program> = generator::program(seed, features);
         for context in [CONTEXTS[seed as usize % 3], CONTEXTS[3 + seed as usize / 3 % 3]]
             .into_iter()
             .take(1 + usize::from(!program.calls.is_empty()))
         {
-            let solution = testing::solve(
+            let solution = generator::solve(
                 &program,
                 &format!(
                     "{flags} {context} --globals {} --max-steps 30000000",

@@ -3,7 +3,8 @@ use crate::flow::Block;
 use crate::insight::Solver;
 use crate::insight::explain::{Question, topics};
 use crate::lattice::option_is_below;
-use crate::solver::{Control, Replay};
+use crate::solver::Replay;
+use crate::support::Control;
 
 const ITERATING: [&str; 6] = ["wto", "worklist", "node-worklist", "round-robin", "kleene", "chaotic"];
 const DISTRIBUTIVE: [&str; 6] = ["available", "reaching", "busy", "live", "true-live", "sign-states"];
@@ -28,9 +29,9 @@ fn relate<const N: usize>(
 ) {
     let mut tried = 0;
     for (seed, analysis) in (0..trials()).zip(analyses.iter().cycle()) {
-        let program = testing::program(seed, features);
+        let program = generator::program(seed, features);
         let solutions = flags.each_ref().map(|flags| {
-            testing::solve(
+            generator::solve(
                 &program,
                 &format!("-a {analysis} -k {} --seed {seed} --inputs a --max-steps 20000 {flags}", seed % 3),
             )
@@ -89,7 +90,7 @@ fn the_denotational_solution_lies_between_mop_and_mfp() {
 #[test]
 fn valid_paths_cover_every_run() {
     for seed in 0..trials() {
-        let solution = testing::solve(&testing::program(seed, Features::ALL), "-a sign-flat --solver mvp");
+        let solution = generator::solve(&generator::program(seed, Features::ALL), "-a sign-flat --solver mvp");
         let mut machine = Machine::new(solution.program(), &inputs(seed));
         while machine.step() {
             assert!(
@@ -104,8 +105,8 @@ fn valid_paths_cover_every_run() {
 #[test]
 fn a_replay_ends_in_the_solution() {
     for (seed, solver) in (0..trials()).zip(ITERATING.iter().cycle()) {
-        let solution = testing::solve(
-            &testing::program(seed, Features::ALL),
+        let solution = generator::solve(
+            &generator::program(seed, Features::ALL),
             &format!("--solver {solver} -a {}", ["interval", "busy"][seed as usize / 6 % 2]),
         );
         let replay = Replay::record(&solution.problem, usize::MAX, &Control::default());
@@ -150,9 +151,9 @@ fn every_witness_is_a_valid_path_with_the_property() {
             .into_iter()
             .cycle(),
     ) {
-        let program = testing::program(seed, Features::ALL);
+        let program = generator::program(seed, Features::ALL);
         let (solution, solver) = (
-            testing::solve(&program, &format!("-a {analysis} -k {} --max-steps 9000", seed % 3)),
+            generator::solve(&program, &format!("-a {analysis} -k {} --max-steps 9000", seed % 3)),
             Solver::new(&crate::Catalog::default(), &program),
         );
         let is_own =

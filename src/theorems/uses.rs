@@ -5,14 +5,14 @@ use crate::insight::Solver;
 use crate::insight::check::{Kind, check};
 use crate::insight::optimize::{Pass, optimize};
 use crate::interpreter::Ending;
-use crate::solver::Control;
+use crate::support::Control;
 use crate::{Catalog, Settings};
 
 #[test]
 fn no_run_fails_at_a_place_that_was_called_safe() {
     let mut kinds = std::collections::BTreeSet::new();
     for seed in 0..trials() {
-        let program = testing::program(seed / 2, Features { heap: seed % 2 == 1, ..Features::ALL });
+        let program = generator::program(seed / 2, Features { heap: seed % 2 == 1, ..Features::ALL });
         let settings: Settings = if seed % 2 == 1 { "--list a.cdr --max-steps 4000" } else { "" }.parse().unwrap();
         let found = check(&Solver::new(&Catalog::default(), &program), &settings, true, &Control::default()).unwrap();
         for run in 0..8 {
@@ -48,7 +48,7 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
         document.program.unwrap_or_else(|errors| panic!("{errors:?}\n{text}"))
     };
     let behaviour = |program: &Program, start: i64| {
-        let globals = || testing::GLOBALS.iter().map(|name| program.variable_named(name, program.main).ok());
+        let globals = || generator::GLOBALS.iter().map(|name| program.variable_named(name, program.main).ok());
         let given = globals().zip(start..).filter_map(|(variable, value)| Some((variable?, value.into()))).collect();
         let mut machine = Machine::new(program, &Inputs { given, unset: Unset::Zero, ..inputs(0) });
         let ending = machine.run();
@@ -64,7 +64,7 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
     };
     let mut compared = 0;
     for seed in 0..trials() {
-        let original = testing::program(seed, Features { draws: false, ..Features::ALL });
+        let original = generator::program(seed, Features { draws: false, ..Features::ALL });
         let printed = transformed(&original, &[]);
         assert_eq!(transformed(&read(&printed), &[]), printed);
         let optimised =

@@ -1,8 +1,8 @@
 use super::*;
+use crate::arithmetic::Comparison;
 use crate::flow::{Formula, Var};
 use crate::interpreter::{Datum, Ending};
 use crate::lattice::option_is_below;
-use crate::operator::Comparison;
 use crate::syntax::Node;
 
 /// Whether a state admits the machine's values of the variables in scope, singly and all together.
@@ -128,7 +128,7 @@ fn runs_that_agree_on_the_inputs_agree_on_what_is_eq() {
 fn a_deeper_call_string_is_never_less_precise() {
     let mut compared = 0;
     for seed in 0..trials() {
-        let program = testing::program(seed, Features::ALL);
+        let program = generator::program(seed, Features::ALL);
         for analysis in [
             "available",
             "reaching",
@@ -144,7 +144,7 @@ fn a_deeper_call_string_is_never_less_precise() {
             "information-flow",
             "failure",
         ] {
-            let solutions = [0, 1, 2].map(|k| testing::solve(&program, &format!("-a {analysis} -k {k} --inputs a")));
+            let solutions = [0, 1, 2].map(|k| generator::solve(&program, &format!("-a {analysis} -k {k} --inputs a")));
             for pair in solutions
                 .windows(2)
                 .filter(|pair| !program.calls.is_empty() && pair.iter().all(|solution| solution.widened.is_empty()))
@@ -170,8 +170,8 @@ fn states_of_every_analysis_keep_the_lattice_laws() {
     for analysis in crate::Catalog::default().names().filter(|&name| name != "assigned") {
         for seed in 0..6 {
             let program =
-                testing::program(seed, Features { heap: analysis == "shape", procedures: false, ..Features::ALL });
-            let solution = testing::solve(&program, &format!("-a {analysis} --inputs a --set-limit 100"));
+                generator::program(seed, Features { heap: analysis == "shape", procedures: false, ..Features::ALL });
+            let solution = generator::solve(&program, &format!("-a {analysis} --inputs a --set-limit 100"));
             let states: Vec<State> =
                 program.labels().filter_map(|label| solution.state(label, Side::Entry, None)).collect();
             // The joins of these are upper bounds that need not be the least.

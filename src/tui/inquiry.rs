@@ -13,7 +13,8 @@ use crate::report::steps::Steps;
 use crate::report::text::{Page, Tone};
 use crate::report::{explanation, hasse, paths, survey};
 use crate::settings::Strategy;
-use crate::solver::{Control, Replay, Side, Solution, Step};
+use crate::solver::{Replay, Side, Solution, Step};
+use crate::support::Control;
 
 pub(super) const STEPS: &str = "Solver";
 /// What is recorded of a solve. This bounds the memory that stepping takes.

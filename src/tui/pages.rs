@@ -11,7 +11,8 @@ use crate::insight::Solver;
 use crate::report::notation::Notation;
 use crate::report::text::{Page, Tone};
 use crate::settings::Settings;
-use crate::solver::{Control, InstanceId, Solution};
+use crate::solver::{InstanceId, Solution};
+use crate::support::Control;
 
 /// The time between two steps of a timeline that plays by itself.
 const BEAT: Duration = Duration::from_millis(350);

@@ -5,7 +5,7 @@ use super::pages::{Follows, Materials};
 use crate::insight::start;
 use crate::interpreter::{Inputs, Machine};
 use crate::report::text::Page;
-use crate::solver::Control;
+use crate::support::Control;
 
 pub(super) const RUN: &str = "Run";
 

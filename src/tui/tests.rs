@@ -10,7 +10,7 @@ use ratatui::style::Color;
 use super::actions::ACTIONS;
 use super::gallery::EXAMPLES;
 use super::*;
-use crate::testing::{Features, program_text};
+use crate::theorems::generator::{Features, program_text};
 
 struct Harness {
     app: App,

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
 use super::app::{App, Request};
-use crate::solver::Control;
+use crate::support::Control;
 
 type Update = Box<dyn FnOnce(&mut App) + Send>;
 type Job = Box<dyn FnOnce(&Reporter) + Send>;

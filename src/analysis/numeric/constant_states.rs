@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::store::Store;
 use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
+use crate::arithmetic::Comparison;
 use crate::flow::{Call, Expr, ProcedureId, Program, Var};
 use crate::lattice::{Constant, Lattice, Limit, Numbers, Value, join_all};
-use crate::operator::Comparison;
 use crate::settings::Settings;
 use crate::solver::{Bindings, Fact, Hasse, Listing, Valuation, View};
 
@@ -100,7 +100,7 @@ impl Domain for ConstantStates {
             .map(|state| view.for_one_state().state(|variable| state.get(variable).to_string()))
             .collect();
         states.sort_by_cached_key(|state| {
-            state.items.iter().map(|binding| binding.value.parse::<crate::int::Int>()).collect::<Vec<_>>()
+            state.items.iter().map(|binding| binding.value.parse::<crate::arithmetic::Int>()).collect::<Vec<_>>()
         });
         states.dedup();
         let count = states.len();

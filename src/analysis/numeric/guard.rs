@@ -1,11 +1,10 @@
 //! `not`, `and`, `or`, the errors that end a run, and `--conditions`, for any domain.
 
 use super::{Domain, Operand};
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Expr, Label, Program};
-use crate::int::Int;
 use crate::interpreter::Failure;
 use crate::lattice::{join_all, join_options};
-use crate::operator::Comparison;
 use crate::settings::Conditions;
 use crate::solver::Hazard;
 use crate::support::deeper;

@@ -12,10 +12,9 @@ use std::sync::Arc;
 
 use self::guard::Guard;
 use crate::analysis::{Built, passing_round};
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
-use crate::int::Int;
 use crate::lattice::Lattice;
-use crate::operator::Comparison;
 use crate::settings::{Conditions, Globals, Settings};
 use crate::solver::{Analysis, Fact, Hasse, Hazard, Valuation, View, erase};
 use crate::syntax::Action;

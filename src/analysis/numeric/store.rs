@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
+use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::flow::{Call, Expr, Program, Var};
-use crate::int::Int;
 use crate::lattice::{Interval, Lattice, Value, ValueMap, join_options};
-use crate::operator::{Comparison, Operator, Width};
 use crate::settings::Settings;
 use crate::solver::{Fact, Hasse, Valuation, View};
 use crate::support::deeper;

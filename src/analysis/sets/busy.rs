@@ -8,7 +8,7 @@ use crate::analysis::Built;
 use crate::flow::{Direction, Label, Program};
 use crate::lattice::Must;
 use crate::settings::{Globals, Settings};
-use crate::trie::BitSet;
+use crate::support::BitSet;
 
 struct Busy {
     program: Arc<Program>,

@@ -3,8 +3,8 @@
 use super::members::{Member, Members};
 use crate::flow::{Expr, Label, Program};
 use crate::settings::Expressions;
+use crate::support::BitSet;
 use crate::syntax::Node;
-use crate::trie::BitSet;
 
 pub(in crate::analysis) struct Candidates {
     pub(super) members: Members,

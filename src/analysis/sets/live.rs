@@ -10,7 +10,7 @@ use crate::flow::{Block, Call, Direction, Expr, Label, Program, Var};
 use crate::lattice::May;
 use crate::settings::{Globals, Settings};
 use crate::solver::Rules;
-use crate::trie::BitSet;
+use crate::support::BitSet;
 
 /// Whether an expression's variables count as used even when its value is not needed.
 pub(crate) type AlwaysUsed = Box<dyn Fn(Expr<'_>) -> bool + Send + Sync>;

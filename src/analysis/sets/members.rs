@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use crate::flow::{Label, ProcedureId, Program, Var};
 use crate::solver::{Fact, Listing, View};
+use crate::support::BitSet;
 use crate::syntax::ExprId;
-use crate::trie::BitSet;
 
 #[derive(Clone, Copy)]
 pub(super) enum Member {

@@ -19,8 +19,8 @@ use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, Must, Polarity};
 use crate::settings::Globals;
 use crate::solver::{Analysis, Fact, Hasse, KillGen, Rules, State, View, erase};
+use crate::support::BitSet;
 use crate::syntax::ExprId;
-use crate::trie::BitSet;
 
 trait Powerset: Lattice {
     const POLARITY: Polarity;

@@ -8,7 +8,7 @@ use crate::analysis::Built;
 use crate::flow::{Call, Direction, Label, Program, Var};
 use crate::lattice::May;
 use crate::settings::Settings;
-use crate::trie::BitSet;
+use crate::support::BitSet;
 
 struct Reaching {
     program: Arc<Program>,

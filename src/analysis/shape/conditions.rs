@@ -3,9 +3,9 @@
 use super::Shape;
 use super::contents::{Kinds, Slot};
 use super::graph::{Graph, Location};
+use crate::arithmetic::Comparison;
 use crate::flow::{Expr, Label, Pointers};
 use crate::interpreter::Failure;
-use crate::operator::Comparison;
 use crate::solver::Hazard;
 use crate::support::deeper;
 use crate::syntax::Node;

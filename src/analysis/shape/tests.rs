@@ -6,7 +6,7 @@ use super::graph::Location::{Named, Summary};
 use super::*;
 use crate::interpreter::{Datum, Inputs, Machine};
 use crate::solver::Side;
-use crate::testing::{self, Features};
+use crate::theorems::generator::{self, Features};
 use crate::theorems::{inputs, trials};
 
 const X: Var = Var::new(0);
@@ -132,7 +132,7 @@ fn embeds(exact: &Graph, graph: &Graph) -> bool {
 }
 
 fn check_runs(program: &Arc<Program>, flags: &str) -> usize {
-    let solution = testing::solve(program, flags);
+    let solution = generator::solve(program, flags);
     let (shape, mut tested) = (Shape::new(program, &solution.problem.settings).unwrap(), 0);
     for state in program.labels().filter_map(|label| solution.state(label, Side::Exit, None)) {
         assert!(state.get::<Shapes>().graphs.iter().all(Graph::is_compatible), "{flags}\n{}", program.source.text);
@@ -166,7 +166,7 @@ fn every_graph_is_compatible_and_every_heap_embeds_in_one() {
         ["-k 0", "-k 1 --conditions ignore", "--context naive", "--context assumptions", "--context small-assumptions"];
     let check = |seed: u64| {
         check_runs(
-            &testing::program(seed, Features { heap: true, ..Features::ALL }),
+            &generator::program(seed, Features { heap: true, ..Features::ALL }),
             &format!("-a shape --list a.cdr --list x.cdr --max-steps 4000 {}", settings[seed as usize % 5]),
         )
     };

@@ -17,7 +17,8 @@ use crate::flow::{Label, Pointers};
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Overrides, Settings};
-use crate::solver::{Control, Solution};
+use crate::solver::Solution;
+use crate::support::Control;
 
 /// What is tried, in turn, on whatever is left unproved when no setting says how to analyse; and
 /// whether it can help only where there are calls.

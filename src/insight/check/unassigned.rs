@@ -9,8 +9,8 @@ use std::sync::Arc;
 use crate::flow::{Call, Direction, Edge, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, join_all};
 use crate::settings::Settings;
-use crate::solver::{Analysis, Control, Fact, Problem, Side, Solution, View, erase};
-use crate::trie::BitSet;
+use crate::solver::{Analysis, Fact, Problem, Side, Solution, View, erase};
+use crate::support::{BitSet, Control};
 
 /// Sets of variables, by their indices.
 #[derive(Clone, Default, PartialEq, Eq)]

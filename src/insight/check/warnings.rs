@@ -12,8 +12,8 @@ use crate::analysis::{lists, named_variables};
 use crate::flow::{Block, Label, Program, Var};
 use crate::insight::Solver;
 use crate::settings::Settings;
-use crate::solver::{Control, Side, Solution};
-use crate::support::abridged;
+use crate::solver::{Side, Solution};
+use crate::support::{Control, abridged};
 use crate::syntax::{Action, Node, Premise, Span, Start};
 
 struct Warnings<'a> {

@@ -8,8 +8,8 @@ mod values;
 use super::Solver;
 use crate::flow::{Label, Program};
 use crate::settings::Settings;
-use crate::solver::{Control, Fact, InstanceId, Side, Solution, View};
-use crate::support::abridged;
+use crate::solver::{Fact, InstanceId, Side, Solution, View};
+use crate::support::{Control, abridged};
 
 /// The most labels that an explanation lists in one place.
 const MOST_LISTED: usize = 8;

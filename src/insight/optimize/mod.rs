@@ -12,8 +12,8 @@ use super::Solver;
 use crate::analysis::{lists, named_variables};
 use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
 use crate::settings::{Settings, choice};
-use crate::solver::{Control, Solution};
-use crate::support::{abridged, deeper};
+use crate::solver::Solution;
+use crate::support::{Control, abridged, deeper};
 use crate::syntax::{Ast, Body, Declaration, ExprId, Jump, Name, Span, Statement, StatementId};
 
 choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead" });

@@ -4,7 +4,7 @@ use super::declarations::{Function, is_static_assertion};
 use super::expressions::Typed;
 use super::types::{self, INT, characters};
 use super::{Lowerer, listed};
-use crate::operator::Width;
+use crate::arithmetic::Width;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::{Action, Checked, Diagnostic, ExprId, Format, Jump, Node, Premise, Span, Statement};

@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::types::{self, INT};
 use super::{Lowerer, listed, refusal};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator, Width};
+use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::{

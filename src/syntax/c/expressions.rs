@@ -3,8 +3,7 @@
 use super::declarations::{Symbol, Variable};
 use super::types::{self, BOOL, INT, SIZE, common, promoted};
 use super::{Lowerer, listed, refusal};
-use crate::int::Int;
-use crate::operator::{Comparison, Operator, Width};
+use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::support::{abridged, deeper};
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;

@@ -19,7 +19,7 @@ pub(super) use self::tokens::looks_like_c;
 use super::builder::{Builder, Lowering};
 use super::tree::{C, Syntax, Tree};
 use super::{Ast, Body, Checked, Declaration, Diagnostic, Entry, Include, Name, Premise, Source, Span, Statement};
-use crate::operator::Width;
+use crate::arithmetic::Width;
 
 struct Lowerer<'a> {
     out: Builder<'a>,

@@ -2,7 +2,7 @@
 
 use super::types::promoted;
 use super::{Lowerer, listed, refusal};
-use crate::operator::Comparison;
+use crate::arithmetic::Comparison;
 use crate::support::deeper;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;

@@ -1,7 +1,6 @@
 //! C's integer types, as on LP64 with a signed `char`, and its constants.
 
-use crate::int::Int;
-use crate::operator::Width;
+use crate::arithmetic::{Int, Width};
 use crate::syntax::{Expr, Name, Node};
 
 pub(super) const INT: Width = Width { bits: 32, signed: true };

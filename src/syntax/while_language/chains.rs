@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::statements::Target;
-use crate::operator::Comparison;
+use crate::arithmetic::Comparison;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::*;

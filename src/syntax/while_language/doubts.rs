@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{is_keyword, look_alike_in, plain_spelling};
 use super::items::{Items, Kind};
-use crate::operator::Comparison;
+use crate::arithmetic::Comparison;
 use crate::syntax::tree::{Syntax, Tree};
 use crate::syntax::{Diagnostic, Source};
 

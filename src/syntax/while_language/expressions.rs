@@ -3,8 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
-use crate::int::Int;
-use crate::operator::{Comparison, Operator, Width};
+use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::support::deeper;
 use crate::syntax::builder::Lowering;
 use crate::syntax::expr::unescaped;

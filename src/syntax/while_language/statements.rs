@@ -1,7 +1,7 @@
 //! Simple statements, the heads of loops, and written labels.
 
 use super::Lowerer;
-use crate::operator::{Comparison, Operator};
+use crate::arithmetic::{Comparison, Operator};
 use crate::support::counted;
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::{Linear, Relations};
 use crate::analysis::numeric::Domain;
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::Var;
-use crate::int::Int;
 use crate::lattice::{Congruence, Interval, Value, signed};
-use crate::operator::Comparison;
 use crate::solver::{Fact, Listing, View};
 
 /// Up to this many conditions of a group, each is tried against all the others.

@@ -4,10 +4,9 @@
 use smallvec::SmallVec;
 
 use super::{Relations, Store};
+use crate::arithmetic::{Int, Operator};
 use crate::flow::{Expr, Var};
-use crate::int::Int;
 use crate::lattice::{Interval, Value};
-use crate::operator::Operator;
 use crate::support::deeper;
 use crate::syntax::Node;
 

@@ -17,13 +17,12 @@ use super::guard::Guard;
 use super::store::Store;
 use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Call, Expr, Program, Var};
-use crate::int::Int;
 use crate::lattice::{Affine, Congruence, Interval, Lattice, Numbers, Octagon, Value, join_all};
-use crate::operator::Comparison;
 use crate::settings::{Conditions, Settings};
 use crate::solver::{Fact, Hasse, Valuation, View};
-use crate::trie::{Merge, Trie};
+use crate::support::{Merge, Trie};
 
 struct Setup {
     groups: Groups,

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::linear::{Linear, plus, times};
 use super::{Relation, Relations};
+use crate::arithmetic::{Comparison, Int, Operator};
 use crate::flow::Var;
-use crate::int::Int;
 use crate::lattice::{Affine, Bound, Congruence, Interval, Octagon, Row, Value, eliminated, signed};
-use crate::operator::{Comparison, Operator};
 
 /// A longer form is bounded term by term, and says nothing about pairs.
 const MOST_PAIRED: usize = 6;

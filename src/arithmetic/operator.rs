@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use crate::int::Int;
+use super::int::Int;
 
 /// An arithmetic operator of two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,0 +1,8 @@
+//! The integers that programs compute with, and the operators on them.
+
+mod int;
+mod operator;
+
+pub use int::Int;
+pub(crate) use operator::Width;
+pub use operator::{Comparison, Operator};
