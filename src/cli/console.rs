@@ -61,10 +61,12 @@ impl Console {
     }
 
     /// Writes a page in the format that was asked for.
-    pub fn page(&mut self, arguments: &super::Arguments<'_>, page: &crate::report::text::Page) -> io::Result<()> {
+    pub fn page(&mut self, arguments: &super::Arguments<'_>, page: &crate::report::page::Page) -> io::Result<()> {
         match crate::report::export::Format::named(arguments.format()).ok().and_then(|format| format.page(page)) {
             Some(document) => self.verbatim(&document),
-            None => page.rows.iter().try_for_each(|row| writeln!(self, "{}", row.line.spelled(arguments.notation()))),
+            None => {
+                page.rows.iter().try_for_each(|row| writeln!(self, "{}", arguments.notation().spell_line(&row.line)))
+            }
         }
     }
 

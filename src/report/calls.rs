@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::notation::Notation;
-use super::text::{Line, Page, Tone};
+use super::page::Page;
+use super::text::{Line, Tone};
 use crate::flow::{ProcedureId, Program};
 use crate::solver::Solution;
 use crate::support::counted;

@@ -2,8 +2,9 @@
 
 use super::json::{self, Refusable};
 use super::notation::Notation;
+use super::page::Page;
 use super::table::Table;
-use super::text::{Line, Page, Tone};
+use super::text::{Line, Tone};
 use crate::flow::Label;
 use crate::insight::compare::{Better, Comparison, Difference, Stance};
 use crate::settings::{Contexts, SETTINGS, Settings};

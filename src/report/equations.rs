@@ -1,9 +1,10 @@
 //! The equations of an analysis, as a student would write them, and its kill and gen table.
 
 use super::notation::Notation;
+use super::page::Page;
 use super::results::shown_fact;
 use super::table::Table;
-use super::text::{Line, Page, Tone};
+use super::text::{Line, Tone};
 use crate::flow::{Block, Label};
 use crate::lattice::Polarity;
 use crate::solver::{Fact, InstanceId, Role, Side, Solution, State, View};

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::text::{Line, Page, Tone};
+use super::page::Page;
+use super::text::{Line, Tone};
 use crate::flow::{Label, Program};
 use crate::insight::explain::Explanation;
 

@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::notes::{self, names};
-use super::text::{Line, Page, Tone};
+use super::page::Page;
+use super::text::{Line, Tone};
 use crate::flow::Program;
 use crate::insight::check::{Assumption, Finding, Findings, Verdict};
 use crate::insight::optimize::{Optimised, Pass};

@@ -15,6 +15,7 @@ pub(crate) mod heaps;
 pub(crate) mod json;
 pub(crate) mod notation;
 pub(crate) mod notes;
+pub(crate) mod page;
 pub(crate) mod paths;
 pub(crate) mod results;
 pub(crate) mod run;

@@ -49,6 +49,10 @@ impl Notation {
         SPELLINGS.iter().fold(text.to_owned(), |text, (symbol, spelling)| text.replace(*symbol, spelling))
     }
 
+    pub fn spell_line(self, line: &Line) -> Line {
+        line.pieces().iter().fold(Line::default(), |spelled, (text, tone)| spelled.and(self.spell(text), *tone))
+    }
+
     /// A value, from the way in which JSON spells it.
     pub fn value(self, value: &str) -> String {
         if self.ascii { self.spell(value) } else { crate::solver::pretty(value) }

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::text::{Line, Page, Tone};
+use super::page::Page;
+use super::text::{Line, Tone};
 use crate::arithmetic::Int;
 use crate::flow::{Label, Program};
 use crate::insight::check::Library;

@@ -2,9 +2,10 @@
 
 use super::explanation::path_text;
 use super::notation::Notation;
+use super::page::Page;
 use super::results::shown_fact;
 use super::table::Table;
-use super::text::{Line, Page, Tone};
+use super::text::{Line, Tone};
 use crate::flow::{Block, Label};
 use crate::insight::paths::paths_to;
 use crate::lattice::join_all;

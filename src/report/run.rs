@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::notation::Notation;
+use super::page::Page;
 use super::results::shown_fact;
-use super::text::{Line, Page, Tone};
+use super::text::{Line, Tone};
 use crate::flow::{Formula, Label, Program, Var};
 use crate::interpreter::{Ending, Machine};
 use crate::solver::{Fact, Side, Solution, View};

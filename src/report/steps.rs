@@ -7,9 +7,10 @@ use serde_json::{Value, json};
 
 use super::json::{self, Refusable};
 use super::notation::Notation;
+use super::page::Page;
 use super::results::shown_fact;
 use super::table::Table;
-use super::text::{Line, Page, Tone};
+use super::text::{Line, Tone};
 use crate::flow::{Label, Program};
 use crate::lattice::join_all;
 use crate::solver::{InstanceId, Replay, Side, State, Step, View, Work};

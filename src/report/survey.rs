@@ -1,7 +1,8 @@
 //! The strategies side by side, and a sweep over k.
 
+use super::page::Page;
 use super::table::Table;
-use super::text::{Page, Tone};
+use super::text::Tone;
 use crate::insight::Solver;
 use crate::insight::survey::{self, Sweep};
 use crate::settings::Settings;

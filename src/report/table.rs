@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::text::{Line, Page, Row, Tone};
+use super::text::{Line, Tone};
 use crate::flow::Label;
 
 /// One cell does not push the later columns out further than this.
@@ -96,22 +96,11 @@ fn aligned(cells: &[impl AsRef<str>], widths: &[usize], is_header: bool) -> Line
     padded.fold(Line::default(), Line::then)
 }
 
-impl Page {
-    pub fn table(&mut self, mut table: Table) {
-        table.measure();
-        let widths: Vec<usize> = table.columns.iter().map(|column| column.widest_cell.min(WIDEST_COLUMN)).collect();
-        if !table.title.is_empty() {
-            self.gap();
-            self.say(&table.title, Tone::Accent);
-        }
-        for row in 0..=table.rows.len() {
-            self.rows.push(Row {
-                line: aligned(table.cells(row), &widths, row == 0),
-                label: row.checked_sub(1).and_then(|row| table.rows[row].1),
-                is_prose: false,
-                table: Some((self.tables.len(), row)),
-            });
-        }
-        self.tables.push(table);
+impl Table {
+    /// The header and the rows, in columns as wide as their cells.
+    pub(super) fn lay_out(&mut self) -> Vec<Line> {
+        self.measure();
+        let widths: Vec<usize> = self.columns.iter().map(|column| column.widest_cell.min(WIDEST_COLUMN)).collect();
+        (0..=self.rows.len()).map(|row| aligned(self.cells(row), &widths, row == 0)).collect()
     }
 }

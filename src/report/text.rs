@@ -4,7 +4,6 @@ use std::fmt;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::flow::Label;
 use crate::support::visible;
 
 /// What a piece of text means. A tone is never the only sign of it.
@@ -69,10 +68,6 @@ impl Line {
         self
     }
 
-    pub fn spelled(&self, notation: super::notation::Notation) -> Line {
-        Line { pieces: self.pieces.iter().map(|(text, tone)| (notation.spell(text), *tone)).collect() }
-    }
-
     /// The part from column `start` on, at most `width` columns wide.
     pub fn slice(&self, start: usize, width: usize) -> Line {
         let (mut part, mut column) = (Line::default(), 0);
@@ -134,67 +129,5 @@ impl Line {
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.pieces.iter().map(|(text, _)| text.as_str()).collect::<String>().trim_end())
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Row {
-    pub line: Line,
-    /// The label that it is about.
-    pub label: Option<Label>,
-    /// Prose may be wrapped at any blank; a table or a drawing may not.
-    pub is_prose: bool,
-    /// The table that it is part of, and which of its rows it is.
-    pub table: Option<(usize, usize)>,
-}
-
-/// A report that a command prints and the explorer shows in its results pane.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Page {
-    pub title: String,
-    pub rows: Vec<Row>,
-    /// A path to light in the graph.
-    pub path: Vec<Label>,
-    /// The label to select when the page is shown.
-    pub selects: Option<Label>,
-    /// On a timeline: its last position, if that is known.
-    pub last: Option<usize>,
-    /// A program that it shows, to open or save.
-    pub program: Option<String>,
-    /// The command that prints it, with `FILE` for the file and its settings, if that needs more than its kind.
-    pub command: Option<String>,
-    /// The tables among its rows, for export.
-    pub tables: Vec<super::table::Table>,
-    /// For JSON: the notes of the program and of the solves behind it, each with its line.
-    pub notes: Vec<(usize, String)>,
-}
-
-impl Page {
-    pub fn titled(title: impl Into<String>) -> Page {
-        Page { title: title.into(), ..Page::default() }
-    }
-
-    pub fn row(&mut self, line: Line, label: Option<Label>) {
-        self.rows.push(Row { line, label, is_prose: false, table: None });
-    }
-
-    pub fn prose(&mut self, line: Line, label: Option<Label>) {
-        self.rows.push(Row { line, label, is_prose: true, table: None });
-    }
-
-    pub fn say(&mut self, text: impl AsRef<str>, tone: Tone) {
-        self.prose(Line::new(text, tone), None);
-    }
-
-    pub fn gap(&mut self) {
-        if self.rows.last().is_some_and(|row| row.line.width() > 0) {
-            self.row(Line::default(), None);
-        }
-    }
-}
-
-impl fmt::Display for Page {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.rows.iter().try_for_each(|row| writeln!(f, "{}", row.line))
     }
 }

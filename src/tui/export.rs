@@ -10,7 +10,7 @@ use super::worker::Lane;
 use crate::files;
 use crate::report::export::{self, Format};
 use crate::report::results::Places;
-use crate::report::{comparison, json, notes, text::Page};
+use crate::report::{comparison, json, notes, page::Page};
 use crate::settings::{Settings, quoted};
 
 /// Terminals drop or cut a longer sequence.

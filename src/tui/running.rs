@@ -4,7 +4,7 @@ use super::app::{App, Done};
 use super::pages::{Follows, Materials};
 use crate::insight::start;
 use crate::interpreter::{Inputs, Machine};
-use crate::report::text::Page;
+use crate::report::page::Page;
 use crate::support::Control;
 
 pub(super) const RUN: &str = "Run";

@@ -2,7 +2,8 @@
 
 use super::Shape;
 use super::contents::{Kinds, Slot};
-use super::graph::{Graph, Location};
+use super::graph::Graph;
+use super::location::Location;
 use crate::arithmetic::Comparison;
 use crate::flow::{Expr, Label, Pointers};
 use crate::interpreter::Failure;

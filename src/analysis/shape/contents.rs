@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::{Location, Selector};
+use super::location::{Location, Selector};
 use crate::flow::Var;
 use crate::lattice::{Lattice, replace};
 

@@ -7,21 +7,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::contents::{Contents, Kinds, Slot};
+use super::location::Location::{self, Named, Summary};
+use super::location::{Edge, Selector};
 use crate::flow::Var;
-
-/// An abstract location. A named one goes by the least of its variables, which makes graphs canonical
-/// and keeps invariants 1 and 2 by construction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Location {
-    Named(Var),
-    Summary,
-}
-
-use Location::{Named, Summary};
-
-/// An index into the program's selectors.
-pub(crate) type Selector = usize;
-pub(crate) type Edge = (Location, Selector, Location);
 
 /// The most graphs that one materialisation may give.
 const MOST_RESULTS: usize = 4000;

@@ -6,6 +6,7 @@
 mod conditions;
 mod contents;
 mod graph;
+mod location;
 mod remarks;
 mod sets;
 #[cfg(test)]
@@ -15,7 +16,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::contents::{Contents, Kinds, Slot};
-use self::graph::{Graph, Location, Selector};
+use self::graph::Graph;
+use self::location::{Location, Selector};
 use self::sets::{MOST_GRAPHS, Results, Shapes, each};
 use super::{Built, lists};
 use crate::flow::{Block, Call, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};

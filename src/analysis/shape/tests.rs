@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::graph::Location::{Named, Summary};
+use super::location::Location::{Named, Summary};
 use super::*;
 use crate::interpreter::{Datum, Inputs, Machine};
 use crate::solver::Side;
@@ -16,7 +16,7 @@ const W: Location = Named(Var::new(3));
 
 fn graph(
     named: &[Location],
-    heap: impl IntoIterator<Item = graph::Edge>,
+    heap: impl IntoIterator<Item = location::Edge>,
     shared: impl IntoIterator<Item = Location>,
 ) -> Graph {
     let state = named
@@ -34,7 +34,7 @@ fn graph(
 fn the_books_materialisation_gives_six_graphs() {
     let start = graph(&[Y, V, W], [(Y, 0, Summary), (V, 1, Summary), (Summary, 2, Summary), (Summary, 3, W)], []);
     let new = Named(X);
-    let loops: [&[graph::Edge]; 3] =
+    let loops: [&[location::Edge]; 3] =
         [&[(Summary, 2, Summary)], &[(new, 2, Summary)], &[(Summary, 2, Summary), (new, 2, Summary)]];
     let expected = loops.iter().flat_map(|edges| {
         [Summary, new].map(|source| {
@@ -56,7 +56,7 @@ fn by_definition(start: &Graph) -> BTreeSet<Graph> {
     let killed = |location: Location| if location == Named(X) { Summary } else { location };
     let edges =
         locations.iter().flat_map(|&from| (0..2).flat_map(move |selector| locations.map(|to| (from, selector, to))));
-    let possible: Vec<graph::Edge> =
+    let possible: Vec<location::Edge> =
         edges.filter(|&(from, selector, to)| start.heap.contains(&(killed(from), selector, killed(to)))).collect();
     fn subset<T: Copy>(items: &[T], mask: usize) -> impl Iterator<Item = T> {
         items.iter().enumerate().filter(move |(bit, _)| mask >> bit & 1 == 1).map(|(_, item)| *item)

@@ -2,8 +2,8 @@
 
 use super::tables::{all_rows, parts};
 use crate::report::canvas::ascii_stand_in;
+use crate::report::page::Page;
 use crate::report::table::Table;
-use crate::report::text::Page;
 
 /// Widths count digits of the text's font. This is the line of a plain article.
 const LINE: usize = 66;

@@ -1,8 +1,8 @@
 //! A page as Markdown. What a sentence quotes becomes a code span, and all else is escaped.
 
 use super::tables::{all_rows, parts};
+use crate::report::page::Page;
 use crate::report::table::Table;
-use crate::report::text::Page;
 use crate::support::printable;
 
 pub(super) fn page(page: &Page) -> String {

@@ -7,9 +7,9 @@ mod pictures;
 mod tables;
 
 use super::notation::Notation;
+use super::page::Page;
 use super::results::{Places, shown_fact, telling_sides};
 use super::table::Table;
-use super::text::Page;
 use crate::flow::{Edge, Label, Program};
 use crate::settings::choice;
 use crate::solver::{Fact, Side, Solution, View};

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use crate::report::page::Page;
 use crate::report::table::Table;
-use crate::report::text::{Page, Tone};
+use crate::report::text::Tone;
 use crate::support::printable;
 
 /// A page's tables and the lines between them, in order.
@@ -34,7 +35,7 @@ pub(super) fn csv(page: &Page) -> String {
     let table = |table: &Table| {
         all_rows(table).map(|cells| cells.iter().map(cell).collect::<Vec<_>>().join(",") + "\r\n").collect::<String>()
     };
-    let is_kept = |row: &&crate::report::text::Row| {
+    let is_kept = |row: &&crate::report::page::Row| {
         page.tables.is_empty() || row.line.pieces().iter().any(|(_, tone)| *tone == Tone::Bad)
     };
     let lines = page.rows.iter().filter(is_kept).map(|row| cell(&row.line.to_string()) + "\r\n");

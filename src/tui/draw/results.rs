@@ -5,8 +5,9 @@ use ratatui::layout::Rect;
 
 use super::{banner, boxed, compare, dim, facts, put};
 use crate::flow::{Label, Program, Var};
+use crate::report::page::Page;
 use crate::report::results::partial_warning;
-use crate::report::text::{Line, Page, Tone};
+use crate::report::text::{Line, Tone};
 use crate::solver::{Side, Solution, View as FactView};
 use crate::support::{abridged, counted};
 use crate::tui::app::{App, Pane, Target, View};
@@ -106,7 +107,7 @@ pub(super) fn page(
         let row = &page.rows[index];
         let indent = row.line.to_string().chars().take_while(|&character| character == ' ').count();
         let lines = if row.is_prose {
-            row.line.spelled(notation).wrapped(width, indent + 2)
+            notation.spell_line(&row.line).wrapped(width, indent + 2)
         } else {
             let wrapped = row.table.and_then(|(table, row)| page.tables[table].wrapped(row, width));
             wrapped.unwrap_or_else(|| vec![row.line.slice(column, width + 1)])
