@@ -254,7 +254,8 @@ module.exports = grammar({
     number: (_) => /\d+|0[xX][\da-fA-F]+/,
     real: (_) => /\d+\.\d+/,
     string: (_) => /"([^"\\\n]|\\.)*"/,
-    identifier: (_) => /[\p{L}_][\p{L}\p{M}\p{Nd}_'′’]*/,
+    // Results write a hidden global as `::x`, and questions about them may too.
+    identifier: (_) => /(::)?[\p{L}_][\p{L}\p{M}\p{Nd}_'′’]*/,
     comment: (_) => token(choice(
       /(\/\/|#)[^\n]*/,
       /\/\*[^*]*\*+([^/*][^*]*\*+)*\//,

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::document::Document;
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
 use crate::report::results::Places;
@@ -13,6 +12,7 @@ use crate::settings::Overrides;
 use crate::solver::View;
 use crate::support::Control;
 use crate::syntax::Source;
+use crate::workspace::Document;
 use crate::{Catalog, Program, Settings, Side, Solution};
 
 /// Bad input, in words that are ready to show to a user.
@@ -35,16 +35,27 @@ pub fn run(catalog: Catalog) -> ExitCode {
 }
 
 impl Program {
-    /// Reads a program. Its first-line settings are not applied: they are for files.
+    /// Reads a program. Its first-line settings are not applied: they are for files. It never reads the disk.
     ///
     /// ```
     /// let error = whilescope::Program::parse("x := (1 +").unwrap_err();
     /// assert!(error.to_string().contains("expected an expression"));
     /// ```
     pub fn parse(text: &str) -> Result<Arc<Program>, Error> {
+        Program::parse_with(text, |name| Err(format!("`{name}` cannot be included without a loader")))
+    }
+
+    /// Reads a program that may `#include` files. `loader` gives the text for a name, or says why there is none.
+    ///
+    /// ```
+    /// let text = "#include \"size.h\"\nint main(void) { return SIZE; }";
+    /// assert!(whilescope::Program::parse_with(text, |_| Ok("#define SIZE 8".to_owned())).is_ok());
+    /// assert!(whilescope::Program::parse(text).is_err());
+    /// ```
+    pub fn parse_with(text: &str, loader: impl Fn(&str) -> Result<String, String>) -> Result<Arc<Program>, Error> {
         let (text, _) =
             crate::syntax::decode(text.as_bytes()).map_err(|problem| Error(format!("the program {problem}")))?;
-        let Document { source, program, .. } = Document::read(Source::new("program", text));
+        let Document { source, program, .. } = Document::read(Source::new("program", text), &loader);
         program.map_err(|errors| Error(render_all(&source, Severity::Error, &errors, false)))
     }
 }

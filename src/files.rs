@@ -128,10 +128,10 @@ pub(crate) struct Included {
 }
 
 impl Included {
-    /// Reads the file that the one called `from` includes. Only a regular file is read, so that
+    /// Reads the file that the one at `from` includes. Only a regular file is read, so that
     /// an include can never wait for input.
-    pub fn read(from: &str, name: &str) -> Included {
-        let path = Path::new(from).with_file_name(name);
+    pub fn read(from: &Path, name: &str) -> Included {
+        let path = from.with_file_name(name);
         let text = if path.is_file() {
             load(&path).map(|(text, _)| text)
         } else {

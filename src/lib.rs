@@ -8,7 +8,7 @@ mod analysis;
 mod api;
 mod arithmetic;
 mod cli;
-mod document;
+
 mod files;
 mod flow;
 mod insight;
@@ -27,6 +27,7 @@ mod syntax;
 mod theorems;
 
 mod tui;
+mod workspace;
 
 pub use analysis::{Block, Catalog, Dataflow};
 pub use api::{Error, run};

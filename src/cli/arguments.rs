@@ -7,12 +7,12 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use super::Stop;
 use crate::analysis::Catalog;
-use crate::document::Document;
-use crate::files;
+use crate::files::{self, Included};
 use crate::flow::{Label, Program};
 use crate::report::notation::Notation;
 use crate::settings::{Overrides, SETTINGS, Setting, Settings};
 use crate::syntax::{Entry, Language, Reading, Source};
+use crate::workspace::Document;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -252,7 +252,9 @@ impl Arguments<'_> {
             return Err(format!("{} is empty", files::name(path)).into());
         }
         let Document { source, program, defaults, .. } =
-            Document::read(Source::new(files::name(path), text).read_as(self.reading()));
+            Document::read(Source::new(files::name(path), text).read_as(self.reading()), &|name| {
+                Included::read(path, name).text
+            });
         let (program, given) = (program.map_err(|errors| Stop::Diagnosed(source, errors))?, defaults.then(&overrides));
         Ok(Input { program, settings: given.over(&Settings::default()), given })
     }

@@ -11,16 +11,15 @@ use serde_json::{Value, json};
 use super::arguments::Arguments;
 use super::console::{Console, has_colour, tell, tell_notes, with_progress};
 use super::{Exit, Outcome, Stop};
-use crate::document::Document;
-use crate::files;
+use crate::files::{self, Included};
 use crate::flow::Program;
-use crate::insight::Solver;
 use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Kind, Library, Verdict};
 use crate::interpreter::Failure;
 use crate::report::diagnostics::{Severity, render};
 use crate::report::{findings, json, notes, sarif};
 use crate::support::{Control, counted, printable};
 use crate::syntax::{Diagnostic, Entry, Reading, Source, Start};
+use crate::workspace::{Document, Workspace};
 
 struct CheckedFile {
     path: PathBuf,
@@ -56,10 +55,12 @@ fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
         (Arc::clone(&input.program.source), !CHOSEN_BY_HAND.iter().any(|name| input.given.sets(name)));
     let starting_in = |name: &str| {
         let reading = Reading { entry: Some(Entry::FromOutside(name.to_owned())), ..source.reading.clone() };
-        Document::read(Source::clone(&source).read_as(reading)).program.map_err(|mut errors| errors.remove(0))
+        Document::read(Source::clone(&source).read_as(reading), &|name| Included::read(path, name).text)
+            .program
+            .map_err(|mut errors| errors.remove(0))
     };
     let check = |program: &Arc<Program>| {
-        check::check(&Solver::new(arguments.catalog, program), &input.settings, climbs, &Control::default())
+        check::check(&Workspace::new(arguments.catalog, program), &input.settings, climbs, &Control::default())
     };
     let library = check::check_library(input.program.clone(), starting_in, check);
     let library = library.map_err(|error| format!("{}: {error}", files::name(path)))?;

@@ -6,7 +6,6 @@ use super::arguments::{Arguments, place};
 use super::commands::{exit_for, solve};
 use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome};
-use crate::insight::Solver;
 use crate::insight::compare::Comparison;
 use crate::insight::explain::Question;
 use crate::insight::survey::Sweep;
@@ -16,6 +15,7 @@ use crate::report::{comparison, explanation, json, notes, paths, survey};
 use crate::settings::{Contexts, Overrides, Settings, Strategy};
 use crate::solver::Replay;
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 /// The steps that `trace` prints unless it is told otherwise.
 const STEPS_SHOWN: u64 = 10_000;
@@ -25,8 +25,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let (program, settings) = (&input.program, &input.settings);
     let at = arguments.text("at").map(|text| place(program, text)).transpose()?.flatten();
     if arguments.is_set("strategies") {
-        let solver = Solver::new(arguments.catalog, program);
-        let page = solving(&control, || survey::strategies(&solver, settings, &control));
+        let workspace = Workspace::new(arguments.catalog, program);
+        let page = solving(&control, || survey::strategies(&workspace, settings, &control));
         console.page(arguments, &page.with_notes(program, notes::of_program(program)))?;
         return Ok(Exit::Done);
     } else if arguments.is_set("equations")
@@ -74,9 +74,9 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     if !solution.converged() {
         return Ok(exit_for(&solution));
     }
-    let solver = Solver::new(arguments.catalog, &input.program);
+    let workspace = Workspace::new(arguments.catalog, &input.program);
     let question = Question {
-        solver: &solver,
+        workspace: &workspace,
         settings: &input.settings,
         solution: &solution,
         label,
@@ -94,9 +94,9 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
 
 pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (input, control) = (arguments.input()?, Control::default());
-    let (solver, settings) = (Solver::new(arguments.catalog, &input.program), input.settings);
+    let (workspace, settings) = (Workspace::new(arguments.catalog, &input.program), input.settings);
     if arguments.is_set("sweep") {
-        let sweep = solving(&control, || Sweep::new(&solver, &settings, &control))?;
+        let sweep = solving(&control, || Sweep::new(&workspace, &settings, &control))?;
         let row = |depth: &crate::insight::survey::Depth| json!({ "k": depth.k, "contexts": depth.contexts, "steps": depth.solution.steps, "converged": depth.solution.converged(), "improved": depth.improved });
         match arguments.format() {
             "json" => console.verbatim(&json::document_with_list(
@@ -116,7 +116,9 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         ],
         None => comparison::with_insensitive(&Settings { contexts: Contexts::CallStrings, ..settings }),
     };
-    let compared = solving(&control, || Comparison::new(solver.columns(&columns, &control)?, &control))?;
+    let compared = solving(&control, || {
+        Comparison::new(crate::insight::compare::columns(&workspace, &columns, &control)?, &control)
+    })?;
     let names = comparison::column_names(&columns);
     match arguments.format() {
         "json" => console.verbatim(&comparison::document(&compared, &names)?)?,

@@ -5,11 +5,11 @@ use serde_json::json;
 use super::arguments::Arguments;
 use super::console::{Console, tell, with_progress};
 use super::{Exit, Outcome};
-use crate::insight::Solver;
 use crate::insight::optimize::{self, Pass};
 use crate::report::{json, notes};
 use crate::settings::names;
 use crate::support::{Control, printable};
+use crate::workspace::Workspace;
 
 pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
@@ -21,7 +21,7 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
         || "optimising…".to_owned(),
         || {
             optimize::optimize(
-                &Solver::new(arguments.catalog, &input.program),
+                &Workspace::new(arguments.catalog, &input.program),
                 &input.settings,
                 &passes,
                 &Control::default(),

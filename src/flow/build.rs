@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calls::CallGraph;
 use super::names::Names;
 use super::*;
-use crate::support::{closest, counted, deeper};
+use crate::support::{Control, closest, counted, deeper};
 use crate::syntax::*;
 
 /// Something that leads to whichever block comes next.
@@ -26,6 +26,7 @@ struct Exits {
 
 struct Builder<'a> {
     ast: &'a Ast,
+    control: &'a Control,
     names: Names,
     callees: FxHashMap<Name, ProcedureId>,
     blocks: Vec<Labelled>,
@@ -45,11 +46,12 @@ struct Builder<'a> {
 }
 
 impl Program {
-    pub(crate) fn build(source: Arc<Source>, ast: Ast) -> Result<Program, Vec<Diagnostic>> {
-        let mut builder = Builder::new(&ast);
+    pub(crate) fn build(source: Arc<Source>, ast: Ast, control: &Control) -> Result<Program, Vec<Diagnostic>> {
+        let mut builder = Builder::new(&ast, control);
         let main = builder
             .all_procedures()
             .ok_or_else(|| vec![Diagnostic::new(Span::default(), "the file holds no statement")])?;
+        Diagnostic::unless_cancelled(control).map_err(|cancelled| vec![cancelled])?;
         let in_text_order = builder.number_labels();
         let Builder {
             names: Names { variables, exprs, mut errors, .. },
@@ -107,9 +109,10 @@ fn natural_key(name: &str) -> (&str, usize, &str) {
 }
 
 impl<'a> Builder<'a> {
-    fn new(ast: &'a Ast) -> Self {
+    fn new(ast: &'a Ast, control: &'a Control) -> Self {
         Builder {
             ast,
+            control,
             names: Names::default(),
             callees: FxHashMap::default(),
             blocks: Vec::new(),
@@ -253,6 +256,9 @@ impl<'a> Builder<'a> {
     }
 
     fn statement(&mut self, id: StatementId) -> Option<Region> {
+        if self.control.is_cancelled() {
+            return None;
+        }
         let ast = self.ast;
         Some(match ast.statement(id) {
             Statement::Action(action, site) => {

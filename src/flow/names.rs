@@ -149,14 +149,10 @@ impl Program {
     }
 
     pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, String> {
-        // The grammar has no `::x`, so it travels through the parser as a name that no one writes.
-        const GLOBAL: &str = "ǃǃ";
-        let (ast, root) = parse_expression(&text.replace("::", GLOBAL))?;
+        let (ast, root) = parse_expression(text)?;
         let failure = std::cell::Cell::new(None);
         let find = |name: Name, is_array: bool| {
-            self.named(&ast.name(name).replace(GLOBAL, "::"), is_array, scope)
-                .map_err(|error| failure.set(Some(error)))
-                .ok()
+            self.named(ast.name(name), is_array, scope).map_err(|error| failure.set(Some(error))).ok()
         };
         let formula = Formula::new(|exprs| {
             let mut resolved: Vec<ExprId> = Vec::new();

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::observe::observe;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
+use crate::settings::Settings;
 use crate::solver::{Fact, Side, Solution, State, View};
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 /// Of a set of states, the most that a difference lists.
 const MOST_STATES: usize = 1000;
@@ -62,6 +65,22 @@ pub(crate) struct Comparison {
     /// The labels at which they differ, in the order of the text.
     pub differing: Vec<(Label, Better)>,
     has_temporaries: bool,
+}
+
+/// The two columns of a comparison, solved at once. `None` stands for what runs show.
+pub(crate) fn columns(
+    workspace: &Workspace,
+    columns: &[Option<Settings>; 2],
+    control: &Control,
+) -> Result<[Arc<Solution>; 2], String> {
+    let solve = |index: usize| match (&columns[index], &columns[1 - index]) {
+        (Some(settings), _) => workspace.solve(settings, control),
+        (None, other) => {
+            observe(&workspace.catalog, &workspace.program, &other.clone().unwrap_or_default(), control).map(Arc::new)
+        }
+    };
+    let (left, right) = crate::support::both(|| solve(0), || solve(1));
+    Ok([left?, right?])
 }
 
 impl Comparison {

@@ -4,10 +4,9 @@ pub(crate) mod compare;
 pub(crate) mod explain;
 mod observe;
 pub(crate) mod paths;
-mod solver;
+
 pub(crate) mod survey;
 
-pub(crate) use solver::Solver;
 pub(crate) mod check;
 pub(crate) mod optimize;
 pub(crate) mod start;

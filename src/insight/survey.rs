@@ -3,21 +3,21 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::Solver;
 use super::compare::{Better, Comparison};
 use crate::settings::{Contexts, Settings, Strategy};
 use crate::solver::Solution;
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 const DEEPEST_SWEEP: usize = 8;
 
 /// A solution and the time that it took, or why the strategy does not apply.
 type Timed = Result<(Solution, Duration), String>;
 
-pub(crate) fn strategies(solver: &Solver, settings: &Settings, control: &Control) -> Vec<(Strategy, Timed)> {
+pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &Control) -> Vec<(Strategy, Timed)> {
     let timed = |strategy: Strategy| {
         let (problem, start) = (
-            solver.catalog.problem(&solver.program, &Settings { solver: strategy, ..settings.clone() })?,
+            workspace.catalog.problem(&workspace.program, &Settings { solver: strategy, ..settings.clone() })?,
             Instant::now(),
         );
         Ok((problem.solve(control), start.elapsed()))
@@ -40,12 +40,12 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub fn new(solver: &Solver, settings: &Settings, control: &Control) -> Result<Sweep, String> {
+    pub fn new(workspace: &Workspace, settings: &Settings, control: &Control) -> Result<Sweep, String> {
         let mut sweep = Sweep { depths: Vec::new(), is_exhaustive: false };
         for k in 0..=DEEPEST_SWEEP {
-            let solution =
-                solver.solve(&Settings { k: Some(k), contexts: Contexts::CallStrings, ..settings.clone() }, control)?;
-            let instances = || solver.program.procedure_ids().flat_map(|procedure| solution.instances(procedure));
+            let solution = workspace
+                .solve(&Settings { k: Some(k), contexts: Contexts::CallStrings, ..settings.clone() }, control)?;
+            let instances = || workspace.program.procedure_ids().flat_map(|procedure| solution.instances(procedure));
             let improved = match sweep.depths.last().filter(|_| solution.converged()) {
                 Some(before) => Comparison::new([Arc::clone(&before.solution), Arc::clone(&solution)], control)?
                     .count(Better::Right),

@@ -3,15 +3,15 @@
 use super::page::Page;
 use super::table::Table;
 use super::text::Tone;
-use crate::insight::Solver;
 use crate::insight::survey::{self, Sweep};
 use crate::settings::Settings;
 use crate::support::Control;
+use crate::workspace::Workspace;
 
-pub(crate) fn strategies(solver: &Solver, settings: &Settings, control: &Control) -> Page {
+pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &Control) -> Page {
     let (mut page, mut table) = (Page::titled("Strategies"), Table::new("", ["solver", "steps", "rounds", "time", ""]));
     let mut bounds = None;
-    for (strategy, outcome) in survey::strategies(solver, settings, control) {
+    for (strategy, outcome) in survey::strategies(workspace, settings, control) {
         let cells = match outcome {
             Ok((solution, time)) => {
                 bounds =

@@ -5,10 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::tree::Syntax;
 use super::*;
+use crate::support::Control;
 
 pub(super) struct Builder<'a> {
     pub ast: Ast,
     root: Syntax<'a>,
+    pub control: &'a Control,
     /// The statements of the body under construction.
     pub body: Body,
     /// The declarations of the procedure under construction, or else the global ones.
@@ -40,10 +42,11 @@ pub(super) trait Lowering<'a>: Sized {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(root: Syntax<'a>) -> Self {
+    pub fn new(root: Syntax<'a>, control: &'a Control) -> Self {
         Builder {
             ast: Ast::default(),
             root,
+            control,
             body: Vec::new(),
             declarations: Vec::new(),
             private: FxHashSet::default(),

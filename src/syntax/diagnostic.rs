@@ -1,6 +1,7 @@
 //! What is said about a program's text: errors, and notes on how it was read.
 
 use super::Span;
+use crate::support::Control;
 
 /// A broken file gives its first few errors, not thousands.
 pub(crate) const MOST_ERRORS: usize = 5;
@@ -20,6 +21,11 @@ impl Diagnostic {
 
     pub fn hint(self, hint: impl Into<String>) -> Diagnostic {
         Diagnostic { hint: hint.into(), ..self }
+    }
+
+    /// Fails once the reading is no longer wanted.
+    pub fn unless_cancelled(control: &Control) -> Checked<()> {
+        if control.is_cancelled() { Err(Diagnostic::new(Span::default(), "the reading was cancelled")) } else { Ok(()) }
     }
 
     pub fn unsupported(span: Span, construct: &str) -> Diagnostic {

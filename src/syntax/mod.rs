@@ -26,6 +26,8 @@ pub(crate) use source::{Entry, Language, Reading, Source, Span};
 
 pub(crate) use start::{Function, Start};
 
+use crate::support::Control;
+
 /// A syntax tree, which even a broken text has, and the Ast or the errors.
 pub(crate) struct Parsed {
     pub tree: Option<tree_sitter::Tree>,
@@ -35,24 +37,26 @@ pub(crate) struct Parsed {
 }
 
 /// Gives the text of a file that the source includes.
-pub(crate) type Include<'a> = &'a dyn Fn(&str) -> Result<String, String>;
+pub(crate) type Loader<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
 /// `earlier` is a previous version of the text with its tree, for an incremental parse.
 pub(crate) fn parse(
     source: &Source,
     earlier: Option<(&str, &tree_sitter::Tree)>,
-    include: Include<'_>,
+    include: Loader<'_>,
     keeps_tree: bool,
+    control: &Control,
 ) -> Parsed {
     if source.reading.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
         // What is lowered is the expanded text; what is highlighted is the source.
-        let tree = keeps_tree.then(|| {
+        let mut tree = None;
+        if keeps_tree {
             prepare_highlights(Language::C);
-            tree::C.parse(&source.text, None)
-        });
-        return Parsed { tree, reusable: false, ast: c::parse(source, include).map_err(|error| vec![error]) };
+            tree = tree::C.parse(&source.text, None, control).ok();
+        }
+        return Parsed { tree, reusable: false, ast: c::parse(source, include, control).map_err(|error| vec![error]) };
     }
-    let parsed = while_language::parse(source, earlier);
+    let parsed = while_language::parse(source, earlier, control);
     Parsed { tree: parsed.tree.filter(|_| keeps_tree), ..parsed }
 }
 
@@ -62,7 +66,7 @@ pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
     let first_message = |errors: Vec<Diagnostic>| {
         errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
     };
-    let ast = while_language::parse(&source, None).ast.map_err(first_message)?;
+    let ast = while_language::parse_text(&source, None, &Control::default()).ast.map_err(first_message)?;
     match ast.statements[..] {
         [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
         _ => Err("expected one expression, without calls or side effects".to_owned()),

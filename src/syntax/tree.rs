@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
 
 use super::{Checked, Diagnostic, Span};
+use crate::support::Control;
 
 /// The most levels that brackets, bodies and chains of operators may reach together.
 pub(crate) const DEEPEST: usize = 50_000;
@@ -51,7 +52,12 @@ impl Grammar {
 
     /// Parses `text`, reusing the tree of an earlier version of it. The tree of a badly broken text
     /// ends soon after its first error.
-    pub fn parse(&self, text: &str, earlier: Option<(&str, &tree_sitter::Tree)>) -> tree_sitter::Tree {
+    pub fn parse(
+        &self,
+        text: &str,
+        earlier: Option<(&str, &tree_sitter::Tree)>,
+        control: &Control,
+    ) -> Checked<tree_sitter::Tree> {
         let old = earlier.map(|(old_text, tree)| {
             let mut tree = tree.clone();
             tree.edit(&edit_between(old_text.as_bytes(), text.as_bytes()));
@@ -64,14 +70,18 @@ impl Grammar {
                 first_error = first_error.min(state.current_byte_offset());
                 recovering += 1;
             }
-            if recovering > RECOVERY_PATIENCE { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if recovering > RECOVERY_PATIENCE || control.is_cancelled() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         let options = ParseOptions::new().progress_callback(&mut progress);
         let whole =
             parser.parse_with_options(&mut |at, _| bytes.get(at..).unwrap_or_default(), old.as_ref(), Some(options));
-        whole
-            .or_else(|| self.parser().parse(&bytes[..text.ceil_char_boundary(first_error + 200)], None))
-            .expect("a parse that is not cancelled gives a tree")
+        Diagnostic::unless_cancelled(control)?;
+        let start = || self.parser().parse(&bytes[..text.ceil_char_boundary(first_error + 200)], None);
+        Ok(whole.or_else(start).expect("a parse that is not cancelled gives a tree"))
     }
 }
 
@@ -109,11 +119,17 @@ pub(crate) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn flatten(grammar: &'static Grammar, tree: &tree_sitter::Tree, text: &'a str) -> Checked<Tree<'a>> {
+    pub fn flatten(
+        grammar: &'static Grammar,
+        tree: &tree_sitter::Tree,
+        text: &'a str,
+        control: &Control,
+    ) -> Checked<Tree<'a>> {
         let is_comment: Vec<bool> = grammar.kinds.iter().map(|kind| kind.ends_with("comment")).collect();
         let mut entries: Vec<Entry> = Vec::with_capacity(tree.root_node().descendant_count());
         let (mut comments, mut open, mut cursor) = (Vec::new(), Vec::new(), tree.walk());
         loop {
+            Diagnostic::unless_cancelled(control)?;
             let node = cursor.node();
             let (kind, span) = (node.kind_id(), Span::new(node.byte_range()));
             if is_comment.get(usize::from(kind)) == Some(&true) {

@@ -1,10 +1,10 @@
 use super::*;
 use crate::flow::Block;
-use crate::insight::Solver;
 use crate::insight::explain::{Question, topics};
 use crate::lattice::option_is_below;
 use crate::solver::Replay;
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 const ITERATING: [&str; 6] = ["wto", "worklist", "node-worklist", "round-robin", "kleene", "chaotic"];
 const DISTRIBUTIVE: [&str; 6] = ["available", "reaching", "busy", "live", "true-live", "sign-states"];
@@ -152,9 +152,9 @@ fn every_witness_is_a_valid_path_with_the_property() {
             .cycle(),
     ) {
         let program = generator::program(seed, Features::ALL);
-        let (solution, solver) = (
+        let (solution, workspace) = (
             generator::solve(&program, &format!("-a {analysis} -k {} --max-steps 9000", seed % 3)),
-            Solver::new(&crate::Catalog::default(), &program),
+            Workspace::new(&crate::Catalog::default(), &program),
         );
         let is_own =
             |label: &Label| program.call_at(*label).is_none() && program.call_graph.is_called(program.owner(*label));
@@ -165,7 +165,7 @@ fn every_witness_is_a_valid_path_with_the_property() {
             .flat_map(|label| topics(&solution, label, 3).into_iter().map(move |about| (label, about)))
         {
             let question = Question {
-                solver: &solver,
+                workspace: &workspace,
                 settings: &solution.problem.settings,
                 solution: &solution,
                 label,

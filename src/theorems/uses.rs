@@ -1,11 +1,11 @@
 //! What is done with the facts: verdicts are never wrong, and transformations change no behaviour.
 
 use super::*;
-use crate::insight::Solver;
 use crate::insight::check::{Kind, check};
 use crate::insight::optimize::{Pass, optimize};
 use crate::interpreter::Ending;
 use crate::support::Control;
+use crate::workspace::Workspace;
 use crate::{Catalog, Settings};
 
 #[test]
@@ -14,7 +14,8 @@ fn no_run_fails_at_a_place_that_was_called_safe() {
     for seed in 0..trials() {
         let program = generator::program(seed / 2, Features { heap: seed % 2 == 1, ..Features::ALL });
         let settings: Settings = if seed % 2 == 1 { "--list a.cdr --max-steps 4000" } else { "" }.parse().unwrap();
-        let found = check(&Solver::new(&Catalog::default(), &program), &settings, true, &Control::default()).unwrap();
+        let found =
+            check(&Workspace::new(&Catalog::default(), &program), &settings, true, &Control::default()).unwrap();
         for run in 0..8 {
             let lists = crate::analysis::lists(&program, &settings).unwrap();
             let mut machine = Machine::new(&program, &Inputs { lists, ..inputs(run) });
@@ -39,12 +40,12 @@ fn no_run_fails_at_a_place_that_was_called_safe() {
 #[test]
 fn optimised_and_reprinted_programs_behave_as_the_originals() {
     let transformed = |program: &std::sync::Arc<Program>, passes: &[Pass]| {
-        optimize(&Solver::new(&Catalog::default(), program), &Settings::default(), passes, &Control::default())
+        optimize(&Workspace::new(&Catalog::default(), program), &Settings::default(), passes, &Control::default())
             .unwrap()
             .text
     };
     let read = |text: &str| {
-        let document = crate::document::Document::read(crate::syntax::Source::new("", text));
+        let document = crate::workspace::Document::read(crate::syntax::Source::new("", text), &|_| unreachable!());
         document.program.unwrap_or_else(|errors| panic!("{errors:?}\n{text}"))
     };
     let behaviour = |program: &Program, start: i64| {

@@ -18,13 +18,13 @@ use super::theme::{Depth, Theme};
 use super::worker::{Message, Workers};
 use super::{Options, PROGRESS};
 use crate::analysis::Catalog;
-use crate::document::Document;
 use crate::flow::{Label, Program, Var};
 use crate::layout::{Form, Layout, Point};
 use crate::report::notation::Notation;
 use crate::report::text::{Line, Tone};
 use crate::settings::{Overrides, Settings};
 use crate::solver::InstanceId;
+use crate::workspace::Document;
 
 /// The outcome of something that the user asked for: done, or the reason why not.
 pub(super) type Done = Result<(), String>;
@@ -114,6 +114,8 @@ pub(super) struct App {
     pub editor: Option<Editor>,
     /// The text as it was last parsed.
     pub document: Option<Arc<Document>>,
+    /// The files that it includes, as they were found.
+    pub included: Vec<crate::files::Included>,
     /// The last program that was free of errors.
     pub program: Option<Arc<Program>>,
     pub settings: Settings,
@@ -161,6 +163,7 @@ impl App {
             file: None,
             editor: None,
             document: None,
+            included: Vec::new(),
             program: None,
             results: Results::default(),
             selection: Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() },

@@ -10,7 +10,7 @@ use fuzzy_matcher::skim::SkimMatcherV2;
 
 use super::app::{App, Done};
 use super::scroll::Scroll;
-use crate::document::Document;
+use crate::workspace::Document;
 
 /// Keys that follow one another more quickly than this were typed without a look at the screen.
 const PAUSE: Duration = Duration::from_millis(350);

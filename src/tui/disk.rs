@@ -17,9 +17,7 @@ impl App {
     pub fn watch_files(&mut self) {
         let Some(file) = &mut self.file else { return };
         let mut paths = Vec::from_iter(file.path.as_deref());
-        if let Some(document) = &self.document {
-            paths.extend(document.included.iter().map(|included| included.path.as_path()));
-        }
+        paths.extend(self.included.iter().map(|included| included.path.as_path()));
         if paths.is_empty() || file.watcher.as_ref().is_some_and(|watcher| watcher.covers(&paths)) {
             return;
         }
@@ -34,7 +32,7 @@ impl App {
 
     pub fn check_disk(&mut self) {
         self.watch_files();
-        if self.document.as_ref().is_some_and(|document| document.included.iter().any(Included::has_changed)) {
+        if self.included.iter().any(Included::has_changed) {
             self.parse();
             self.say("read again: an included file changed on disk");
         }

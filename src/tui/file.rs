@@ -8,12 +8,11 @@ use super::app::{App, Done, GraphPane, Request, Selection, View};
 use super::dialog::{Callback, Dialog, callback};
 use super::solving::Results;
 use super::worker::Lane;
-use crate::document::Document;
 use crate::files::{self, Watcher};
 use crate::flow::{Label, Program};
-use crate::insight::Solver;
 use crate::settings::{Overrides, Settings};
 use crate::syntax::{Encoding, Source};
+use crate::workspace::{Document, Workspace};
 
 pub(super) struct OpenFile {
     pub name: String,
@@ -99,10 +98,24 @@ impl App {
     pub fn parse(&mut self) {
         let Some(file) = &self.file else { return };
         let (name, text, earlier) = (file.name.clone(), Arc::clone(&file.text), self.document.clone());
-        let reading = self.reading.clone();
+        let (reading, path) = (self.reading.clone(), file.path.clone().unwrap_or_default());
         self.workers.start(Lane::Parse, move |reporter| {
-            let document = Arc::new(Document::revise(Source::new(name, &*text).read_as(reading), earlier.as_deref()));
-            reporter.report(|app| app.take_document(document));
+            let included = std::cell::RefCell::new(Vec::new());
+            let loader = |name: &str| {
+                let file = crate::files::Included::read(&path, name);
+                let text = file.text.clone();
+                if !included.borrow().contains(&file) {
+                    included.borrow_mut().push(file);
+                }
+                text
+            };
+            let source = Source::new(name, &*text).read_as(reading);
+            let document = Arc::new(Document::revise(source, earlier.as_deref(), &loader, &reporter.control));
+            let included = included.into_inner();
+            reporter.report(|app| {
+                app.included = included;
+                app.take_document(document)
+            });
         });
     }
 
@@ -118,7 +131,7 @@ impl App {
         let label = old.as_ref().map_or(program.init(), |old| counterpart(old, self.selection.label, program));
         self.workers.discard(old);
         self.forget_program();
-        self.results = Results { solver: Some(Solver::new(&self.catalog, program)), ..Results::default() };
+        self.results = Results { workspace: Some(Workspace::new(&self.catalog, program)), ..Results::default() };
         self.select(label);
         self.select_at_cursor();
         self.resolve_filter();

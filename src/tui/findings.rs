@@ -19,14 +19,14 @@ const MARKED_UNASKED: usize = 5000;
 impl App {
     /// Brings the marks up to date with the settings.
     pub fn find_marks(&mut self) {
-        let is_wanted = |solver: &crate::insight::Solver| {
-            solver.program.blocks.len() <= MARKED_UNASKED || self.page_name() == Some("Checks")
+        let is_wanted = |workspace: &crate::workspace::Workspace| {
+            workspace.program.blocks.len() <= MARKED_UNASKED || self.page_name() == Some("Checks")
         };
-        let (solver, settings) = (self.results.solver.clone().filter(is_wanted), self.settings.clone());
+        let (workspace, settings) = (self.results.workspace.clone().filter(is_wanted), self.settings.clone());
         self.workers.discard(self.results.findings.take());
-        let Some(solver) = solver else { return self.workers.cancel(Lane::Check) };
+        let Some(workspace) = workspace else { return self.workers.cancel(Lane::Check) };
         self.workers.start(Lane::Check, move |reporter| {
-            let found = check(&solver, &settings, false, &reporter.control)
+            let found = check(&workspace, &settings, false, &reporter.control)
                 .ok()
                 .filter(|found| !found.is_partial)
                 .map(Arc::new);
@@ -53,7 +53,7 @@ impl App {
 
     pub fn show_checks(&mut self) -> Done {
         self.toggle_page("Checks", Follows::Nothing, |from, control| {
-            Ok(findings::page(&from.solution, &check(&from.solver, &from.settings, false, control)?))
+            Ok(findings::page(&from.solution, &check(&from.workspace, &from.settings, false, control)?))
         })?;
         if self.results.findings.is_none() {
             self.find_marks();
@@ -67,8 +67,8 @@ impl App {
             let passes: Vec<Pass> =
                 Pass::ALL.iter().copied().filter(|&pass| from.position >> pass as usize & 1 == 0).collect();
             Ok(findings::optimisation(
-                &from.solver.program,
-                &optimize(&from.solver, &from.settings, &passes, control)?,
+                &from.workspace.program,
+                &optimize(&from.workspace, &from.settings, &passes, control)?,
                 &passes,
             ))
         })

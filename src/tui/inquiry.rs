@@ -46,7 +46,7 @@ fn step_page(from: &Materials, recording: &Recording, control: &Control) -> Page
 }
 
 fn equations<T>(from: &Materials, make: impl FnOnce(Equations<'_>) -> T) -> Result<T, String> {
-    let symbol = &from.solver.catalog.entry(&from.settings.analysis)?.symbol;
+    let symbol = &from.workspace.catalog.entry(&from.settings.analysis)?.symbol;
     Ok(make(Equations { solution: &from.solution, symbol, context: from.context, notation: from.notation }))
 }
 
@@ -131,13 +131,13 @@ impl App {
         let program = self.program()?;
         self.open_page("Why", Follows::Nothing, move |from, control| {
             // After an edit the label belongs to a program that is gone.
-            let (label, context) = if Arc::ptr_eq(&program, &from.solver.program) {
+            let (label, context) = if Arc::ptr_eq(&program, &from.workspace.program) {
                 (label, from.context.filter(|_| from.label == label))
             } else {
                 (from.label, None)
             };
             let question = Question {
-                solver: &from.solver,
+                workspace: &from.workspace,
                 settings: &from.settings,
                 solution: &from.solution,
                 label,
@@ -147,15 +147,15 @@ impl App {
             };
             let command = Some(format!(
                 "explain FILE --at {} --about {}",
-                from.solver.program.number(label),
+                from.workspace.program.number(label),
                 crate::settings::quoted(&about)
             ));
             // A finding is about values, whichever analysis is shown.
             let answer = question.answer(&about).or_else(|error| {
-                let settings = from.solver.of_values(&from.settings);
+                let settings = from.workspace.of_values(&from.settings);
                 Question {
                     settings: &settings,
-                    solution: &*from.solver.solve(&settings, control)?,
+                    solution: &*from.workspace.solve(&settings, control)?,
                     context: None,
                     ..question
                 }
@@ -213,13 +213,13 @@ impl App {
 
     pub fn show_strategies(&mut self) -> Done {
         self.toggle_page("Strategies", Follows::Nothing, |from, control| {
-            Ok(survey::strategies(&from.solver, &from.settings, control))
+            Ok(survey::strategies(&from.workspace, &from.settings, control))
         })
     }
 
     pub fn show_sweep(&mut self) -> Done {
         self.toggle_page("Sweep over k", Follows::Nothing, |from, control| {
-            Ok(survey::sweep(&Sweep::new(&from.solver, &from.settings, control)?))
+            Ok(survey::sweep(&Sweep::new(&from.workspace, &from.settings, control)?))
         })
     }
 }

@@ -7,20 +7,20 @@ use std::time::{Duration, Instant};
 use super::app::{App, Done, Pane, View};
 use super::worker::Lane;
 use crate::flow::Label;
-use crate::insight::Solver;
 use crate::report::notation::Notation;
 use crate::report::page::Page;
 use crate::report::text::Tone;
 use crate::settings::Settings;
 use crate::solver::{InstanceId, Solution};
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 /// The time between two steps of a timeline that plays by itself.
 const BEAT: Duration = Duration::from_millis(350);
 
 /// What a page is made from.
 pub(super) struct Materials {
-    pub solver: Solver,
+    pub workspace: Workspace,
     pub solution: Arc<Solution>,
     pub settings: Settings,
     pub label: Label,
@@ -99,8 +99,8 @@ impl App {
     }
 
     pub fn keep_page_current(&mut self) {
-        let (View::Page(view), Some(solver), Some(solution)) =
-            (&mut self.view, &self.results.solver, &self.results.solution)
+        let (View::Page(view), Some(workspace), Some(solution)) =
+            (&mut self.view, &self.results.workspace, &self.results.solution)
         else {
             return;
         };
@@ -115,7 +115,7 @@ impl App {
             return;
         }
         let materials = Arc::new(Materials {
-            solver: solver.clone(),
+            workspace: workspace.clone(),
             solution: Arc::clone(solution),
             settings: self.settings.clone(),
             label,

@@ -13,7 +13,7 @@ fn page(from: &Materials, assignments: &str, control: &Control) -> Result<Page, 
     let program = from.solution.program();
     let mut asked = Inputs::default();
     asked.give(program, assignments)?;
-    let inputs = start::inputs(&from.solver.catalog, &from.solver.program, &from.settings, asked.given)?;
+    let inputs = start::inputs(&from.workspace.catalog, &from.workspace.program, &from.settings, asked.given)?;
     let mut machine = Machine::new(program, &inputs);
     while (machine.steps as usize) < from.position && !control.is_cancelled() && machine.step() {}
     let last = machine.ending.as_ref().map(|_| machine.steps as usize);

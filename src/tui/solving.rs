@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::app::{App, Done, View};
 use super::worker::Lane;
-use crate::insight::Solver;
 use crate::insight::compare::Comparison;
 use crate::settings::{Setting, Settings, Widening};
 use crate::solver::{Side, Solution};
+use crate::workspace::Workspace;
 
 /// What the current results are compared with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub(super) enum Baseline {
 
 #[derive(Default)]
 pub(super) struct Results {
-    pub solver: Option<Solver>,
+    pub workspace: Option<Workspace>,
     pub solution: Option<Arc<Solution>>,
     /// Those of the program and of that solution.
     pub notes: Vec<crate::syntax::Diagnostic>,
@@ -47,15 +47,15 @@ impl App {
     }
 
     pub fn solve(&mut self) {
-        let Some(solver) = self.results.solver.clone() else { return };
+        let Some(workspace) = self.results.workspace.clone() else { return };
         let (settings, previous) = (self.settings.clone(), self.results.solution.clone());
         self.results.is_outdated = true;
         self.workers.start(Lane::Solve, move |reporter| {
-            let solved = solver.solve(&settings, &reporter.control);
+            let solved = workspace.solve(&settings, &reporter.control);
             let current = solved.clone().ok();
             // Joining over many contexts can take longer than a frame, so it is done here.
             for (solution, label) in
-                current.iter().flat_map(|solution| solver.program.labels().map(move |label| (solution, label)))
+                current.iter().flat_map(|solution| workspace.program.labels().map(move |label| (solution, label)))
             {
                 if !reporter.control.is_cancelled() {
                     solution.state(label, Side::Entry, None);
@@ -184,9 +184,9 @@ impl App {
 
     fn keep_comparison_current(&mut self, baseline: Baseline) {
         let columns = self.columns(&baseline);
-        let Some(solver) = self
+        let Some(workspace) = self
             .results
-            .solver
+            .workspace
             .clone()
             .filter(|_| self.results.compared.as_ref() != Some(&columns) && !self.results.is_outdated)
         else {
@@ -194,8 +194,7 @@ impl App {
         };
         self.results.compared = Some(columns.clone());
         self.workers.start(Lane::View, move |reporter| {
-            let comparison = solver
-                .columns(&columns, &reporter.control)
+            let comparison = crate::insight::compare::columns(&workspace, &columns, &reporter.control)
                 .and_then(|sides| Comparison::new(sides, &reporter.control))
                 .map(Arc::new);
             reporter.report(|app| app.workers.discard(app.results.comparison.replace(comparison)));

@@ -12,13 +12,13 @@ use std::collections::BTreeMap;
 pub(crate) use self::assumptions::Assumption;
 pub(crate) use self::library::{Library, check_library};
 use self::sites::Site;
-use super::Solver;
 use crate::flow::{Label, Pointers};
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Overrides, Settings};
 use crate::solver::Solution;
 use crate::support::Control;
+use crate::workspace::Workspace;
 
 /// What is tried, in turn, on whatever is left unproved when no setting says how to analyse; and
 /// whether it can help only where there are calls.
@@ -172,24 +172,29 @@ impl Docket {
 }
 
 /// With `climbs`, stronger analyses are tried on what the settings leave unproved.
-pub(crate) fn check(solver: &Solver, settings: &Settings, climbs: bool, control: &Control) -> Result<Findings, String> {
-    let program = &solver.program;
+pub(crate) fn check(
+    workspace: &Workspace,
+    settings: &Settings,
+    climbs: bool,
+    control: &Control,
+) -> Result<Findings, String> {
+    let program = &workspace.program;
     let pointers = Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
     let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));
     let mut docket = Docket { sites: sites.map(|site| (site, None)).collect(), limits: BTreeMap::new() };
-    let numeric = solver.solve(&solver.of_values(settings), control)?;
+    let numeric = workspace.solve(&workspace.of_values(settings), control)?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();
     for (flags, needs_calls) in LADDER {
         if !climbs || !docket.has_open(false) || (needs_calls && program.calls.is_empty()) {
             continue;
         }
-        if let Some(stronger) = solver.attempt(&Overrides::parse(flags)?.over(settings), control) {
+        if let Some(stronger) = workspace.attempt(&Overrides::parse(flags)?.over(settings), control) {
             docket.judge(&stronger, false);
         }
     }
     if docket.has_open(true) {
-        let shapes = solver.solve(&super::solver::helper("shape", settings), control)?;
+        let shapes = workspace.solve(&crate::workspace::helper("shape", settings), control)?;
         is_partial |= !shapes.converged();
         docket.judge(&shapes, true);
     }
@@ -198,7 +203,7 @@ pub(crate) fn check(solver: &Solver, settings: &Settings, climbs: bool, control:
     if list.iter().all(|finding| finding.verdict != Verdict::MayFail) {
         limits.clear();
     }
-    is_partial |= !warnings::add(solver, settings, &numeric, control, &mut list)?;
+    is_partial |= !warnings::add(workspace, settings, &numeric, control, &mut list)?;
     list.sort_by_key(|finding| program.text_position(finding.label));
     Ok(Findings { list, is_partial, assumptions: assumptions::of(program, settings), limits })
 }

@@ -10,11 +10,11 @@ use super::unassigned::Unassigned;
 use super::{Finding, Kind, Verdict};
 use crate::analysis::{lists, named_variables};
 use crate::flow::{Block, Label, Program, Var};
-use crate::insight::Solver;
 use crate::settings::Settings;
 use crate::solver::{Side, Solution};
 use crate::support::{Control, abridged};
 use crate::syntax::{Action, Node, Premise, Span, Start};
+use crate::workspace::Workspace;
 
 struct Warnings<'a> {
     program: &'a Program,
@@ -24,13 +24,13 @@ struct Warnings<'a> {
 
 /// Says whether every solve that the warnings need converged.
 pub(super) fn add(
-    solver: &Solver,
+    workspace: &Workspace,
     settings: &Settings,
     numeric: &Arc<Solution>,
     control: &Control,
     found: &mut Vec<Finding>,
 ) -> Result<bool, String> {
-    let program = &solver.program;
+    let program = &workspace.program;
     let mut inputs = named_variables(program, "--inputs", &settings.inputs)?;
     inputs.extend(lists(program, settings)?.into_iter().map(|(list, _)| list));
     let mut outputs = named_variables(program, "--outputs", &settings.outputs)?;
@@ -38,7 +38,7 @@ pub(super) fn add(
         outputs.extend(program.globals.iter().chain(&program.procedure(program.main).results));
     }
     let unassigned = Unassigned::solve(numeric, control)?;
-    let live = solver.liveness(outputs, None, control)?;
+    let live = workspace.liveness(outputs, None, control)?;
     let mut warnings = Warnings { program, numeric, found };
     warnings.unreachable_code();
     for label in program.labels().filter(|&label| !numeric.is_unreachable(label, None) && !program.is_made_up(label)) {

@@ -5,11 +5,11 @@ mod members;
 mod remedies;
 mod values;
 
-use super::Solver;
 use crate::flow::{Label, Program};
 use crate::settings::Settings;
 use crate::solver::{Fact, InstanceId, Side, Solution, View};
 use crate::support::{Control, abridged};
+use crate::workspace::Workspace;
 
 /// The most labels that an explanation lists in one place.
 const MOST_LISTED: usize = 8;
@@ -44,7 +44,7 @@ impl Cause {
 }
 
 pub(crate) struct Question<'a> {
-    pub solver: &'a Solver,
+    pub workspace: &'a Workspace,
     pub settings: &'a Settings,
     pub solution: &'a Solution,
     pub label: Label,

@@ -8,7 +8,7 @@ const MOST_REMEDIES: usize = 3;
 
 /// `better` says what a solution finds, if that is better than the current one.
 pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option<String>) -> Vec<(String, String)> {
-    let (settings, catalog) = (question.settings, &question.solver.catalog);
+    let (settings, catalog) = (question.settings, &question.workspace.catalog);
     let has_calls = !question.program().calls.is_empty();
     let deeper = settings.k.into_iter().flat_map(|k| [1, 2, 3].map(|more| format!("-k {}", k.saturating_add(more))));
     let contexts = deeper
@@ -34,7 +34,7 @@ pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option
     let attempt = |flags: String| {
         let (changed, entry) = (Overrides::parse(&flags).ok()?.over(settings), catalog.entry(&settings.analysis).ok()?);
         let is_new = changed.analysis != settings.analysis || entry.effective(&changed) != entry.effective(settings);
-        let solution = is_new.then(|| question.solver.attempt(&changed, question.control))??;
+        let solution = is_new.then(|| question.workspace.attempt(&changed, question.control))??;
         better(&solution).map(|finding| (flags, finding))
     };
     groups.into_iter().filter_map(|group| group.into_iter().find_map(attempt)).take(MOST_REMEDIES).collect()

@@ -29,7 +29,8 @@ impl Round<'_, '_> {
     }
 
     pub(super) fn fold(&mut self) -> Result<(), String> {
-        let solved = self.solver.solve(&self.solver.of_values(self.optimiser.settings), self.optimiser.control)?;
+        let solved =
+            self.workspace.solve(&self.workspace.of_values(self.optimiser.settings), self.optimiser.control)?;
         let Some(solution) = self.converged(solved) else { return Ok(()) };
         for (label, entry) in
             self.program.labels().filter_map(|label| Some((label, solution.state(label, Side::Entry, None)?)))

@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Solver;
 use crate::analysis::{lists, named_variables};
 use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
 use crate::settings::{Settings, choice};
 use crate::solver::Solution;
 use crate::support::{Control, abridged, deeper};
 use crate::syntax::{Ast, Body, Declaration, ExprId, Jump, Name, Span, Statement, StatementId};
+use crate::workspace::Workspace;
 
 choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead" });
 
@@ -50,7 +50,7 @@ struct Optimiser<'a> {
 struct Round<'a, 'b> {
     optimiser: &'a mut Optimiser<'b>,
     pass: Pass,
-    solver: &'a Solver,
+    workspace: &'a Workspace,
     program: &'a Arc<Program>,
     pointers: Arc<Pointers>,
     ast: Ast,
@@ -60,20 +60,20 @@ struct Round<'a, 'b> {
 }
 
 pub(crate) fn optimize(
-    solver: &Solver,
+    workspace: &Workspace,
     settings: &Settings,
     passes: &[Pass],
     control: &Control,
 ) -> Result<Optimised, String> {
     let mut optimiser =
         Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
-    let (original, mut solver) = (Arc::clone(&solver.program), solver.clone());
+    let (original, mut workspace) = (Arc::clone(&workspace.program), workspace.clone());
     named_variables(&original, "--outputs", &settings.outputs)?;
     for _ in 0..MOST_ROUNDS {
-        let before = Arc::clone(&solver.program);
+        let before = Arc::clone(&workspace.program);
         for &pass in Pass::ALL.iter().filter(|pass| passes.contains(pass) && !control.is_cancelled()) {
             let mut hoisted = None;
-            optimiser.apply(&mut solver, pass, |round| {
+            optimiser.apply(&mut workspace, pass, |round| {
                 match pass {
                     Pass::Fold => round.fold()?,
                     Pass::Branches => round.branches()?,
@@ -84,31 +84,31 @@ pub(crate) fn optimize(
                 Ok(())
             })?;
             hoisted.map_or(Ok(()), |hoisted| {
-                optimiser.apply(&mut solver, pass, |round| round.eliminate(Some(&hoisted)))
+                optimiser.apply(&mut workspace, pass, |round| round.eliminate(Some(&hoisted)))
             })?;
         }
-        if Arc::ptr_eq(&before, &solver.program) {
+        if Arc::ptr_eq(&before, &workspace.program) {
             break;
         }
     }
-    let text = crate::syntax::print(&solver.program.ast, &original.ast, &original.source)?;
+    let text = crate::syntax::print(&workspace.program.ast, &original.ast, &original.source)?;
     Ok(Optimised { text, changes: optimiser.changes, is_partial: optimiser.is_partial })
 }
 
 impl Optimiser<'_> {
     fn apply(
         &mut self,
-        solver: &mut Solver,
+        workspace: &mut Workspace,
         pass: Pass,
         work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), String>,
     ) -> Result<(), String> {
-        let program = Arc::clone(&solver.program);
+        let program = Arc::clone(&workspace.program);
         let pointers =
             Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
         let mut round = Round {
             optimiser: self,
             pass,
-            solver,
+            workspace,
             program: &program,
             pointers,
             ast: program.ast.clone(),
@@ -117,9 +117,9 @@ impl Optimiser<'_> {
         };
         work(&mut round)?;
         if round.has_changed {
-            let rebuilt = Program::build(Arc::clone(&program.source), round.finish())
+            let rebuilt = Program::build(Arc::clone(&program.source), round.finish(), self.control)
                 .map_err(|errors| format!("the `{}` pass went wrong: {}", pass.name(), errors[0].message))?;
-            *solver = Solver::new(&solver.catalog, &Arc::new(rebuilt));
+            *workspace = Workspace::new(&workspace.catalog, &Arc::new(rebuilt));
         }
         Ok(())
     }

@@ -17,8 +17,10 @@ impl Round<'_, '_> {
     }
 
     pub(super) fn branches(&mut self) -> Result<(), String> {
-        let (program, solved) =
-            (self.program, self.solver.solve(&self.solver.of_values(self.optimiser.settings), self.optimiser.control)?);
+        let (program, solved) = (
+            self.program,
+            self.workspace.solve(&self.workspace.of_values(self.optimiser.settings), self.optimiser.control)?,
+        );
         let Some(solution) = self.converged(solved) else { return Ok(()) };
         let labels: FxHashMap<StatementId, Label> =
             program.labels().rev().filter_map(|label| Some((program.info(label).statement?, label))).collect();
@@ -109,7 +111,7 @@ impl Round<'_, '_> {
         } else {
             program.globals.clone()
         };
-        let solved = self.solver.liveness(
+        let solved = self.workspace.liveness(
             outputs,
             Some(Box::new(move |expr| pointers.may_fail(expr))),
             self.optimiser.control,

@@ -18,8 +18,9 @@ use self::declarations::{Function, Symbol};
 pub(super) use self::tokens::looks_like_c;
 use super::builder::{Builder, Lowering};
 use super::tree::{C, Syntax, Tree};
-use super::{Ast, Body, Checked, Declaration, Diagnostic, Entry, Include, Name, Premise, Source, Span, Statement};
+use super::{Ast, Body, Checked, Declaration, Diagnostic, Entry, Loader, Name, Premise, Source, Span, Statement};
 use crate::arithmetic::Width;
+use crate::support::Control;
 
 struct Lowerer<'a> {
     out: Builder<'a>,
@@ -67,10 +68,10 @@ impl Lowerer<'_> {
     }
 }
 
-pub(super) fn parse(source: &Source, include: Include<'_>) -> Checked<Ast> {
+pub(super) fn parse(source: &Source, include: Loader<'_>, control: &Control) -> Checked<Ast> {
     let expanded = preprocess::expand(&source.text, include)?;
     let origin = |span: &mut Span| *span = expanded.origin(*span);
-    let mut ast = lower(&expanded.text, source.reading.entry.as_ref())
+    let mut ast = lower(&expanded.text, source.reading.entry.as_ref(), control)
         .map_err(|error| Diagnostic { span: expanded.origin(error.span), ..error })?;
     for statement in &mut ast.statements {
         origin(match statement {
@@ -98,14 +99,14 @@ pub(super) fn parse(source: &Source, include: Include<'_>) -> Checked<Ast> {
     Ok(ast)
 }
 
-fn lower(text: &str, entry: Option<&Entry>) -> Checked<Ast> {
-    let tree = C.parse(text, None);
+fn lower(text: &str, entry: Option<&Entry>, control: &Control) -> Checked<Ast> {
+    let tree = C.parse(text, None, control)?;
     if tree.root_node().has_error() {
         return Err(first_mistake(tree.root_node()));
     }
-    let tree = Tree::flatten(&C, &tree, text)?;
+    let tree = Tree::flatten(&C, &tree, text, control)?;
     let mut lowerer = Lowerer {
-        out: Builder::new(tree.root()),
+        out: Builder::new(tree.root(), control),
         scopes: vec![FxHashMap::default()],
         functions: FxHashMap::default(),
         reached: indexmap::IndexSet::new(),

@@ -5,7 +5,7 @@ use super::clarify::Clarifier;
 use super::macros::{Macros, arguments};
 use super::tokens::{is_blank, is_comment, is_word, tokens};
 use super::types::constant;
-use crate::syntax::{Checked, Diagnostic, Include, Span, parse_expression};
+use crate::syntax::{Checked, Diagnostic, Loader, Span, parse_expression};
 
 /// A stretch of the expanded text. Unless it is `verbatim`, all of it stands for all of `origin`.
 struct Piece {
@@ -50,14 +50,14 @@ struct Preprocessor<'a> {
     out: Expanded,
     clarifier: Clarifier,
     macros: Macros,
-    include: Include<'a>,
+    include: Loader<'a>,
     /// For each open `#if`: whether this branch is taken, and whether any so far was.
     branches: Vec<(bool, bool)>,
     /// In the output of `cc -E`: the main file's name, and whether this is a system header.
     marked: Option<(String, bool)>,
 }
 
-pub(super) fn expand(text: &str, include: Include<'_>) -> Checked<Expanded> {
+pub(super) fn expand(text: &str, include: Loader<'_>) -> Checked<Expanded> {
     let mut preprocessor = Preprocessor {
         out: Expanded::default(),
         clarifier: Clarifier::default(),

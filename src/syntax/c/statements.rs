@@ -10,6 +10,7 @@ use crate::syntax::{Body, Checked, Diagnostic, Jump, Loop, Node, Span, Statement
 
 impl<'a> Lowerer<'a> {
     pub(super) fn statement(&mut self, node: Syntax<'a>) -> Checked<()> {
+        Diagnostic::unless_cancelled(self.out.control)?;
         deeper(|| match node.kind() {
             "compound_statement" => self.scoped(|this| listed(node).try_for_each(|inner| this.statement(inner))),
             "declaration" | "type_definition" | "enum_specifier" => self.declaration(node),

@@ -20,7 +20,9 @@ use self::procedures::Arity;
 use self::scopes::{Hindsight, Scopes};
 use super::builder::{Builder, Lowering};
 use super::tree::{Syntax, Tree, WHILE};
-use super::{Ast, Checked, Diagnostic, Parsed, Source};
+use super::{Ast, Checked, Diagnostic, Parsed, Source, Span};
+
+use crate::support::Control;
 
 struct Lowerer<'a> {
     out: Builder<'a>,
@@ -45,34 +47,55 @@ impl<'a> Lowering<'a> for Lowerer<'a> {
     }
 }
 
-pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>) -> Parsed {
-    let mut tree = WHILE.parse(&source.text, earlier);
-    let mut flat = Tree::flatten(&WHILE, &tree, &source.text);
+pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Parsed {
+    let mut parsed = parse_text(source, earlier, control);
+    if let Some(name) = parsed.ast.iter().flat_map(|ast| &ast.names).find(|name| name.starts_with("::")) {
+        let start = source.text.find(&**name).unwrap_or(0);
+        let message = "`::` marks a hidden global in results and questions; a program cannot use it";
+        parsed.ast = Err(vec![Diagnostic::new(Span::new(start..start + name.len()), message)]);
+    }
+    parsed
+}
+
+/// Reads a program, or the statement around an expression that stands on its own.
+pub(super) fn parse_text(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Parsed {
+    parse_to_end(source, earlier, control).unwrap_or_else(|cancelled| Parsed {
+        tree: None,
+        reusable: false,
+        ast: Err(vec![cancelled]),
+    })
+}
+
+/// Fails only if it is cancelled.
+fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Checked<Parsed> {
+    let mut tree = WHILE.parse(&source.text, earlier, control)?;
+    let mut flat = Tree::flatten(&WHILE, &tree, &source.text, control);
     let (masked, notes) = flat.as_ref().map(|flat| comments::mask_marks(flat, &source.text)).unwrap_or_default();
     if let Some(masked) = &masked {
-        tree = WHILE.parse(masked, None);
-        flat = Tree::flatten(&WHILE, &tree, &source.text);
+        tree = WHILE.parse(masked, None, control)?;
+        flat = Tree::flatten(&WHILE, &tree, &source.text, control);
     }
     let parsed_text = masked.as_ref().unwrap_or(&source.text);
     let mut ast = if tree.root_node().has_error() {
         Err(mistakes::explain(&tree, parsed_text, source))
     } else {
-        flat.and_then(|flat| lower(&flat, source, notes)).map_err(|error| vec![error])
+        flat.and_then(|flat| lower(&flat, source, notes, control)).map_err(|error| vec![error])
     };
+    Diagnostic::unless_cancelled(control)?;
     if let Err(errors) = &mut ast {
         causes::add_to(errors, parsed_text, source);
     }
-    Parsed { tree: Some(tree), reusable: masked.is_none(), ast }
+    Ok(Parsed { tree: Some(tree), reusable: masked.is_none(), ast })
 }
 
-fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>) -> Checked<Ast> {
+fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>, control: &Control) -> Checked<Ast> {
     if let Some(&directive) = tree.comments.iter().find(|&&comment| source.slice(comment).starts_with("#define ")) {
         return Err(Diagnostic::unsupported(directive, "macros").hint("While has no `#define`"));
     }
-    let mut lowerer = Lowerer::new(tree.root(), source, Hindsight::default())?;
+    let mut lowerer = Lowerer::new(tree.root(), source, Hindsight::default(), control)?;
     lowerer.program()?;
     if let Some(known) = lowerer.scopes.hindsight() {
-        lowerer = Lowerer::new(tree.root(), source, known)?;
+        lowerer = Lowerer::new(tree.root(), source, known, control)?;
         lowerer.program()?;
     }
     lowerer.out.choose_start(source.reading.entry.as_ref(), lowerer.initialisers)?;
@@ -83,9 +106,9 @@ fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>) -> Checked<As
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(root: Syntax<'a>, source: &'a Source, known: Hindsight<'a>) -> Checked<Self> {
+    fn new(root: Syntax<'a>, source: &'a Source, known: Hindsight<'a>, control: &'a Control) -> Checked<Self> {
         let mut lowerer = Lowerer {
-            out: Builder::new(root),
+            out: Builder::new(root, control),
             source,
             items: Items::new(root, source)?,
             arities: FxHashMap::default(),

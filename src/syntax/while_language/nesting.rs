@@ -51,6 +51,7 @@ impl<'a> Lowerer<'a> {
             return Err(self.expected("a statement"));
         };
         self.items.next += 1;
+        Diagnostic::unless_cancelled(self.out.control)?;
         self.depth += 1;
         if self.depth > DEEPEST {
             return Err(too_deep(item.node.span()));

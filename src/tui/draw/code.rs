@@ -7,10 +7,10 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthChar;
 
-use crate::document::Document;
 use crate::support::visible;
 use crate::syntax::highlights;
 use crate::tui::theme::Theme;
+use crate::workspace::Document;
 
 const TAB: usize = 4;
 /// Of a longer line, only this many bytes around the place of interest are shown.

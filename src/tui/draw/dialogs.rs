@@ -4,7 +4,6 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
 
 use super::{banner, boxed, code, put, take_rows, wipe};
-use crate::document::Document;
 use crate::report::text::{Line, Tone};
 use crate::syntax::Source;
 use crate::tui::actions::ACTIONS;
@@ -12,6 +11,7 @@ use crate::tui::app::{App, Target};
 use crate::tui::dialog::{Dialog, Picker, Preview};
 use crate::tui::scroll::Scroll;
 use crate::tui::theme::Theme;
+use crate::workspace::Document;
 
 const MARKS: [(&str, &str); 7] = [
     ("∇", "a point where the solver widens"),
@@ -169,7 +169,10 @@ fn preview(buffer: &mut Buffer, area: Rect, theme: &Theme, picker: &mut Picker) 
             Preview::File(path) => crate::files::load_start(&path, PREVIEWED_BYTES)
                 .map(|text| Source::new(crate::files::name(&path), text)),
         };
-        picker.previewed = Some((index, read.map(|source| Document::revise(source, None))));
+        picker.previewed = Some((
+            index,
+            read.map(|source| Document::revise(source, None, &|_| Ok(String::new()), &Default::default())),
+        ));
     }
     match picker.previewed.as_ref().map(|(_, document)| document) {
         Some(Ok(document)) => {

@@ -6,11 +6,11 @@ use ratatui::style::{Modifier, Style};
 
 use super::code::{self, Glyph};
 use super::{boxed, put};
-use crate::document::Document;
 use crate::flow::{Block, Program};
 use crate::report::text::{Line, Tone};
 use crate::syntax::{Diagnostic, Span};
 use crate::tui::app::{App, Pane, Target};
+use crate::workspace::Document;
 
 struct Row {
     gutter: Line,

@@ -1,7 +1,11 @@
-//! Solves one program again and again, and remembers the answers so that toggling back is free.
+//! A program with its solutions by settings, which are remembered so that toggling back is free. The commands
+//! and the explorer both work through this. It does no I/O, and each long job takes a [`Control`] that can cancel it.
+
+mod document;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use self::document::Document;
 use crate::analysis::{AlwaysUsed, Catalog, liveness};
 use crate::flow::{Program, Var};
 use crate::settings::{Contexts, Settings};
@@ -13,14 +17,14 @@ const REMEMBERED_UNKNOWNS: usize = 400_000;
 const REMEMBERED_SOLUTIONS: usize = 24;
 
 #[derive(Clone)]
-pub(crate) struct Solver {
+pub(crate) struct Workspace {
     pub catalog: Catalog,
     pub program: Arc<Program>,
     remembered: Arc<Mutex<Vec<Arc<Solution>>>>,
 }
 
 /// Settings for an analysis that serves another purpose, chosen so that it ends.
-pub(super) fn helper(analysis: &str, settings: &Settings) -> Settings {
+pub(crate) fn helper(analysis: &str, settings: &Settings) -> Settings {
     Settings {
         analysis: analysis.to_owned(),
         k: settings.k.or(Some(2)),
@@ -30,9 +34,9 @@ pub(super) fn helper(analysis: &str, settings: &Settings) -> Settings {
     }
 }
 
-impl Solver {
-    pub fn new(catalog: &Catalog, program: &Arc<Program>) -> Solver {
-        Solver { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
+impl Workspace {
+    pub fn new(catalog: &Catalog, program: &Arc<Program>) -> Workspace {
+        Workspace { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
     }
 
     pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, String> {
@@ -94,18 +98,5 @@ impl Solver {
             ..settings.clone()
         };
         self.solve(&settings, control).ok().filter(|solution| solution.converged())
-    }
-
-    /// The two columns of a comparison, solved at once. `None` stands for what runs show.
-    pub fn columns(&self, columns: &[Option<Settings>; 2], control: &Control) -> Result<[Arc<Solution>; 2], String> {
-        let solve = |index: usize| match (&columns[index], &columns[1 - index]) {
-            (Some(settings), _) => self.solve(settings, control),
-            (None, other) => {
-                super::observe::observe(&self.catalog, &self.program, &other.clone().unwrap_or_default(), control)
-                    .map(Arc::new)
-            }
-        };
-        let (left, right) = crate::support::both(|| solve(0), || solve(1));
-        Ok([left?, right?])
     }
 }
