@@ -1,31 +1,20 @@
 //! The library's way in: read a program, solve it, and look at the facts.
 
-use std::fmt;
 use std::process::ExitCode;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::analysis::named_variables;
+use crate::flow::Var;
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
 use crate::report::results::Places;
 use crate::settings::Overrides;
-use crate::solver::View;
+use crate::solver::{Fact, View};
 use crate::support::Control;
 use crate::syntax::Source;
 use crate::workspace::Document;
-use crate::{Catalog, Program, Settings, Side, Solution};
-
-/// Bad input, in words that are ready to show to a user.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(String);
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Error {}
+use crate::{Catalog, Error, Program, Settings, Side, Solution};
 
 /// Runs the `whilescope` command on the process's arguments, with the analyses of `catalog`.
 pub fn run(catalog: Catalog) -> ExitCode {
@@ -69,6 +58,18 @@ impl FromStr for Settings {
     }
 }
 
+impl Settings {
+    /// The variables that `--inputs` names. Fails if the program lacks one.
+    pub fn inputs(&self, program: &Program) -> Result<Vec<Var>, Error> {
+        named_variables(program, "--inputs", &self.inputs).map_err(Error)
+    }
+
+    /// The variables that `--outputs` names. Fails if the program lacks one.
+    pub fn outputs(&self, program: &Program) -> Result<Vec<Var>, Error> {
+        named_variables(program, "--outputs", &self.outputs).map_err(Error)
+    }
+}
+
 impl Catalog {
     /// Solves the analysis that `settings` name.
     ///
@@ -90,14 +91,38 @@ impl Solution {
     /// The fact on one side of a label, joined over its contexts, in the book's notation.
     /// `None` if there is no such label, or it has no such side.
     pub fn fact(&self, label: u32, side: Side) -> Option<String> {
-        let label =
-            self.program().label_numbered(label).filter(|&label| Side::of(self.program(), label).contains(&side))?;
-        Some(Notation::default().text(&self.render(self.state(label, side, None).as_ref(), &self.view(label, side))))
+        Some(Notation::default().text(&self.data(label, side)?))
     }
 
     /// The fact where the program ends, in the book's notation.
     pub fn fact_at_end(&self) -> String {
-        Notation::default().text(&self.render(self.end().as_ref(), &View::whole(self.program(), self.program().main)))
+        Notation::default().text(&self.data_at_end())
+    }
+
+    /// As [`fact`](Self::fact), but as data.
+    ///
+    /// ```
+    /// use whilescope::framework::Fact;
+    /// use whilescope::{Catalog, Program, Side};
+    ///
+    /// let program = Program::parse("i := 0; while i < 42 do i := i + 1")?;
+    /// let solution = Catalog::default().solve(&program, &"-a interval".parse()?)?;
+    /// let Some(Fact::State(state)) = solution.data(2, Side::True) else { unreachable!() };
+    /// let numbers = state.items[0].value.numbers().unwrap();
+    /// assert!(numbers.contains(&41.into()) && !numbers.contains(&42.into()));
+    /// # Ok::<(), whilescope::Error>(())
+    /// ```
+    pub fn data(&self, label: u32, side: Side) -> Option<Fact> {
+        let label = self.program().label_numbered(label)?;
+        if !Side::of(self.program(), label).contains(&side) {
+            return None;
+        }
+        Some(self.render(self.state(label, side, None).as_ref(), &self.view(label, side)))
+    }
+
+    /// The fact where the program ends, as data.
+    pub fn data_at_end(&self) -> Fact {
+        self.render(self.end().as_ref(), &View::whole(self.program(), self.program().main))
     }
 
     /// The document that `analyze --format json` prints. Fails if it would be unreasonably large.

@@ -2,15 +2,22 @@
 //!
 //! [`Program::parse`] reads a program and [`Catalog::solve`] analyses it. To try an analysis of your
 //! own, implement [`Lattice`] and [`Value`], add it with [`Catalog::with_values`], and pass the
-//! catalog to [`run`]: the explorer and every command then have it.
+//! catalog to [`run`]: the explorer and every command then have it. [`framework`] has the traits for every other kind of
+//! analysis, which are those that the built-in ones are written against.
+
+// So that the tests can include the examples, which name the crate as its users do.
+#[cfg(test)]
+extern crate self as whilescope;
 
 mod analysis;
 mod api;
 mod arithmetic;
 mod cli;
 
+mod error;
 mod files;
 mod flow;
+pub mod framework;
 mod insight;
 
 mod interpreter;
@@ -30,8 +37,9 @@ mod tui;
 mod workspace;
 
 pub use analysis::{Block, Catalog, Dataflow};
-pub use api::{Error, run};
+pub use api::run;
 pub use arithmetic::{Comparison, Int, Operator};
+pub use error::Error;
 pub use flow::{Direction, Program};
 
 pub use lattice::{Lattice, Numbers, Value};

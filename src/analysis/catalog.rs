@@ -4,14 +4,49 @@ use std::sync::Arc;
 
 use super::custom::{Custom, Dataflow};
 use super::numeric::{constant_states, failure, relational, sign_states, store};
-use super::sets::{available, busy, live, reaching};
+use super::sets::available::Available;
+use super::sets::busy::Busy;
+use super::sets::live::{Live, Uses};
+use super::sets::reaching::Reaching;
+use super::sets::{SetAnalysis, sets};
 use super::{Built, assigned, dependency, shape};
+use crate::error::Error;
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Signs, Value, ValueSet};
 use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
-use crate::solver::Problem;
+use crate::solver::{Analysis, Constraints, Problem, erase};
 
-type Build = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
+type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
+
+/// The two kinds of analysis.
+#[derive(Clone)]
+enum Build {
+    /// An instance of the monotone framework, with facts at labels.
+    Flow(Arc<BuildRules>),
+    /// One with unknowns and equations of its own.
+    WholeProgram(fn(&Program) -> Constraints),
+}
+
+/// What the tool itself needs an analysis for. The catalog says which one serves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    /// Quick facts about numbers.
+    Numbers,
+    /// The most precise facts about numbers.
+    PreciseNumbers,
+    Pointers,
+}
+
+impl Purpose {
+    pub fn analysis(self) -> String {
+        match self {
+            Purpose::Numbers => "interval",
+            Purpose::PreciseNumbers => "combined",
+            Purpose::Pointers => "shape",
+        }
+        .to_owned()
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Entry {
@@ -22,7 +57,7 @@ pub(crate) struct Entry {
     pub direction: Direction,
     /// The settings that it heeds, beyond those of the solver.
     settings: Vec<&'static str>,
-    build: Arc<Build>,
+    build: Build,
 }
 
 /// The analyses on offer: the built-in ones, and any that a user of the library adds.
@@ -39,10 +74,10 @@ impl Default for Catalog {
     fn default() -> Self {
         use Direction::{Backward, Forward};
         Catalog { entries: Vec::new() }
-            .with("available", "AE", Forward, &[&["expressions", "globals"]], available::build, "Expressions that every path has computed, and not changed since")
-            .with("reaching", "RD", Forward, &[&["globals"]], reaching::build, "Assignments that may have given each variable its value")
-            .with("busy", "VB", Backward, &[&["expressions", "globals"]], busy::build, "Expressions that every path will compute before it changes them")
-            .with("live", "LV", Backward, &[&["outputs", "globals"]], live::build, "Variables that may be read before they are assigned")
+            .with("available", "AE", Forward, &[&["expressions", "globals"]], |program, settings| Ok(sets(program, settings.globals, Available(settings.expressions))), "Expressions that every path has computed, and not changed since")
+            .with("reaching", "RD", Forward, &[&["globals"]], |program, settings| Ok(sets(program, settings.globals, Reaching)), "Assignments that may have given each variable its value")
+            .with("busy", "VB", Backward, &[&["expressions", "globals"]], |program, settings| Ok(sets(program, settings.globals, Busy(settings.expressions))), "Expressions that every path will compute before it changes them")
+            .with("live", "LV", Backward, &[&["outputs", "globals"]], |program, settings| live(program, settings, Uses::All), "Variables that may be read before they are assigned")
             .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
@@ -50,7 +85,7 @@ impl Default for Catalog {
             .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<true, false>, "Bounds on the sums and differences of two variables")
             .with("equalities", "EQ", Forward, &[VALUES], relational::build::<false, true>, "Linear equations between the variables")
             .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build::<true, true>, "Intervals, congruences, octagons and equalities, each helping the others")
-            .with("true-live", "TL", Backward, &[&["outputs", "globals"]], live::build_true, "Variables whose value is truly needed, not just read")
+            .with("true-live", "TL", Backward, &[&["outputs", "globals"]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read")
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
             .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
             .with("constant-states", "CS", Forward, &[VALUES, &["set-limit"]], constant_states::build, "Sets of constant states, which is distributive")
@@ -58,14 +93,19 @@ impl Default for Catalog {
             .with("dependency", "DS", Forward, &[&["inputs", "outputs"]], dependency::build, "Variables that depend only on the inputs")
             .with("information-flow", "IF", Forward, &[&["inputs", "outputs"]], dependency::build_information_flow, "Dependency in which a test taints only what it governs")
             .with("failure", "FL", Backward, &[&["conditions", "list"], WIDENS], failure::build, "The states from which an error may follow")
-            .with("assigned", "IAV", Forward, &[], assigned::build, "The globals that each procedure may assign")
+            .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign")
             .with("shape", "Shape", Forward, &[&["conditions", "list"]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles")
     }
 }
 
+fn live(program: &Arc<Program>, settings: &Settings, uses: Uses) -> Built {
+    let outputs = super::named_variables(program, "--outputs", &settings.outputs)?;
+    Ok(sets(program, settings.globals, Live { outputs, uses }))
+}
+
 impl Catalog {
     fn with(
-        mut self,
+        self,
         name: &str,
         symbol: &str,
         direction: Direction,
@@ -74,16 +114,60 @@ impl Catalog {
         summary: &str,
     ) -> Catalog {
         let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
-        self.entries.retain(|entry| entry.name != name);
-        self.entries.push(Entry {
+        self.with_entry(Entry {
             name,
             summary,
             symbol,
             direction,
             settings: settings.concat(),
-            build: Arc::new(build),
-        });
+            build: Build::Flow(Arc::new(build)),
+        })
+    }
+
+    fn with_whole_program(
+        self,
+        name: &str,
+        symbol: &str,
+        constraints: fn(&Program) -> Constraints,
+        summary: &str,
+    ) -> Catalog {
+        let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
+        let build = Build::WholeProgram(constraints);
+        self.with_entry(Entry { name, summary, symbol, direction: Direction::Forward, settings: Vec::new(), build })
+    }
+
+    fn with_entry(mut self, entry: Entry) -> Catalog {
+        self.entries.retain(|other| other.name != entry.name);
+        self.entries.push(entry);
         self
+    }
+
+    /// Adds any instance of the monotone framework, which flows in `direction`. `build` sets it up for a program, or
+    /// says why the settings do not fit. It replaces an analysis of the same name.
+    pub fn with_analysis<A: Analysis>(
+        self,
+        name: &str,
+        summary: &str,
+        direction: Direction,
+        build: impl Fn(&Arc<Program>, &Settings) -> Result<A, Error> + Send + Sync + 'static,
+    ) -> Catalog {
+        let build = move |program: &Arc<Program>, settings: &Settings| {
+            Ok(erase(build(program, settings).map_err(|error| error.to_string())?))
+        };
+        self.with(name, "A", direction, &[WIDENS, &["inputs", "outputs"]], build, summary)
+    }
+
+    /// Adds an analysis of sets, as [`with_analysis`](Self::with_analysis) does.
+    pub fn with_sets<A: SetAnalysis>(
+        self,
+        name: &str,
+        summary: &str,
+        build: impl Fn(&Program, &Settings) -> Result<A, Error> + Send + Sync + 'static,
+    ) -> Catalog {
+        let build = move |program: &Arc<Program>, settings: &Settings| {
+            Ok(sets(program, settings.globals, build(program, settings).map_err(|error| error.to_string())?))
+        };
+        self.with(name, "A", A::DIRECTION, &[&["inputs", "outputs", "globals"]], build, summary)
     }
 
     /// Adds the forward analysis that gives each variable a `V`. It replaces one of the same name.
@@ -94,7 +178,7 @@ impl Catalog {
     /// Adds an analysis over whole blocks. It replaces one of the same name.
     pub fn with_dataflow<D: Dataflow>(self, name: &str, summary: &str) -> Catalog {
         let build = |program: &Arc<Program>, _: &Settings| {
-            Ok(crate::solver::erase(Custom { program: Arc::clone(program), start: D::start() }))
+            Ok(erase(Custom { program: Arc::clone(program), start: D::start() }))
         };
         self.with(name, "A", D::DIRECTION, &[WIDENS], build, summary)
     }
@@ -117,7 +201,12 @@ impl Catalog {
     pub(crate) fn problem(&self, program: &Arc<Program>, settings: &Settings) -> Result<Problem, String> {
         let entry = self.entry(&settings.analysis)?;
         let settings = entry.effective(settings);
-        let rules = (entry.build)(program, &settings)?;
+        let rules = match &entry.build {
+            Build::Flow(build) => build(program, &settings)?,
+            Build::WholeProgram(constraints) => {
+                return Ok(Problem::whole_program(program, settings, constraints(program)));
+            }
+        };
         let rules =
             if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
         Problem::new(program, settings, rules)

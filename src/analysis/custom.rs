@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use crate::flow::{Call, Direction, Label, ProcedureId, Program, Var};
 use crate::lattice::Lattice;
-use crate::solver::{Analysis, Fact, Listing, View};
+use crate::solver::{Analysis, Fact, Listing, Member, View};
 
 /// An analysis that looks at what each block reads and assigns. For one that gives each variable a
-/// value, [`Value`](crate::Value) is the shorter way.
+/// value, [`Value`](crate::Value) is the shorter way. This is a thin adapter over
+/// [`Analysis`], which sees expressions, edges and calls.
 ///
 /// The state passes through a callee whole: it is not told which variables are local.
 ///
@@ -129,6 +130,6 @@ impl<D: Dataflow> Analysis for Custom<D> {
     fn fact(&self, state: &D, view: &View<'_>) -> Fact {
         let members = state.members();
         let count = members.len();
-        Fact::Set(Listing::new(members, count, view.limit))
+        Fact::Set(Listing::new(members.into_iter().map(Member::Other), count, view.limit))
     }
 }

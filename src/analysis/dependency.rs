@@ -5,15 +5,41 @@
 //! exercise 4.14: such a test taints only what is assigned while it is open, and it closes where its
 //! branches meet, at its immediate post-dominator. A `?`, a load and a new cell are ANY.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::{Built, named_variables};
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
-use crate::lattice::{Lattice, May};
+use crate::lattice::{Lattice, May, replace};
 use crate::settings::Settings;
-use crate::solver::{Analysis, Binding, Fact, Hasse, View, erase};
+use crate::solver::{Abstract, Analysis, Binding, Capabilities, Draw, Fact, Hasse, Remark, View, erase};
 use crate::support::{BitSet, listed};
 use crate::syntax::Action;
+
+/// What two runs that agree on the inputs are known to do with a variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Agreement {
+    Equal,
+    Any,
+}
+
+impl Lattice for Agreement {
+    fn join(&mut self, other: &Self) -> bool {
+        replace(self, *other.max(self))
+    }
+}
+
+impl fmt::Display for Agreement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Agreement::Any { "any" } else { "eq" })
+    }
+}
+
+impl From<Agreement> for Abstract {
+    fn from(agreement: Agreement) -> Abstract {
+        Abstract::property(agreement, agreement == Agreement::Any)
+    }
+}
 
 #[derive(Clone, PartialEq, Eq)]
 struct Taint {
@@ -96,8 +122,9 @@ impl Dependency {
         Var::new(self.program.variables.len())
     }
 
-    fn is_any_at(&self, state: &Taint, variable: Var) -> bool {
-        if variable == self.history() { state.has_any_history() } else { state.is_any(variable) }
+    fn agreement(&self, state: &Taint, variable: Var) -> Agreement {
+        let is_any = if variable == self.history() { state.has_any_history() } else { state.is_any(variable) };
+        if is_any { Agreement::Any } else { Agreement::Equal }
     }
 }
 
@@ -159,7 +186,7 @@ impl Analysis for Dependency {
     }
 
     fn fact(&self, state: &Taint, view: &View<'_>) -> Fact {
-        let word = |variable: Var| if self.is_any_at(state, variable) { "any" } else { "eq" }.to_owned();
+        let word = |variable: Var| -> Abstract { self.agreement(state, variable).into() };
         let mut bindings = view.state(word);
         bindings.items.push(Binding {
             variable: self.history(),
@@ -170,10 +197,12 @@ impl Analysis for Dependency {
         Fact::State(bindings)
     }
 
-    fn is_below_at(&self, a: &Taint, b: &Taint, variable: Var) -> bool {
-        self.is_any_at(a, variable) <= self.is_any_at(b, variable)
+    fn capabilities(&self) -> Capabilities<'_, Taint> {
+        Capabilities { remark: Some(self), draw: Some(self), ..Capabilities::default() }
     }
+}
 
+impl Remark<Taint> for Dependency {
     fn remarks(&self, label: Option<Label>, state: &Taint) -> Vec<String> {
         let names = |variables: &mut dyn Iterator<Item = &Var>| {
             listed(&variables.map(|&variable| &*self.program.variable(variable).name).collect::<Vec<_>>(), "and")
@@ -188,18 +217,15 @@ impl Analysis for Dependency {
         };
         vec![verdict]
     }
+}
 
+impl Draw<Taint> for Dependency {
     fn height(&self) -> Option<usize> {
         Some(self.all.len() + 2 + self.closing.iter().flatten().map(BitSet::len).sum::<usize>())
     }
 
     fn hasse(&self, at: Option<(&Taint, Var)>) -> Option<Hasse> {
-        let marked = at.map(|(state, variable)| usize::from(self.is_any_at(state, variable)));
-        Some(Hasse {
-            elements: vec!["eq".to_owned(), "any".to_owned()],
-            below: vec![(0, 1)],
-            marked,
-            is_complete: true,
-        })
+        let marked = at.map(|(state, variable)| self.agreement(state, variable));
+        Some(Hasse::new(vec![Agreement::Equal, Agreement::Any], marked, true, Agreement::to_string))
     }
 }

@@ -12,11 +12,12 @@ mod shape;
 use std::sync::Arc;
 
 pub use catalog::Catalog;
-pub(crate) use catalog::Entry;
+pub(crate) use catalog::{Entry, Purpose};
 pub use custom::{Block, Dataflow};
-pub(crate) use sets::live::{AlwaysUsed, liveness};
+pub(crate) use sets::live::Uses;
+pub use sets::{Set, SetAnalysis};
 
-use crate::flow::{Call, Program, Var};
+use crate::flow::{Call, Direction, Program, Var};
 use crate::settings::Globals;
 use crate::solver::Rules;
 
@@ -49,13 +50,16 @@ pub(crate) fn lists(
 }
 
 /// Available expressions, or going backward very busy ones, within each activation by itself.
-pub(crate) fn confined_expressions(program: &Arc<Program>, direction: crate::flow::Direction) -> Arc<Rules> {
-    let candidates = sets::Candidates::new(program, Default::default()).confined();
-    if direction == crate::flow::Direction::Forward {
-        sets::available::of(program, Globals::All, candidates)
-    } else {
-        sets::busy::of(program, Globals::All, candidates)
+pub(crate) fn confined_expressions(program: &Arc<Program>, direction: Direction) -> Arc<Rules> {
+    match direction {
+        Direction::Forward => sets::confined_sets(program, sets::available::Available(Default::default())),
+        Direction::Backward => sets::confined_sets(program, sets::busy::Busy(Default::default())),
     }
+}
+
+/// Liveness for another purpose than showing it, with the variables that are live at the end.
+pub(crate) fn liveness(program: &Arc<Program>, outputs: Vec<Var>, uses: Uses) -> Arc<Rules> {
+    sets::sets(program, Globals::All, sets::live::Live { outputs, uses })
 }
 
 /// The globals that pass round a call as the caller's locals do, in ascending order.

@@ -14,7 +14,9 @@ use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, Limit, Numbers, join_all, join_options};
 use crate::settings::{Conditions, Settings};
-use crate::solver::{Analysis, Fact, Hasse, Hazard, Rules, State, Valuation, View, erase};
+use crate::solver::{
+    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Rules, Split, State, Valuation, View, erase,
+};
 use crate::support::{abridged, listed};
 use crate::syntax::{Action, Node};
 
@@ -103,6 +105,10 @@ impl Lattice for Parts {
                 })
                 .or_insert_with(|| state.clone());
         }
+    }
+
+    fn cost(&self) -> u64 {
+        self.0.values().map(State::cost).fold(0, u64::saturating_add)
     }
 
     fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
@@ -289,6 +295,38 @@ impl Analysis for Partitioned {
         parts.joined().map_or(Fact::Unreachable, |joined| self.inner.fact(&joined, view))
     }
 
+    fn capabilities(&self) -> Capabilities<'_, Parts> {
+        Capabilities {
+            evaluate: Some(self),
+            judge: Some(self),
+            split: Some(self),
+            draw: Some(self),
+            ..Capabilities::default()
+        }
+    }
+}
+
+impl Evaluate<Parts> for Partitioned {
+    fn value(&self, parts: &Parts, expr: Expr<'_>) -> Valuation {
+        let joined = parts.joined().and_then(|joined| self.inner.value(&joined, expr));
+        let Some(joined) = joined else { return Valuation::of(Numbers::all()) };
+        // Each part may decide a condition that their join leaves open.
+        let apart = Numbers::union(parts.0.values().filter_map(|state| self.inner.value(state, expr)?.numbers.hull()));
+        if apart.single().is_some() && joined.numbers.single().is_none() { Valuation::of(apart) } else { joined }
+    }
+
+    fn assume(&self, parts: &Parts, condition: Expr<'_>, outcome: bool) -> Option<Parts> {
+        parts.map(|state| self.inner.assume(state, condition, outcome))
+    }
+}
+
+impl Judge<Parts> for Partitioned {
+    fn hazards(&self, label: Label, parts: &Parts) -> Vec<Hazard> {
+        parts.0.values().flat_map(|state| self.inner.hazards(label, state)).collect()
+    }
+}
+
+impl Split<Parts> for Partitioned {
     fn partitions(&self, parts: &Parts) -> Vec<(String, Parts)> {
         parts
             .0
@@ -297,26 +335,9 @@ impl Analysis for Partitioned {
             .filter_map(|(kind, state)| Some((self.name(kind), Parts::of([(kind.clone(), state.clone())])?)))
             .collect()
     }
+}
 
-    fn cost(&self, parts: &Parts) -> u64 {
-        parts.0.values().map(|state| self.inner.cost(state)).fold(0, u64::saturating_add)
-    }
-
-    fn value(&self, parts: &Parts, expr: Expr<'_>) -> Option<Valuation> {
-        let joined = self.inner.value(&parts.joined()?, expr)?;
-        // Each part may decide a condition that their join leaves open.
-        let apart = Numbers::union(parts.0.values().filter_map(|state| self.inner.value(state, expr)?.numbers.hull()));
-        Some(if apart.single().is_some() && joined.numbers.single().is_none() { Valuation::of(apart) } else { joined })
-    }
-
-    fn assume(&self, parts: &Parts, condition: Expr<'_>, outcome: bool) -> Option<Parts> {
-        parts.map(|state| self.inner.assume(state, condition, outcome))
-    }
-
-    fn hazards(&self, label: Label, parts: &Parts) -> Vec<Hazard> {
-        parts.0.values().flat_map(|state| self.inner.hazards(label, state)).collect()
-    }
-
+impl Draw<Parts> for Partitioned {
     fn hasse(&self, at: Option<(&Parts, Var)>) -> Option<Hasse> {
         self.inner.hasse(at.and_then(|(parts, _)| parts.joined()).as_ref().zip(at.map(|(_, variable)| variable)))
     }

@@ -4,5 +4,4 @@ mod int;
 mod operator;
 
 pub use int::Int;
-pub(crate) use operator::Width;
-pub use operator::{Comparison, Operator};
+pub use operator::{Comparison, Operator, Width};

@@ -170,34 +170,35 @@ impl Comparison {
 
 /// A machine integer type, as the target of a conversion that wraps round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Width {
-    pub bits: u8,
-    pub signed: bool,
+pub struct Width {
+    pub(crate) bits: u8,
+    pub(crate) signed: bool,
 }
 
 impl Width {
-    pub fn modulus(self) -> Int {
+    pub(crate) fn modulus(self) -> Int {
         Int::power_of_two(self.bits.into())
     }
 
-    pub fn least(self) -> Int {
+    pub(crate) fn least(self) -> Int {
         if self.signed { -&Int::power_of_two(usize::from(self.bits) - 1) } else { Int::ZERO }
     }
 
-    pub fn greatest(self) -> Int {
+    pub(crate) fn greatest(self) -> Int {
         &(&self.least() + &self.modulus()) - &Int::ONE
     }
 
+    /// The result of the conversion.
     pub fn wrap(self, value: &Int) -> Int {
         &(value - &self.least()).modulo(&self.modulus()) + &self.least()
     }
 
     /// How While writes the conversion: `int8`, `uint32`.
-    pub fn name(self) -> String {
+    pub(crate) fn name(self) -> String {
         format!("{}int{}", if self.signed { "" } else { "u" }, self.bits)
     }
 
-    pub fn named(name: &str) -> Option<Width> {
+    pub(crate) fn named(name: &str) -> Option<Width> {
         let bits = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?.parse().ok()?;
         [8, 16, 32, 64].contains(&bits).then_some(Width { bits, signed: !name.starts_with('u') })
     }

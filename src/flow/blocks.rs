@@ -1,45 +1,10 @@
-//! What a block reads, assigns and says.
+//! What a block mentions and says.
 
-use super::{Block, Expr, Label, Program, Var};
+use super::{Block, Label, Program, Var};
 use crate::arithmetic::Int;
-use crate::syntax::{Action, ExprId, Jump, Node, Place, Statement};
+use crate::syntax::{Action, Jump, Node, Statement};
 
 impl Program {
-    /// The expressions that a block evaluates, in order. A store counts as a load of its element.
-    pub(crate) fn evaluates(&self, label: Label) -> impl Iterator<Item = Expr<'_>> {
-        let (element, rest): (Option<ExprId>, &[ExprId]) = match self.block(label) {
-            Block::Action(Action::Assign(Place::Element(load), value)) => (Some(*load), std::slice::from_ref(value)),
-            Block::Action(Action::Assign(_, value) | Action::Assume(value) | Action::Assert(value))
-            | Block::Test(value) => (None, std::slice::from_ref(value)),
-            Block::Action(Action::Print { items, .. }) => (None, items),
-            Block::Call(index) => (None, &self.calls[*index].arguments),
-            _ => (None, &[]),
-        };
-        element.into_iter().chain(rest.iter().copied()).map(|id| self.expr(id))
-    }
-
-    /// The variable through which a block writes to the heap.
-    pub(crate) fn stores_through(&self, label: Label) -> Option<Var> {
-        let Block::Action(action) = self.block(label) else { return None };
-        if let Some(Place::Field(variable, _)) = action.place() { Some(*variable) } else { None }
-    }
-
-    /// The variables of its own procedure that a block reads.
-    pub(crate) fn uses(&self, label: Label) -> impl Iterator<Item = Var> {
-        self.evaluates(label).flat_map(Expr::reads).chain(self.stores_through(label))
-    }
-
-    /// The variables of its own procedure that a block assigns.
-    pub(crate) fn defines(&self, label: Label) -> &[Var] {
-        match self.block(label) {
-            Block::Action(Action::Assign(Place::Variable(variable), _) | Action::Malloc(Place::Variable(variable))) => {
-                std::slice::from_ref(variable)
-            }
-            Block::Return(index) => &self.calls[*index].results,
-            _ => &[],
-        }
-    }
-
     /// The literals of the program.
     pub(crate) fn constants(&self) -> impl Iterator<Item = &Int> {
         self.exprs

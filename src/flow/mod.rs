@@ -5,6 +5,7 @@ mod blocks;
 mod build;
 mod calls;
 mod edges;
+mod effects;
 mod entries;
 mod names;
 mod order;
@@ -14,22 +15,26 @@ mod program;
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
 pub(crate) use pointers::Pointers;
-pub use program::Program;
 pub(crate) use program::*;
+pub use program::{Call, Edge, Procedure, Program};
 
 use crate::support::index;
 
 index!(
     /// A block. The number that users see is [`Program::number`].
-    pub(crate) Label
+    pub Label
 );
 index!(
     /// A variable or an array. Each procedure's locals are its own.
-    pub(crate) Var
+    pub Var
 );
-index!(pub(crate) ProcedureId);
+index!(
+    /// A procedure, or the top-level statements.
+    pub ProcedureId
+);
 
-pub(crate) type Expr<'a> = crate::syntax::Expr<'a, Var>;
+/// An expression of a program.
+pub type Expr<'a> = crate::syntax::Expr<'a, Var>;
 
 /// The way in which an analysis passes facts along the flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -39,19 +39,27 @@ pub(crate) struct Labelled {
     pub statement: Option<StatementId>,
 }
 
+/// A call of a procedure.
 #[derive(Clone, Debug)]
-pub(crate) struct Call {
+#[non_exhaustive]
+pub struct Call {
+    /// The label that evaluates the arguments.
     pub label: Label,
+    /// The label that receives the results.
     pub return_label: Label,
+    /// The procedure that it stands in.
     pub caller: ProcedureId,
+    /// The procedure that it calls.
     pub callee: ProcedureId,
+    /// One for each of the callee's [inputs](Procedure::inputs).
     pub arguments: Vec<ExprId>,
+    /// The variables that receive the callee's [results](Procedure::results).
     pub results: Vec<Var>,
 }
 
 impl Call {
     /// The label at which an analysis enters the callee, and the one at which it comes back.
-    pub fn ends(&self, direction: Direction) -> (Label, Label) {
+    pub(crate) fn ends(&self, direction: Direction) -> (Label, Label) {
         if direction == Direction::Forward { (self.label, self.return_label) } else { (self.return_label, self.label) }
     }
 }
@@ -76,36 +84,38 @@ pub(crate) enum Region {
 
 /// A procedure, or the top-level statements.
 #[derive(Clone, Debug)]
-pub(crate) struct Procedure {
-    pub name: Option<String>,
+pub struct Procedure {
+    pub(crate) name: Option<String>,
+    /// Its `val` parameters.
     pub inputs: Vec<Var>,
+    /// Its `res` parameters.
     pub results: Vec<Var>,
     /// All its variables and arrays, parameters included.
     pub locals: Vec<Var>,
     /// Its blocks are consecutive, from the one where it starts.
-    pub labels: Range<usize>,
-    pub regions: Vec<RegionId>,
+    pub(crate) labels: Range<usize>,
+    pub(crate) regions: Vec<RegionId>,
 }
 
 impl Procedure {
     /// The indices of its locals, which are numbered in a row.
-    pub fn local_range(&self) -> Range<usize> {
+    pub(crate) fn local_range(&self) -> Range<usize> {
         self.locals.first().map_or(0..0, |first| first.index()..first.index() + self.locals.len())
     }
 
-    pub fn first(&self) -> Label {
+    pub(crate) fn first(&self) -> Label {
         Label::new(self.labels.start)
     }
 
-    pub fn last(&self) -> Label {
+    pub(crate) fn last(&self) -> Label {
         Label::new(self.labels.end - 1)
     }
 
-    pub fn labels(&self) -> impl DoubleEndedIterator<Item = Label> + use<> {
+    pub(crate) fn labels(&self) -> impl DoubleEndedIterator<Item = Label> + use<> {
         self.labels.clone().map(Label::new)
     }
 
-    pub fn title(&self) -> &str {
+    pub(crate) fn title(&self) -> &str {
         self.name.as_deref().unwrap_or("main")
     }
 }
@@ -132,10 +142,13 @@ pub(crate) enum Flow {
 
 /// A step within a procedure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Edge {
+#[non_exhaustive]
+pub struct Edge {
+    /// The block that it leaves.
     pub from: Label,
     /// `None` where the program ends.
     pub to: Option<Label>,
+    /// From a test, the outcome on which it is taken.
     pub outcome: Option<bool>,
 }
 
@@ -162,7 +175,8 @@ pub struct Program {
 }
 
 impl Program {
-    pub(crate) fn labels(&self) -> impl DoubleEndedIterator<Item = Label> + use<> {
+    /// Every block.
+    pub fn labels(&self) -> impl DoubleEndedIterator<Item = Label> + use<> {
         (0..self.blocks.len()).map(Label::new)
     }
 
@@ -206,7 +220,8 @@ impl Program {
         &self.info(label).block
     }
 
-    pub(crate) fn number(&self, label: Label) -> u32 {
+    /// The number that users see.
+    pub fn number(&self, label: Label) -> u32 {
         self.info(label).number
     }
 
@@ -219,11 +234,13 @@ impl Program {
         self.source.line_of(self.info(label).span.start) + 1
     }
 
-    pub(crate) fn owner(&self, label: Label) -> ProcedureId {
+    /// The procedure that a block is in.
+    pub fn owner(&self, label: Label) -> ProcedureId {
         self.info(label).procedure
     }
 
-    pub(crate) fn procedure(&self, id: ProcedureId) -> &Procedure {
+    /// A procedure's parameters and locals.
+    pub fn procedure(&self, id: ProcedureId) -> &Procedure {
         &self.procedures[id.index()]
     }
 
@@ -257,12 +274,13 @@ impl Program {
         }
     }
 
-    pub(crate) fn expr(&self, id: ExprId) -> Expr<'_> {
+    /// An expression, by its id.
+    pub fn expr(&self, id: ExprId) -> Expr<'_> {
         self.exprs.get(id)
     }
 
     /// The call that a call label or a return label belongs to.
-    pub(crate) fn call_at(&self, label: Label) -> Option<&Call> {
+    pub fn call_at(&self, label: Label) -> Option<&Call> {
         match self.block(label) {
             Block::Call(index) | Block::Return(index) => Some(&self.calls[*index]),
             _ => None,
@@ -281,7 +299,8 @@ impl Program {
         &self.variables[variable.index()]
     }
 
-    pub(crate) fn is_global(&self, variable: Var) -> bool {
+    /// Whether a variable belongs to no procedure.
+    pub fn is_global(&self, variable: Var) -> bool {
         self.variable(variable).owner.is_none()
     }
 
@@ -290,8 +309,18 @@ impl Program {
         !self.variable(variable).hidden && !self.variable(variable).is_array
     }
 
+    /// Every expression of the program, each once and after its operands.
+    pub fn expressions(&self) -> impl Iterator<Item = Expr<'_>> {
+        self.exprs.iter()
+    }
+
+    /// The procedure where the program starts.
+    pub fn main(&self) -> ProcedureId {
+        self.main
+    }
+
     /// Every variable, without the arrays.
-    pub(crate) fn scalars(&self) -> impl Iterator<Item = Var> {
+    pub fn scalars(&self) -> impl Iterator<Item = Var> {
         (0..self.variables.len()).map(Var::new).filter(|&variable| !self.variable(variable).is_array)
     }
 

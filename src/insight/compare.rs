@@ -8,7 +8,7 @@ use super::observe::observe;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
 use crate::settings::Settings;
-use crate::solver::{Fact, Side, Solution, State, View};
+use crate::solver::{Fact, Member, Side, Solution, State, Valuation, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
@@ -47,7 +47,7 @@ impl Better {
 /// One side's part in a difference.
 #[derive(Clone, Debug)]
 pub(crate) enum Stance {
-    Value(String),
+    Value(Valuation),
     Member(bool),
     Whole(Fact),
 }
@@ -183,22 +183,19 @@ impl Comparison {
             [Fact::State(first), Fact::State(second)] => (first.items.into_iter().zip(second.items))
                 .filter(|(a, b)| a.value != b.value)
                 .map(|(a, b)| Difference {
-                    better: Better::of(
-                        rules.is_below_at(left, right, a.variable),
-                        rules.is_below_at(right, left, a.variable),
-                    )
-                    .unwrap_or(Better::Neither),
+                    better: Better::of(a.value.is_below(&b.value), b.value.is_below(&a.value))
+                        .unwrap_or(Better::Neither),
                     about: a.name,
-                    stances: [a.value, b.value].map(Stance::Value),
+                    stances: [a.value, b.value].map(|value| Stance::Value(value.into())),
                 })
                 .collect(),
             [Fact::Set(first), Fact::Set(second)] if rules.sets().is_some() => {
-                let having_is_better = rules.sets().is_some_and(|sets| sets.polarity() == Polarity::Must);
-                let only = |these: &[String], those: &[String], is_left: bool| {
-                    let others: FxHashSet<&String> = those.iter().collect();
+                let having_is_better = rules.sets().is_some_and(|sets| sets.members().polarity() == Polarity::Must);
+                let only = |these: &[Member], those: &[Member], is_left: bool| {
+                    let others: FxHashSet<&Member> = those.iter().collect();
                     let better = if is_left == having_is_better { Better::Left } else { Better::Right };
-                    let difference = |member: &String| Difference {
-                        about: member.clone(),
+                    let difference = |member: &Member| Difference {
+                        about: member.to_string(),
                         stances: [is_left, !is_left].map(Stance::Member),
                         better,
                     };
@@ -220,7 +217,7 @@ impl Comparison {
             let better = Better::of(left.numbers.is_subset(&right.numbers), right.numbers.is_subset(&left.numbers))?;
             Some(Difference {
                 about: view.name(variable).into_owned(),
-                stances: [left.text, right.text].map(Stance::Value),
+                stances: [left, right].map(Stance::Value),
                 better,
             })
         };
@@ -233,10 +230,9 @@ impl Comparison {
             let Fact::Conditions(conditions) = self.sides[1 - this].render(Some(states[1 - this]), view) else {
                 return true;
             };
-            let mut relations = conditions.items.iter().filter_map(|text| view.program.formula(text, view.scope).ok());
+            let mut relations = conditions.items.iter().filter(|condition| condition.variables().len() > 1);
             relations.all(|relation| {
-                relation.expr().variables().len() < 2
-                    || self.sides[this].rules().assume(states[this], relation.expr(), false).is_none()
+                self.sides[this].rules().assume(states[this], relation.formula().expr(), false).is_none()
             })
         };
         Better::of(implies(0), implies(1))

@@ -9,6 +9,7 @@ use crate::flow::{Block, Formula, Program};
 
 use crate::arithmetic::Comparison;
 use crate::interpreter::{Datum, Ending, Inputs, Machine, Unset};
+use crate::lattice::Lattice;
 use crate::settings::{Settings, Strategy};
 use crate::solver::{Gathering, Side, Solution, State, Status};
 use crate::support::Control;
@@ -36,7 +37,7 @@ pub(crate) fn observe(
     let describe = |machine: &Machine<'_>, taken: &mut u64| {
         let scope = Side::Entry.scope(program, machine.label);
         program.in_scope(scope).try_fold(rules.unknown(scope)?, |state: State, variable| {
-            *taken += rules.cost(&state).min(MOST_VALUES);
+            *taken += state.cost().min(MOST_VALUES);
             let Datum::Number(number) = machine.get(variable) else { return Some(state) };
             let equation = Formula::new(|exprs| {
                 let (left, right) = (exprs.add(Node::Variable(variable)), exprs.number(number.clone()));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{Catalog, lists};
+use crate::analysis::{Catalog, Purpose, lists};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Formula, Program, Var};
 use crate::interpreter::{Datum, Inputs, Machine};
@@ -27,7 +27,11 @@ pub(crate) fn inputs(
     if meets(program, &inputs, condition.expr()) {
         return Ok(inputs);
     }
-    let guide = Settings { analysis: "combined".to_owned(), assume: settings.assume.clone(), ..Settings::default() };
+    let guide = Settings {
+        analysis: Purpose::PreciseNumbers.analysis(),
+        assume: settings.assume.clone(),
+        ..Settings::default()
+    };
     let rules = catalog.problem(program, &guide)?.rules;
     let mut open = condition.expr().variables();
     open.retain(|&open| inputs.given.iter().all(|given| given.0 != open));

@@ -36,10 +36,15 @@ impl fmt::Display for Datum {
 
 /// The errors that end a run, as `check` names them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Failure {
+#[non_exhaustive]
+pub enum Failure {
+    /// An `assert` is false.
     Assertion,
+    /// A divisor is 0.
     DivisionByZero,
+    /// An index is outside a declared size.
     IndexOutOfBounds,
+    /// A selector is applied to what is no cell.
     NilDereference,
     /// A selector is read that was never assigned.
     UnsetSelector,

@@ -28,7 +28,8 @@ pub(crate) use limit::Limit;
 pub(crate) use map::ValueMap;
 pub use numbers::Numbers;
 pub(crate) use octagon::{Octagon, signed};
-pub(crate) use sets::{May, Must, Polarity};
+pub use sets::Polarity;
+pub(crate) use sets::{May, Must};
 pub(crate) use sign::Signs;
 pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};
 
@@ -54,6 +55,12 @@ pub trait Lattice: Clone + Eq + Send + Sync + 'static {
 
     /// Lowers `self` toward `next`, which is below it, so that every chain of narrowings ends.
     fn narrow(&mut self, _next: &Self, _thresholds: &[Int]) {}
+
+    /// What a step on this element takes from the solver's budget, in steps on a small one. `u64::MAX` says
+    /// that it is too large to go on with.
+    fn cost(&self) -> u64 {
+        1
+    }
 }
 
 /// A description of an integer, such as its sign. With one, [`Catalog::with_values`] makes a whole

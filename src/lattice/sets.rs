@@ -13,8 +13,10 @@ pub(crate) struct Must(pub BitSet);
 
 /// Whether a set's members hold on some path or on all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Polarity {
+pub enum Polarity {
+    /// On some path: sets are joined by ∪.
     May,
+    /// On every path: sets are joined by ∩.
     Must,
 }
 

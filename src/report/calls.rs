@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::constraints;
 use super::notation::Notation;
 use super::page::Page;
 use super::text::{Line, Tone};
@@ -65,11 +66,7 @@ pub(crate) fn page(program: &Program, solution: Option<&Solution>, notation: Not
         }
     }
     page.gap();
-    for procedure in program.procedure_ids().filter(|&procedure| program.procedure(procedure).name.is_some()) {
-        if let Some(summary) = solution.and_then(|solution| solution.rules().summary(procedure)) {
-            page.prose(Line::plain(notation.spell(&summary.equation)), Some(program.procedure(procedure).first()));
-        }
-    }
+    solution.into_iter().for_each(|solution| constraints::add_equations(&mut page, solution, notation));
     if page.rows.last().is_some_and(|row| row.line.width() == 0) {
         page.rows.pop();
     }
@@ -81,11 +78,10 @@ fn describe(program: &Program, procedure: ProcedureId, solution: Option<&Solutio
     notes.extend(program.call_graph.is_recursive(procedure).then(|| "recursive".to_owned()));
     notes.extend((!program.call_graph.is_called(procedure)).then(|| "never called".to_owned()));
     if let Some(solution) = solution.filter(|_| program.procedure(procedure).name.is_some()) {
-        notes.push(match solution.rules().summary(procedure) {
-            Some(summary) if summary.members.is_empty() => notation.spell("∅"),
-            Some(summary) => format!("{{{}}}", summary.members.join(", ")),
-            None => counted(solution.instances(procedure).len(), "context"),
-        });
+        notes.push(
+            constraints::value_of(solution, procedure, notation)
+                .unwrap_or_else(|| counted(solution.instances(procedure).len(), "context")),
+        );
     }
     notes
 }

@@ -143,7 +143,7 @@ pub(crate) fn document(comparison: &Comparison, names: &[String; 2]) -> Refusabl
     }
     let item = |(label, side, difference): (Label, Side, Difference)| {
         let [left, right] = difference.stances.map(|stance| match stance {
-            Stance::Value(value) => Value::String(value),
+            Stance::Value(value) => Value::String(value.to_string()),
             Stance::Member(is_in) => Value::Bool(is_in),
             Stance::Whole(fact) => json::fact(fact),
         });

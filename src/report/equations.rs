@@ -44,9 +44,8 @@ impl Equations<'_> {
 
     /// An unknown: by its name, or by its value.
     fn unknown(&self, label: Label, side: Side, is_filled: bool) -> String {
-        let context = self.context.filter(|&chosen| {
-            self.solution.unknowns.instance(chosen).procedure == self.solution.program().owner(label)
-        });
+        let context =
+            self.context.filter(|&chosen| self.solution.procedure_of(chosen) == self.solution.program().owner(label));
         if is_filled {
             self.value(self.solution.state(label, side, context), label, side)
         } else {
@@ -57,7 +56,8 @@ impl Equations<'_> {
     fn kill_gen(&self, label: Label) -> Option<[String; 2]> {
         let view =
             View { limit: MEMBERS_SHOWN, ..View::whole(self.solution.program(), self.solution.program().owner(label)) };
-        Some(self.solution.rules().sets()?.kill_gen(label, &view).map(|fact| self.notation.text(&fact)))
+        let members = self.solution.rules().sets()?.members();
+        Some(members.kill_gen(label).map(|set| self.notation.text(&members.fact(&set, &view))))
     }
 
     fn inflow(&self, label: Label, is_filled: bool) -> String {
@@ -92,7 +92,8 @@ impl Equations<'_> {
             .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.unknown(source, side, is_filled)))
             .collect();
         terms.extend((sources.len() > TERMS_SHOWN).then(|| "…".to_owned()));
-        let join = rules.sets().map_or(" ⊔ ", |sets| if sets.polarity() == Polarity::May { " ∪ " } else { " ∩ " });
+        let join =
+            rules.sets().map_or(" ⊔ ", |sets| if sets.members().polarity() == Polarity::May { " ∪ " } else { " ∩ " });
         if terms.is_empty() { "⊥".to_owned() } else { terms.join(join) }
     }
 
@@ -154,6 +155,10 @@ impl Equations<'_> {
     /// The whole system for some labels, and for a set analysis the kill and gen table.
     pub fn system(&self, labels: &[Label]) -> Page {
         let (program, mut page) = (self.solution.program(), Page::titled("Equations"));
+        if self.solution.is_whole_program() {
+            super::constraints::add_equations(&mut page, self.solution, self.notation);
+            return page;
+        }
         let (mut kill_gen, mut equations) = (
             Table::new("Kill and gen", ["label", "block", "kill", "gen"]),
             Table::new("Equations", ["unknown", "", "right-hand side"]),
@@ -181,6 +186,9 @@ impl Equations<'_> {
 
     /// One label's equations, with the values filled in.
     pub fn filled(&self, label: Label) -> Page {
+        if self.solution.is_whole_program() {
+            return self.system(&[]);
+        }
         let mut page = Page::titled(format!("Equations at {}", self.solution.program().number(label)));
         for ((side, named), (_, filled)) in self.of(label, false).into_iter().zip(self.of(label, true)) {
             page.prose(

@@ -51,7 +51,9 @@ pub(crate) fn document_with_list(
 }
 
 fn bindings(state: Bindings) -> Value {
-    Value::Object(state.items.into_iter().map(|binding| (binding.name, Value::String(binding.value))).collect())
+    Value::Object(
+        state.items.into_iter().map(|binding| (binding.name, Value::String(binding.value.to_string()))).collect(),
+    )
 }
 
 fn heap(heap: Heap) -> Value {
@@ -70,7 +72,8 @@ fn heap(heap: Heap) -> Value {
 pub(crate) fn fact(fact: Fact) -> Value {
     match fact {
         Fact::Unreachable | Fact::Silent => Value::Null,
-        Fact::Set(members) | Fact::Conditions(members) => members.items.into(),
+        Fact::Set(members) => members.items.iter().map(ToString::to_string).collect(),
+        Fact::Conditions(conditions) => conditions.items.iter().map(ToString::to_string).collect(),
         Fact::State(state) => bindings(state),
         Fact::States(states) => states.items.into_iter().map(bindings).collect(),
         Fact::Shapes(heaps) => heaps.items.into_iter().map(heap).collect(),
@@ -139,11 +142,8 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
         fields["remarks"] = json!(remarks);
     }
     let mut labels = &places.labels[..];
-    if solution.rules().summary(program.main).is_some() {
-        let summaries = program
-            .procedure_ids()
-            .filter_map(|id| Some((program.procedure(id).name.clone()?, json!(solution.rules().summary(id)?.members))));
-        (fields["procedures"], labels) = (Value::Object(summaries.collect()), &[]);
+    if solution.is_whole_program() {
+        (fields["procedures"], labels) = (super::constraints::values_json(solution), &[]);
     }
     document_with_list(fields, "labels", labels.iter().map(|&at| label(solution, at)))
 }

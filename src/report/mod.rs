@@ -4,11 +4,13 @@
 pub(crate) mod calls;
 pub(crate) mod canvas;
 pub(crate) mod comparison;
+pub(crate) mod constraints;
 pub(crate) mod diagnostics;
 pub(crate) mod drawing;
 pub(crate) mod equations;
 pub(crate) mod explanation;
 pub(crate) mod export;
+mod facts;
 pub(crate) mod findings;
 pub(crate) mod hasse;
 pub(crate) mod heaps;

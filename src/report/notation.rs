@@ -1,7 +1,7 @@
 //! Facts in the book's notation.
 
 use super::text::{Line, Tone};
-use crate::solver::{Bindings, Context, Fact, Heap, InstanceId, Listing, Solution, View};
+use crate::solver::{Binding, Bindings, Context, Fact, Heap, InstanceId, Listing, Member, Solution, View};
 
 /// The most states or graphs of one fact that text shows.
 pub(crate) const STATES_SHOWN: usize = 27;
@@ -54,17 +54,17 @@ impl Notation {
     }
 
     /// A value, from the way in which JSON spells it.
-    pub fn value(self, value: &str) -> String {
-        if self.ascii { self.spell(value) } else { crate::solver::pretty(value) }
+    pub fn value(self, value: impl ToString) -> String {
+        if self.ascii { self.spell(&value.to_string()) } else { crate::support::pretty(value) }
     }
 
-    fn bindings(self, state: &Bindings, changed: &dyn Fn(&str, &str) -> bool) -> Phrase {
+    fn bindings(self, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {
         let arrow = self.spell(" ↦ ");
         let items = state.items.iter().map(|binding| {
             let line = Line::new(&binding.name, Tone::Name)
                 .and(&arrow, Tone::Faint)
                 .and(self.value(&binding.value), Tone::Plain);
-            if changed(&binding.name, &binding.value) { line.toned(Tone::Changed) } else { line }
+            if changed(binding) { line.toned(Tone::Changed) } else { line }
         });
         let brackets = if state.total.is_zero() { ["(no variables)", ""] } else { ["", ""] };
         Phrase { brackets, separator: ", ", items: items.collect(), omitted: state.omitted() }
@@ -79,27 +79,23 @@ impl Notation {
             )],
             ..Phrase::default()
         };
-        let members = |listing: &Listing<String>, brackets: [&'static str; 2], separator: &'static str| {
-            let is_new = |member: &String| match before {
-                Some(Fact::Set(old) | Fact::Conditions(old)) => !old.items.contains(member),
-                other => other.is_some(),
-            };
-            let items = listing
-                .items
-                .iter()
-                .map(|member| Line::new(member, if is_new(member) { Tone::Changed } else { Tone::Plain }));
-            Phrase { brackets, separator, items: items.collect(), omitted: listing.omitted() }
-        };
         match fact {
             Fact::Unreachable => word("⊥", Tone::Faint),
             Fact::Silent => word("the same at every label", Tone::Faint),
             Fact::Set(set) if set.total.is_zero() => word("∅", Tone::Faint),
-            Fact::Set(set) => members(set, ["{", "}"], ", "),
+            Fact::Set(set) => {
+                let is_new = |member: &Member| {
+                    before.is_some_and(|before| !matches!(before, Fact::Set(old) if old.items.contains(member)))
+                };
+                Phrase { brackets: ["{", "}"], ..Phrase::listing(set, is_new) }
+            }
             Fact::Conditions(conditions) if conditions.total.is_zero() => word("true", Tone::Faint),
-            Fact::Conditions(conditions) => members(conditions, ["", ""], ", "),
-            Fact::State(state) => self.bindings(state, &|name, value| match before {
+            Fact::Conditions(conditions) => Phrase::listing(conditions, |condition| {
+                before.is_some_and(|before| !matches!(before, Fact::Conditions(old) if old.items.contains(condition)))
+            }),
+            Fact::State(state) => self.bindings(state, &|new| match before {
                 Some(Fact::State(old)) => {
-                    old.items.iter().any(|binding| binding.name == name && binding.value != value)
+                    old.items.iter().any(|binding| binding.name == new.name && binding.value != new.value)
                 }
                 other => other.is_some(),
             }),
@@ -107,7 +103,7 @@ impl Notation {
                 let item = |state: &Bindings| {
                     let is_new =
                         before.is_some_and(|before| !matches!(before, Fact::States(old) if old.items.contains(state)));
-                    Phrase { brackets: ["[", "]"], ..self.bindings(state, &|_, _| is_new) }.line()
+                    Phrase { brackets: ["[", "]"], ..self.bindings(state, &|_| is_new) }.line()
                 };
                 Phrase {
                     brackets: ["{", "}"],
@@ -136,7 +132,7 @@ impl Notation {
                 calls.iter().map(|&call| program.number(call).to_string()).collect::<Vec<_>>().join(",")
             ),
             Context::Assumption(state) => {
-                let view = View::whole(program, solution.unknowns.instance(instance).procedure);
+                let view = View::whole(program, solution.procedure_of(instance));
                 format!("<{}>", self.text(&solution.render(Some(state), &view)))
             }
             Context::Overflow => "<all further states>".to_owned(),
@@ -164,6 +160,15 @@ pub(crate) fn location_name(heap: &Heap, index: usize) -> String {
 }
 
 impl Phrase {
+    fn listing<T: ToString>(listing: &Listing<T>, is_new: impl Fn(&T) -> bool) -> Phrase {
+        let line = |item: &T| Line::new(item.to_string(), if is_new(item) { Tone::Changed } else { Tone::Plain });
+        Phrase {
+            brackets: ["", ""],
+            separator: ", ",
+            items: listing.items.iter().map(line).collect(),
+            omitted: listing.omitted(),
+        }
+    }
     pub fn line(&self) -> Line {
         self.lines(usize::MAX, 1).remove(0)
     }

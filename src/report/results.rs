@@ -126,7 +126,7 @@ pub(crate) fn write(
         Printer { solution, notation, limit: if places.are_named { usize::MAX } else { MEMBERS_SHOWN }, out };
     writeln!(printer.out, "{heading}")?;
     partial_warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
-    if solution.rules().summary(program.main).is_some() {
+    if solution.is_whole_program() {
         return write!(printer.out, "\n{}", super::calls::page(program, Some(solution), notation));
     }
     let mut procedure = None;

@@ -97,9 +97,9 @@ pub(crate) fn page(machine: &Machine<'_>, solution: &Solution, notation: Notatio
     let fact = shown_fact(solution, state.as_ref(), &View { limit: VARIABLES_SHOWN, ..view.clone() });
     let abstract_value = |variable: Var| match &fact {
         Fact::State(state) => {
-            state.items.iter().find(|binding| binding.variable == variable).map(|binding| binding.value.clone())
+            state.items.iter().find(|binding| binding.variable == variable).map(|binding| binding.value.to_string())
         }
-        _ => solution.rules().value(state.as_ref()?, Formula::variable(variable).expr()).map(|value| value.text),
+        _ => solution.rules().value(state.as_ref()?, Formula::variable(variable).expr()).map(|value| value.to_string()),
     };
     let mut table = super::table::Table::new("", ["", "run", &solution.problem.settings.analysis]);
     for variable in view.variables().take(VARIABLES_SHOWN) {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::constraints;
 use super::json::{self, Refusable};
 use super::notation::Notation;
 use super::page::Page;
@@ -85,6 +86,9 @@ impl Steps<'_> {
 
     /// The step with this index, and the unknowns as they then stand.
     pub fn at(&self, index: usize) -> Page {
+        if let Some(page) = constraints::steps(self.replay, Some(index), self.notation) {
+            return page;
+        }
         let (steps, program) = (self.replay.steps(), self.replay.solution.program());
         let mut page = Page::titled(format!("Solver: {}", self.replay.solution.problem.settings.solver.name()));
         let index = index.min(steps.len().saturating_sub(1));
@@ -195,6 +199,9 @@ impl Steps<'_> {
 
     /// What `trace` prints: the table of rounds, or else every step.
     pub fn whole(&self) -> Page {
+        if let Some(page) = constraints::steps(self.replay, None, self.notation) {
+            return page;
+        }
         let (steps, mut page) = (self.replay.steps(), Page::titled("Trace"));
         if steps.first().is_some_and(|step| step.round > 0) {
             page.table(self.table(steps.len(), None));
@@ -249,6 +256,9 @@ impl Steps<'_> {
         };
         let settings = &solution.problem.settings;
         let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds, "notes": super::notes::json(program, &super::notes::of_solutions([solution])) });
-        json::document_with_list(fields, "steps", self.replay.steps().iter().map(step))
+        match constraints::steps_json(self.replay) {
+            Some(steps) => json::document_with_list(fields, "steps", steps.into_iter().map(Ok)),
+            None => json::document_with_list(fields, "steps", self.replay.steps().iter().map(step)),
+        }
     }
 }

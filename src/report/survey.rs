@@ -14,8 +14,11 @@ pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &C
     for (strategy, outcome) in survey::strategies(workspace, settings, control) {
         let cells = match outcome {
             Ok((solution, time)) => {
-                bounds =
-                    bounds.or(Some((solution.rules().height(), solution.unknowns.nodes.len(), solution.edge_count())));
+                bounds = bounds.or(Some((
+                    solution.rules().capabilities().draw.and_then(|draw| draw.height()),
+                    solution.size(),
+                    solution.edge_count(),
+                )));
                 let rounds = if solution.rounds > 0 { solution.rounds.to_string() } else { String::new() };
                 [
                     solution.steps.to_string(),

@@ -1,98 +1,52 @@
-//! Hides the type of an analysis's states, so that the solver and all that reads its results are
-//! compiled once, whatever the analysis.
+//! Hides the type of an analysis's states behind [`State`].
 
-use std::any::Any;
 use std::sync::Arc;
 
-use super::*;
-use crate::arithmetic::Int;
+use super::analysis::Analysis;
+use super::capabilities::*;
+use super::fact::{Fact, View};
+use super::state::State;
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
-use crate::lattice::Lattice;
+use crate::support::BitSet;
 
 /// Any analysis.
 pub(crate) type Rules = dyn Analysis<State = State>;
 
-/// A state of any analysis. Only states of one analysis may be combined.
-#[derive(Clone)]
-pub(crate) struct State(Arc<dyn Element>);
-
-trait Element: Any + Send + Sync {
-    fn equals(&self, other: &State) -> bool;
-    fn is_under(&self, other: &State) -> bool;
-    fn joined(&self, other: &State) -> Option<State>;
-    fn widened(&self, next: &State, thresholds: &[Int]) -> State;
-    fn narrowed(&self, next: &State, thresholds: &[Int]) -> State;
-}
-
-impl<L: Lattice> Element for L {
-    fn equals(&self, other: &State) -> bool {
-        self == other.get::<L>()
+/// Each question, with the answer of an analysis that lacks the capability for it.
+impl Rules {
+    pub(crate) fn value(&self, state: &State, expr: Expr<'_>) -> Option<Valuation> {
+        Some(self.capabilities().evaluate?.value(state, expr))
     }
 
-    fn is_under(&self, other: &State) -> bool {
-        self.is_below(other.get())
+    pub(crate) fn assume(&self, state: &State, condition: Expr<'_>, outcome: bool) -> Option<State> {
+        match self.capabilities().evaluate {
+            Some(evaluate) => evaluate.assume(state, condition, outcome),
+            None => Some(state.clone()),
+        }
     }
 
-    fn joined(&self, other: &State) -> Option<State> {
-        let mut joined = self.clone();
-        joined.join(other.get()).then(|| State::new(joined))
+    pub(crate) fn hazards(&self, label: Label, state: &State) -> Vec<Hazard> {
+        self.capabilities().judge.map_or_else(Vec::new, |judge| judge.hazards(label, state))
     }
 
-    fn widened(&self, next: &State, thresholds: &[Int]) -> State {
-        let mut widened = self.clone();
-        widened.widen(next.get(), thresholds);
-        next.or_new(widened)
+    pub(crate) fn elements(&self, state: &State, scope: ProcedureId) -> Option<Vec<State>> {
+        self.capabilities().split?.elements(state, scope)
     }
 
-    fn narrowed(&self, next: &State, thresholds: &[Int]) -> State {
-        let mut narrowed = self.clone();
-        narrowed.narrow(next.get(), thresholds);
-        next.or_new(narrowed)
-    }
-}
-
-impl State {
-    pub fn new(state: impl Lattice) -> State {
-        State(Arc::new(state))
+    pub(crate) fn partitions(&self, state: &State) -> Vec<(String, State)> {
+        self.capabilities().split.map_or_else(Vec::new, |split| split.partitions(state))
     }
 
-    pub fn get<L: Lattice>(&self) -> &L {
-        (&*self.0 as &dyn Any).downcast_ref().expect("states of one analysis have one type")
+    pub(crate) fn remarks(&self, label: Option<Label>, state: &State) -> Vec<String> {
+        self.capabilities().remark.map_or_else(Vec::new, |remark| remark.remarks(label, state))
     }
 
-    /// Shares this state's memory if `state` equals it.
-    fn or_new<L: Lattice>(&self, state: L) -> State {
-        if *self.get::<L>() == state { self.clone() } else { State::new(state) }
+    pub(crate) fn hasse(&self, at: Option<(&State, Var)>) -> Option<Hasse> {
+        self.capabilities().draw?.hasse(at)
     }
 
-    fn is(&self, other: &State) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl PartialEq for State {
-    fn eq(&self, other: &State) -> bool {
-        self.is(other) || Element::equals(&*self.0, other)
-    }
-}
-
-impl Eq for State {}
-
-impl Lattice for State {
-    fn join(&mut self, other: &State) -> bool {
-        !self.is(other) && Element::joined(&*self.0, other).map(|joined| *self = joined).is_some()
-    }
-
-    fn is_below(&self, other: &State) -> bool {
-        self.is(other) || Element::is_under(&*self.0, other)
-    }
-
-    fn widen(&mut self, next: &State, thresholds: &[Int]) {
-        *self = Element::widened(&*self.0, next, thresholds);
-    }
-
-    fn narrow(&mut self, next: &State, thresholds: &[Int]) {
-        *self = Element::narrowed(&*self.0, next, thresholds);
+    pub(crate) fn sets(&self) -> Option<&dyn KillGen<State>> {
+        self.capabilities().kill_gen
     }
 }
 
@@ -141,51 +95,77 @@ impl<A: Analysis> Analysis for Erased<A> {
         self.0.fact(state.get(), view)
     }
 
-    fn elements(&self, state: &State, scope: ProcedureId) -> Option<Vec<State>> {
-        Some(self.0.elements(state.get(), scope)?.into_iter().map(State::new).collect())
+    fn capabilities(&self) -> Capabilities<'_, State> {
+        let own = self.0.capabilities();
+        Capabilities {
+            evaluate: own.evaluate.and(Some(self)),
+            judge: own.judge.and(Some(self)),
+            split: own.split.and(Some(self)),
+            remark: own.remark.and(Some(self)),
+            draw: own.draw.and(Some(self)),
+            kill_gen: own.kill_gen.and(Some(self)),
+        }
     }
+}
 
-    fn partitions(&self, state: &State) -> Vec<(String, State)> {
-        self.0.partitions(state.get()).into_iter().map(|(name, part)| (name, State::new(part))).collect()
-    }
+/// `Erased` offers a capability only if the analysis inside has it.
+fn offered<C>(capability: Option<C>) -> C {
+    capability.expect("an analysis's capabilities do not change")
+}
 
-    fn cost(&self, state: &State) -> u64 {
-        self.0.cost(state.get())
-    }
-
-    fn is_below_at(&self, a: &State, b: &State, variable: Var) -> bool {
-        self.0.is_below_at(a.get(), b.get(), variable)
-    }
-
-    fn value(&self, state: &State, expr: Expr<'_>) -> Option<Valuation> {
-        self.0.value(state.get(), expr)
+impl<A: Analysis> Evaluate<State> for Erased<A> {
+    fn value(&self, state: &State, expr: Expr<'_>) -> Valuation {
+        offered(self.0.capabilities().evaluate).value(state.get(), expr)
     }
 
     fn assume(&self, state: &State, condition: Expr<'_>, outcome: bool) -> Option<State> {
-        self.0.assume(state.get(), condition, outcome).map(State::new)
+        offered(self.0.capabilities().evaluate).assume(state.get(), condition, outcome).map(State::new)
     }
+}
 
+impl<A: Analysis> Judge<State> for Erased<A> {
     fn hazards(&self, label: Label, state: &State) -> Vec<Hazard> {
-        self.0.hazards(label, state.get())
+        offered(self.0.capabilities().judge).hazards(label, state.get())
+    }
+}
+
+impl<A: Analysis> Split<State> for Erased<A> {
+    fn elements(&self, state: &State, scope: ProcedureId) -> Option<Vec<State>> {
+        Some(offered(self.0.capabilities().split).elements(state.get(), scope)?.into_iter().map(State::new).collect())
     }
 
-    fn sets(&self) -> Option<&dyn KillGen> {
-        self.0.sets()
+    fn partitions(&self, state: &State) -> Vec<(String, State)> {
+        let parts = offered(self.0.capabilities().split).partitions(state.get());
+        parts.into_iter().map(|(name, part)| (name, State::new(part))).collect()
     }
+}
 
+impl<A: Analysis> Remark<State> for Erased<A> {
     fn remarks(&self, label: Option<Label>, state: &State) -> Vec<String> {
-        self.0.remarks(label, state.get())
+        offered(self.0.capabilities().remark).remarks(label, state.get())
     }
+}
 
-    fn summary(&self, procedure: ProcedureId) -> Option<Summary> {
-        self.0.summary(procedure)
-    }
-
+impl<A: Analysis> Draw<State> for Erased<A> {
     fn height(&self) -> Option<usize> {
-        self.0.height()
+        offered(self.0.capabilities().draw).height()
     }
 
     fn hasse(&self, at: Option<(&State, Var)>) -> Option<Hasse> {
-        self.0.hasse(at.map(|(state, variable)| (state.get(), variable)))
+        offered(self.0.capabilities().draw).hasse(at.map(|(state, variable)| (state.get(), variable)))
+    }
+}
+
+impl<A: Analysis> KillGen<State> for Erased<A> {
+    fn members(&self) -> &dyn Members {
+        offered(self.0.capabilities().kill_gen).members()
+    }
+
+    fn bits(&self, state: &State) -> BitSet {
+        offered(self.0.capabilities().kill_gen).bits(state.get())
+    }
+
+    fn state(&self, bits: BitSet) -> State {
+        State::new(offered(self.0.capabilities().kill_gen).state(bits))
     }
 }

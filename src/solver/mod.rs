@@ -2,9 +2,12 @@
 //! Nothing here knows any one analysis.
 
 mod analysis;
+mod capabilities;
 mod classic;
+mod constraints;
 mod context;
 mod denotational;
+mod element;
 mod erased;
 mod fact;
 mod gathering;
@@ -12,21 +15,27 @@ mod paths;
 #[cfg(test)]
 mod precision;
 mod solution;
+mod state;
 mod system;
 mod trace;
 mod wto;
 
 use std::sync::Arc;
 
-pub(crate) use analysis::*;
+pub use analysis::Analysis;
+pub use capabilities::{Capabilities, Draw, Evaluate, Hasse, Hazard, Judge, Remark, Split, Valuation};
+pub(crate) use capabilities::{KillGen, Members};
+pub(crate) use constraints::{Constraints, Elements, Equation, Term, Update};
 pub(crate) use context::{Context, InstanceId, ROOT, Role};
 pub(crate) use denotational::{Orbit, OrbitEnd};
-pub(crate) use erased::{Rules, State, erase};
-pub(crate) use fact::*;
+pub use element::Element;
+pub(crate) use erased::{Rules, erase};
+pub use fact::{Abstract, Binding, Bindings, Condition, Fact, Heap, Listing, Location, Member, Named, View};
 pub(crate) use gathering::Gathering;
 pub(crate) use paths::Explorer;
 pub(crate) use solution::Status;
 pub use solution::{Side, Solution};
+pub(crate) use state::State;
 pub(crate) use trace::*;
 
 use self::system::System;
@@ -40,27 +49,38 @@ pub(crate) struct Problem {
     pub program: Arc<Program>,
     pub settings: Settings,
     pub rules: Arc<Rules>,
+    /// Those of a whole-program analysis.
+    pub constraints: Option<Arc<Constraints>>,
 }
 
 impl Problem {
     /// Fails if the strategy does not apply.
     pub fn new(program: &Arc<Program>, settings: Settings, rules: Arc<Rules>) -> Result<Problem, String> {
-        let objection =
-            denotational::objection(program, rules.direction()).filter(|_| settings.solver == Strategy::Denotational);
-        objection.map_or_else(
-            || Ok(Problem { program: Arc::clone(program), settings, rules }),
-            |objection| Err(objection.to_owned()),
-        )
+        if settings.solver == Strategy::Denotational
+            && let Some(objection) = denotational::objection(program, rules.direction())
+        {
+            return Err(objection.to_owned());
+        }
+        Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None })
+    }
+
+    pub fn whole_program(program: &Arc<Program>, settings: Settings, constraints: Constraints) -> Problem {
+        Problem {
+            program: Arc::clone(program),
+            settings,
+            rules: erase(constraints::NoLabels),
+            constraints: Some(Arc::new(constraints)),
+        }
     }
 
     /// Whether the analysis gives expressions values.
     pub fn has_values(&self) -> bool {
-        let zero = crate::flow::Formula::new(|exprs| exprs.number(0));
-        self.rules.unknown(self.program.main).is_some_and(|state| self.rules.value(&state, zero.expr()).is_some())
+        self.rules.capabilities().evaluate.is_some()
     }
 
     pub fn solve(&self, control: &Control) -> Solution {
         match self.settings.solver {
+            _ if self.constraints.is_some() => self.iterate(control, None),
             Strategy::Denotational => denotational::solve(self, control),
             Strategy::Mop | Strategy::Mvp => paths::solve(self, control, self.settings.solver == Strategy::Mvp),
             _ => self.iterate(control, None),
@@ -68,9 +88,28 @@ impl Problem {
     }
 
     fn iterate(&self, control: &Control, trace: Option<&mut Trace>) -> Solution {
+        if let Some(constraints) = &self.constraints {
+            return self.solve_constraints(constraints, control, trace);
+        }
         let mut system = System::new(self, control, trace);
         let is_default = self.settings.solver == Strategy::Wto && self.settings.widening != Widening::Everywhere;
         let outcome = if is_default { wto::solve(&mut system) } else { classic::solve(&mut system) };
         system.into_solution(outcome)
+    }
+
+    fn solve_constraints(&self, constraints: &Constraints, control: &Control, trace: Option<&mut Trace>) -> Solution {
+        let system = System::new(self, control, None);
+        let most = trace.as_ref().map_or(system.budget, |trace| system.budget.min(trace.limit as u64));
+        let progress = constraints.solve(most, control, trace.map(|trace| &mut trace.updates));
+        let outcome = if progress.has_converged {
+            Ok(())
+        } else if progress.steps == system.budget {
+            Err(Status::OutOfBudget)
+        } else {
+            Err(Status::Cancelled)
+        };
+        let mut solution = system.into_solution(outcome);
+        (solution.steps, solution.values) = (progress.steps, progress.values);
+        solution
     }
 }

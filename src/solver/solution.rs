@@ -61,7 +61,9 @@ pub(crate) enum Status {
 /// The facts that an analysis found at every label of a program.
 pub struct Solution {
     pub(crate) problem: Problem,
-    pub(crate) unknowns: Unknowns,
+    pub(super) unknowns: Unknowns,
+    /// Of a whole-program analysis: the value of each equation's unknown.
+    pub(crate) values: Vec<super::Elements>,
     pub(crate) status: Status,
     pub(crate) steps: u64,
     /// 0 under a strategy without rounds.
@@ -115,6 +117,7 @@ impl Solution {
         Solution {
             problem,
             unknowns,
+            values: Vec::new(),
             status,
             steps,
             rounds,
@@ -143,6 +146,31 @@ impl Solution {
     /// Whether the analysis gives expressions values.
     pub(crate) fn has_values(&self) -> bool {
         self.problem.has_values()
+    }
+
+    /// Whether its facts are about procedures, and not about labels.
+    pub(crate) fn is_whole_program(&self) -> bool {
+        self.problem.constraints.is_some()
+    }
+
+    /// How many unknowns the equations came to have.
+    pub(crate) fn size(&self) -> usize {
+        if self.is_whole_program() { self.values.len() } else { self.unknowns.nodes.len() }
+    }
+
+    /// The length of the longest call string.
+    pub(crate) fn deepest_context(&self) -> usize {
+        self.unknowns
+            .instances
+            .iter()
+            .filter_map(|instance| instance.context.calls())
+            .map(<[_]>::len)
+            .max()
+            .unwrap_or(0)
+    }
+
+    pub(crate) fn procedure_of(&self, instance: InstanceId) -> ProcedureId {
+        self.unknowns.instance(instance).procedure
     }
 
     /// The edges between its unknowns.
@@ -205,9 +233,11 @@ impl Solution {
         }
     }
 
-    /// For an analysis of expressions: whether one is in the fact on a side of a label.
-    pub(crate) fn holds(&self, label: Label, side: Side, expr: crate::syntax::ExprId) -> bool {
-        self.rules().sets().zip(self.state(label, side, None)).is_some_and(|(sets, state)| sets.holds(&state, expr))
+    /// For an analysis of sets: whether an element is in the fact on a side of a label.
+    pub(crate) fn holds(&self, label: Label, side: Side, element: super::Element) -> bool {
+        self.rules().sets().zip(self.state(label, side, None)).is_some_and(|(sets, state)| {
+            sets.members().index_of(element).is_some_and(|member| sets.bits(&state).contains(member))
+        })
     }
 
     /// The state where the program ends.
@@ -276,12 +306,14 @@ impl Solution {
         }
     }
 
-    /// The nodes that enter an instance.
-    pub(crate) fn senders(&self, instance: InstanceId) -> impl Iterator<Item = NodeId> {
-        let enters = move |sender: &NodeId| {
-            self.unknowns.links(*sender).iter().any(|link| link.callee == instance && link.sent.is_some())
+    /// The labels that enter an instance, each with its own instance.
+    pub(crate) fn senders(&self, instance: InstanceId) -> impl Iterator<Item = (Label, InstanceId)> {
+        let enters = move |sender: &&NodeId| {
+            self.unknowns.links(**sender).iter().any(|link| link.callee == instance && link.sent.is_some())
         };
-        self.unknowns.instance(instance).callers.iter().copied().filter(enters)
+        let nodes =
+            self.unknowns.instance(instance).callers.iter().filter(enters).map(|&sender| self.unknowns.node(sender));
+        nodes.map(|node| (node.label, node.instance))
     }
 
     /// A shortest chain of calls from the start down to an instance: each call label, with its instance.
@@ -289,13 +321,13 @@ impl Solution {
         let mut toward = rustc_hash::FxHashMap::default();
         let mut pending = std::collections::VecDeque::from([instance]);
         while let Some(callee) = pending.pop_front().filter(|&callee| callee != ROOT) {
-            for sender in self.senders(callee).map(|sender| self.unknowns.node(sender)) {
-                if let Role::Send(call) = self.flow().role(sender.label)
-                    && sender.instance != instance
-                    && !toward.contains_key(&sender.instance)
+            for (sender, caller) in self.senders(callee) {
+                if let Role::Send(call) = self.flow().role(sender)
+                    && caller != instance
+                    && !toward.contains_key(&caller)
                 {
-                    toward.insert(sender.instance, (call.label, callee));
-                    pending.push_back(sender.instance);
+                    toward.insert(caller, (call.label, callee));
+                    pending.push_back(caller);
                 }
             }
         }

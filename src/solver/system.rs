@@ -61,7 +61,7 @@ pub(super) struct System<'a> {
     by_assumption: FxHashMap<ProcedureId, Vec<InstanceId>>,
     known_callers: FxHashSet<(NodeId, InstanceId)>,
     control: &'a Control,
-    budget: u64,
+    pub budget: u64,
     spent: u64,
     /// A state was too large for the analysis to keep.
     is_overwhelmed: bool,
@@ -69,7 +69,7 @@ pub(super) struct System<'a> {
 
 impl<'a> System<'a> {
     pub fn new(problem: &'a Problem, control: &'a Control, trace: Option<&'a mut Trace>) -> System<'a> {
-        let Problem { program, settings, rules } = problem;
+        let Problem { program, settings, rules, .. } = problem;
         // What this thread met before is not of this solve.
         Limit::take_reached();
         let mut thresholds: Vec<Int> = Vec::new();
@@ -134,7 +134,7 @@ impl<'a> System<'a> {
 
     /// Charges for what a state costs beyond a small one.
     pub fn weigh(&mut self, state: &State) {
-        let cost = self.rules.cost(state);
+        let cost = state.cost();
         self.is_overwhelmed |= cost == u64::MAX;
         self.charge(cost.saturating_sub(1));
     }

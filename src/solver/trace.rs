@@ -1,6 +1,6 @@
 //! A record of a solve's steps. Nothing is recorded unless a trace is asked for, and then only so much.
 
-use super::{Control, InstanceId, Listing, Problem, Solution, State, Status};
+use super::{Control, InstanceId, Listing, Problem, Solution, State, Status, Update};
 use crate::flow::Label;
 
 /// How much of the worklist a step remembers.
@@ -50,8 +50,10 @@ pub(super) struct Trace {
     /// The values that nodes were given before the first step.
     pub initial: Vec<((Label, InstanceId), Option<State>)>,
     pub steps: Vec<Step>,
+    /// The steps of a whole-program analysis.
+    pub updates: Vec<Update>,
     /// The solve stops when this many steps are recorded.
-    limit: usize,
+    pub limit: usize,
 }
 
 impl Trace {
@@ -69,12 +71,16 @@ pub(crate) struct Replay {
 
 impl Replay {
     pub fn record(problem: &Problem, limit: usize, control: &Control) -> Replay {
-        let mut trace = Trace { initial: Vec::new(), steps: Vec::new(), limit };
+        let mut trace = Trace { initial: Vec::new(), steps: Vec::new(), updates: Vec::new(), limit };
         Replay { solution: problem.iterate(control, Some(&mut trace)), trace }
     }
 
     pub fn steps(&self) -> &[Step] {
         &self.trace.steps
+    }
+
+    pub fn updates(&self) -> &[Update] {
+        &self.trace.updates
     }
 
     pub fn initial(&self) -> impl Iterator<Item = ((Label, InstanceId), Option<State>)> {

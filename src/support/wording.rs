@@ -45,3 +45,9 @@ pub(crate) fn abridged(text: &str, most: usize) -> String {
         None => printable(text),
     }
 }
+
+/// A value in the book's notation, from the way in which JSON spells it.
+pub(crate) fn pretty(value: impl ToString) -> String {
+    let value = value.to_string();
+    if value == "top" { "⊤".to_owned() } else { value.replace("-inf", "-∞").replace("+inf", "+∞") }
+}

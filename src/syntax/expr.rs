@@ -12,48 +12,68 @@ use crate::support::{Interner, deeper, index};
 
 index!(
     /// An expression in an arena. Operands have smaller ids than the expression they are in.
-    pub(crate) ExprId
+    pub ExprId
 );
 
 pub(crate) type Selector = Arc<str>;
 
+/// The outermost operator of an expression, with the ids of its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node<V> {
+#[non_exhaustive]
+pub enum Node<V> {
+    /// A literal.
     Number(Int),
+    /// `true` or `false`.
     Boolean(bool),
+    /// A variable.
     Variable(V),
     /// Any integer between the bounds; `?` has none.
     Unknown(Option<Int>, Option<Int>),
+    /// `nil`.
     Nil,
-    /// Only ever printed.
+    /// A string, which is only ever printed.
     Text(Arc<str>),
-    /// `size` is the declared one, known once names are resolved.
+    /// `array[index]`.
     Load {
+        /// The array.
         array: V,
+        /// The index.
         index: ExprId,
+        /// The declared size, if there is one.
         size: Option<Int>,
     },
+    /// `x.sel`.
     Field(V, Selector),
+    /// `is-nil(p)`.
     IsNil(ExprId),
+    /// `has-sel(p)`.
     Has(ExprId, Selector),
+    /// `-a`.
     Negate(ExprId),
+    /// `not b`.
     Not(ExprId),
+    /// A conversion to a machine integer, such as `uint8(a)`.
     Wrap(Width, ExprId),
+    /// `a + b` and its like.
     Arithmetic(Operator, ExprId, ExprId),
+    /// `a < b` and its like.
     Compare(Comparison, ExprId, ExprId),
-    /// `and` or `or`: the right operand is evaluated only if the left one's outcome is `goes_on`.
+    /// `and` or `or`.
     Logic {
+        /// The outcome of the left operand on which the right one is evaluated: true for `and`.
         goes_on: bool,
+        /// The left operand.
         left: ExprId,
+        /// The right operand.
         right: ExprId,
     },
 }
 
 impl<V: Copy> Node<V> {
-    pub const ANY: Node<V> = Node::Unknown(None, None);
+    pub(crate) const ANY: Node<V> = Node::Unknown(None, None);
 
     /// The operands, in the order of evaluation.
-    pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<V> {
+    pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<V> {
         let pair = match *self {
             Node::Load { index: a, .. }
             | Node::IsNil(a)
@@ -70,7 +90,7 @@ impl<V: Copy> Node<V> {
     }
 
     /// The variable that this node itself reads. An array is none.
-    pub fn variable(&self) -> Option<V> {
+    pub(crate) fn variable(&self) -> Option<V> {
         match *self {
             Node::Variable(variable) | Node::Field(variable, _) => Some(variable),
             _ => None,
@@ -78,7 +98,7 @@ impl<V: Copy> Node<V> {
     }
 
     /// The same node with other operands, variables and arrays.
-    pub fn map<W>(
+    pub(crate) fn map<W>(
         &self,
         mut operand: impl FnMut(ExprId) -> ExprId,
         variable: impl FnOnce(V) -> W,
@@ -145,7 +165,7 @@ impl<V> Default for Exprs<V> {
 
 impl<V: Copy + Eq + Hash> Exprs<V> {
     /// Adds a node. The negation of a number is a number: `-1` has no operator.
-    pub fn add(&mut self, node: Node<V>) -> ExprId {
+    pub(crate) fn add(&mut self, node: Node<V>) -> ExprId {
         if let Node::Negate(operand) = node
             && let Node::Number(number) = self.get(operand).node()
         {
@@ -159,7 +179,7 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
     }
 
     /// Adds an expression of another arena.
-    pub fn import(&mut self, expr: Expr<'_, V>) -> ExprId {
+    pub(crate) fn import(&mut self, expr: Expr<'_, V>) -> ExprId {
         let size = if let Node::Load { size, .. } = expr.node() { size.clone() } else { None };
         let node = expr.node().map(
             |operand| deeper(|| self.import(expr.at(operand))),
@@ -169,7 +189,17 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
         self.add(node)
     }
 
-    pub fn number(&mut self, number: impl Into<Int>) -> ExprId {
+    /// The id that an expression of another arena has in this one, if it is here.
+    pub(crate) fn find(&self, expr: Expr<'_, V>) -> Option<ExprId> {
+        let operands: Vec<ExprId> =
+            expr.operands().map(|operand| deeper(|| self.find(operand))).collect::<Option<_>>()?;
+        let (mut operands, size) =
+            (operands.into_iter(), if let Node::Load { size, .. } = expr.node() { size.clone() } else { None });
+        let node = expr.node().map(|own| operands.next().unwrap_or(own), |variable| variable, |array| (array, size));
+        self.nodes.get_index_of(&node).map(ExprId::new)
+    }
+
+    pub(crate) fn number(&mut self, number: impl Into<Int>) -> ExprId {
         self.add(Node::Number(number.into()))
     }
 
@@ -194,28 +224,30 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
 }
 
 impl<V> Exprs<V> {
-    pub fn get(&self, id: ExprId) -> Expr<'_, V> {
+    pub(crate) fn get(&self, id: ExprId) -> Expr<'_, V> {
         Expr { arena: self, id }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.traits.len()
     }
 
     /// Every expression, each after its operands.
-    pub fn iter(&self) -> impl Iterator<Item = Expr<'_, V>> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Expr<'_, V>> {
         (0..self.len()).map(|index| self.get(ExprId::new(index)))
     }
 }
 
 /// An expression together with its arena.
 #[derive(Clone, Copy)]
-pub(crate) struct Expr<'a, V> {
+pub struct Expr<'a, V> {
     arena: &'a Exprs<V>,
+    /// Equal expressions have equal ids.
     pub id: ExprId,
 }
 
 impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
+    /// What kind of expression it is.
     #[inline]
     pub fn node(self) -> &'a Node<V> {
         &self.arena.nodes[self.id.index()]
@@ -227,30 +259,31 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         Expr { id, ..self }
     }
 
+    /// Its operands, from left to right.
     pub fn operands(self) -> impl DoubleEndedIterator<Item = Expr<'a, V>> {
         self.node().operands().map(move |id| self.at(id))
     }
 
-    pub fn number(self) -> Option<&'a Int> {
+    pub(crate) fn number(self) -> Option<&'a Int> {
         if let Node::Number(number) = self.node() { Some(number) } else { None }
     }
 
-    pub fn as_variable(self) -> Option<V> {
+    pub(crate) fn as_variable(self) -> Option<V> {
         if let Node::Variable(variable) = self.node() { Some(*variable) } else { None }
     }
 
     /// Whether evaluating it may end the run with an error.
-    pub fn can_fail(self) -> bool {
+    pub(crate) fn can_fail(self) -> bool {
         self.arena.traits[self.id.index()].can_fail
     }
 
     /// Whether it holds a `?`.
-    pub fn draws(self) -> bool {
+    pub(crate) fn draws(self) -> bool {
         self.arena.traits[self.id.index()].draws
     }
 
     /// Whether it reads an array or the heap.
-    pub fn loads(self) -> bool {
+    pub(crate) fn loads(self) -> bool {
         self.arena.traits[self.id.index()].loads
     }
 
@@ -260,7 +293,7 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
     }
 
     /// Whether it is a comparison, or is made of conditions by `not`, `and` or `or`.
-    pub fn is_condition(self) -> bool {
+    pub(crate) fn is_condition(self) -> bool {
         matches!(self.node(), Node::Compare(..) | Node::Logic { .. } | Node::Not(_))
     }
 
@@ -280,13 +313,13 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
     }
 
     /// The variables that it reads, each once.
-    pub fn variables(self) -> Vec<V> {
+    pub(crate) fn variables(self) -> Vec<V> {
         let mut seen = FxHashSet::default();
         self.reads().filter(|variable| seen.insert(*variable)).collect()
     }
 
     /// The expression in While's notation, with no more brackets than it needs.
-    pub fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
+    pub(crate) fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
         let mut text = String::new();
         self.write(&mut text, 0, name);
         text

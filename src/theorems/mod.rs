@@ -1,6 +1,7 @@
 //! The courses' correctness theorems, tried on seeded random programs against real runs.
 
 pub(crate) mod generator;
+mod library;
 mod sets;
 mod solvers;
 mod uses;

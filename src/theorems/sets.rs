@@ -7,7 +7,7 @@ use crate::syntax::ExprId;
 
 fn members(solution: &Solution, machine: &Machine<'_>) -> Vec<String> {
     let Fact::Set(set) = fact_for(solution, machine) else { panic!("a set analysis has sets") };
-    set.items
+    set.items.iter().map(ToString::to_string).collect()
 }
 
 /// The expressions of a fact, each with the depth of the activation that it belongs to; 0 for none.
@@ -166,13 +166,8 @@ fn a_call_assigns_only_what_is_listed() {
                 .take(activation(program, &machine).len())
                 .flat_map(|call| program.defines(machine.label).iter().map(move |variable| (call, variable)))
             {
-                let is_listed = solution
-                    .rules()
-                    .summary(call.callee)
-                    .unwrap()
-                    .members
-                    .iter()
-                    .any(|name| **name == *program.variable(global).name);
+                let is_listed =
+                    solution.values[call.callee.index()].contains(&crate::solver::Element::Variable(global));
                 tested += require(is_listed || !program.is_global(global), &machine, program, || {
                     "an assignment is not listed".to_owned()
                 })?;

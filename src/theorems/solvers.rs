@@ -114,14 +114,13 @@ fn a_replay_ends_in_the_solution() {
             .initial()
             .chain(replay.steps().iter().map(|step| ((step.work.label, step.instance), step.new.clone())))
             .collect();
-        assert!(
-            solution
-                .unknowns
-                .nodes
-                .iter()
-                .all(|node| last.get(&(node.label, node.instance)).cloned().flatten() == node.input),
-            "{solver}, seed {seed}"
-        );
+        let side = if solution.flow().is_forward() { Side::Entry } else { Side::Exit };
+        for label in solution.program().labels() {
+            for &instance in solution.instances(solution.program().owner(label)) {
+                let replayed = last.get(&(label, instance)).cloned().flatten().or_else(|| solution.rules().bottom());
+                assert!(replayed == solution.state(label, side, Some(instance)), "{solver}, seed {seed}");
+            }
+        }
     }
 }
 

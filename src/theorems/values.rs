@@ -73,10 +73,7 @@ fn a_run_that_fails_stays_within_the_failure_states() {
         if !matches!(Machine::new(program, &inputs(seed)).run(), Ending::Error(..)) {
             return Ok(0);
         }
-        let holds = |bounds: &str, datum: &Datum| {
-            let (low, high) = bounds.trim_matches(['[', ']']).split_once(',').unwrap();
-            matches!(datum, Datum::Number(number) if crate::Numbers::between(low.parse().ok(), high.parse().ok()).contains(number))
-        };
+        let holds = |bounds: &crate::solver::Abstract, datum: &Datum| matches!(datum, Datum::Number(number) if bounds.numbers().unwrap().contains(number));
         loop {
             let fact = fact_for(solution, &machine);
             let is_within = matches!(&fact, Fact::State(state) if state.items.iter().all(|binding| holds(&binding.value, machine.get(binding.variable))));
@@ -111,7 +108,7 @@ fn runs_that_agree_on_the_inputs_agree_on_what_is_eq() {
                 else {
                     return Err("no end".to_owned());
                 };
-                let agreeing = end.items.iter().filter(|binding| binding.value == "eq" && binding.name != "#history");
+                let agreeing = end.items.iter().filter(|binding| !binding.value.is_top() && binding.name != "#history");
                 agreeing
                     .map(|binding| {
                         require(first.get(binding.variable) == second.get(binding.variable), &first, program, || {

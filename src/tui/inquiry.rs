@@ -109,7 +109,7 @@ impl App {
         let value = |topic: &str| {
             let formula = program.formula(topic, Side::Entry.scope(program, label)).ok()?;
             let value = solution.rules().value(entry.as_ref()?, formula.expr())?;
-            (!formula.expr().is_condition()).then(|| self.notation.value(&value.text))
+            (!formula.expr().is_condition()).then(|| self.notation.value(&value))
         };
         let mut items: Vec<Item> = topics
             .into_iter()

@@ -25,7 +25,7 @@ impl App {
     /// The instance of a procedure that lies on the chosen context's chain of calls.
     pub fn context_of(&self, procedure: ProcedureId) -> Option<InstanceId> {
         let (chosen, solution) = self.selection.context.zip(self.results.solution.as_ref())?;
-        let is_its = |instance: &InstanceId| solution.unknowns.instance(*instance).procedure == procedure;
+        let is_its = |instance: &InstanceId| solution.procedure_of(*instance) == procedure;
         Some(chosen)
             .filter(is_its)
             .or_else(|| solution.call_stack(chosen).into_iter().map(|(_, instance)| instance).rfind(is_its))

@@ -132,7 +132,7 @@ impl App {
     pub fn shallow(&mut self) -> Done {
         let longest = || {
             let solution = self.results.solution.as_ref()?;
-            solution.unknowns.instances.iter().filter_map(|instance| instance.context.calls()).map(<[_]>::len).max()
+            Some(solution.deepest_context())
         };
         let k = self.settings.k.map_or_else(|| Some(longest().unwrap_or(0).min(8)), |k| k.checked_sub(1));
         self.set("depth", &k.ok_or("k is already 0: context-insensitive")?.to_string())

@@ -6,7 +6,7 @@ mod document;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use self::document::Document;
-use crate::analysis::{AlwaysUsed, Catalog, liveness};
+use crate::analysis::{Catalog, Purpose, Uses, liveness};
 use crate::flow::{Program, Var};
 use crate::settings::{Contexts, Settings};
 use crate::solver::{Problem, Solution, Status};
@@ -24,9 +24,9 @@ pub(crate) struct Workspace {
 }
 
 /// Settings for an analysis that serves another purpose, chosen so that it ends.
-pub(crate) fn helper(analysis: &str, settings: &Settings) -> Settings {
+pub(crate) fn helper(purpose: Purpose, settings: &Settings) -> Settings {
     Settings {
-        analysis: analysis.to_owned(),
+        analysis: purpose.analysis(),
         k: settings.k.or(Some(2)),
         lists: settings.lists.clone(),
         max_steps: settings.max_steps,
@@ -53,8 +53,7 @@ impl Workspace {
             let mut known = remembered();
             known.push(Arc::clone(&solution));
             while known.len() > REMEMBERED_SOLUTIONS
-                || (known.len() > 2
-                    && known.iter().map(|known| known.unknowns.nodes.len()).sum::<usize>() > REMEMBERED_UNKNOWNS)
+                || (known.len() > 2 && known.iter().map(|known| known.size()).sum::<usize>() > REMEMBERED_UNKNOWNS)
             {
                 known.remove(0);
             }
@@ -62,32 +61,24 @@ impl Workspace {
         Ok(solution)
     }
 
-    /// The settings if they are those of an analysis of values, and else the same with intervals.
+    /// The settings if their analysis evaluates expressions and judges hazards, and else the same with one that does.
     pub fn of_values(&self, settings: &Settings) -> Settings {
-        let has_values =
-            self.catalog.entry(&settings.analysis).is_ok_and(|entry| entry.inactive("assume", settings).is_none());
-        if has_values {
+        let probe = Settings { analysis: settings.analysis.clone(), ..Settings::default() };
+        let judges_values = self
+            .catalog
+            .problem(&self.program, &probe)
+            .is_ok_and(|problem| problem.has_values() && problem.rules.capabilities().judge.is_some());
+        if judges_values {
             settings.clone()
         } else {
-            Settings { analysis: "interval".to_owned(), solver: Default::default(), ..settings.clone() }
+            Settings { analysis: Purpose::Numbers.analysis(), solver: Default::default(), ..settings.clone() }
         }
     }
 
-    /// Liveness; or true liveness, if it is said which uses count in any case.
-    pub fn liveness(
-        &self,
-        outputs: Vec<Var>,
-        always_used: Option<AlwaysUsed>,
-        control: &Control,
-    ) -> Result<Arc<Solution>, String> {
-        Ok(Arc::new(
-            Problem::new(
-                &self.program,
-                helper("live", &Settings::default()),
-                liveness(&self.program, Default::default(), outputs, always_used),
-            )?
-            .solve(control),
-        ))
+    /// The variables that are live, if the `outputs` are at the end.
+    pub fn liveness(&self, outputs: Vec<Var>, uses: Uses, control: &Control) -> Result<Arc<Solution>, String> {
+        let problem = Problem::new(&self.program, Settings::default(), liveness(&self.program, outputs, uses))?;
+        Ok(Arc::new(problem.solve(control)))
     }
 
     /// A solve that is only a try: it has a small budget, and counts only if it ends within it.

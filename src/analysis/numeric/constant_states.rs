@@ -10,7 +10,7 @@ use crate::arithmetic::Comparison;
 use crate::flow::{Call, Expr, ProcedureId, Program, Var};
 use crate::lattice::{Constant, Lattice, Limit, Numbers, Value, join_all};
 use crate::settings::Settings;
-use crate::solver::{Bindings, Fact, Hasse, Listing, Valuation, View};
+use crate::solver::{Abstract, Binding, Bindings, Fact, Hasse, Listing, Valuation, View};
 
 #[derive(Clone, Eq)]
 pub(crate) struct ConstantStates {
@@ -58,6 +58,10 @@ impl Lattice for ConstantStates {
     fn is_below(&self, other: &Self) -> bool {
         self.states.iter().all(|state| other.states.iter().any(|cover| state.is_below(cover)))
     }
+
+    fn cost(&self) -> u64 {
+        self.states.len().pow(2).div_ceil(4) as u64
+    }
 }
 
 impl Domain for ConstantStates {
@@ -97,11 +101,12 @@ impl Domain for ConstantStates {
         let mut states: Vec<Bindings> = self
             .states
             .iter()
-            .map(|state| view.for_one_state().state(|variable| state.get(variable).to_string()))
+            .map(|state| view.for_one_state().state(|variable| Abstract::of(state.get(variable))))
             .collect();
-        states.sort_by_cached_key(|state| {
-            state.items.iter().map(|binding| binding.value.parse::<crate::arithmetic::Int>()).collect::<Vec<_>>()
-        });
+        // By the constants, with unknown last.
+        let rank =
+            |binding: &Binding| (binding.value.is_top(), binding.value.numbers().and_then(|numbers| numbers.single()));
+        states.sort_by_cached_key(|state| state.items.iter().map(rank).collect::<Vec<_>>());
         states.dedup();
         let count = states.len();
         Fact::States(Listing::new(states, count, view.limit))
@@ -109,10 +114,6 @@ impl Domain for ConstantStates {
 
     fn elements(&self, _program: &Program, _scope: ProcedureId) -> Option<Vec<Self>> {
         Some(self.states.iter().filter_map(|state| self.of([state.clone()])).collect())
-    }
-
-    fn cost(&self) -> u64 {
-        self.states.len().pow(2).div_ceil(4) as u64
     }
 
     fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {

@@ -10,7 +10,7 @@ use crate::arithmetic::Int;
 use crate::flow::{Block, Call, Direction, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
 use crate::lattice::{Interval, Lattice, Value, join_all, join_options, replace};
 use crate::settings::{Conditions, Settings};
-use crate::solver::{Analysis, Fact, Hasse, View, erase};
+use crate::solver::{Analysis, Capabilities, Draw, Fact, Hasse, Remark, View, erase};
 use crate::syntax::{Action, Node};
 
 type Intervals = Store<Interval>;
@@ -177,10 +177,12 @@ impl Analysis for Failures {
         risk.0.as_ref().map_or(Fact::Unreachable, |state| state.fact(view))
     }
 
-    fn is_below_at(&self, a: &Risk, b: &Risk, variable: Var) -> bool {
-        a.0.as_ref().zip(b.0.as_ref()).map_or_else(|| a.is_below(b), |(a, b)| a.is_below_at(b, variable))
+    fn capabilities(&self) -> Capabilities<'_, Risk> {
+        Capabilities { remark: Some(self), draw: Some(self), ..Capabilities::default() }
     }
+}
 
+impl Remark<Risk> for Failures {
     fn remarks(&self, label: Option<Label>, risk: &Risk) -> Vec<String> {
         let remark = if risk.0.is_some() {
             "An error may follow from here, but only from a state within these bounds."
@@ -189,7 +191,9 @@ impl Analysis for Failures {
         };
         label.map(|_| remark.to_owned()).into_iter().collect()
     }
+}
 
+impl Draw<Risk> for Failures {
     fn hasse(&self, at: Option<(&Risk, Var)>) -> Option<Hasse> {
         Intervals::hasse(at.and_then(|(risk, variable)| Some((risk.0.as_ref()?, variable))))
     }

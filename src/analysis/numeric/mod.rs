@@ -16,7 +16,9 @@ use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::Lattice;
 use crate::settings::{Conditions, Globals, Settings};
-use crate::solver::{Analysis, Fact, Hasse, Hazard, Valuation, View, erase};
+use crate::solver::{
+    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Split, Valuation, View, erase,
+};
 use crate::syntax::Action;
 
 /// The right side of a comparison.
@@ -52,14 +54,6 @@ pub(crate) trait Domain: Lattice {
 
     fn elements(&self, _program: &Program, _scope: ProcedureId) -> Option<Vec<Self>> {
         None
-    }
-
-    fn cost(&self) -> u64 {
-        1
-    }
-
-    fn is_below_at(&self, other: &Self, _variable: Var) -> bool {
-        self.is_below(other)
     }
 
     fn height(_variables: usize) -> Option<usize> {
@@ -156,30 +150,40 @@ impl<D: Domain> Analysis for Numeric<D> {
         state.fact(view)
     }
 
-    fn elements(&self, state: &D, scope: ProcedureId) -> Option<Vec<D>> {
-        state.elements(&self.program, scope)
+    fn capabilities(&self) -> Capabilities<'_, D> {
+        Capabilities {
+            evaluate: Some(self),
+            judge: Some(self),
+            split: Some(self),
+            draw: Some(self),
+            ..Capabilities::default()
+        }
     }
+}
 
-    fn cost(&self, state: &D) -> u64 {
-        state.cost()
-    }
-
-    fn is_below_at(&self, a: &D, b: &D, variable: Var) -> bool {
-        a.is_below_at(b, variable)
-    }
-
-    fn value(&self, state: &D, expr: Expr<'_>) -> Option<Valuation> {
-        Some(state.value(expr))
+impl<D: Domain> Evaluate<D> for Numeric<D> {
+    fn value(&self, state: &D, expr: Expr<'_>) -> Valuation {
+        state.value(expr)
     }
 
     fn assume(&self, state: &D, condition: Expr<'_>, outcome: bool) -> Option<D> {
         Guard::new(Conditions::Refine).branch(state.clone(), condition, outcome)
     }
+}
 
+impl<D: Domain> Judge<D> for Numeric<D> {
     fn hazards(&self, label: Label, state: &D) -> Vec<Hazard> {
         Guard::hazards(&self.program, label, state).into_iter().map(|(hazard, _)| hazard).collect()
     }
+}
 
+impl<D: Domain> Split<D> for Numeric<D> {
+    fn elements(&self, state: &D, scope: ProcedureId) -> Option<Vec<D>> {
+        state.elements(&self.program, scope)
+    }
+}
+
+impl<D: Domain> Draw<D> for Numeric<D> {
     fn height(&self) -> Option<usize> {
         D::height(self.program.scalars().count())
     }

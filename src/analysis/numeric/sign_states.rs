@@ -8,9 +8,9 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::flow::{Call, Expr, ProcedureId, Program, Var};
-use crate::lattice::{Diagrams, Lattice, Limit, Set, Signs, Value, join_all, replace};
+use crate::lattice::{Diagrams, FlatSign, Lattice, Limit, Set, Signs, Value, join_all, replace};
 use crate::settings::Settings;
-use crate::solver::{Fact, Hasse, Listing, Valuation, View};
+use crate::solver::{Abstract, Fact, Hasse, Listing, Valuation, View};
 use crate::support::deeper;
 use crate::syntax::Node;
 
@@ -232,6 +232,10 @@ impl Lattice for SignStates {
         let joined = self.work().diagrams.union(self.set, other);
         replace(&mut self.set, joined)
     }
+
+    fn cost(&self) -> u64 {
+        if self.work().diagrams.size() > MOST_ENTRIES { u64::MAX } else { 4 }
+    }
 }
 
 impl Domain for SignStates {
@@ -294,9 +298,10 @@ impl Domain for SignStates {
         let sign = |map: &[u8], variable: Var| {
             positions
                 .binary_search(&self.space.positions[variable.index()])
-                .map_or("top", |at| Signs::SYMBOLS[usize::from(map[at])])
+                .map_or_else(|_| FlatSign::top(), |at| FlatSign::constant(&Int::from(i64::from(map[at]) - 1)))
         };
-        let items = maps.items.iter().map(|map| view.for_one_state().state(|variable| sign(map, variable).to_owned()));
+        let items =
+            maps.items.iter().map(|map| view.for_one_state().state(|variable| Abstract::of(sign(map, variable))));
         Fact::States(Listing { items: items.collect(), total: maps.total })
     }
 
@@ -314,10 +319,6 @@ impl Domain for SignStates {
             }))
         };
         Some(maps.items.iter().filter_map(element).collect())
-    }
-
-    fn cost(&self) -> u64 {
-        if self.work().diagrams.size() > MOST_ENTRIES { u64::MAX } else { 4 }
     }
 
     fn height(variables: usize) -> Option<usize> {

@@ -9,7 +9,7 @@ use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::flow::{Call, Expr, Program, Var};
 use crate::lattice::{Interval, Lattice, Value, ValueMap, join_options};
 use crate::settings::Settings;
-use crate::solver::{Fact, Hasse, Valuation, View};
+use crate::solver::{Abstract, Fact, Hasse, Valuation, View};
 use crate::support::deeper;
 use crate::syntax::Node;
 
@@ -240,11 +240,7 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn fact(&self, view: &View<'_>) -> Fact {
-        Fact::State(view.state(|variable| self.get(variable).to_string()))
-    }
-
-    fn is_below_at(&self, other: &Self, variable: Var) -> bool {
-        self.get(variable).is_below(&other.get(variable))
+        Fact::State(view.state(|variable| Abstract::of(self.get(variable))))
     }
 
     fn height(variables: usize) -> Option<usize> {

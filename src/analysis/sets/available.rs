@@ -1,53 +1,38 @@
 //! Available expressions: those that every path has computed, and not changed an operand of since.
+//!
+//! ```text
+//! AE_entry(ℓ) = ∅ at the start, and else ⋂ { AE_exit(ℓ′) | (ℓ′, ℓ) ∈ flow }
+//! AE_exit(ℓ)  = (AE_entry(ℓ) ∖ kill(ℓ)) ∪ gen(ℓ)
+//!
+//! kill([x := a]) = { a′ ∈ AExp⋆ | x ∈ FV(a′) }
+//! gen([x := a])  = { a′ ∈ AExp(a) | x ∉ FV(a′) }        gen([b]) = AExp(b)
+//! ```
 
-use std::sync::Arc;
-
-use super::expressions::Candidates;
-use super::{Members, SetRules, sets};
-use crate::analysis::Built;
+use super::{Set, SetAnalysis, expressions};
 use crate::flow::{Direction, Label, Program};
-use crate::lattice::Must;
-use crate::settings::{Globals, Settings};
-use crate::support::BitSet;
+use crate::lattice::Polarity;
+use crate::settings::Expressions;
+use crate::solver::Element;
 
-struct Available {
-    program: Arc<Program>,
-    candidates: Candidates,
-}
+pub(in crate::analysis) struct Available(pub Expressions);
 
-pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(of(program, settings.globals, Candidates::new(program, settings.expressions)))
-}
-
-pub(in crate::analysis) fn of(
-    program: &Arc<Program>,
-    globals: Globals,
-    candidates: Candidates,
-) -> Arc<crate::solver::Rules> {
-    sets(program, globals, Available { program: Arc::clone(program), candidates })
-}
-
-impl SetRules for Available {
-    type Set = Must;
+impl SetAnalysis for Available {
     const DIRECTION: Direction = Direction::Forward;
+    const POLARITY: Polarity = Polarity::Must;
 
     fn adjective(&self) -> &'static str {
         "available"
     }
 
-    fn bit_of(&self, expr: crate::syntax::ExprId) -> Option<usize> {
-        self.candidates.bit(expr)
+    fn elements(&self, program: &Program) -> Vec<Element> {
+        expressions::all(program, self.0)
     }
 
-    fn members(&self) -> &Members {
-        &self.candidates.members
-    }
-
-    /// gen([x := a]) = { a' ∈ AExp(a) | x ∉ FV(a') }
-    fn generate(&self, label: Label, _before: &BitSet, set: &mut BitSet) {
-        let survives = |expression: &usize| {
-            self.program.defines(label).iter().all(|&assigned| !self.members().about(assigned).contains(*expression))
-        };
-        self.candidates.computed(&self.program, label).filter(survives).for_each(|expression| set.insert(expression));
+    fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
+        for expression in expressions::computed(program, label, self.0) {
+            if !program.defines(label).iter().any(|&assigned| set.is_about(expression, assigned)) {
+                set.insert(expression);
+            }
+        }
     }
 }

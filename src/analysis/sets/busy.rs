@@ -1,50 +1,36 @@
 //! Very busy expressions: those that every path will compute before it changes an operand.
+//!
+//! ```text
+//! VB_exit(ℓ)  = ∅ at the end, and else ⋂ { VB_entry(ℓ′) | (ℓ, ℓ′) ∈ flow }
+//! VB_entry(ℓ) = (VB_exit(ℓ) ∖ kill(ℓ)) ∪ gen(ℓ)
+//!
+//! kill([x := a]) = { a′ ∈ AExp⋆ | x ∈ FV(a′) }
+//! gen([x := a])  = AExp(a)        gen([b]) = AExp(b)
+//! ```
 
-use std::sync::Arc;
-
-use super::expressions::Candidates;
-use super::{Members, SetRules, sets};
-use crate::analysis::Built;
+use super::{Set, SetAnalysis, expressions};
 use crate::flow::{Direction, Label, Program};
-use crate::lattice::Must;
-use crate::settings::{Globals, Settings};
-use crate::support::BitSet;
+use crate::lattice::Polarity;
+use crate::settings::Expressions;
+use crate::solver::Element;
 
-struct Busy {
-    program: Arc<Program>,
-    candidates: Candidates,
-}
+pub(in crate::analysis) struct Busy(pub Expressions);
 
-pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(of(program, settings.globals, Candidates::new(program, settings.expressions)))
-}
-
-pub(in crate::analysis) fn of(
-    program: &Arc<Program>,
-    globals: Globals,
-    candidates: Candidates,
-) -> Arc<crate::solver::Rules> {
-    sets(program, globals, Busy { program: Arc::clone(program), candidates })
-}
-
-impl SetRules for Busy {
-    type Set = Must;
+impl SetAnalysis for Busy {
     const DIRECTION: Direction = Direction::Backward;
+    const POLARITY: Polarity = Polarity::Must;
 
     fn adjective(&self) -> &'static str {
         "very busy"
     }
 
-    fn bit_of(&self, expr: crate::syntax::ExprId) -> Option<usize> {
-        self.candidates.bit(expr)
+    fn elements(&self, program: &Program) -> Vec<Element> {
+        expressions::all(program, self.0)
     }
 
-    fn members(&self) -> &Members {
-        &self.candidates.members
-    }
-
-    /// gen([x := a]) = AExp(a)
-    fn generate(&self, label: Label, _before: &BitSet, set: &mut BitSet) {
-        self.candidates.computed(&self.program, label).for_each(|expression| set.insert(expression));
+    fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
+        for expression in expressions::computed(program, label, self.0) {
+            set.insert(expression);
+        }
     }
 }

@@ -1,101 +1,85 @@
-//! Live variables: those that some path may read before it assigns them. In Wilhelm and Seidl's true
-//! liveness, a use counts only if its result is itself needed.
+//! Live variables: those that some path may read before it assigns them.
+//!
+//! ```text
+//! LV_exit(ℓ)  = the outputs at the end, joined with ⋃ { LV_entry(ℓ′) | (ℓ, ℓ′) ∈ flow }
+//! LV_entry(ℓ) = (LV_exit(ℓ) ∖ kill(ℓ)) ∪ gen(ℓ)
+//!
+//! kill([x := a]) = { x }
+//! gen([x := a])  = FV(a)        gen([b]) = FV(b)
+//! ```
+//!
+//! In Wilhelm and Seidl's true liveness, gen([x := a]) is FV(a) only if x ∈ LV_exit(ℓ), and else ∅.
 
-use std::sync::Arc;
+use super::{Set, SetAnalysis};
+use crate::flow::{Call, Direction, Expr, Label, Program, Var};
+use crate::lattice::Polarity;
+use crate::solver::Element::{self, Variable};
 
-use super::members::Member;
-use super::{Members, SetRules, sets};
-use crate::analysis::{Built, named_variables};
-use crate::flow::{Block, Call, Direction, Expr, Label, Program, Var};
-use crate::lattice::May;
-use crate::settings::{Globals, Settings};
-use crate::solver::Rules;
-use crate::support::BitSet;
-
-/// Whether an expression's variables count as used even when its value is not needed.
-pub(crate) type AlwaysUsed = Box<dyn Fn(Expr<'_>) -> bool + Send + Sync>;
-
-struct Live {
-    program: Arc<Program>,
-    members: Members,
-    /// For each variable, its bit.
-    bits: Vec<usize>,
-    outputs: Vec<Var>,
-    /// `None` for plain liveness, in which every use counts.
-    always_used: Option<AlwaysUsed>,
+/// Which uses of a variable make it live.
+pub(crate) enum Uses {
+    All,
+    /// Those in an expression whose value is needed, or of which this holds.
+    Needed(Box<dyn Fn(Expr<'_>) -> bool + Send + Sync>),
 }
 
-pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(liveness(program, settings.globals, named_variables(program, "--outputs", &settings.outputs)?, None))
-}
-
-pub(crate) fn build_true(program: &Arc<Program>, settings: &Settings) -> Built {
-    Ok(liveness(
-        program,
-        settings.globals,
-        named_variables(program, "--outputs", &settings.outputs)?,
-        Some(Box::new(|_| false)),
-    ))
-}
-
-pub(crate) fn liveness(
-    program: &Arc<Program>,
-    globals: Globals,
-    outputs: Vec<Var>,
-    always_used: Option<AlwaysUsed>,
-) -> Arc<Rules> {
-    let members = Members::by_variable(program, |variable| vec![Member::Variable(variable)]);
-    let bits =
-        (0..program.variables.len()).map(|index| members.about(Var::new(index)).iter().next().unwrap_or(0)).collect();
-    sets(program, globals, Live { program: Arc::clone(program), members, bits, outputs, always_used })
+pub(in crate::analysis) struct Live {
+    pub outputs: Vec<Var>,
+    pub uses: Uses,
 }
 
 impl Live {
-    fn is_needed(&self, variable: Var, set: &BitSet) -> bool {
-        self.always_used.is_none() || set.contains(self.bits[variable.index()])
+    /// Whether the variables of an expression are used, when its value goes to `receiver`.
+    fn counts(&self, expr: Expr<'_>, receiver: Option<&Var>, live_after: &Set<'_>) -> bool {
+        match (&self.uses, receiver) {
+            (Uses::Needed(counts_anyway), Some(&receiver)) => {
+                live_after.contains(Variable(receiver)) || counts_anyway(expr)
+            }
+            _ => true,
+        }
     }
 }
 
-impl SetRules for Live {
-    type Set = May;
+impl SetAnalysis for Live {
     const DIRECTION: Direction = Direction::Backward;
+    const POLARITY: Polarity = Polarity::May;
 
     fn adjective(&self) -> &'static str {
         if self.is_separable() { "live" } else { "truly live" }
     }
 
-    fn is_separable(&self) -> bool {
-        self.always_used.is_none()
+    fn elements(&self, program: &Program) -> Vec<Element> {
+        program.scalars().map(Variable).collect()
     }
 
-    fn members(&self) -> &Members {
-        &self.members
+    fn start(&self, _program: &Program, set: &mut Set<'_>) {
+        self.outputs.iter().for_each(|&output| set.insert(Variable(output)));
     }
 
-    fn start(&self) -> BitSet {
-        self.outputs.iter().map(|output| self.bits[output.index()]).collect()
-    }
-
-    /// gen([x := a]) = FV(a); for true liveness, only if x is live after it.
-    fn generate(&self, label: Label, after: &BitSet, set: &mut BitSet) {
-        let receivers = match self.program.block(label) {
-            Block::Call(index) => &self.program.procedure(self.program.calls[*index].callee).inputs,
-            _ => self.program.defines(label),
+    fn generate(&self, program: &Program, label: Label, live_after: &Set<'_>, set: &mut Set<'_>) {
+        let receivers = match program.call_at(label) {
+            Some(call) => &program.procedure(call.callee).inputs,
+            None => program.defines(label),
         };
-        let used = self.program.evaluates(label).enumerate().filter(|&(position, expr)| {
-            receivers.get(position).is_none_or(|&receiver| self.is_needed(receiver, after))
-                || self.always_used.as_ref().is_some_and(|counts| counts(expr))
-        });
-        used.flat_map(|(_, expr)| expr.reads())
-            .chain(self.program.stores_through(label))
-            .for_each(|variable| set.insert(self.bits[variable.index()]));
+        for (position, expr) in program.evaluates(label).enumerate() {
+            if self.counts(expr, receivers.get(position), live_after) {
+                expr.reads().for_each(|variable| set.insert(Variable(variable)));
+            }
+        }
+        if let Some(pointer) = program.stores_through(label) {
+            set.insert(Variable(pointer));
+        }
     }
 
-    fn passed(&self, call: &Call, caller: &BitSet) -> BitSet {
-        let results = self.program.procedure(call.callee).results.iter().zip(&call.results);
-        results
-            .filter(|(_, receiver)| self.is_needed(**receiver, caller))
-            .map(|(result, _)| self.bits[result.index()])
-            .collect()
+    /// The return label uses the `res` parameters.
+    fn enter(&self, program: &Program, call: &Call, live_after: &Set<'_>, set: &mut Set<'_>) {
+        for (&result, &receiver) in program.procedure(call.callee).results.iter().zip(&call.results) {
+            if self.is_separable() || live_after.contains(Variable(receiver)) {
+                set.insert(Variable(result));
+            }
+        }
+    }
+
+    fn is_separable(&self) -> bool {
+        matches!(self.uses, Uses::All)
     }
 }

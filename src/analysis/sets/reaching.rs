@@ -1,91 +1,64 @@
 //! Reaching definitions: the assignments that may have given each variable its value.
+//!
+//! ```text
+//! RD_entry(ℓ) = { (x,?) | x ∈ Var⋆ } at the start, joined with ⋃ { RD_exit(ℓ′) | (ℓ′, ℓ) ∈ flow }
+//! RD_exit(ℓ)  = (RD_entry(ℓ) ∖ kill(ℓ)) ∪ gen(ℓ)
+//!
+//! kill([x := a]ˡ) = { (x,?) } ∪ { (x,ℓ′) | ℓ′ assigns x }
+//! gen([x := a]ˡ)  = { (x,ℓ) }
+//! ```
+//!
+//! A call label defines the callee's `val` parameters, and its other locals start as (y,?).
 
-use std::sync::Arc;
+use super::{Set, SetAnalysis};
+use crate::flow::{Call, Direction, Label, Program};
+use crate::lattice::Polarity;
+use crate::solver::Element::{self, Definition};
 
-use super::members::Member;
-use super::{Members, SetRules, sets};
-use crate::analysis::Built;
-use crate::flow::{Call, Direction, Label, Program, Var};
-use crate::lattice::May;
-use crate::settings::Settings;
-use crate::support::BitSet;
+pub(in crate::analysis) struct Reaching;
 
-struct Reaching {
-    program: Arc<Program>,
-    members: Members,
-    /// For each label, its definitions. A call label's are those of the callee's parameters.
-    made_at: Vec<smallvec::SmallVec<[u32; 4]>>,
-}
-
-pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
-    let mut sites: Vec<Vec<Label>> = vec![Vec::new(); program.variables.len()];
-    for label in program.labels_by_number() {
-        let parameters = program
-            .call_at(label)
-            .filter(|call| call.label == label)
-            .map_or(&[][..], |call| &program.procedure(call.callee).inputs);
-        program.defines(label).iter().chain(parameters).for_each(|variable| sites[variable.index()].push(label));
-    }
-    let members = Members::by_variable(program, |variable| {
-        sites[variable.index()].dedup();
-        [None]
-            .into_iter()
-            .chain(sites[variable.index()].iter().copied().map(Some))
-            .map(|site| Member::Definition(variable, site))
-            .collect()
-    });
-    let mut made_at = vec![smallvec::SmallVec::new(); program.blocks.len()];
-    for (bit, member) in members.list().iter().enumerate() {
-        if let Member::Definition(_, Some(label)) = member {
-            made_at[label.index()].push(bit as u32);
-        }
-    }
-    Ok(sets(program, settings.globals, Reaching { program: Arc::clone(program), members, made_at }))
-}
-
-impl Reaching {
-    /// (x,?) for each variable: it is the first of a variable's definitions.
-    fn unassigned(&self, variables: impl Iterator<Item = Var>) -> BitSet {
-        variables.filter_map(|variable| self.members.about(variable).iter().next()).collect()
-    }
-
-    fn definitions(&self, label: Label) -> impl Iterator<Item = usize> {
-        self.made_at[label.index()].iter().map(|&bit| bit as usize)
-    }
-}
-
-impl SetRules for Reaching {
-    type Set = May;
+impl SetAnalysis for Reaching {
     const DIRECTION: Direction = Direction::Forward;
+    const POLARITY: Polarity = Polarity::May;
 
     fn adjective(&self) -> &'static str {
         "a reaching definition"
     }
 
-    fn members(&self) -> &Members {
-        &self.members
+    fn elements(&self, program: &Program) -> Vec<Element> {
+        let mut definitions: Vec<Element> = program.scalars().map(|variable| Definition(variable, None)).collect();
+        for label in program.labels_by_number() {
+            let defined = match program.call_at(label) {
+                Some(call) if call.label == label => &program.procedure(call.callee).inputs,
+                _ => program.defines(label),
+            };
+            definitions.extend(defined.iter().map(|&variable| Definition(variable, Some(label))));
+        }
+        definitions
     }
 
-    fn start(&self) -> BitSet {
-        let program = &self.program;
-        self.unassigned(
-            program
-                .scalars()
-                .filter(|&variable| program.variable(variable).owner.is_none_or(|owner| owner == program.main)),
-        )
-    }
-
-    /// gen([x := a]ˡ) = { (x,ℓ) }
-    fn generate(&self, label: Label, _before: &BitSet, set: &mut BitSet) {
-        if !self.program.defines(label).is_empty() {
-            self.definitions(label).for_each(|definition| set.insert(definition));
+    fn start(&self, program: &Program, set: &mut Set<'_>) {
+        for variable in program.scalars() {
+            if program.variable(variable).owner.is_none_or(|owner| owner == program.main) {
+                set.insert(Definition(variable, None));
+            }
         }
     }
 
-    fn passed(&self, call: &Call, _caller: &BitSet) -> BitSet {
-        let callee = self.program.procedure(call.callee);
-        let mut set = self.unassigned(callee.locals.iter().copied().filter(|local| !callee.inputs.contains(local)));
-        self.definitions(call.label).for_each(|parameter| set.insert(parameter));
-        set
+    fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
+        for &variable in program.defines(label) {
+            set.insert(Definition(variable, Some(label)));
+        }
+    }
+
+    fn enter(&self, program: &Program, call: &Call, _caller: &Set<'_>, set: &mut Set<'_>) {
+        let callee = program.procedure(call.callee);
+        for &local in &callee.locals {
+            if callee.inputs.contains(&local) {
+                set.insert(Definition(local, Some(call.label)));
+            } else if !program.variable(local).is_array {
+                set.insert(Definition(local, None));
+            }
+        }
     }
 }

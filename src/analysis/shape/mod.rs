@@ -18,12 +18,12 @@ use std::sync::Arc;
 use self::contents::{Contents, Kinds, Slot};
 use self::graph::Graph;
 use self::location::{Location, Selector};
-use self::sets::{MOST_GRAPHS, Results, Shapes, each};
+use self::sets::{Results, Shapes, each};
 use super::{Built, lists};
 use crate::flow::{Block, Call, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
 
 use crate::settings::{Conditions, Settings};
-use crate::solver::{self, Analysis, Fact, Hazard, Heap, Listing, View, erase};
+use crate::solver::{self, Analysis, Capabilities, Fact, Hazard, Heap, Judge, Listing, Remark, Split, View, erase};
 use crate::support::Interner;
 use crate::syntax::{self, Action, Node, Place};
 
@@ -350,15 +350,12 @@ impl Analysis for Shape {
         Fact::Shapes(Listing::new(graphs.iter().map(|graph| self.picture(graph, view)), graphs.len(), view.limit))
     }
 
-    fn elements(&self, shapes: &Shapes, _scope: ProcedureId) -> Option<Vec<Shapes>> {
-        (!shapes.has_blown_up)
-            .then(|| shapes.graphs.iter().filter_map(|graph| Shapes::of(Ok(vec![graph.clone()]))).collect())
+    fn capabilities(&self) -> Capabilities<'_, Shapes> {
+        Capabilities { judge: Some(self), split: Some(self), remark: Some(self), ..Capabilities::default() }
     }
+}
 
-    fn cost(&self, shapes: &Shapes) -> u64 {
-        if shapes.has_blown_up || shapes.graphs.len() > MOST_GRAPHS { u64::MAX } else { shapes.graphs.len() as u64 }
-    }
-
+impl Judge<Shapes> for Shape {
     fn hazards(&self, label: Label, shapes: &Shapes) -> Vec<Hazard> {
         let mut hazards: Vec<Hazard> = Vec::new();
         for graph in shapes.graphs.iter() {
@@ -375,7 +372,16 @@ impl Analysis for Shape {
         }
         hazards
     }
+}
 
+impl Split<Shapes> for Shape {
+    fn elements(&self, shapes: &Shapes, _scope: ProcedureId) -> Option<Vec<Shapes>> {
+        (!shapes.has_blown_up)
+            .then(|| shapes.graphs.iter().filter_map(|graph| Shapes::of(Ok(vec![graph.clone()]))).collect())
+    }
+}
+
+impl Remark<Shapes> for Shape {
     fn remarks(&self, label: Option<Label>, shapes: &Shapes) -> Vec<String> {
         remarks::of(self, label, shapes)
     }

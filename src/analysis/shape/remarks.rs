@@ -4,7 +4,7 @@ use super::graph::Graph;
 use super::{Shape, Shapes};
 use crate::flow::{Label, Var};
 use crate::interpreter::Failure;
-use crate::solver::{Analysis, Side};
+use crate::solver::{Judge, Side};
 use crate::support::listed;
 
 const MOST_VARIABLES: usize = 30;

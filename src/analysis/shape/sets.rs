@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::graph::{BlowUp, Graph};
 use crate::lattice::Lattice;
 
-pub(super) const MOST_GRAPHS: usize = 10_000;
+const MOST_GRAPHS: usize = 10_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Shapes {
@@ -43,6 +43,10 @@ impl Lattice for Shapes {
         }
         self.has_blown_up |= other.has_blown_up;
         true
+    }
+
+    fn cost(&self) -> u64 {
+        if self.has_blown_up || self.graphs.len() > MOST_GRAPHS { u64::MAX } else { self.graphs.len() as u64 }
     }
 
     fn is_below(&self, other: &Self) -> bool {

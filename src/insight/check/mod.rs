@@ -12,24 +12,28 @@ use std::collections::BTreeMap;
 pub(crate) use self::assumptions::Assumption;
 pub(crate) use self::library::{Library, check_library};
 use self::sites::Site;
+use crate::analysis::Purpose;
 use crate::flow::{Label, Pointers};
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Overrides, Settings};
+use crate::settings::{Contexts, Globals, Settings};
 use crate::solver::Solution;
 use crate::support::Control;
 use crate::workspace::Workspace;
 
-/// What is tried, in turn, on whatever is left unproved when no setting says how to analyse; and
-/// whether it can help only where there are calls.
-const LADDER: [(&str, bool); 6] = [
-    ("-a interval --globals touched", true),
-    ("-a combined --thresholds on", false),
-    ("-a combined --thresholds on --partition 4", false),
-    ("-a combined --thresholds on --partition 4 -k 3 --widening-delay 2", false),
-    ("-a interval --context assumptions --globals touched", true),
-    ("-a combined --thresholds on --partition 4 -k inf", true),
-];
+/// What is tried, in turn, on whatever is left unproved when no setting says how to analyse.
+fn ladder(base: &Settings, has_calls: bool) -> Vec<Settings> {
+    let touched = Settings { analysis: Purpose::Numbers.analysis(), globals: Globals::Touched, ..base.clone() };
+    let precise = Settings { analysis: Purpose::PreciseNumbers.analysis(), thresholds: true, ..base.clone() };
+    let partitioned = Settings { partition: 4, ..precise.clone() };
+    let deeper = Settings { k: Some(3), widening_delay: 2, ..partitioned.clone() };
+    if !has_calls {
+        return vec![precise, partitioned, deeper];
+    }
+    let assuming = Settings { contexts: Contexts::Assumptions, ..touched.clone() };
+    let unbounded = Settings { k: None, ..partitioned.clone() };
+    vec![touched, precise, partitioned, deeper, assuming, unbounded]
+}
 
 /// The settings whose being given turns the ladder off.
 pub(crate) const CHOSEN_BY_HAND: [&str; 11] = [
@@ -185,16 +189,16 @@ pub(crate) fn check(
     let numeric = workspace.solve(&workspace.of_values(settings), control)?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();
-    for (flags, needs_calls) in LADDER {
-        if !climbs || !docket.has_open(false) || (needs_calls && program.calls.is_empty()) {
-            continue;
-        }
-        if let Some(stronger) = workspace.attempt(&Overrides::parse(flags)?.over(settings), control) {
+    for rung in ladder(settings, !program.calls.is_empty()) {
+        if climbs
+            && docket.has_open(false)
+            && let Some(stronger) = workspace.attempt(&rung, control)
+        {
             docket.judge(&stronger, false);
         }
     }
     if docket.has_open(true) {
-        let shapes = workspace.solve(&crate::workspace::helper("shape", settings), control)?;
+        let shapes = workspace.solve(&crate::workspace::helper(Purpose::Pointers, settings), control)?;
         is_partial |= !shapes.converged();
         docket.judge(&shapes, true);
     }

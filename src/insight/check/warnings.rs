@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::unassigned::Unassigned;
 use super::{Finding, Kind, Verdict};
-use crate::analysis::{lists, named_variables};
+use crate::analysis::{Uses, lists, named_variables};
 use crate::flow::{Block, Label, Program, Var};
 use crate::settings::Settings;
-use crate::solver::{Side, Solution};
+use crate::solver::{Element, Side, Solution};
 use crate::support::{Control, abridged};
 use crate::syntax::{Action, Node, Premise, Span, Start};
 use crate::workspace::Workspace;
@@ -38,7 +38,7 @@ pub(super) fn add(
         outputs.extend(program.globals.iter().chain(&program.procedure(program.main).results));
     }
     let unassigned = Unassigned::solve(numeric, control)?;
-    let live = workspace.liveness(outputs, None, control)?;
+    let live = workspace.liveness(outputs, Uses::All, control)?;
     let mut warnings = Warnings { program, numeric, found };
     warnings.unreachable_code();
     for label in program.labels().filter(|&label| !numeric.is_unreachable(label, None) && !program.is_made_up(label)) {
@@ -144,9 +144,7 @@ impl Warnings<'_> {
         if may_be_read_unseen || !program.is_shown(variable) || program.jump_at(label).is_some() {
             return;
         }
-        if let (Some(sets), Some(exit)) = (live.rules().sets(), live.state(label, Side::Exit, None))
-            && sets.sites(&exit, variable).is_empty()
-        {
+        if !live.holds(label, Side::Exit, Element::Variable(variable)) {
             let name = program.name_in(variable, program.owner(label));
             self.warn(label, Kind::DeadAssignment, &name, format!("the value given to `{name}` is never read"));
         }

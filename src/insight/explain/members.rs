@@ -6,19 +6,19 @@ use rustc_hash::FxHashSet;
 use super::{Explanation, MOST_LISTED, Question, remedies};
 use crate::flow::Label;
 use crate::lattice::Polarity;
-use crate::solver::{Explorer, KillGen, Role, Side, Solution, State};
-use crate::support::listed;
+use crate::solver::{Element, Explorer, KillGen, Members, Role, Side, Solution, State, View};
+use crate::support::{BitSet, listed};
 
 /// One member, and what stands for it in a state: itself in a may-set, its absence in a must-set.
 struct Subject<'a> {
     question: &'a Question<'a>,
-    sets: &'a dyn KillGen,
+    sets: &'a dyn KillGen<State>,
     member: usize,
     text: String,
 }
 
-pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen, about: &str) -> Result<Explanation, String> {
-    let members = sets.named(about, &question.view())?;
+pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, String> {
+    let members = named(sets.members(), about, &question.view())?;
     let is_raised =
         |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised(question.solution);
     // A variable stands for all its definitions: those that reach are the ones to explain.
@@ -27,9 +27,10 @@ pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen, about: &str) 
     } else {
         members.iter().copied().filter(is_raised).take(MOST_LISTED).collect()
     };
-    let mut parts = chosen
-        .into_iter()
-        .map(|member| Subject { question, sets, member, text: sets.text(member, &question.view()) }.explain());
+    let mut parts = chosen.into_iter().map(|member| {
+        Subject { question, sets, member, text: question.view().member(sets.members().element(member)).to_string() }
+            .explain()
+    });
     let mut whole = parts.next().ok_or_else(|| format!("no definition of {about} reaches here"))?;
     for part in parts {
         whole.reasons.extend([(None, part.claim)].into_iter().chain(part.reasons));
@@ -37,9 +38,53 @@ pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen, about: &str) 
     Ok(whole)
 }
 
+/// The members that a user's words name: one, or all the definitions of a variable.
+fn named(members: &dyn Members, text: &str, view: &View<'_>) -> Result<Vec<usize>, String> {
+    let (program, scope) = (view.program, view.scope);
+    let unknown = |text: &str| format!("`{text}` is not among what this analysis speaks of in this program");
+    let first = members.all().iter().next().map(|member| members.element(member));
+    let element = match (first, text.trim_matches(['(', ')']).split_once(',')) {
+        (Some(Element::Expression(_)) | None, _) => {
+            let formula = program.formula(text, scope)?;
+            let id = program.exprs.find(formula.expr());
+            let member = id.and_then(|id| members.index_of(Element::Expression(id)));
+            return member.map(|member| vec![member]).ok_or_else(|| unknown(&program.expr_text(formula.expr(), scope)));
+        }
+        (_, Some((name, site))) => {
+            let label = site.trim().parse().ok().and_then(|number| program.label_numbered(number));
+            let variable = program.variable_named(name.trim(), scope)?;
+            if label.is_none() && site.trim() != "?" {
+                return Err(unknown(text));
+            }
+            Element::Definition(variable, label)
+        }
+        (_, None) => return Ok(members.about(program.variable_named(text, scope)?).iter().collect()),
+    };
+    members.index_of(element).map(|member| vec![member]).ok_or_else(|| unknown(text))
+}
+
 impl Subject<'_> {
+    /// A may-set as it is, and the complement of a must-set.
+    fn against_bottom(&self, set: BitSet) -> BitSet {
+        if self.sets.members().polarity() == Polarity::May {
+            return set;
+        }
+        let mut complement = self.sets.members().all();
+        complement.subtract(&set);
+        complement
+    }
+
+    /// The members in which a state is above ⊥: those that a may-set has, and a must-set lacks.
+    fn raised(&self, state: &State) -> BitSet {
+        self.against_bottom(self.sets.bits(state))
+    }
+
+    /// ⊥, with one member raised or none.
+    fn atom(&self, member: Option<usize>) -> State {
+        self.sets.state(self.against_bottom(member.into_iter().collect()))
+    }
     fn is_in(&self, state: &State) -> bool {
-        self.sets.raised(state).contains(self.member)
+        self.raised(state).contains(self.member)
     }
 
     /// Whether the fact is the one that a single path suffices for.
@@ -49,12 +94,12 @@ impl Subject<'_> {
 
     fn explain(&self) -> Explanation {
         let (question, is_raised) = (self.question, self.is_raised(self.question.solution));
-        let is_member = is_raised == (self.sets.polarity() == Polarity::May);
+        let is_member = is_raised == (self.sets.members().polarity() == Polarity::May);
         let claim = format!(
             "{} is {}{} at the entry of {}.",
             self.text,
             if is_member { "" } else { "not " },
-            self.sets.adjective(),
+            self.sets.members().adjective(),
             question.program().number(question.label)
         );
         let mut explanation = Explanation { claim, ..Explanation::default() };
@@ -65,8 +110,9 @@ impl Subject<'_> {
         } else {
             explanation.reasons.push((None, "No valid path was found that makes it so: calls that share a context let it flow from one caller to another.".to_owned()));
             explanation.remedies = remedies::find(question, |solution| {
-                (!self.is_raised(solution))
-                    .then(|| format!("it is {}{}", if is_member { "not " } else { "" }, self.sets.adjective()))
+                (!self.is_raised(solution)).then(|| {
+                    format!("it is {}{}", if is_member { "not " } else { "" }, self.sets.members().adjective())
+                })
             });
         }
         explanation
@@ -76,9 +122,9 @@ impl Subject<'_> {
     fn witness(&self) -> Option<Vec<(Label, State)>> {
         let (question, is_forward) = (self.question, self.question.solution.flow().is_forward());
         let split = |state: State| {
-            let raised = self.sets.raised(&state);
-            let followed = raised.iter().filter(|&member| member == self.member || !self.sets.is_separable());
-            followed.map(Some).chain([None]).map(|member| self.sets.atom(member)).collect()
+            let raised = self.raised(&state);
+            let followed = raised.iter().filter(|&member| member == self.member || !self.sets.members().is_separable());
+            followed.map(Some).chain([None]).map(|member| self.atom(member)).collect()
         };
         let is_goal = |label: Label, input: &State, output: Option<&State>| {
             label == question.label
@@ -98,10 +144,11 @@ impl Subject<'_> {
     fn tell(&self, path: &[(Label, State)], explanation: &mut Explanation) {
         let (question, is_forward) = (self.question, self.question.solution.flow().is_forward());
         explanation.path = path.iter().map(|(label, _)| *label).collect();
-        let is_blank = |state: &State| self.sets.raised(state).is_empty();
+        let is_blank = |state: &State| self.raised(state).is_empty();
         // While a callee runs, the caller's own members wait outside it: only what comes back counts.
         let (mut depth, mut origin) = (0, None);
-        let waits = |label: Label| self.sets.is_local(self.member) && question.program().call_at(label).is_some();
+        let waits =
+            |label: Label| self.sets.members().is_local(self.member) && question.program().call_at(label).is_some();
         for (at, (label, state)) in path.iter().enumerate().rev().skip(usize::from(is_forward)) {
             let raises = || self.raises(*label);
             match question.solution.flow().role(*label) {
@@ -118,7 +165,7 @@ impl Subject<'_> {
                 break;
             }
         }
-        let (verb, later) = match self.sets.polarity() {
+        let (verb, later) = match self.sets.members().polarity() {
             Polarity::May if is_forward => ("makes it", "assigns that variable again"),
             Polarity::May => ("needs it", "assigns it first"),
             Polarity::Must => {
@@ -136,7 +183,7 @@ impl Subject<'_> {
             Some(label) => {
                 (Some(label), format!("{} {verb}, and nothing on this path {later}.", question.quote(label)))
             }
-            None if self.sets.polarity() == Polarity::Must => (
+            None if self.sets.members().polarity() == Polarity::Must => (
                 None,
                 format!("This path {} never computes it.", if is_forward { "from the start" } else { "to the end" }),
             ),
@@ -155,7 +202,7 @@ impl Subject<'_> {
 
     /// What a block's own kill and gen make of the member being raised, or not.
     fn after(&self, label: Label, member: Option<usize>) -> bool {
-        self.question.solution.rules().transfer(label, &self.sets.atom(member)).is_some_and(|state| self.is_in(&state))
+        self.question.solution.rules().transfer(label, &self.atom(member)).is_some_and(|state| self.is_in(&state))
     }
 
     fn raises(&self, label: Label) -> bool {
@@ -167,8 +214,8 @@ impl Subject<'_> {
         let (question, flow, program) = (self.question, self.question.solution.flow(), self.question.program());
         let sources_across = |label: Label| -> Vec<Label> {
             match flow.role(label) {
-                Role::Receive(call) if !self.sets.is_local(self.member) => vec![flow.ends_of(call.callee).1],
-                Role::Start if !self.sets.is_local(self.member) => program
+                Role::Receive(call) if !self.sets.members().is_local(self.member) => vec![flow.ends_of(call.callee).1],
+                Role::Start if !self.sets.members().is_local(self.member) => program
                     .calls
                     .iter()
                     .filter(|call| call.callee == program.owner(label))
@@ -193,7 +240,7 @@ impl Subject<'_> {
         }
         settling.sort_by_key(|&label| program.number(label));
         let (must, way) =
-            (self.sets.polarity() == Polarity::Must, if flow.is_forward() { "to here" } else { "from here" });
+            (self.sets.members().polarity() == Polarity::Must, if flow.is_forward() { "to here" } else { "from here" });
         let sentence = match (must, flow.is_forward()) {
             (true, true) => format!("Every valid path {way} computes it after the last change to an operand."),
             (true, false) => format!("Every valid path {way} computes it before an operand changes."),

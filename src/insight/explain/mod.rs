@@ -7,7 +7,7 @@ mod values;
 
 use crate::flow::{Label, Program};
 use crate::settings::Settings;
-use crate::solver::{Fact, InstanceId, Side, Solution, View};
+use crate::solver::{Fact, InstanceId, KillGen, Side, Solution, View};
 use crate::support::{Control, abridged};
 use crate::workspace::Workspace;
 
@@ -59,7 +59,7 @@ impl Question<'_> {
     pub fn answer(&self, about: &str) -> Result<Explanation, String> {
         if !self.solution.converged() {
             return Err("the solve was cut short, so its facts have no reason to be true".to_owned());
-        } else if self.solution.rules().summary(self.program().main).is_some() {
+        } else if self.solution.is_whole_program() {
             return Err(format!(
                 "`{}` has no facts at labels; its equations are the reason for its results",
                 self.settings.analysis
@@ -95,12 +95,20 @@ pub(crate) fn topics(solution: &Solution, label: Label, most: usize) -> Vec<Stri
         .for_each(|variable| leading.extend((!leading.contains(&variable)).then_some(variable)));
     let view = View { leading: &leading, limit: most, ..solution.view(label, Side::Entry) };
     let entry = solution.render(solution.state(label, Side::Entry, None).as_ref(), &view);
-    let mut topics =
-        if let Fact::Set(members) | Fact::Conditions(members) = entry { members.items } else { Vec::new() };
-    let others = match solution.rules().sets() {
-        Some(sets) => sets.candidates(&view),
+    let mut topics = texts(entry);
+    let others = match solution.rules().sets().map(KillGen::members) {
+        Some(members) => texts(members.fact(&members.all(), &view)),
         None => view.variables().take(most).map(|variable| view.name(variable).into_owned()).collect(),
     };
     topics.extend(others.into_iter().filter(|other| !topics.contains(other)).collect::<Vec<_>>());
     topics
+}
+
+/// The members or conditions of a fact, as one would type them.
+fn texts(fact: Fact) -> Vec<String> {
+    match fact {
+        Fact::Set(members) => members.items.iter().map(ToString::to_string).collect(),
+        Fact::Conditions(conditions) => conditions.items.iter().map(ToString::to_string).collect(),
+        _ => Vec::new(),
+    }
 }

@@ -6,10 +6,11 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cause, Explanation, MOST_LISTED, Question, remedies};
+use crate::arithmetic::Int;
 use crate::flow::{Block, Expr, Formula, Label, Var};
 use crate::lattice::Numbers;
-use crate::solver::{Fact, InstanceId, ROOT, Role, Side, Solution, State, View, pretty};
-use crate::support::listed;
+use crate::solver::{Abstract, Fact, InstanceId, ROOT, Role, Side, Solution, State, View};
+use crate::support::{listed, pretty};
 use crate::syntax::{Action, Node};
 
 /// What a state says of one variable.
@@ -17,14 +18,45 @@ use crate::syntax::{Action, Node};
 struct Seen {
     text: String,
     numbers: Option<Numbers>,
+    /// Where it has no numbers: all that the state says of it.
+    fact: Option<Fact>,
 }
 
 impl Seen {
+    /// The value of a property such as being tainted.
+    fn property(&self) -> Option<&Abstract> {
+        match &self.fact {
+            Some(Fact::State(state)) => state.items.first().map(|binding| &binding.value),
+            _ => None,
+        }
+    }
+
+    fn is_top_property(&self) -> bool {
+        self.property().is_some_and(Abstract::is_top)
+    }
+
+    fn is_unbounded(&self) -> bool {
+        let hull = self.numbers.as_ref().and_then(Numbers::hull);
+        hull.is_some_and(|hull| hull.low().finite().is_none() || hull.high().finite().is_none())
+    }
+
+    fn differs_from(&self, other: &Seen) -> bool {
+        !self.is_within(other) || !other.is_within(self)
+    }
+
     fn is_within(&self, other: &Seen) -> bool {
-        self.numbers
-            .as_ref()
-            .zip(other.numbers.as_ref())
-            .map_or(self.text == other.text, |(these, those)| these.is_subset(those))
+        match (&self.numbers, &other.numbers, self.property().zip(other.property())) {
+            (Some(these), Some(those), _) => these.is_subset(those),
+            (_, _, Some((this, that))) => this == that,
+            _ => self.fact == other.fact,
+        }
+    }
+
+    /// Whether it is exactly the positive or the negative numbers.
+    fn is_one_sign(&self) -> bool {
+        [Numbers::between(Some(Int::ONE), None), Numbers::between(None, Some(Int::from(-1)))]
+            .iter()
+            .any(|sign| self.numbers.as_ref() == Some(sign))
     }
 
     fn is_exact(&self) -> bool {
@@ -88,7 +120,7 @@ pub(super) fn explain(question: &Question<'_>, about: &str) -> Result<Explanatio
                 .rules()
                 .value(&state, formula.expr())
                 .filter(is_tighter)
-                .map(|found| format!("{about} is {}", pretty(&found.text))),
+                .map(|found| format!("{about} is {}", pretty(found))),
             None => Some("this label is unreachable".to_owned()),
         });
     }
@@ -100,7 +132,11 @@ fn widest<T: Clone>(candidates: &[(T, Seen)]) -> Option<(T, Seen)> {
     candidates
         .iter()
         .reduce(|best, next| {
-            if best.1.is_within(&next.1) && !next.1.is_within(&best.1) || next.1.text == "any" { next } else { best }
+            if best.1.is_within(&next.1) && !next.1.is_within(&best.1) || next.1.is_top_property() {
+                next
+            } else {
+                best
+            }
         })
         .cloned()
 }
@@ -109,7 +145,7 @@ impl Chain<'_> {
     fn see_expr(&self, state: &State, expr: Expr<'_>, label: Label) -> Option<Seen> {
         let scope = Side::Entry.scope(self.solution.program(), label);
         if let Some(value) = self.solution.rules().value(state, expr) {
-            return Some(Seen { text: pretty(&value.text), numbers: Some(value.numbers) });
+            return Some(Seen { text: pretty(&value), numbers: Some(value.numbers), fact: None });
         }
         let variable = expr.as_variable()?;
         let scope = self.solution.program().variable(variable).owner.unwrap_or(scope);
@@ -119,11 +155,12 @@ impl Chain<'_> {
             limit: MOST_LISTED,
             ..View::whole(self.solution.program(), scope)
         };
-        let text = match self.solution.render(Some(state), &view) {
+        let fact = self.solution.render(Some(state), &view);
+        let text = match &fact {
             Fact::State(state) => state.items.first().map_or_else(String::new, |binding| pretty(&binding.value)),
-            fact => (self.question.words)(&fact),
+            fact => (self.question.words)(fact),
         };
-        Some(Seen { text, numbers: None })
+        Some(Seen { text, numbers: None, fact: Some(fact) })
     }
 
     fn see(&self, state: Option<State>, variable: Var, label: Label) -> Option<Seen> {
@@ -175,11 +212,9 @@ impl Chain<'_> {
         let (solution, program, seen) = (self.solution, self.solution.program(), self.at(here, Side::Entry)?);
         let (name, number) = (self.name(variable).to_owned(), program.number(label));
         let sources: Vec<(Place, Side)> = match solution.flow().role(label) {
-            Role::Start => solution
-                .senders(instance)
-                .map(|sender| solution.unknowns.node(sender))
-                .map(|node| ((variable, node.label, node.instance), Side::Exit))
-                .collect(),
+            Role::Start => {
+                solution.senders(instance).map(|(sender, caller)| ((variable, sender, caller), Side::Exit)).collect()
+            }
             Role::Receive(call) => solution
                 .callees(label, instance)
                 .into_iter()
@@ -216,8 +251,8 @@ impl Chain<'_> {
                     .collect::<Vec<_>>(),
                 "and",
             );
-            let is_unbounded = seen.text.contains(['∞', '⊤'])
-                || offers.iter().all(|(_, offered)| !seen.is_within(offered)) && offers.len() == 1;
+            let is_unbounded =
+                seen.is_unbounded() || offers.iter().all(|(_, offered)| !seen.is_within(offered)) && offers.len() == 1;
             match solution.flow().role(label) {
                 _ if solution.widened.contains(&label) && is_unbounded => self.lose(
                     label,
@@ -239,14 +274,14 @@ impl Chain<'_> {
         let Some(((source, side), offered)) = chosen else {
             let initial = initial?;
             let sentence = format!("{name} is an input: it starts as {}.", initial.text);
-            if initial.is_exact() || initial.text == "eq" {
+            if initial.is_exact() || initial.property().is_some_and(|property| !property.is_top()) {
                 self.tell(label, sentence)
             } else {
                 self.lose(label, Cause::Input, sentence)
             }
             return None;
         };
-        if self.at(source, Side::Exit).is_some_and(|before| before.text != offered.text) {
+        if self.at(source, Side::Exit).is_some_and(|before| before.differs_from(&offered)) {
             self.tell(
                 source.1,
                 format!(
@@ -259,7 +294,8 @@ impl Chain<'_> {
             // What a test makes exact, or taints, does not depend on what the value was before.
             if offered.is_exact() || offered.numbers.is_none() {
                 self.explanation.path.push(source.1);
-                let state = solution.state(source.1, Side::Entry, Some(source.2)).filter(|_| offered.text == "any")?;
+                let state =
+                    solution.state(source.1, Side::Entry, Some(source.2)).filter(|_| offered.is_top_property())?;
                 let cause =
                     program.evaluates(source.1).find_map(|condition| self.operand(source.1, condition, &state))?;
                 self.explanation.path.pop();
@@ -292,7 +328,7 @@ impl Chain<'_> {
                 return None;
             }
             _ => {
-                if self.at(here, Side::Entry).is_some_and(|before| before.text != after.text) {
+                if self.at(here, Side::Entry).is_some_and(|before| before.differs_from(&after)) {
                     self.tell(label, format!("The runs that get past {quoted} have {name} {}.", after.text));
                 }
                 return Some(here);
@@ -302,7 +338,7 @@ impl Chain<'_> {
             (self.operand(label, value, &before), format!("{quoted} makes {name} {}.", after.text));
         let is_from_exact = operand
             .and_then(|operand| self.see(Some(before), operand, label))
-            .is_none_or(|seen| seen.is_exact() || seen.text.chars().count() <= 3 && after.text.len() > seen.text.len());
+            .is_none_or(|seen| seen.is_exact() || seen.is_one_sign() && !after.is_one_sign());
         if !value.is_pure() && !after.is_exact() {
             self.lose(
                 label,

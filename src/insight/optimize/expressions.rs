@@ -8,8 +8,8 @@ use super::Round;
 use crate::analysis::confined_expressions;
 use crate::flow::{Block, Direction, Expr, Formula, Label, ProcedureId, Region};
 use crate::settings::Settings;
-use crate::solver::{Problem, Side, Solution, pretty};
-use crate::support::abridged;
+use crate::solver::{Element, Problem, Side, Solution};
+use crate::support::{abridged, pretty};
 use crate::syntax::{Action, Declaration, ExprId, Name, Node, Place, Span, Statement, StatementId};
 
 /// An expression of one procedure, by their names, which last from round to round.
@@ -22,7 +22,7 @@ impl Round<'_, '_> {
             let value = solution
                 .rules()
                 .value(&solution.state(label, Side::Entry, None)?, Formula::variable(variable).expr())?;
-            Some(format!("{} ↦ {}", self.program.variable(variable).name, pretty(&value.text)))
+            Some(format!("{} ↦ {}", self.program.variable(variable).name, pretty(value)))
         };
         Some(expr.variables().into_iter().take(4).filter_map(value).collect::<Vec<_>>().join(", "))
             .filter(|values| !values.is_empty())
@@ -112,7 +112,8 @@ impl Round<'_, '_> {
         let (program, Some(available)) = (self.program, self.expression_sets(Direction::Forward)?) else {
             return Ok(());
         };
-        let is_available = |label: Label, expr: Expr<'_>| available.holds(label, Side::Entry, expr.id);
+        let is_available =
+            |label: Label, expr: Expr<'_>| available.holds(label, Side::Entry, Element::Expression(expr.id));
         let labels = || {
             program.labels().filter(|&label| {
                 program.call_graph.is_called(program.owner(label)) && !matches!(program.block(label), Block::Return(_))
@@ -206,11 +207,13 @@ impl Round<'_, '_> {
                 .collect();
             while let Some(expr) = pending.pop() {
                 let is_wanted = in_second.contains(&expr.id)
-                    && busy.holds(*test, Side::Exit, expr.id)
+                    && busy.holds(*test, Side::Exit, Element::Expression(expr.id))
                     && !self.pointers.may_fail(expr);
                 if !is_wanted {
                     pending.extend(expr.operands());
-                } else if !available.holds(*test, Side::Exit, expr.id) && covered.insert((*test, expr.id)) {
+                } else if !available.holds(*test, Side::Exit, Element::Expression(expr.id))
+                    && covered.insert((*test, expr.id))
+                {
                     covered.extend(first.iter().chain(&second).map(|&inner| (inner, expr.id)));
                     let (temporary, value) = (self.temporary(*test, expr), self.rewrite(expr, &mut |_, _| None));
                     self.compute_before(*test, temporary, value);

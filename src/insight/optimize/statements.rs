@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Round;
 use crate::analysis::named_variables;
 use crate::flow::{Block, Label};
-use crate::solver::Side;
+use crate::solver::{Element, Side};
 use crate::syntax::{Action, Jump, Name, Node, Statement, StatementId};
 
 impl Round<'_, '_> {
@@ -113,7 +113,7 @@ impl Round<'_, '_> {
         };
         let solved = self.workspace.liveness(
             outputs,
-            Some(Box::new(move |expr| pointers.may_fail(expr))),
+            crate::analysis::Uses::Needed(Box::new(move |expr| pointers.may_fail(expr))),
             self.optimiser.control,
         )?;
         let Some(live) = self.converged(solved) else { return Ok(()) };
@@ -126,11 +126,7 @@ impl Round<'_, '_> {
             else {
                 continue;
             };
-            let is_needed = live
-                .rules()
-                .sets()
-                .zip(live.state(label, Side::Exit, None))
-                .is_none_or(|(sets, exit)| !sets.sites(&exit, variable).is_empty());
+            let is_needed = live.holds(label, Side::Exit, Element::Variable(variable));
             if !is_needed && !self.pointers.may_fail(program.expr(*value)) {
                 self.remove(label, id, format!("{} is not truly live after it", program.variable(variable).name));
             }

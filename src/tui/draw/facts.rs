@@ -17,7 +17,7 @@ const STACK_SHOWN: usize = 8;
 
 pub(super) fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, solution: &Solution) {
     let program = solution.program();
-    if solution.rules().summary(program.main).is_some() {
+    if solution.is_whole_program() {
         let page = crate::report::calls::page(program, Some(solution), app.notation);
         let first = program.procedure(program.owner(app.selection.label)).first();
         return super::results::page(
@@ -207,7 +207,7 @@ impl Rows<'_> {
                 .solution
                 .rules()
                 .value(entry, formula.expr())
-                .map(|value| value.text)
+                .map(|value| value.to_string())
                 .ok_or_else(|| "this analysis gives it no value".to_owned()),
             None => Ok("⊥".to_owned()),
         });

@@ -1,4 +1,4 @@
-//! A relational state as a person would write it: a short list of While conditions.
+//! A relational state as a person would write it: a short list of conditions.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::analysis::numeric::Domain;
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::Var;
 use crate::lattice::{Congruence, Interval, Value, signed};
-use crate::solver::{Fact, Listing, View};
+use crate::solver::{self, Fact, Listing, View};
 
 /// Up to this many conditions of a group, each is tried against all the others.
 const MOST_MINIMISED: usize = 16;
@@ -85,64 +85,19 @@ fn essential(state: &Relations, group: usize) -> (Vec<Condition>, Option<Relatio
     (kept, known)
 }
 
-fn sum<'a>(terms: impl Iterator<Item = (&'a Var, Int)>, view: &View<'_>) -> String {
-    let mut terms: Vec<(&Var, Int)> = terms.collect();
-    terms.sort_by_key(|(variable, factor)| (factor.is_negative(), view.name(**variable)));
-    let term = |(index, (variable, factor)): (usize, &(&Var, Int))| {
-        let sign = [["", "-"], [" + ", " - "]][usize::from(index > 0)][usize::from(factor.is_negative())];
-        format!(
-            "{sign}{}{}",
-            if factor.abs() == Int::ONE { String::new() } else { format!("{} * ", factor.abs()) },
-            view.name(**variable)
-        )
-    };
-    terms.iter().enumerate().map(term).collect()
-}
-
-fn text((form, comparison): &Condition, view: &View<'_>) -> String {
-    let (constant, is_equation) = (form.rest.single().cloned().unwrap_or_default(), *comparison == Comparison::Equal);
-    let side = |is_negative: bool| {
-        sum(
-            form.terms
-                .iter()
-                .filter(|(_, factor)| factor.is_negative() == is_negative)
-                .map(|(variable, factor)| (variable, factor.abs())),
-            view,
-        )
-    };
-    let (left, right, symbol) = (side(false), side(true), comparison.symbol());
-    // An equation is solved for its simpler side, or else so that what is added is positive.
-    let rank = |side: &str, adds: bool| (side.contains(['+', '*']), !adds, side.to_owned());
-    let offset = |constant: &Int| {
-        if constant.is_zero() {
-            String::new()
-        } else {
-            format!(" {} {}", if constant.is_negative() { '-' } else { '+' }, constant.abs())
-        }
-    };
-    match () {
-        () if right.is_empty() => format!("{left} {symbol} {}", -&constant),
-        () if left.is_empty() => format!("{right} {} {constant}", comparison.mirrored().symbol()),
-        () if is_equation && rank(&right, !constant.is_negative()) < rank(&left, constant <= Int::ZERO) => {
-            format!("{right} = {left}{}", offset(&constant))
-        }
-        () if is_equation || constant.is_zero() => format!("{left} {symbol} {right}{}", offset(&-&constant)),
-        () if constant == Int::ONE => format!("{left} < {right}"),
-        () => format!(
-            "{} <= {}",
-            sum(form.terms.iter().map(|(variable, factor)| (variable, factor.clone())), view),
-            -&constant
-        ),
-    }
+fn as_data((form, comparison): &Condition, view: &View<'_>) -> solver::Condition {
+    let terms = form.terms.iter().map(|(variable, factor)| (view.named(*variable), factor.clone())).collect();
+    let bound = -&form.rest.single().cloned().unwrap_or_default();
+    solver::Condition::Linear { terms, comparison: *comparison, bound }
 }
 
 pub(super) fn of(state: &Relations, view: &View<'_>) -> Fact {
-    let (groups, mut seen, mut texts) = (&state.setup.groups, rustc_hash::FxHashSet::default(), Vec::new());
+    let (groups, mut seen, mut found) = (&state.setup.groups, rustc_hash::FxHashSet::default(), Vec::new());
     let mut has_more = false;
     for group in
         view.variables().filter_map(|variable| Some(groups.place(variable)?.0)).filter(|&group| seen.insert(group))
     {
-        has_more = texts.len() > view.limit;
+        has_more = found.len() > view.limit;
         if has_more {
             break;
         }
@@ -156,20 +111,16 @@ pub(super) fn of(state: &Relations, view: &View<'_>) -> Fact {
             .filter(|variable| !is_shown(variable))
             .for_each(|&variable| shown.forget(variable));
         let (conditions, known) = essential(&shown, group);
-        texts.extend(conditions.iter().map(|condition| text(condition, view)));
+        found.extend(conditions.iter().map(|condition| as_data(condition, view)));
         for &variable in groups.members[group].iter().rev() {
             let Congruence { modulus, residue } = shown.residues.get(variable);
             if modulus > Int::ONE && known.as_ref().is_some_and(|known| known.residues.get(variable).modulus != modulus)
             {
-                texts.push(if residue.is_zero() {
-                    format!("{} % {modulus} = 0", view.name(variable))
-                } else {
-                    format!("({} - {residue}) % {modulus} = 0", view.name(variable))
-                });
+                found.push(solver::Condition::Congruent { variable: view.named(variable), modulus, residue });
             }
         }
     }
     // What the groups that were not looked at hold is not counted, so the total is a lower bound then.
-    let total = texts.len() + usize::from(has_more);
-    Fact::Conditions(Listing::new(texts, total, view.limit))
+    let total = found.len() + usize::from(has_more);
+    Fact::Conditions(Listing::new(found, total, view.limit))
 }

@@ -178,6 +178,10 @@ impl Lattice for Relations {
         self.merge(next, Merge::Union, |own, next| own.octagon.narrow(&next.octagon, thresholds));
         self.bounds.narrow(&next.bounds, thresholds);
     }
+
+    fn cost(&self) -> u64 {
+        8
+    }
 }
 
 impl Domain for Relations {
@@ -250,7 +254,7 @@ impl Domain for Relations {
             self.setup.is_kept[parameter.index()]
         });
         let (mut before, mut after) = (self.with_arguments(program, call, is_kept)?, callee.clone());
-        program.call_graph.assigned(call.callee).iter().for_each(|global| before.forget(Var::new(global)));
+        program.may_define(call).for_each(|global| before.forget(global));
         let shadowed = || {
             procedure
                 .inputs
@@ -291,10 +295,6 @@ impl Domain for Relations {
 
     fn fact(&self, view: &View<'_>) -> Fact {
         conditions::of(self, view)
-    }
-
-    fn cost(&self) -> u64 {
-        8
     }
 
     fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
