@@ -4,17 +4,17 @@ use std::process::ExitCode;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::analysis::named_variables;
-use crate::flow::Var;
+use crate::analysis::{Catalog, named_variables};
+use crate::error::Error;
+use crate::flow::{Program, Var};
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
 use crate::report::results::Places;
-use crate::settings::Overrides;
-use crate::solver::{Fact, View};
+use crate::settings::{Overrides, Settings};
+use crate::solver::{Fact, Side, Solution, View};
 use crate::support::Control;
 use crate::syntax::Source;
 use crate::workspace::Document;
-use crate::{Catalog, Error, Program, Settings, Side, Solution};
 
 /// Runs the `whilescope` command on the process's arguments, with the analyses of `catalog`.
 pub fn run(catalog: Catalog) -> ExitCode {

@@ -160,7 +160,14 @@ impl Comparison {
     }
 
     pub(crate) fn symbol(self) -> &'static str {
-        ["=", "!=", "<", "<=", ">", ">="][self as usize]
+        match self {
+            Self::Equal => "=",
+            Self::Unequal => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+        }
     }
 
     pub(crate) fn infix(symbol: &str) -> Option<Comparison> {

@@ -36,7 +36,11 @@ impl Better {
     }
 
     pub fn name(self) -> &'static str {
-        ["left", "right", "neither"][self as usize]
+        match self {
+            Better::Left => "left",
+            Better::Right => "right",
+            Better::Neither => "neither",
+        }
     }
 
     fn and(self, other: Better) -> Better {

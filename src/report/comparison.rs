@@ -37,7 +37,11 @@ pub(crate) fn column_names(columns: &[Option<Settings>; 2]) -> [String; 2] {
 
 /// The sign between the two columns. Lower in the lattice is more precise.
 pub(crate) fn relation(better: Better) -> &'static str {
-    ["⊏", "⊐", "≠"][better as usize]
+    match better {
+        Better::Left => "⊏",
+        Better::Right => "⊐",
+        Better::Neither => "≠",
+    }
 }
 
 pub(crate) fn summary(comparison: &Comparison, names: &[String; 2]) -> String {

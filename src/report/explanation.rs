@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::page::Page;
 use super::text::{Line, Tone};
 use crate::flow::{Label, Program};
-use crate::insight::explain::Explanation;
+use crate::insight::explain::{Cause, Explanation};
 
 /// Of a longer chain or path, the middle is left out.
 const REASONS_SHOWN: usize = 12;
@@ -42,7 +42,13 @@ pub(crate) fn page(program: &Program, about: &str, explanation: &Explanation) ->
         );
     }
     if let Some((label, cause, _)) = &explanation.loss {
-        let words = ["an input", "a join", "widening", "calls that share a context", "an operator"][*cause as usize];
+        let words = match cause {
+            Cause::Input => "an input",
+            Cause::Join => "a join",
+            Cause::Widening => "widening",
+            Cause::SharedContext => "calls that share a context",
+            Cause::Operator => "an operator",
+        };
         page.prose(
             Line::new(format!("Precision is first lost at {}, to {words}.", program.number(*label)), Tone::Warning),
             Some(*label),

@@ -15,14 +15,20 @@ use crate::syntax::{Premise, Start};
 
 /// The mark of a finding that needs attention.
 pub(crate) fn mark(verdict: Verdict) -> Option<(&'static str, Tone)> {
-    [None, None, Some(("?", Tone::Warning)), Some(("!", Tone::Bad)), Some(("✗", Tone::Bad))][verdict as usize]
+    match verdict {
+        Verdict::Proved | Verdict::Unreachable => None,
+        Verdict::Warning => Some(("?", Tone::Warning)),
+        Verdict::MayFail => Some(("!", Tone::Bad)),
+        Verdict::Fails => Some(("✗", Tone::Bad)),
+    }
 }
 
 /// `2 proved, 1 may fail`.
 pub(crate) fn tally<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
-    let mut counts = [0; 5];
-    findings.for_each(|finding| counts[finding.verdict as usize] += 1);
-    let [proved, unreachable, warnings, may_fail, fail] = counts;
+    let verdicts: Vec<Verdict> = findings.map(|finding| finding.verdict).collect();
+    let count = |wanted: Verdict| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
+    let [proved, unreachable, warnings, may_fail, fail] =
+        [Verdict::Proved, Verdict::Unreachable, Verdict::Warning, Verdict::MayFail, Verdict::Fails].map(count);
     format!(
         "{proved} proved, {unreachable} unreachable, {may_fail} may fail, {fail} fail{}, {}",
         if fail == 1 { "s" } else { "" },

@@ -26,7 +26,12 @@ pub enum Side {
 
 impl Side {
     pub(crate) fn name(self) -> &'static str {
-        ["entry", "exit", "true", "false"][self as usize]
+        match self {
+            Side::Entry => "entry",
+            Side::Exit => "exit",
+            Side::True => "true",
+            Side::False => "false",
+        }
     }
 
     /// The side of its source that an edge leaves from.

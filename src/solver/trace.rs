@@ -17,11 +17,21 @@ pub(crate) enum Operation {
 
 impl Operation {
     pub fn symbol(self) -> &'static str {
-        [":=", "⊔", "∇", "Δ"][self as usize]
+        match self {
+            Operation::Assign => ":=",
+            Operation::Join => "⊔",
+            Operation::Widen => "∇",
+            Operation::Narrow => "Δ",
+        }
     }
 
     pub fn name(self) -> &'static str {
-        ["assign", "join", "widen", "narrow"][self as usize]
+        match self {
+            Operation::Assign => "assign",
+            Operation::Join => "join",
+            Operation::Widen => "widen",
+            Operation::Narrow => "narrow",
+        }
     }
 }
 

@@ -10,6 +10,8 @@ mod docs;
 mod explorer;
 mod files;
 mod language;
+mod layers;
+mod library;
 mod results_in_use;
 mod scalar_c;
 mod solvers;

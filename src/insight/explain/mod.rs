@@ -39,7 +39,13 @@ pub(crate) enum Cause {
 
 impl Cause {
     pub fn name(self) -> &'static str {
-        ["input", "join", "widening", "shared-context", "operator"][self as usize]
+        match self {
+            Cause::Input => "input",
+            Cause::Join => "join",
+            Cause::Widening => "widening",
+            Cause::SharedContext => "shared-context",
+            Cause::Operator => "operator",
+        }
     }
 }
 

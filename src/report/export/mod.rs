@@ -21,7 +21,16 @@ const MEMBERS_DRAWN: usize = 12;
 
 impl Format {
     pub fn extension(self) -> &'static str {
-        ["md", "tex", "csv", "json", "dot", "mmd", "tex", "svg"][self as usize]
+        match self {
+            Format::Markdown => "md",
+            Format::Latex => "tex",
+            Format::Csv => "csv",
+            Format::Json => "json",
+            Format::Dot => "dot",
+            Format::Mermaid => "mmd",
+            Format::Tikz => "tex",
+            Format::Svg => "svg",
+        }
     }
 
     /// An export as a file holds it. Excel reads a CSV file as UTF-8 only after a byte-order mark.
