@@ -93,6 +93,7 @@ impl Program {
             graph,
             call_graph,
             orders,
+            temporary_words: Default::default(),
         };
         let mut globals: Vec<Var> =
             program.scalars().filter(|&variable| program.is_global(variable) && program.is_shown(variable)).collect();

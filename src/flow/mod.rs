@@ -11,6 +11,7 @@ mod names;
 mod order;
 mod pointers;
 mod program;
+mod words;
 
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};

@@ -16,6 +16,7 @@ index!(
 );
 
 pub(crate) type Selector = Arc<str>;
+type RangeWords<'a> = &'a dyn Fn(&Int, &Int) -> Option<&'static str>;
 
 /// The outermost operator of an expression, with the ids of its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -320,16 +321,21 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
 
     /// The expression in While's notation, with no more brackets than it needs.
     pub(crate) fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
+        self.text_with(name, &|_, _| None)
+    }
+
+    /// The same, where `range` may have words for the integers between two bounds.
+    pub(crate) fn text_with<S: AsRef<str>>(self, name: &impl Fn(V) -> S, range: RangeWords<'_>) -> String {
         let mut text = String::new();
-        self.write(&mut text, 0, name);
+        self.write(&mut text, 0, name, range);
         text
     }
 
-    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S) {
+    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S, range: RangeWords<'_>) {
         let level = self.node().precedence();
         let put = |out: &mut String, before: &str, operand: ExprId, least: u8, after: &str| {
             out.push_str(before);
-            deeper(|| self.at(operand).write(out, least, name));
+            deeper(|| self.at(operand).write(out, least, name, range));
             out.push_str(after);
         };
         let infix = |out: &mut String, symbol: &str, left: ExprId, right: ExprId| {
@@ -348,6 +354,7 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
             Node::Boolean(truth) => _ = write!(out, "{truth}"),
             Node::Variable(variable) => out.push_str(name(*variable).as_ref()),
             Node::Unknown(None, None) => out.push('?'),
+            Node::Unknown(Some(low), Some(high)) if let Some(words) = range(low, high) => out.push_str(words),
             Node::Unknown(low, high) => _ = write!(out, "[{}, {}]", bound(low, "-inf"), bound(high, "+inf")),
             Node::Nil => out.push_str("nil"),
             Node::Text(text) => _ = write!(out, "\"{}\"", escaped(text)),

@@ -135,6 +135,16 @@ fn no_warning_is_about_what_lowering_made_or_dropped() {
 }
 
 #[test]
+fn findings_quote_what_was_written_and_no_temporary() {
+    let text = "int get(void); int a[4]; int id(int x) { return x; } int main(void) { a[get()] = id(1); return 1 / id(a[0] > 0 ? 1 : 0); }";
+    let out = run("check -", text).out;
+    assert!(
+        out.contains("index `any int`") && out.contains("divisor `id(a[0] > 0 ? 1 : 0)`") && !out.contains("tmp"),
+        "{out}"
+    );
+}
+
+#[test]
 fn assumptions_are_listed_in_every_format() {
     let text = "int get(void); int main(void) { return get() + 1; }";
     for format in ["text", "json", "sarif"] {

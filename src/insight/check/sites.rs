@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Finding, Kind, Verdict};
-use crate::flow::{Block, Label, Pointers, Program};
+use crate::flow::{Block, Formula, Label, Pointers, Program};
 use crate::interpreter::Failure;
 use crate::solver::{Hazard, Side, Solution};
 use crate::support::abridged;
@@ -73,33 +73,34 @@ impl Site {
 
     pub fn finding(self, program: &Program, verdict: Verdict, settings: &str) -> Finding {
         let scope = program.owner(self.label);
-        let text = |id: ExprId| program.expr_text(program.expr(id), scope);
-        let (whole, node) = (self.expr.map(text).unwrap_or_default(), self.expr.map(|id| program.expr(id).node()));
+        let node = self.expr.map(|id| program.expr(id).node());
+        let pointer = node.and_then(Node::variable).or(program.stores_through(self.label)).map(Formula::variable);
+        let whole = self.expr.map(|id| program.expr(id));
         let words = |good: &str, bad: &str| (good.to_owned(), bad.to_owned());
-        let (subject, topic, (good, bad)) = match (self.failure, node) {
+        let (subject, about, (good, bad)) = match (self.failure, node) {
             (Failure::DivisionByZero, Some(Node::Arithmetic(_, _, divisor))) => {
-                ("divisor", text(*divisor), words("non-zero", "zero"))
+                ("divisor", Some(program.expr(*divisor)), words("non-zero", "zero"))
             }
             (Failure::IndexOutOfBounds, Some(Node::Load { array, index, size })) => {
                 let array = format!("`{}[{}]`", program.variable(*array).name, size.clone().unwrap_or_default());
-                ("index", text(*index), (format!("within {array}"), format!("outside {array}")))
+                ("index", Some(program.expr(*index)), (format!("within {array}"), format!("outside {array}")))
             }
             (Failure::NilDereference, _) => {
-                let pointer = node.and_then(Node::variable).or(program.stores_through(self.label));
-                let name = pointer.map(|pointer| program.name_in(pointer, scope).into_owned());
-                ("pointer", name.unwrap_or_default(), words("a cell", "no cell"))
+                ("pointer", pointer.as_ref().map(Formula::expr), words("a cell", "no cell"))
             }
             (Failure::UnsetSelector, _) => ("selector", whole, words("assigned", "unassigned")),
             (Failure::TypeError, _) => ("operand", whole, words("an integer", "a pointer")),
             _ => ("assertion", whole, words("true", "false")),
         };
+        let topic = about.map(|about| program.expr_text(about, scope)).unwrap_or_default();
+        let quoted = about.map(|about| program.expr_words(about, scope)).unwrap_or_default();
         let predicate = match verdict {
             Verdict::Proved => format!("is always {good}"),
             Verdict::MayFail => format!("may be {bad}"),
             Verdict::Fails => format!("is {bad} whenever it is reached"),
             Verdict::Unreachable | Verdict::Warning => "is never reached".to_owned(),
         };
-        let message = format!("the {subject} `{}` {predicate}", abridged(&topic, 80));
+        let message = format!("the {subject} `{}` {predicate}", abridged(&quoted, 80));
         Finding {
             label: self.label,
             kind: Kind::Error(self.failure),

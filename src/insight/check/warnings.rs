@@ -160,11 +160,8 @@ impl Warnings<'_> {
             return;
         }
         let text = program.expr_text(condition, program.owner(label));
-        let message = if condition.reads().all(|variable| program.is_shown(variable)) {
-            format!("`{}` is always {can_hold}", abridged(&text, 80))
-        } else {
-            format!("the condition here is always {can_hold}")
-        };
+        let message =
+            format!("`{}` is always {can_hold}", abridged(&program.expr_words(condition, program.owner(label)), 80));
         self.warn(label, Kind::ConstantCondition, &text, message);
     }
 }
