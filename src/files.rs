@@ -1,5 +1,6 @@
 //! Loading, saving, listing and watching files. An error is one sentence that names the file.
 
+mod paths;
 mod save;
 mod watch;
 
@@ -7,24 +8,14 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use self::paths::reason;
+pub(crate) use self::paths::{folder_of, name};
 pub(crate) use self::save::save;
 pub(crate) use self::watch::Watcher;
-use crate::support::printable;
 use crate::syntax::{Encoding, LARGEST_FILE, decode};
 
 const EXTENSIONS: [&str; 6] = ["while", "wh", "wp", "c", "i", "txt"];
 const MOST_LISTED: usize = 50_000;
-
-/// What messages call a path. `-` is standard input.
-pub(crate) fn name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".to_owned() } else { printable(&path.to_string_lossy()) }
-}
-
-fn reason(error: &io::Error) -> String {
-    let text = error.to_string();
-    let text = text.split(" (os error").next().unwrap_or_default();
-    text.char_indices().map(|(at, letter)| if at == 0 { letter.to_ascii_lowercase() } else { letter }).collect()
-}
 
 pub(crate) fn load(path: &Path) -> Result<(String, Encoding), String> {
     let read = |source: &mut dyn Read| {
@@ -63,15 +54,13 @@ pub(crate) fn rescue(path: &Path, text: &str) -> Option<PathBuf> {
     })
 }
 
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 /// The files under a folder whose names suggest a program, down to `depth` levels, in order.
 pub(crate) fn programs_in(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, String> {
     fs::read_dir(folder).map_err(|error| format!("cannot read {}: {}", name(folder), reason(&error)))?;
     let (mut found, mut pending) = (Vec::new(), vec![(folder.to_owned(), depth)]);
-    while let Some((folder, depth)) = pending.pop().filter(|_| found.len() < MOST_LISTED) {
+    while let Some((folder, depth)) = pending.pop()
+        && found.len() < MOST_LISTED
+    {
         for entry in fs::read_dir(folder)
             .into_iter()
             .flatten()

@@ -119,7 +119,7 @@ pub(super) fn tell_notes(source: &Source, notes: &[Diagnostic]) {
 
 pub(super) fn complain(stop: Stop) -> Exit {
     tell(&stop.message(has_colour(&io::stderr())));
-    Exit::BadInput
+    if matches!(stop, Stop::Fault(_)) { Exit::Fault } else { Exit::BadInput }
 }
 
 /// Does `work`, and shows on a terminal how far its solves have come.

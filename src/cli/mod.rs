@@ -25,6 +25,8 @@ enum Exit {
     Alarm = 1,
     BadInput = 2,
     OutOfBudget = 3,
+    /// The terminal or a thread failed. A panic ends with the same status.
+    Fault = 101,
 }
 
 /// Why a command stops early.
@@ -34,6 +36,8 @@ enum Stop {
     /// Errors in a program.
     Diagnosed(std::sync::Arc<Source>, Vec<Diagnostic>),
     Io(io::Error),
+    /// No mistake of the user's: the terminal or a thread failed.
+    Fault(color_eyre::Report),
 }
 
 impl Stop {
@@ -42,6 +46,8 @@ impl Stop {
             Stop::Refused(message) => format!("error: {}", crate::support::printable(message)),
             Stop::Diagnosed(source, errors) => render_all(source, Severity::Error, errors, colour),
             Stop::Io(error) => format!("error: cannot write the output: {error}"),
+            Stop::Fault(report) if colour => format!("error: {report:?}"),
+            Stop::Fault(report) => format!("error: {report:#}"),
         }
     }
 }
@@ -49,6 +55,15 @@ impl Stop {
 impl From<String> for Stop {
     fn from(message: String) -> Stop {
         Stop::Refused(message)
+    }
+}
+
+impl From<crate::tui::Failure> for Stop {
+    fn from(failure: crate::tui::Failure) -> Stop {
+        match failure {
+            crate::tui::Failure::Mistake(message) => Stop::Refused(message),
+            crate::tui::Failure::Fault(report) => Stop::Fault(report),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{folder_of, name, reason};
+use super::paths::{folder_of, name, reason};
 
 /// A longer chain of symbolic links is taken for a cycle.
 const MOST_LINKS: usize = 40;

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use notify::{RecursiveMode, Watcher as _};
 
-use super::folder_of;
+use super::paths::folder_of;
 
 /// How often the files are looked at, once notices cannot be relied on.
 const LOOK_EVERY: Duration = Duration::from_millis(500);

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Form, Request, Shape};
+use super::geometry::{Form, Request, Shape};
 use crate::flow::{Label, Program, Region, RegionId};
-use crate::support::{abridged, counted, deeper};
+use crate::support::{Control, abridged, counted, deeper};
 
 /// A region, as it is drawn. The numbers are indices of shapes.
 pub(super) enum Part {
@@ -16,6 +16,8 @@ pub(super) enum Part {
 pub(super) struct Atoms<'a> {
     program: &'a Program,
     request: &'a Request,
+    /// Once it is cancelled, parts are left out.
+    control: &'a Control,
     pub shapes: Vec<Shape>,
     /// Each after the parts inside it, which it lists by their indices here.
     pub parts: Vec<Part>,
@@ -23,9 +25,9 @@ pub(super) struct Atoms<'a> {
 }
 
 impl<'a> Atoms<'a> {
-    pub fn new(program: &'a Program, request: &'a Request) -> Atoms<'a> {
+    pub fn new(program: &'a Program, request: &'a Request, control: &'a Control) -> Atoms<'a> {
         let procedure = program.procedure(request.procedure);
-        let mut atoms = Atoms { program, request, shapes: Vec::new(), parts: Vec::new(), top: Vec::new() };
+        let mut atoms = Atoms { program, request, control, shapes: Vec::new(), parts: Vec::new(), top: Vec::new() };
         atoms.top = atoms.sequence(&procedure.regions);
         if procedure.name.is_none() {
             let end = atoms.shape(procedure.labels.end..procedure.labels.end, None, "end".to_owned());
@@ -36,12 +38,16 @@ impl<'a> Atoms<'a> {
     }
 
     fn sequence(&mut self, regions: &[RegionId]) -> Vec<usize> {
-        let add = |&region: &RegionId| {
+        let mut sequence = Vec::with_capacity(regions.len());
+        for &region in regions {
+            if self.control.is_cancelled() {
+                break;
+            }
             let part = deeper(|| self.part(region));
+            sequence.push(self.parts.len());
             self.parts.push(part);
-            self.parts.len() - 1
-        };
-        regions.iter().map(add).collect()
+        }
+        sequence
     }
 
     fn part(&mut self, region: RegionId) -> Part {
@@ -122,7 +128,7 @@ impl<'a> Atoms<'a> {
                 let holder = self.shapes.partition_point(|shape| {
                     shape.label.is_some() && edge.to.is_none_or(|to| shape.labels.end <= to.index())
                 });
-                (holder, edge.outcome.filter(|_| !shape.is_folded))
+                (holder, if shape.is_folded { None } else { edge.outcome })
             })
             .filter(|&(to, _)| to < self.shapes.len() && !(shape.is_folded && to == index))
             .collect();

@@ -11,7 +11,8 @@
 use smallvec::smallvec;
 
 use super::atoms::{Atoms, Part};
-use super::{Point, Route, Shape, lanes, stub_width, text_width};
+use super::geometry::{Point, Route, Shape, stub_width, text_width};
+use super::lanes;
 use crate::support::deeper;
 
 /// How far a part reaches from its axis, and whether a jump starts or lands in it.

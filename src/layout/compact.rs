@@ -2,7 +2,8 @@
 //! ones on the left and backward ones on the right.
 
 use super::atoms::Atoms;
-use super::{Route, lanes, text_width};
+use super::geometry::{Route, text_width};
+use super::lanes;
 
 pub(super) fn place(atoms: &mut Atoms<'_>) -> Vec<Route> {
     for (row, shape) in atoms.shapes.iter_mut().enumerate() {

@@ -3,6 +3,7 @@
 mod atoms;
 mod boxes;
 mod compact;
+mod geometry;
 pub(crate) mod heap;
 mod lanes;
 mod rows;
@@ -11,76 +12,11 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
-
 use self::atoms::Atoms;
+pub(crate) use self::geometry::{Form, Point, Request, Route, Shape, stub_width};
 use self::rows::RowIndex;
-use crate::flow::{Label, ProcedureId, Program};
-
-/// A cell: a column and a row.
-pub(crate) type Point = (i32, i32);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Form {
-    /// Boxes, with the branches of a test side by side.
-    #[default]
-    Boxes,
-    /// Boxes, each on rows of its own, which leaves room beside them for facts.
-    Annotated,
-    /// A line for each block, with the edges in lanes at the sides.
-    Compact,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Request {
-    pub procedure: ProcedureId,
-    pub form: Form,
-    /// The tests whose `if` or loop is drawn as one box.
-    pub folded: FxHashSet<Label>,
-    /// The most characters of a block's text.
-    pub text_width: usize,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Shape {
-    /// The labels that it stands for; none for the end of the program.
-    pub labels: std::ops::Range<usize>,
-    /// The label that it goes by.
-    pub label: Option<Label>,
-    pub is_folded: bool,
-    pub caption: String,
-    /// The procedure that it calls, which is named to its right.
-    pub callee: Option<String>,
-    pub corner: Point,
-    pub width: i32,
-    pub height: i32,
-}
-
-impl Shape {
-    pub fn right(&self) -> i32 {
-        self.corner.0 + self.width - 1
-    }
-
-    pub fn bottom(&self) -> i32 {
-        self.corner.1 + self.height - 1
-    }
-
-    pub fn holds(&self, label: Label) -> bool {
-        self.labels.contains(&label.index())
-    }
-}
-
-/// An edge, as straight runs from the rim of one shape to the rim of another.
-#[derive(Clone, Debug)]
-pub(crate) struct Route {
-    /// Indices of shapes.
-    pub from: usize,
-    pub to: usize,
-    /// A test's outcome, and the cell where it is written.
-    pub outcome: Option<(bool, Point)>,
-    pub points: SmallVec<[Point; 6]>,
-}
+use crate::flow::{Label, Program};
+use crate::support::Control;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -96,11 +32,22 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(program: &Program, request: Request) -> Layout {
-        let mut atoms = Atoms::new(program, &request);
+        Layout::unless_cancelled(program, request, &Control::default()).expect("no one else has this control")
+    }
+
+    /// `None` soon after `control` is cancelled.
+    pub fn unless_cancelled(program: &Program, request: Request, control: &Control) -> Option<Layout> {
+        let mut atoms = Atoms::new(program, &request, control);
+        if control.is_cancelled() {
+            return None;
+        }
         let mut routes = match request.form {
             Form::Compact => compact::place(&mut atoms),
             form => boxes::place(&mut atoms, form == Form::Annotated),
         };
+        if control.is_cancelled() {
+            return None;
+        }
         let mut shapes = atoms.shapes;
         let corners =
             shapes.iter().flat_map(|shape| [shape.corner, (shape.right() + stub_width(shape), shape.bottom())]);
@@ -118,7 +65,7 @@ impl Layout {
         }
         let shape_rows = RowIndex::new(&shapes, |shape| [shape.corner.1, shape.bottom()].into_iter());
         let route_rows = RowIndex::new(&routes, |route| route.points.iter().map(|point| point.1));
-        Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1, shape_rows, route_rows }
+        Some(Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1, shape_rows, route_rows })
     }
 
     pub fn shapes_on(&self, rows: RangeInclusive<i32>) -> impl Iterator<Item = &Shape> {
@@ -139,13 +86,4 @@ impl Layout {
     pub fn shape_of(&self, label: Label) -> Option<&Shape> {
         self.index_of(label).map(|index| &self.shapes[index])
     }
-}
-
-/// The cells that `╌▷ callee` takes.
-pub(crate) fn stub_width(shape: &Shape) -> i32 {
-    shape.callee.as_ref().map_or(0, |callee| 3 + text_width(callee))
-}
-
-fn text_width(text: &str) -> i32 {
-    unicode_width::UnicodeWidthStr::width(text) as i32
 }

@@ -1,5 +1,7 @@
 use std::collections::{BTreeSet, HashMap};
 
+use rustc_hash::FxHashSet;
+
 use super::*;
 use crate::flow::Block;
 use crate::theorems::generator::{self, Features};
@@ -102,4 +104,15 @@ fn with_jumps_every_edge_joins_its_blocks_and_nothing_overlaps() {
         check_random(Features::ALL, form, false);
         check_random(Features::ALL, form, true);
     }
+}
+
+#[test]
+fn a_cancelled_layout_gives_nothing() {
+    let source = crate::syntax::Source::new("loop.while", "while x < 3 do x := x + 1");
+    let program = crate::workspace::Document::read(source, &|_| Ok(String::new())).program.ok().unwrap();
+    let request = Request { procedure: program.main, form: Form::Boxes, folded: FxHashSet::default(), text_width: 20 };
+    let control = Control::default();
+    assert!(Layout::unless_cancelled(&program, request.clone(), &control).is_some());
+    control.cancel();
+    assert!(Layout::unless_cancelled(&program, request, &control).is_none());
 }

@@ -1,315 +1,285 @@
-//! Everything that the explorer remembers.
+//! Routes input, messages and commands to the components. It knows none of their state.
 
+use std::any::Any;
 use std::collections::VecDeque;
-use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::mpsc::Sender;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ratatui::layout::Rect;
-use rustc_hash::FxHashSet;
+use color_eyre::eyre;
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::layout::Position;
 
-use super::dialog::{Dialog, Waiting};
-use super::editor::Editor;
-use super::file::OpenFile;
-use super::scroll::Scroll;
-use super::solving::{Baseline, Results};
+use super::action::Group;
+use super::component::{Action, After, Command, Context, Dialog, Done, Gesture, Message};
+use super::dialogs::gallery;
+use super::model::{Model, Options, Pane};
+use super::screen::Screen;
+use super::text::{disk, editing, reading, saving};
 use super::theme::{Depth, Theme};
-use super::worker::{Message, Workers};
-use super::{Options, PROGRESS};
+use super::worker::Workers;
+use super::{export, navigate, registry, session};
 use crate::analysis::Catalog;
-use crate::flow::{Label, Program, Var};
-use crate::layout::{Form, Layout, Point};
-use crate::report::notation::Notation;
-use crate::report::text::{Line, Tone};
-use crate::settings::{Overrides, Settings};
-use crate::solver::InstanceId;
-use crate::workspace::Document;
+use crate::files;
 
-/// The outcome of something that the user asked for: done, or the reason why not.
-pub(super) type Done = Result<(), String>;
+/// How often progress is painted while a worker is busy.
+const PROGRESS: Duration = Duration::from_millis(80);
 
-/// What only the owner of the terminal can do.
-pub(super) enum Request {
-    Quit,
-    /// A signal, or the loss of the terminal, ends the explorer at once.
-    End,
-    /// Ctrl-Z: stop the whole job.
-    Suspend,
-    /// A signal asks this process alone to stop.
-    #[cfg(unix)]
-    Stop,
-    Redraw,
-    Mouse(bool),
-    Copy(String),
-    Edit(PathBuf),
+/// Keys that follow one another more quickly than this were typed without a look at the screen.
+const PAUSE: Duration = Duration::from_millis(350);
+
+const WHEEL_ROWS: isize = 3;
+const WHEEL_COLUMNS: i32 = 3;
+
+/// A dialog that the user may not expect. It opens only if the keys rest until it is due.
+struct Waiting {
+    due: Instant,
+    dialog: Box<dyn Dialog>,
+    /// What to say if typing goes on instead.
+    notice: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pane {
-    Source,
-    Graph,
-    Results,
-}
-
-impl Pane {
-    pub const ALL: [Pane; 3] = [Pane::Source, Pane::Graph, Pane::Results];
-}
-
-/// What the results pane shows.
-pub(super) enum View {
-    Facts,
-    Compare(Baseline),
-    Page(super::pages::PageView),
-}
-
-/// What a click on a part of the last frame selects.
-#[derive(Clone, Copy)]
-pub(super) enum Target {
-    Label(Label),
-    /// A row of a page, or an item of a picker.
-    Item(usize),
-    /// A line of the source, and a byte in it.
-    Text(usize, usize),
-}
-
-#[derive(Default)]
-pub(super) struct GraphPane {
-    /// `None` lets the pane's size choose.
-    pub form: Option<Form>,
-    pub folded: FxHashSet<Label>,
-    /// The last few that were made, the newest last.
-    pub layouts: Vec<Arc<Layout>>,
-    pub awaited: Option<crate::layout::Request>,
-    pub corner: Point,
-    /// The user has panned, so the pane no longer follows the selection.
-    pub is_free: bool,
-    pub dragged_from: Option<(u16, u16)>,
-}
-
-/// The selected label, and how the user got there. It belongs to one program.
-pub(super) struct Selection {
-    pub label: Label,
-    pub context: Option<InstanceId>,
-    /// Which of the label's shape graphs is drawn, modulo their number.
-    pub graph: isize,
-    /// The places to come back to.
-    pub trail: Vec<(Label, Option<InstanceId>)>,
-}
-
-pub(super) struct App {
-    pub catalog: Catalog,
-    pub theme: Theme,
-    pub notation: Notation,
-    pub mouse: bool,
-    pub reading: crate::syntax::Reading,
-    /// From the command line. They hold for every file that is opened.
-    pub overrides: Overrides,
-    pub folder: Option<PathBuf>,
-    pub workers: Workers,
-    pub requests: VecDeque<Request>,
+pub struct App {
+    pub cx: Context,
+    pub screen: Screen,
+    waiting: Option<Waiting>,
     pub has_taken_input: bool,
-
-    pub file: Option<OpenFile>,
-    pub editor: Option<Editor>,
-    /// The text as it was last parsed.
-    pub document: Option<Arc<Document>>,
-    /// The files that it includes, as they were found.
-    pub included: Vec<crate::files::Included>,
-    /// The last program that was free of errors.
-    pub program: Option<Arc<Program>>,
-    pub settings: Settings,
-    pub results: Results,
-
-    pub recording: super::inquiry::Recording,
-    /// While stepping: the label whose changes are gone to.
-    pub pinned_label: Label,
-
-    pub selection: Selection,
-    pub focus: Pane,
-    pub is_zoomed: bool,
-    pub view: View,
-    pub graph: GraphPane,
-    pub source_scroll: Scroll,
-    pub results_scroll: Scroll,
-    /// The names of the variables that the results are confined to, and those variables.
-    pub filter: (Vec<String>, Vec<Var>),
-    /// An expression to evaluate at the selected label.
-    pub watch: Option<String>,
-    pub search: Option<String>,
-    pub dialog: Option<Dialog>,
-    pub waiting: Option<Waiting>,
-    /// Takes the place of the key hints until the next key.
-    pub message: Option<Line>,
-
-    pub panes: Vec<(Rect, Pane)>,
-    pub targets: Vec<(Rect, Target)>,
 }
 
 impl App {
+    /// An error is the user's: a bad path or a bad theme.
     pub fn new(catalog: Catalog, options: Options, depth: Depth, messages: Sender<Message>) -> Result<App, String> {
-        let mut app = App {
-            catalog,
-            theme: Theme::load(options.theme.as_deref().unwrap_or("terminal"), depth)?,
-            notation: options.notation,
-            mouse: options.mouse,
-            reading: options.reading,
-            settings: options.overrides.over(&Settings::default()),
-            overrides: options.overrides,
-            folder: options.path.clone().filter(|path| path.is_dir()),
+        let theme = Theme::load(options.theme.as_deref().unwrap_or("terminal"), depth)?;
+        let path = options.path.clone().filter(|path| !path.is_dir());
+        let mut cx = Context {
+            model: Model::new(catalog, options, theme),
             workers: Workers::new(messages),
+            commands: VecDeque::new(),
             requests: VecDeque::new(),
-            has_taken_input: false,
-            file: None,
-            editor: None,
-            document: None,
-            included: Vec::new(),
-            program: None,
-            results: Results::default(),
-            selection: Selection { label: Label::new(0), context: None, graph: 0, trail: Vec::new() },
-            recording: Arc::default(),
-            pinned_label: Label::new(0),
-            focus: Pane::Source,
-            is_zoomed: false,
-            view: View::Facts,
-            graph: GraphPane::default(),
-            source_scroll: Scroll::default(),
-            results_scroll: Scroll::default(),
-            filter: Default::default(),
-            watch: None,
-            search: None,
-            dialog: None,
-            waiting: None,
-            message: None,
-            panes: Vec::new(),
-            targets: Vec::new(),
+            actions: registry::actions(),
+            mode: &[],
         };
-        match options.path.filter(|path| !path.is_dir()) {
-            Some(path) if crate::files::is_new(&path) => app.open_new(&path)?,
-            Some(path) => app.open_path(&path)?,
-            None => app.browse()?,
+        match path {
+            Some(path) if files::is_new(&path) => editing::open_new(&mut cx, &path)?,
+            Some(path) => reading::open_path(&mut cx, &path)?,
+            None => gallery::browse(&mut cx)?,
         }
+        let mut app = App { cx, screen: Screen::default(), waiting: None, has_taken_input: false };
+        app.catch_up();
         Ok(app)
     }
 
-    pub fn receive(&mut self, message: Message) {
+    pub fn receive(&mut self, message: Message) -> eyre::Result<()> {
         match message {
             Message::Input(events) => {
                 self.has_taken_input = true;
-                events.into_iter().for_each(|event| self.handle(event));
+                for event in events {
+                    self.handle(event);
+                }
             }
-            Message::Request(request) => self.requests.push_back(request),
-            Message::FileChanged => self.check_disk(),
-            Message::Work(lane, control, update) if !self.workers.is_current(lane, &control) => {
-                self.workers.discard(update)
-            }
-            Message::Work(_, _, Some(update)) => update(self),
-            Message::Work(lane, _, None) => self.workers.finish(lane),
-            // The worker's panic has been reported, and the terminal given back.
-            Message::Fault => std::panic::resume_unwind(Box::new(())),
+            Message::Request(request) => self.cx.requests.push_back(request),
+            Message::FileChanged => disk::check_disk(&mut self.cx),
+            Message::Reported(ticket, update) if self.cx.workers.is_current(&ticket) => update(&mut self.cx),
+            Message::Reported(_, outdated) => self.cx.workers.discard(outdated),
+            Message::Ended(ticket) => self.cx.workers.finish(&ticket),
+            Message::Fault(fault) => return Err(fault),
         }
-        self.keep_view_current();
+        self.catch_up();
+        Ok(())
+    }
+
+    /// Does what has been asked for or is due, and lets the view start the work that it now needs.
+    pub fn catch_up(&mut self) {
+        self.run_commands();
+        if let Some(waiting) = self.waiting.take_if(|waiting| waiting.due <= Instant::now()) {
+            self.screen.dialog = Some(waiting.dialog);
+            self.cx.model.message = None;
+        }
+        self.screen.results.view_mut().refresh(&mut self.cx);
     }
 
     /// How long to wait for input before painting again; `None` when nothing moves by itself.
     pub fn patience(&self) -> Option<Duration> {
-        let beat = if let View::Page(view) = &self.view { view.next_beat } else { None };
-        let due = beat.into_iter().chain(self.waiting.as_ref().map(|waiting| waiting.due)).min();
-        if self.workers.is_busy() {
+        if self.cx.workers.is_busy() {
             return Some(PROGRESS);
         }
-        due.map(|due| due.saturating_duration_since(std::time::Instant::now()))
+        let times = [self.screen.results.view().due(), self.waiting.as_ref().map(|waiting| waiting.due)];
+        let due = times.into_iter().flatten().min()?;
+        Some(due.saturating_duration_since(Instant::now()))
     }
 
-    pub fn say(&mut self, text: impl AsRef<str>) {
-        self.message = Some(Line::new(text, Tone::Accent));
-    }
-
-    /// Shows why something could not be done, if it could not.
-    pub fn report(&mut self, done: Done) {
-        if let Err(reason) = done {
-            self.message = Some(Line::new(format!("✗ {reason}"), Tone::Bad));
+    fn run_commands(&mut self) {
+        while let Some(command) = self.cx.commands.pop_front() {
+            let done = self.run(command);
+            self.cx.report(done);
         }
+        self.cx.mode = if self.cx.model.is_editing() { editing::KEYS } else { self.screen.results.view().keys() };
     }
 
-    pub fn program(&self) -> Result<Arc<Program>, String> {
-        self.program.clone().ok_or_else(|| "there is no program yet; `e` edits the text, `o` opens another".to_owned())
-    }
-
-    /// Whether the text has errors, so that the graph and the results are those of an earlier text.
-    pub fn is_broken(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.program.is_err())
-    }
-
-    pub fn is_editing(&self) -> bool {
-        self.editor.as_ref().is_some_and(|editor| editor.is_active)
-    }
-
-    pub fn show(&mut self, view: View) {
-        let old = std::mem::replace(&mut self.view, view);
-        self.workers.discard(old);
-        self.workers.cancel(super::worker::Lane::View);
-        self.results_scroll = Scroll::default();
-        if !matches!(self.view, View::Facts) && self.panes.len() == 1 {
-            self.focus = Pane::Results;
-        }
-    }
-
-    /// Undoes the last thing that narrowed or changed what is shown.
-    pub fn go_back(&mut self) -> Done {
-        if !matches!(self.view, View::Facts) {
-            self.show(View::Facts);
-        } else if self.watch.take().or_else(|| self.search.take()).is_none() && self.selection.context.take().is_none()
-        {
-            let had_filter = !std::mem::take(&mut self.filter).0.is_empty();
-            if !had_filter && !std::mem::take(&mut self.is_zoomed) {
-                self.say("nothing to go back from; `o` opens another program, `q` quits");
+    fn run(&mut self, command: Command) -> Done {
+        let (cx, screen) = (&mut self.cx, &mut self.screen);
+        match command {
+            Command::Toggle(view) if screen.results.view().is_like(&*view) => screen.results.show(None, cx),
+            Command::Show(view) | Command::Toggle(view) => {
+                if view.takes_focus() || screen.shows_one_pane() {
+                    cx.model.focus = Pane::Results;
+                }
+                screen.results.show(Some(view), cx);
+            }
+            Command::ShowFacts => screen.results.show(None, cx),
+            Command::Back => {
+                if !screen.results.go_back(cx) {
+                    navigate::go_back(cx);
+                }
+            }
+            Command::Open(dialog) => screen.dialog = Some(dialog),
+            Command::OpenInAPause(dialog, notice) => {
+                self.waiting = Some(Waiting { due: Instant::now() + PAUSE, dialog, notice });
+            }
+            Command::Gesture(gesture) => screen.gesture(cx.model.focus, gesture, cx),
+            Command::TurnPage(direction) => {
+                let steps = (screen.height_of(cx.model.focus) as isize / 3).max(1);
+                screen.gesture(cx.model.focus, Gesture::Step(direction * steps), cx);
+            }
+            Command::Notify(notice) => {
+                for component in screen.components() {
+                    component.notice(notice, cx);
+                }
+            }
+            Command::Export => {
+                return export::offer(cx, screen.exports(&cx.model), screen.results.view().command_line(&cx.model));
+            }
+            Command::Tell(addressee, errand) => {
+                for component in screen.components() {
+                    let component: &mut dyn Any = component;
+                    if (*component).type_id() == addressee {
+                        return errand(component, cx);
+                    }
+                }
             }
         }
         Ok(())
     }
 
-    pub fn turn_focus(&mut self, steps: usize) -> Done {
-        self.focus = Pane::ALL[(self.focus as usize + steps) % Pane::ALL.len()];
+    fn handle(&mut self, event: Event) {
+        let done = match event {
+            // Windows reports releases too.
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(key),
+            Event::Mouse(mouse) if self.cx.model.mouse => self.point(mouse),
+            Event::Paste(text) => self.paste(&text),
+            _ => Ok(()),
+        };
+        self.cx.report(done);
+        self.run_commands();
+    }
+
+    fn press(&mut self, mut key: KeyEvent) -> Done {
+        // Esc and a quick next key arrive as that key with Alt.
+        if key.modifiers.difference(KeyModifiers::SHIFT) == KeyModifiers::ALT && matches!(key.code, KeyCode::Char(_)) {
+            self.handle(Event::Key(KeyCode::Esc.into()));
+            key.modifiers.remove(KeyModifiers::ALT);
+        }
+        self.cx.model.message = None;
+        self.withdraw_waiting();
+        let name = key_name(key);
+        if !session::SUSPEND.keys.contains(&name.as_str()) {
+            let interrupts = key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL);
+            let cancels = interrupts || key.code == KeyCode::Esc;
+            if self.offer_to_dialog(|dialog, cx| if cancels { dialog.cancel(cx) } else { dialog.press(key, cx) }) {
+                return Ok(());
+            }
+        }
+        match action_for(&self.cx, &name) {
+            Some(action) => return (action.run)(&mut self.cx),
+            None if self.cx.model.is_editing() => editing::type_key(&mut self.cx, key),
+            None => self.cx.say(format!("{name} does nothing here; `?` lists the keys")),
+        }
         Ok(())
     }
 
-    pub fn request(&mut self, request: Request) -> Done {
-        self.requests.push_back(request);
+    fn paste(&mut self, text: &str) -> Done {
+        self.withdraw_waiting();
+        if self.offer_to_dialog(|dialog, _| dialog.paste(text.lines().next().unwrap_or_default())) {
+            return Ok(());
+        }
+        if !self.cx.model.is_editing() {
+            return Err("press `e` to edit, then paste".to_owned());
+        }
+        editing::paste(&mut self.cx, text);
         Ok(())
     }
 
-    pub fn toggle_mouse(&mut self) -> Done {
-        self.mouse = !self.mouse;
-        self.say(if self.mouse { "mouse on" } else { "mouse off: the terminal can select text" });
-        self.request(Request::Mouse(self.mouse))
-    }
-
-    pub fn use_theme(&mut self, name: &str) -> Done {
-        self.theme = Theme::load(name, self.theme.depth)?;
-        self.say(format!("theme {name}"));
+    fn point(&mut self, mouse: MouseEvent) -> Done {
+        let position = Position::new(mouse.column, mouse.row);
+        let gesture = match mouse.kind {
+            MouseEventKind::ScrollUp => Gesture::Scroll(-WHEEL_ROWS),
+            MouseEventKind::ScrollDown => Gesture::Scroll(WHEEL_ROWS),
+            MouseEventKind::ScrollLeft => Gesture::Pan(-WHEEL_COLUMNS),
+            MouseEventKind::ScrollRight => Gesture::Pan(WHEEL_COLUMNS),
+            MouseEventKind::Down(MouseButton::Left) => Gesture::Click(position),
+            MouseEventKind::Drag(MouseButton::Left) => Gesture::Drag(position),
+            MouseEventKind::Up(_) => Gesture::Release,
+            _ => return Ok(()),
+        };
+        let is_taken = self.offer_to_dialog(|dialog, cx| match gesture {
+            Gesture::Click(position) => dialog.click(position, cx),
+            _ => {
+                dialog.gesture(gesture, cx);
+                After::Stay
+            }
+        });
+        if !is_taken {
+            self.screen.point(position, gesture, &mut self.cx);
+        }
         Ok(())
     }
 
-    pub fn next_theme(&mut self) -> Done {
-        let names = super::theme::BUILT_IN.map(|(name, _)| name);
-        self.use_theme(
-            names[names.iter().position(|name| *name == self.theme.name).map_or(0, |at| (at + 1) % names.len())],
-        )
+    /// Gives input to the dialog, if one is open, and says whether that took it.
+    fn offer_to_dialog(&mut self, give: impl FnOnce(&mut dyn Dialog, &mut Context) -> After) -> bool {
+        let Some(dialog) = &mut self.screen.dialog else { return false };
+        let after = give(&mut **dialog, &mut self.cx);
+        if after != After::Stay {
+            self.screen.dialog = None;
+            // Until a file is open, the gallery is what lies behind every dialog.
+            if self.cx.model.file.is_none() {
+                let done = gallery::browse(&mut self.cx);
+                self.cx.report(done);
+            }
+        }
+        after != After::PassOn
+    }
+
+    /// Drops a dialog that has not opened yet, because more has been typed.
+    fn withdraw_waiting(&mut self) {
+        if let Some(waiting) = self.waiting.take() {
+            self.cx.report(Err(waiting.notice));
+        }
     }
 }
 
 impl Drop for App {
     fn drop(&mut self) {
-        self.close();
+        saving::rescue(&mut self.cx);
     }
 }
 
-impl View {
-    /// Drops what speaks of the labels of a program that has been replaced.
-    pub fn forget_program(&mut self) {
-        if let View::Page(view) = self {
-            (view.page, view.cursor) = (None, None);
+/// The keys of the current mode come first. While editing, the others are text, but for a few.
+fn action_for(cx: &Context, key: &str) -> Option<&'static Action> {
+    let works = |action: &&Action| {
+        if cx.model.is_editing() { action.group == Group::Anywhere } else { !action.group.is_mode() }
+    };
+    let general = cx.actions.iter().copied().filter(works);
+    cx.mode.iter().chain(general).find(|action| action.keys.contains(&key))
+}
+
+/// A key as the table of actions spells it.
+fn key_name(key: KeyEvent) -> String {
+    match key.code {
+        KeyCode::Char(letter) if key.modifiers == KeyModifiers::CONTROL => {
+            format!("Ctrl-{}", letter.to_ascii_uppercase())
         }
+        KeyCode::Char(' ') => "Space".to_owned(),
+        KeyCode::Char(letter) => letter.to_string(),
+        KeyCode::BackTab => "Shift-Tab".to_owned(),
+        code => format!("{code:?}"),
     }
 }

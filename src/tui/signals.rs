@@ -9,8 +9,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, raise};
 
-use super::app::Request;
-use super::worker::Message;
+use super::component::Message;
+use super::worker::{self, Request};
 
 /// The signal that is ending the explorer, or 0.
 static ENDING: AtomicI32 = AtomicI32::new(0);
@@ -20,7 +20,7 @@ const WAKING: Duration = Duration::from_millis(50);
 /// Turns signals into requests. `is_lent` says whether another program has the terminal.
 pub(super) fn forward(messages: Sender<Message>, is_lent: fn() -> bool) -> io::Result<()> {
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
-    std::thread::spawn(move || {
+    worker::spawn("signals".to_owned(), &messages.clone(), move || {
         for signal in &mut signals {
             // While an editor has the terminal, the signals from its keys are the editor's.
             match signal {

@@ -5,14 +5,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
+use color_eyre::eyre::Report;
 use crossterm::event::{self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{cursor, execute};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
-use super::app::Request;
-use super::worker::Message;
+use super::component::Message;
+use super::worker;
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 static HAS_MOUSE: AtomicBool = AtomicBool::new(false);
@@ -57,13 +58,17 @@ impl Terminal {
         #[cfg(unix)]
         super::signals::forward(messages.clone(), || !IS_TAKEN.load(Ordering::SeqCst))?;
         terminal.enter()?;
-        std::thread::spawn(move || {
-            while let Ok(events) = read_events() {
+        worker::spawn("input".to_owned(), &messages.clone(), move || {
+            let error = loop {
+                let events = match read_events() {
+                    Ok(events) => events,
+                    Err(error) => break error,
+                };
                 if messages.send(Message::Input(events)).is_err() || permits.recv().is_err() {
                     return;
                 }
-            }
-            drop(messages.send(Message::Request(Request::End)));
+            };
+            drop(messages.send(Message::Fault(Report::new(error).wrap_err("the terminal gives no more input"))));
         });
         Ok(terminal)
     }

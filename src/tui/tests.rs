@@ -7,9 +7,14 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::style::Color;
 
-use super::actions::ACTIONS;
-use super::gallery::EXAMPLES;
+use super::action::Group;
+use super::component::Action;
+use super::dialogs::examples::EXAMPLES;
+use super::dialogs::question::Question;
+use super::model::Origin;
 use super::*;
+use crate::report::notation::Notation;
+use crate::settings::Overrides;
 use crate::theorems::generator::{Features, program_text};
 
 struct Harness {
@@ -38,8 +43,9 @@ impl Harness {
     }
 
     fn open(mut self, name: &str, text: &str) -> Harness {
-        self.app.dialog = None;
-        self.app.open_text(name, text, Default::default());
+        self.app.screen.dialog = None;
+        text::reading::open_text(&mut self.app.cx, Origin::Made(name.to_owned()), text, Default::default());
+        self.app.catch_up();
         self.paint();
         self
     }
@@ -49,19 +55,24 @@ impl Harness {
         Harness::with(Options { mouse: true, ..Options::default() }, Depth::True, size).open(example.name, example.text)
     }
 
+    fn receive(&mut self, message: Message) {
+        self.app.receive(message).unwrap();
+    }
+
     fn frame(&mut self) -> Buffer {
         let mut terminal = ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
-        terminal.draw(|frame| draw::screen(frame, &mut self.app)).unwrap().buffer.clone()
+        self.app.screen.prepare(terminal.get_frame().area(), &mut self.app.cx);
+        terminal.draw(|frame| self.app.screen.draw(frame, &self.app.cx.model)).unwrap().buffer.clone()
     }
 
     /// A frame, once the workers have nothing left to do.
     fn paint(&mut self) -> Buffer {
         loop {
             let buffer = self.frame();
-            if !self.app.workers.is_busy() {
+            if !self.app.cx.workers.is_busy() {
                 return buffer;
             }
-            self.app.receive(self.messages.recv().unwrap());
+            self.receive(self.messages.recv().unwrap());
         }
     }
 
@@ -72,14 +83,14 @@ impl Harness {
                 || vec![key(word)],
                 |text| text.chars().map(|c| Event::Key(KeyCode::Char(c).into())).collect(),
             );
-            self.app.receive(Message::Input(events));
+            self.receive(Message::Input(events));
             self.paint();
         }
         self
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) {
-        self.app.receive(Message::Input(vec![Event::Mouse(MouseEvent {
+        self.receive(Message::Input(vec![Event::Mouse(MouseEvent {
             kind,
             column,
             row,
@@ -96,14 +107,14 @@ impl Harness {
     }
 
     fn selected(&self) -> u32 {
-        self.app.program.as_ref().unwrap().number(self.app.selection.label)
+        self.app.cx.model.program.as_ref().unwrap().number(self.app.cx.model.selection.label)
     }
 }
 
 impl Drop for Harness {
     fn drop(&mut self) {
         // Otherwise what a test typed would be rescued to a file.
-        self.app.file = None;
+        self.app.cx.model.file = None;
     }
 }
 
@@ -231,7 +242,7 @@ fn results_follow_typing_and_undo() {
     let mut harness = Harness::example("count-up", SMALL);
     assert!(harness.press("e End Left '7").screen().contains("i ↦ [7,+∞]"));
     assert!(harness.press("Ctrl-U").screen().contains("i ↦ [0,+∞]"));
-    harness.app.receive(Message::Input(vec![Event::Paste(";\r\ni := -5".to_owned())]));
+    harness.receive(Message::Input(vec![Event::Paste(";\r\ni := -5".to_owned())]));
     assert!(harness.screen().contains("i ↦ [-5,+∞]"));
 }
 
@@ -245,8 +256,10 @@ fn ascii_and_no_colour_leave_only_what_any_terminal_shows() {
     );
     for example in EXAMPLES.iter().step_by(4) {
         harness = harness.open(example.name, example.text);
-        for action in ACTIONS.iter().filter(|action| {
-            matches!(action.group, "Views" | "Settings") || action.name == "help" || action.name == "graph form"
+        for action in registry::actions().into_iter().filter(|action| {
+            matches!(action.group, Group::Views | Group::Settings)
+                || action.name == "help"
+                || action.name == "graph form"
         }) {
             let screen = harness.press(action.keys[0]).screen();
             assert!(screen.is_ascii(), "{}:\n{screen}", action.name);
@@ -297,12 +310,12 @@ fn control_characters_never_reach_the_screen_and_wide_ones_line_up() {
 #[test]
 fn random_keys_clicks_and_sizes_never_panic() {
     // Keys that would write a file are left out.
-    let writes = |action: &&actions::Action| {
+    let writes = |action: &&Action| {
         ["save", "save as", "external editor", "palette", "quit", "interrupt", "open", "export", "save result"]
             .contains(&action.name)
     };
-    let keys: Vec<&str> = ACTIONS
-        .iter()
+    let keys: Vec<&str> = registry::actions()
+        .into_iter()
         .filter(|action| !writes(action))
         .flat_map(|action| action.keys)
         .copied()
@@ -341,8 +354,16 @@ fn random_keys_clicks_and_sizes_never_panic() {
                         random.u16(..=harness.size.1),
                     );
                 }
-                _ if matches!(harness.app.dialog, Some(dialog::Dialog::Question(..))) => harness.app.dialog = None,
-                _ => harness.app.receive(Message::Input(vec![key(keys[random.usize(..keys.len())])])),
+                _ if harness
+                    .app
+                    .screen
+                    .dialog
+                    .as_deref()
+                    .is_some_and(|dialog| (dialog as &dyn std::any::Any).is::<Question>()) =>
+                {
+                    harness.app.screen.dialog = None
+                }
+                _ => harness.receive(Message::Input(vec![key(keys[random.usize(..keys.len())])])),
             }
             // Half of the frames are painted while the workers are still busy.
             drop(if random.bool() { harness.paint() } else { harness.frame() });
@@ -358,7 +379,7 @@ fn every_example_is_in_the_gallery_and_solves() {
     assert_eq!(programs.count(), EXAMPLES.len());
     for example in EXAMPLES {
         let harness = Harness::example(example.title(), SMALL);
-        assert!(harness.app.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
+        assert!(harness.app.cx.model.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
         assert!(Overrides::first_line(example.text).is_some() && example.lesson().len() > 20, "{}", example.name);
     }
 }
@@ -366,8 +387,40 @@ fn every_example_is_in_the_gallery_and_solves() {
 #[test]
 fn the_guide_lists_every_key() {
     let guide = include_str!("../../docs/explorer.md");
-    for action in super::actions::ACTIONS {
+    for action in registry::actions() {
         let row = format!("| `{}` | {} |", action.keys.join("` `"), action.help);
         assert!(guide.contains(&row), "{row}");
     }
+}
+
+#[test]
+fn no_key_is_declared_twice_for_one_mode() {
+    let mut seen = std::collections::BTreeSet::new();
+    for action in registry::actions() {
+        let mode = action.group.is_mode().then(|| action.group.title());
+        for key in action.keys {
+            assert!(seen.insert((mode, key)), "{key} of {}", action.name);
+        }
+    }
+}
+
+#[test]
+fn a_new_text_does_not_wait_for_a_parse_that_is_stuck() {
+    let harness = &mut Harness::example("count", SMALL);
+    let ((started, has_started), (_release, released)) = (channel(), channel::<()>());
+    harness.app.cx.workers.start(Lane::Parse, move |_| {
+        started.send(()).unwrap();
+        _ = released.recv();
+    });
+    has_started.recv().unwrap();
+    text::reading::replace_text(&mut harness.app.cx, "x := 41".into());
+    assert!(harness.screen().contains("x ↦ [41,41]"));
+}
+
+#[test]
+fn a_worker_that_panics_is_a_fault_with_its_context() {
+    let mut harness = Harness::example("count", SMALL);
+    harness.app.cx.workers.start(Lane::Solve, |_| panic!("out of order"));
+    let fault = harness.messages.iter().find_map(|message| harness.app.receive(message).err()).unwrap();
+    assert_eq!(format!("{fault:#}"), "the `solve` thread failed: out of order");
 }

@@ -1,28 +1,48 @@
-//! Background threads. On each, the newest request wins and cancels the one that is running.
+//! Background jobs. On each lane the newest job wins and cancels the one before. Every job has a thread of its
+//! own, so none waits for an outdated one to notice. `T` is what their results are applied to.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
-use super::app::{App, Request};
+use color_eyre::eyre::{Report, WrapErr, eyre};
+use rustc_hash::FxHashMap;
+
 use crate::support::Control;
 
-type Update = Box<dyn FnOnce(&mut App) + Send>;
-type Job = Box<dyn FnOnce(&Reporter) + Send>;
+/// What only the owner of the terminal can do.
+pub enum Request {
+    Quit,
+    /// A signal ends the explorer at once.
+    End,
+    /// Ctrl-Z: stop the whole job.
+    Suspend,
+    /// A signal asks this process alone to stop.
+    #[cfg(unix)]
+    Stop,
+    Redraw,
+    Mouse(bool),
+    Copy(String),
+    Edit(PathBuf),
+}
 
-pub(super) enum Message {
+pub type Update<T> = Box<dyn FnOnce(&mut T) + Send>;
+
+/// What other threads send to the explorer's.
+pub enum Message<T> {
     Input(Vec<crossterm::event::Event>),
     Request(Request),
     FileChanged,
-    /// From a job; without an update, it has ended.
-    Work(Lane, Arc<Control>, Option<Update>),
-    /// A worker has panicked.
-    Fault,
+    Reported(Ticket, Update<T>),
+    Ended(Ticket),
+    /// A thread cannot go on, and so the explorer cannot.
+    Fault(Report),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lane {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lane {
     Parse,
     Layout,
     Solve,
@@ -33,88 +53,107 @@ pub(super) enum Lane {
     Export,
 }
 
-/// A job's way to hand its results to the explorer's thread.
-pub(super) struct Reporter {
-    pub control: Arc<Control>,
+/// Says which job a message is from.
+#[derive(Clone)]
+pub struct Ticket {
     lane: Lane,
-    messages: Sender<Message>,
+    control: Arc<Control>,
 }
 
-impl Reporter {
+/// A job's way to hand its results to the explorer's thread.
+pub struct Reporter<T> {
+    ticket: Ticket,
+    messages: Sender<Message<T>>,
+}
+
+impl<T> Reporter<T> {
+    pub fn control(&self) -> &Control {
+        &self.ticket.control
+    }
+
     /// `update` is applied unless a newer job has started on this lane by then.
-    pub fn report(&self, update: impl FnOnce(&mut App) + Send + 'static) {
-        if !self.control.is_cancelled() {
-            drop(self.messages.send(Message::Work(self.lane, Arc::clone(&self.control), Some(Box::new(update)))));
+    pub fn report(&self, update: impl FnOnce(&mut T) + Send + 'static) {
+        if !self.control().is_cancelled() {
+            drop(self.messages.send(Message::Reported(self.ticket.clone(), Box::new(update))));
         }
     }
 }
 
-struct Worker {
-    jobs: Sender<(Job, Reporter)>,
-    running: Option<(Arc<Control>, Instant)>,
+struct Job {
+    control: Arc<Control>,
+    started: Instant,
 }
 
-pub(super) struct Workers {
-    lanes: [Worker; 6],
+pub struct Workers<T> {
+    jobs: FxHashMap<Lane, Job>,
     bin: Sender<Box<dyn Send>>,
-    pub messages: Sender<Message>,
+    pub messages: Sender<Message<T>>,
 }
 
-impl Workers {
-    pub fn new(messages: Sender<Message>) -> Workers {
+impl<T: 'static> Workers<T> {
+    pub fn new(messages: Sender<Message<T>>) -> Workers<T> {
         let (bin, discarded) = mpsc::channel::<Box<dyn Send>>();
-        std::thread::spawn(move || discarded.into_iter().for_each(drop));
-        let lanes =
-            std::array::from_fn(|_| {
-                let (jobs, queue) = mpsc::channel::<(Job, Reporter)>();
-                std::thread::spawn(move || {
-                    for (job, reporter) in queue.into_iter().filter(|(_, reporter)| !reporter.control.is_cancelled()) {
-                        let ended = Message::Work(reporter.lane, Arc::clone(&reporter.control), None);
-                        drop(reporter.messages.send(
-                            catch_unwind(AssertUnwindSafe(|| job(&reporter))).map_or(Message::Fault, |()| ended),
-                        ));
-                    }
-                });
-                Worker { jobs, running: None }
-            });
-        Workers { lanes, bin, messages }
+        spawn("free memory".to_owned(), &messages, move || discarded.into_iter().for_each(drop));
+        Workers { jobs: FxHashMap::default(), bin, messages }
     }
 
-    pub fn start(&mut self, lane: Lane, job: impl FnOnce(&Reporter) + Send + 'static) {
+    pub fn start(&mut self, lane: Lane, job: impl FnOnce(&Reporter<T>) + Send + 'static) {
         self.cancel(lane);
-        let (worker, control) = (&mut self.lanes[lane as usize], Arc::new(Control::default()));
-        worker.running = Some((Arc::clone(&control), Instant::now()));
-        drop(worker.jobs.send((Box::new(job), Reporter { control, lane, messages: self.messages.clone() })));
+        let control = Arc::new(Control::default());
+        self.jobs.insert(lane, Job { control: Arc::clone(&control), started: Instant::now() });
+        let reporter = Reporter { ticket: Ticket { lane, control }, messages: self.messages.clone() };
+        spawn(format!("{lane:?}").to_lowercase(), &self.messages, move || {
+            if !reporter.control().is_cancelled() {
+                job(&reporter);
+                drop(reporter.messages.send(Message::Ended(reporter.ticket)));
+            }
+        });
     }
 
     pub fn cancel(&mut self, lane: Lane) {
-        if let Some((control, _)) = self.lanes[lane as usize].running.take() {
-            control.cancel();
+        if let Some(job) = self.jobs.remove(&lane) {
+            job.control.cancel();
         }
     }
 
     pub fn running(&self, lane: Lane) -> Option<&Arc<Control>> {
-        self.lanes[lane as usize].running.as_ref().map(|(control, _)| control)
+        self.jobs.get(&lane).map(|job| &job.control)
     }
 
-    pub fn is_current(&self, lane: Lane, control: &Arc<Control>) -> bool {
-        self.running(lane).is_some_and(|running| Arc::ptr_eq(running, control))
+    pub fn is_current(&self, ticket: &Ticket) -> bool {
+        self.running(ticket.lane).is_some_and(|running| Arc::ptr_eq(running, &ticket.control))
     }
 
-    pub fn finish(&mut self, lane: Lane) {
-        self.lanes[lane as usize].running = None;
+    pub fn finish(&mut self, ticket: &Ticket) {
+        if self.is_current(ticket) {
+            self.jobs.remove(&ticket.lane);
+        }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.has_fresh_work(Duration::MAX)
+        !self.jobs.is_empty()
     }
 
     pub fn has_fresh_work(&self, age: Duration) -> bool {
-        self.lanes.iter().flat_map(|worker| &worker.running).any(|(_, started)| started.elapsed() < age)
+        self.jobs.values().any(|job| job.started.elapsed() < age)
     }
 
     /// Frees a large thing elsewhere, since that can take longer than a frame.
     pub fn discard(&self, thing: impl Send + 'static) {
         drop(self.bin.send(Box::new(thing)));
+    }
+}
+
+/// Starts a thread. If it cannot start, or panics, that arrives as a fault.
+pub fn spawn<T: 'static>(name: String, messages: &Sender<Message<T>>, work: impl FnOnce() + Send + 'static) {
+    let (faults, failure) = (messages.clone(), format!("the `{name}` thread failed"));
+    let started = std::thread::Builder::new().name(name.clone()).spawn(move || {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
+            let words = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            drop(faults.send(Message::Fault(eyre!("{}", words.unwrap_or("it panicked")).wrap_err(failure))));
+        }
+    });
+    if let Err(fault) = started.wrap_err_with(|| format!("cannot start the `{name}` thread")) {
+        drop(messages.send(Message::Fault(fault)));
     }
 }

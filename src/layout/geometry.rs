@@ -1,0 +1,79 @@
+//! What a layout is asked for, and what it is made of.
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::flow::{Label, ProcedureId};
+
+/// A cell: a column and a row.
+pub(crate) type Point = (i32, i32);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// Boxes, with the branches of a test side by side.
+    #[default]
+    Boxes,
+    /// Boxes, each on rows of its own, which leaves room beside them for facts.
+    Annotated,
+    /// A line for each block, with the edges in lanes at the sides.
+    Compact,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Request {
+    pub procedure: ProcedureId,
+    pub form: Form,
+    /// The tests whose `if` or loop is drawn as one box.
+    pub folded: FxHashSet<Label>,
+    /// The most characters of a block's text.
+    pub text_width: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    /// The labels that it stands for; none for the end of the program.
+    pub labels: std::ops::Range<usize>,
+    /// The label that it goes by.
+    pub label: Option<Label>,
+    pub is_folded: bool,
+    pub caption: String,
+    /// The procedure that it calls, which is named to its right.
+    pub callee: Option<String>,
+    pub corner: Point,
+    pub width: i32,
+    pub height: i32,
+}
+
+impl Shape {
+    pub fn right(&self) -> i32 {
+        self.corner.0 + self.width - 1
+    }
+
+    pub fn bottom(&self) -> i32 {
+        self.corner.1 + self.height - 1
+    }
+
+    pub fn holds(&self, label: Label) -> bool {
+        self.labels.contains(&label.index())
+    }
+}
+
+/// An edge, as straight runs from the rim of one shape to the rim of another.
+#[derive(Clone, Debug)]
+pub(crate) struct Route {
+    /// Indices of shapes.
+    pub from: usize,
+    pub to: usize,
+    /// A test's outcome, and the cell where it is written.
+    pub outcome: Option<(bool, Point)>,
+    pub points: SmallVec<[Point; 6]>,
+}
+
+/// The cells that `╌▷ callee` takes.
+pub(crate) fn stub_width(shape: &Shape) -> i32 {
+    shape.callee.as_ref().map_or(0, |callee| 3 + text_width(callee))
+}
+
+pub(super) fn text_width(text: &str) -> i32 {
+    unicode_width::UnicodeWidthStr::width(text) as i32
+}

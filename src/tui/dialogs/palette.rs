@@ -1,0 +1,73 @@
+//! The list of everything that can be done.
+
+use super::picker::{self, Item};
+use super::prompt;
+use crate::settings::{SETTINGS, Setting};
+use crate::tui::action::actions;
+use crate::tui::component::{Action, Context, Done};
+use crate::tui::session::use_theme;
+use crate::tui::settings::{Key, set};
+use crate::tui::theme::BUILT_IN;
+
+actions! { ACTIONS:
+    Settings => {
+        PALETTE: ["Space", "Ctrl-P"], "palette", "Find any action, analysis or setting by name", palette;
+    }
+}
+
+/// The general actions, each as the current mode does it, and then that mode's own.
+fn available(cx: &Context) -> Vec<&'static Action> {
+    let mut actions = Vec::new();
+    for &general in cx.actions.iter().filter(|action| !action.group.is_mode()) {
+        let stand_in = cx.mode.iter().find(|action| action.group == general.group && action.keys == general.keys);
+        actions.push(stand_in.unwrap_or(general));
+    }
+    actions.extend(cx.mode.iter().filter(|action| action.group.is_mode()));
+    actions
+}
+
+pub fn palette(cx: &mut Context) -> Done {
+    let mut items: Vec<Item> = available(cx)
+        .into_iter()
+        .map(|action| Item {
+            key: action.keys.first().map_or_else(String::new, |key| (*key).to_owned()),
+            ..Item::new(action.name, action.help, action.run)
+        })
+        .collect();
+    let choice = |setting: &'static Setting, value: String, help: &str| {
+        let is_current = (setting.get)(&cx.model.settings) == value;
+        Item {
+            key: if is_current { "●" } else { "" }.to_owned(),
+            ..Item::new(format!("{} {value}", setting.name), help, move |cx| set(cx, setting, &value))
+        }
+    };
+    items.extend(
+        cx.model
+            .catalog
+            .entries()
+            .iter()
+            .map(|entry| choice(Key::Analysis.setting(), entry.name.clone(), &entry.summary)),
+    );
+    items.push(choice(Key::Depth.setting(), "inf".to_owned(), "Call strings of any length"));
+    for setting in SETTINGS.iter().filter(|setting| !Key::Analysis.is(setting)) {
+        match setting.values {
+            [placeholder] => items.push(Item::new(format!("{} {placeholder}", setting.name), setting.help, |cx| {
+                ask_setting(cx, setting)
+            })),
+            values => items.extend(values.iter().map(|value| choice(setting, (*value).to_owned(), setting.help))),
+        }
+    }
+    items.extend(BUILT_IN.map(|(name, _)| {
+        Item::new(format!("theme {name}"), "Colour the screen with this theme", move |cx| use_theme(cx, name))
+    }));
+    picker::pick(cx, "Actions, analyses and settings", items)
+}
+
+pub fn ask_setting(cx: &mut Context, setting: &'static Setting) -> Done {
+    prompt::prompt(
+        cx,
+        &format!("{}: {}", setting.flag(), setting.help),
+        &(setting.get)(&cx.model.settings),
+        |cx, value| set(cx, setting, value),
+    )
+}

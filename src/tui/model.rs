@@ -1,0 +1,301 @@
+//! What all components read: the text, its program, the settings, the results and the selection.
+//! What only one component needs is a field of that component.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::text::editor::Editor;
+use super::theme::Theme;
+use crate::analysis::Catalog;
+use crate::files::{self, Included, Watcher};
+use crate::flow::{Label, ProcedureId, Program, Var};
+use crate::insight::check::{Finding, Findings, Verdict};
+use crate::insight::compare::Comparison;
+use crate::report::findings;
+use crate::report::notation::Notation;
+use crate::report::text::{Line, Tone};
+use crate::settings::{Overrides, Settings};
+use crate::solver::{InstanceId, Side, Solution, View as FactView};
+use crate::support::{Control, abridged};
+use crate::syntax::{Diagnostic, Encoding, Reading};
+use crate::workspace::{Document, Workspace};
+
+/// What the command line asks for.
+#[derive(Default)]
+pub struct Options {
+    pub path: Option<PathBuf>,
+    pub overrides: Overrides,
+    pub theme: Option<String>,
+    pub notation: Notation,
+    pub mouse: bool,
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pane {
+    Source,
+    Graph,
+    Results,
+}
+
+/// Where a text comes from.
+pub enum Origin {
+    File(PathBuf),
+    StandardInput,
+    /// An example or a generated program, with the file name that suits it.
+    Made(String),
+}
+
+pub struct OpenFile {
+    pub origin: Origin,
+    pub text: Arc<str>,
+    /// The text as it was read or saved.
+    pub stored: Arc<str>,
+    /// The file has changed on disk, and was not read again because text is unsaved.
+    pub conflict: Option<Conflict>,
+    pub encoding: Encoding,
+    /// The flags of its first line, as they were last applied.
+    pub first_line: Option<String>,
+    pub watcher: Option<Watcher>,
+}
+
+pub struct Conflict {
+    pub on_disk: String,
+    /// The user has been asked, and chose not to take that text.
+    pub is_declined: bool,
+}
+
+impl OpenFile {
+    pub fn is_unsaved(&self) -> bool {
+        !Arc::ptr_eq(&self.text, &self.stored) && self.text != self.stored
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::File(path) => Some(path),
+            Origin::StandardInput | Origin::Made(_) => None,
+        }
+    }
+
+    /// What messages call it. This is for reading only: no file is opened by it.
+    pub fn name(&self) -> String {
+        match &self.origin {
+            Origin::File(path) => files::name(path),
+            Origin::StandardInput => files::name(Path::new("-")),
+            Origin::Made(name) => name.clone(),
+        }
+    }
+
+    /// The path after which files that are made from this text are named.
+    pub fn namesake(&self) -> &Path {
+        match &self.origin {
+            Origin::File(path) => path,
+            Origin::StandardInput => Path::new("standard-input"),
+            Origin::Made(name) => Path::new(name),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Results {
+    pub workspace: Option<Workspace>,
+    pub solution: Option<Arc<Solution>>,
+    /// Those of the program and of that solution.
+    pub notes: Vec<Diagnostic>,
+    /// The solve that is under way. Until it ends, the solution is that of earlier settings.
+    pub solving: Option<Arc<Control>>,
+    /// Why there is no solution for the current settings.
+    pub error: Option<String>,
+    /// The previous solution against this one.
+    pub change: Option<Arc<Comparison>>,
+    pub findings: Option<Arc<Findings>>,
+}
+
+impl Results {
+    pub fn is_outdated(&self) -> bool {
+        self.solving.is_some()
+    }
+}
+
+/// The selected label, and how the user got there. It belongs to one program.
+pub struct Selection {
+    pub label: Label,
+    pub context: Option<InstanceId>,
+    /// The places to come back to.
+    pub trail: Vec<(Label, Option<InstanceId>)>,
+}
+
+impl Default for Selection {
+    fn default() -> Selection {
+        Selection { label: Label::new(0), context: None, trail: Vec::new() }
+    }
+}
+
+/// The variables that the results are confined to; none means all.
+#[derive(Default)]
+pub struct Filter {
+    pub names: Vec<String>,
+    pub variables: Vec<Var>,
+}
+
+pub struct Model {
+    pub catalog: Catalog,
+    pub theme: Theme,
+    pub notation: Notation,
+    pub mouse: bool,
+    pub reading: Reading,
+    /// From the command line. They hold for every file that is opened.
+    pub overrides: Overrides,
+    pub folder: Option<PathBuf>,
+
+    pub file: Option<OpenFile>,
+    pub editor: Option<Editor>,
+    /// The text as it was last parsed.
+    pub document: Option<Arc<Document>>,
+    /// The files that it includes, as they were found.
+    pub included: Vec<Included>,
+    /// The last program that was free of errors.
+    pub program: Option<Arc<Program>>,
+    pub settings: Settings,
+    pub results: Results,
+
+    pub selection: Selection,
+    /// The path that the current view is about, to light in the graph.
+    pub lit_path: Vec<Label>,
+    pub focus: Pane,
+    pub is_zoomed: bool,
+    pub filter: Filter,
+    pub search: Option<String>,
+    /// Takes the place of the key hints until the next key.
+    pub message: Option<Line>,
+}
+
+impl Model {
+    pub fn new(catalog: Catalog, options: Options, theme: Theme) -> Model {
+        Model {
+            catalog,
+            theme,
+            notation: options.notation,
+            mouse: options.mouse,
+            reading: options.reading,
+            settings: options.overrides.over(&Settings::default()),
+            overrides: options.overrides,
+            folder: options.path.filter(|path| path.is_dir()),
+            file: None,
+            editor: None,
+            document: None,
+            included: Vec::new(),
+            program: None,
+            results: Results::default(),
+            selection: Selection::default(),
+            lit_path: Vec::new(),
+            focus: Pane::Source,
+            is_zoomed: false,
+            filter: Filter::default(),
+            search: None,
+            message: None,
+        }
+    }
+
+    pub fn program(&self) -> Result<Arc<Program>, String> {
+        self.program.clone().ok_or_else(|| "there is no program yet; `e` edits the text, `o` opens another".to_owned())
+    }
+
+    /// Whether the text has errors, so that the graph and the results are those of an earlier text.
+    pub fn is_broken(&self) -> bool {
+        self.document.as_ref().is_some_and(|document| document.program.is_err())
+    }
+
+    pub fn is_editing(&self) -> bool {
+        self.editor.as_ref().is_some_and(|editor| editor.is_active)
+    }
+
+    pub fn solution(&self) -> Result<Arc<Solution>, String> {
+        self.program()?;
+        self.results
+            .solution
+            .clone()
+            .ok_or_else(|| self.results.error.clone().unwrap_or_else(|| "the solver has not finished yet".to_owned()))
+    }
+
+    /// The solution, if it is that of the current settings.
+    pub fn solution_shown(&self) -> Option<&Solution> {
+        if self.results.is_outdated() { None } else { self.results.solution.as_deref() }
+    }
+
+    /// The number that the selected label goes by.
+    pub fn selected_number(&self) -> u32 {
+        self.program.as_ref().map_or(0, |program| program.number(self.selection.label))
+    }
+
+    /// The open file's name, without its folder and its ending.
+    pub fn stem(&self) -> String {
+        let stem = self.file.as_ref().and_then(|file| file.namesake().file_stem());
+        stem.unwrap_or_default().to_string_lossy().replace(' ', "-")
+    }
+
+    /// The instance of a procedure that lies on the chosen context's chain of calls.
+    pub fn context_of(&self, procedure: ProcedureId) -> Option<InstanceId> {
+        let (chosen, solution) = self.selection.context.zip(self.results.solution.as_ref())?;
+        let is_its = |instance: &InstanceId| solution.procedure_of(*instance) == procedure;
+        Some(chosen)
+            .filter(is_its)
+            .or_else(|| solution.call_stack(chosen).into_iter().map(|(_, instance)| instance).rfind(is_its))
+    }
+
+    /// ` in [9,4]`, while one context is chosen.
+    pub fn context_title(&self) -> Line {
+        let (Some(solution), Some(context)) = (&self.results.solution, self.selection.context) else {
+            return Line::default();
+        };
+        Line::new(format!(" in {}", abridged(&self.notation.context(solution, context), 40)), Tone::Accent)
+    }
+
+    /// The findings at a label that need attention.
+    pub fn findings_at(&self, label: Label) -> impl Iterator<Item = &Finding> {
+        let found = self.results.findings.as_ref().zip(self.program.as_ref()).map_or(&[][..], |(found, program)| {
+            &found.list[found
+                .list
+                .partition_point(|finding| program.text_position(finding.label) < program.text_position(label))..]
+        });
+        found
+            .iter()
+            .take_while(move |finding| finding.label == label)
+            .filter(|finding| finding.verdict >= Verdict::Warning)
+    }
+
+    pub fn mark_at(&self, label: Label) -> Option<(&'static str, Tone)> {
+        findings::mark(self.findings_at(label).map(|finding| finding.verdict).max()?)
+    }
+
+    /// The variables that the facts at a label lead with.
+    pub fn leading_variables(&self, program: &Program, label: Label) -> Vec<Var> {
+        if self.filter.names.is_empty() {
+            program.leading_at(&[self.selection.label, label])
+        } else {
+            self.filter.variables.clone()
+        }
+    }
+
+    pub fn view_of<'a>(
+        &self,
+        solution: &'a Solution,
+        label: Label,
+        side: Side,
+        leading: &'a [Var],
+        limit: usize,
+    ) -> FactView<'a> {
+        FactView { leading, only_leading: !self.filter.names.is_empty(), limit, ..solution.view(label, side) }
+    }
+
+    /// Finds the variables that the filter names in the current program.
+    pub fn resolve_filter(&mut self) {
+        let Some(program) = &self.program else { return };
+        self.filter.variables.clear();
+        for name in &self.filter.names {
+            let name = name.trim_start_matches("::");
+            let named = program.scalars().filter(|&variable| *program.variable(variable).name == *name);
+            self.filter.variables.extend(named);
+        }
+    }
+}

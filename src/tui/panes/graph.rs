@@ -1,0 +1,369 @@
+//! The flow graph pane: the selected procedure's drawing, kept in view around the selection.
+
+use std::sync::Arc;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use rustc_hash::FxHashSet;
+
+use crate::flow::{Label, Program, Region, RegionId};
+use crate::layout::{Form, Layout, Point, Request, Shape, stub_width};
+use crate::report::canvas::{Canvas, Window};
+use crate::report::drawing::{self, Look, Styling};
+use crate::report::text::{Line, Tone};
+use crate::settings::Widening;
+use crate::solver::{InstanceId, Side, Solution};
+use crate::tui::action::actions;
+use crate::tui::component::{Component, Context, Done, Export, Gesture, Notice};
+use crate::tui::model::{Model, Pane};
+use crate::tui::settings::Key;
+use crate::tui::widgets::paint::{boxed, dim, inside, put};
+use crate::tui::worker::Lane;
+use crate::tui::{export, navigate};
+
+actions! { ACTIONS:
+    Panes => {
+        FOLD: ["F"], "fold", "Fold or unfold the loop or branch around the selection",
+            |cx| cx.tell(GraphPane::toggle_fold);
+        FORM: ["b"], "graph form", "Draw boxes, one line a block, or facts beside the edges",
+            |cx| cx.tell(GraphPane::next_form);
+    }
+}
+
+const LAYOUTS_KEPT: usize = 8;
+
+/// The room that the annotated form leaves for facts.
+const FACT_COLUMNS: i32 = 48;
+
+/// A procedure of fewer labels is laid out within a frame.
+const LAID_OUT_AT_ONCE: usize = 2000;
+
+#[derive(Default)]
+pub struct GraphPane {
+    /// `None` lets the pane's size choose.
+    form: Option<Form>,
+    folded: FxHashSet<Label>,
+    /// The last few that were made, the newest last.
+    layouts: Vec<Arc<Layout>>,
+    awaited: Option<Request>,
+    /// The point of the drawing that is at the pane's top left.
+    corner: Point,
+    /// The user has panned, so the pane no longer follows the selection.
+    is_free: bool,
+    dragged_from: Option<Position>,
+    area: Rect,
+    shown: Option<Arc<Layout>>,
+}
+
+impl Component for GraphPane {
+    fn prepare(&mut self, area: Rect, cx: &mut Context) {
+        self.area = area;
+        self.shown = cx.model.program.clone().and_then(|program| self.layout_for(cx, &program, inside(area)));
+        if let Some(layout) = self.shown.clone() {
+            self.place_window(&cx.model, &layout, inside(area));
+        }
+    }
+
+    fn draw(&self, buffer: &mut Buffer, model: &Model) {
+        let mut title = Line::new("Flow graph", Tone::Strong);
+        if let Some(program) = &model.program {
+            title.push(format!(": {}", program.procedure(program.owner(model.selection.label)).title()), Tone::Strong);
+            title =
+                title.then(model.context_title()).and(if model.is_broken() { " (stale)" } else { "" }, Tone::Warning);
+        }
+        let inner = boxed(buffer, self.area, &model.theme, title, model.focus == Pane::Graph);
+        let Some(program) = &model.program else { return };
+        let Some(layout) = &self.shown else {
+            return put(buffer, inner, &model.theme, [&Line::new("laying out…", Tone::Faint)]);
+        };
+        let window = self.window();
+        let (solution, path) = (model.solution_shown(), &model.lit_path);
+        let widens = model.settings.widening != Widening::Off
+            && model
+                .catalog
+                .entry(&model.settings.analysis)
+                .is_ok_and(|entry| entry.inactive(Key::Widening.setting().name, &model.settings).is_none());
+        let looks = Looks {
+            model,
+            solution,
+            context: model.selection.context,
+            widens,
+            selected: layout.index_of(model.selection.label),
+            lit: path.iter().copied().collect(),
+            lit_steps: path.windows(2).map(|step| (step[0], step[1])).collect(),
+        };
+        let mut canvas = drawing::paint(program, layout, window, &looks);
+        if let Some(solution) = solution
+            && layout.request.form == Form::Annotated
+        {
+            for shape in layout.shapes_on(window.corner.1 - 1..=window.bottom()) {
+                annotate(&mut canvas, model, solution, shape, layout.width + 1);
+            }
+        }
+        drawing::sign_departures(&mut canvas, program, layout);
+        put(buffer, inner, &model.theme, &canvas.lines());
+
+        if model.is_broken() {
+            dim(buffer, inner);
+        }
+    }
+
+    fn gesture(&mut self, gesture: Gesture, cx: &mut Context) -> bool {
+        match gesture {
+            Gesture::Step(steps) => {
+                let selected = self.layouts.last().and_then(|layout| layout.shape_of(cx.model.selection.label));
+                navigate::step(cx, steps, |label| selected.is_some_and(|shape| shape.is_folded && shape.holds(label)));
+            }
+            Gesture::Scroll(rows) => self.pan(0, rows.clamp(-10_000, 10_000) as i32),
+            Gesture::Sideways(direction) => self.pan(6 * direction, 0),
+            Gesture::Pan(columns) => self.pan(columns, 0),
+            Gesture::Click(position) => {
+                if let Some(label) = self.label_at(position) {
+                    cx.select(label);
+                }
+                self.dragged_from = Some(position);
+                // Once the selection is noticed: what is under the pointer must stay there, in case this starts a drag.
+                cx.update(|pane: &mut GraphPane, _| pane.is_free = true);
+            }
+            Gesture::Drag(to) => {
+                if let Some(from) = self.dragged_from {
+                    self.pan(i32::from(from.x) - i32::from(to.x), i32::from(from.y) - i32::from(to.y));
+                    self.dragged_from = Some(to);
+                }
+            }
+            Gesture::Release => self.dragged_from = None,
+        }
+        true
+    }
+
+    fn notice(&mut self, notice: Notice, cx: &mut Context) {
+        match notice {
+            Notice::Selected => self.is_free = false,
+            Notice::ProgramReplaced => {
+                let fresh = GraphPane { form: self.form, corner: self.corner, ..GraphPane::default() };
+                cx.workers.discard(std::mem::replace(self, fresh));
+            }
+            _ => {}
+        }
+    }
+
+    fn exports(&self, model: &Model) -> Vec<Export> {
+        let mut exports = Vec::new();
+        for (what, has_facts) in [("graph", false), ("graph with facts", true)] {
+            let Some(solution) = model.results.solution.clone() else { break };
+            exports.extend(export::as_graph(what, move |format| {
+                Ok(format.graph(solution.program(), has_facts.then_some(&solution)).unwrap_or_default())
+            }));
+        }
+        exports
+    }
+}
+
+impl GraphPane {
+    fn pan(&mut self, columns: i32, rows: i32) {
+        self.corner = (self.corner.0 + columns, self.corner.1 + rows);
+        self.is_free = true;
+    }
+
+    fn window(&self) -> Window {
+        let inner = inside(self.area);
+        Window { corner: self.corner, width: inner.width.into(), height: inner.height.into() }
+    }
+
+    fn label_at(&self, position: Position) -> Option<Label> {
+        let inner = inside(self.area);
+        if !inner.contains(position) {
+            return None;
+        }
+        let (x, y) = (self.corner.0 + i32::from(position.x - inner.x), self.corner.1 + i32::from(position.y - inner.y));
+        self.shown.as_ref()?.shapes_on(y..=y).find(|shape| (shape.corner.0..=shape.right()).contains(&x))?.label
+    }
+
+    /// Folds the innermost `if` or loop around the selection, or opens the fold that holds it.
+    fn toggle_fold(&mut self, cx: &mut Context) -> Done {
+        let (program, label) = (cx.model.program()?, cx.model.selection.label);
+        let (mut regions, mut innermost) = (program.procedure(program.owner(label)).regions.clone(), None);
+        while let Some(&region) =
+            regions.get(regions.partition_point(|&region: &RegionId| program.extent(region).end <= label.index()))
+        {
+            let (test, inner) = match program.region(region) {
+                Region::If { test, then, otherwise } if program.extent(region).contains(&label.index()) => {
+                    (test, [then, otherwise])
+                }
+                Region::Loop { test, before, body, .. } if program.extent(region).contains(&label.index()) => {
+                    (test, [before, body])
+                }
+                _ => break,
+            };
+            if self.folded.remove(test) {
+                return Ok(());
+            }
+            (regions, innermost) = (inner.into_iter().flatten().copied().collect(), Some(*test));
+        }
+        let test = innermost.ok_or("this block is in no loop or branch")?;
+        self.folded.insert(test);
+        cx.select(test);
+        Ok(())
+    }
+
+    fn next_form(&mut self, cx: &mut Context) -> Done {
+        let (form, name) = match self.form.or(self.layouts.last().map(|layout| layout.request.form)).unwrap_or_default()
+        {
+            Form::Boxes => (Form::Compact, "a line for each block"),
+            Form::Compact => (Form::Annotated, "facts beside the edges (`z` zooms a pane)"),
+            Form::Annotated => (Form::Boxes, "boxes"),
+        };
+        (self.form, self.is_free) = (Some(form), false);
+        cx.say(format!("graph: {name}"));
+        Ok(())
+    }
+
+    /// The layout that fits the pane and the selection. If there is none yet, one is asked for.
+    fn layout_for(&mut self, cx: &mut Context, program: &Arc<Program>, inner: Rect) -> Option<Arc<Layout>> {
+        let form = self.form.unwrap_or(if inner.width < 24 || inner.height < 9 { Form::Compact } else { Form::Boxes });
+        let text_width = if inner.width < 40 {
+            20
+        } else if inner.width < 80 {
+            28
+        } else {
+            48
+        };
+        let request = Request {
+            procedure: program.owner(cx.model.selection.label),
+            form,
+            folded: self.folded.clone(),
+            text_width,
+        };
+        if let Some(at) = self.layouts.iter().position(|layout| layout.request == request) {
+            self.layouts[at..].rotate_left(1);
+        } else if program.procedure(request.procedure).labels.len() < LAID_OUT_AT_ONCE {
+            self.keep(Layout::new(program, request.clone()), cx);
+        } else if self.awaited.as_ref() != Some(&request) {
+            self.awaited = Some(request.clone());
+            let (program, request) = (Arc::clone(program), request.clone());
+            cx.workers.start(Lane::Layout, move |reporter| {
+                let Some(layout) = Layout::unless_cancelled(&program, request, reporter.control()) else { return };
+                reporter.report(|cx| {
+                    cx.update(|pane: &mut GraphPane, cx| {
+                        pane.awaited = None;
+                        pane.keep(layout, cx);
+                    })
+                });
+            });
+        }
+        self.layouts.last().filter(|layout| layout.request.procedure == request.procedure).cloned()
+    }
+
+    /// Moves the window as little as keeps the selection in view, and centres what fits.
+    fn place_window(&mut self, model: &Model, layout: &Layout, inner: Rect) {
+        let (width, height) = (i32::from(inner.width), i32::from(inner.height));
+        let (mut x, mut y) = self.corner;
+        let is_annotated = layout.request.form == Form::Annotated;
+        if let Some(shape) = layout.shape_of(model.selection.label)
+            && !self.is_free
+        {
+            let within = |start: i32, size: i32, first: i32, last: i32, margin: i32| {
+                let margin = margin.min((size - (last - first + 1)) / 2).max(0);
+                start.max(last + margin + 1 - size).min(first - margin)
+            };
+            x = within(
+                if is_annotated { i32::MAX } else { x },
+                width,
+                shape.corner.0,
+                shape.right() + stub_width(shape),
+                if is_annotated { 2 } else { 8 },
+            );
+            y = within(y, height, shape.corner.1, shape.bottom(), 2 * shape.height);
+        }
+        let whole = layout.width + if is_annotated { FACT_COLUMNS } else { 0 };
+        let centred = if layout.request.form == Form::Boxes { (whole - width) / 2 } else { 0 };
+        self.corner = (
+            if whole <= width { centred } else { x.clamp(0, whole - width) },
+            y.clamp(0, (layout.height - height).max(0)),
+        );
+    }
+
+    fn keep(&mut self, layout: Layout, cx: &Context) {
+        self.layouts.push(Arc::new(layout));
+        self.is_free = false;
+        if self.layouts.len() > LAYOUTS_KEPT {
+            cx.workers.discard(self.layouts.remove(0));
+        }
+    }
+}
+
+struct Looks<'a> {
+    model: &'a Model,
+    solution: Option<&'a Solution>,
+    context: Option<InstanceId>,
+    /// Whether loops are widened under the current settings.
+    widens: bool,
+    selected: Option<usize>,
+    lit: FxHashSet<Label>,
+    lit_steps: FxHashSet<(Label, Label)>,
+}
+
+impl Styling for Looks<'_> {
+    fn look(&self, shape: &Shape) -> Look {
+        let Some(label) = shape.label else {
+            return Look {
+                is_unreachable: self.solution.is_some_and(|solution| solution.converged() && solution.end().is_none()),
+                ..Look::default()
+            };
+        };
+        let widens_at = |solution: &Solution| {
+            solution.widened.contains(&label)
+                || (self.widens && solution.program().order(solution.rules().direction()).is_head(label))
+        };
+        Look {
+            is_selected: shape.holds(self.model.selection.label),
+            is_unreachable: self.solution.is_some_and(|solution| solution.is_unreachable(label, self.context)),
+            is_lit: self.lit.contains(&label),
+            is_widening_point: self.solution.is_some_and(widens_at),
+            finding: self.model.mark_at(label),
+        }
+    }
+
+    fn is_lit(&self, from: &Shape, to: &Shape) -> bool {
+        let last = Label::new(from.labels.end.saturating_sub(1));
+        to.label.is_some_and(|to| self.lit_steps.contains(&(last, to)))
+    }
+
+    fn selected(&self) -> Option<usize> {
+        self.selected
+    }
+}
+
+/// Writes the facts on a shape's edges to the right of the drawing, level with where the edges leave.
+fn annotate(canvas: &mut Canvas, model: &Model, solution: &Solution, shape: &Shape, column: i32) {
+    let (program, Some(label)) = (solution.program(), shape.label) else { return };
+    if shape.is_folded {
+        return;
+    }
+    let last = Label::new(shape.labels.end - 1);
+    let mut facts = match Side::of(program, label) {
+        [_, _, on_true, on_false] => {
+            vec![(label, *on_false, shape.corner.1 + 1, "F "), (label, *on_true, shape.bottom() + 1, "T ")]
+        }
+        _ => vec![(last, Side::Exit, shape.bottom(), "▼ ")],
+    };
+    if label == program.procedure(program.owner(label)).first() {
+        facts.push((label, Side::Entry, shape.corner.1, "▼ "));
+    }
+    let room = (canvas.window.right() - column - 3).max(FACT_COLUMNS - 6) as usize;
+    for (label, side, row, mark) in facts {
+        let leading = model.leading_variables(program, label);
+        let fact = solution.render(
+            solution.state(label, side, model.selection.context).as_ref(),
+            &model.view_of(solution, label, side, &leading, 16),
+        );
+        let text = model.notation.phrase(&fact, None).lines(room, 1).remove(0);
+        let start = (shape.right() + stub_width(shape) + 2..column)
+            .rev()
+            .take_while(|&x| canvas.is_free((x, row), 1))
+            .last()
+            .unwrap_or(column);
+        canvas.write((start, row), &"·".repeat((column - start) as usize), Tone::Faint);
+        canvas.write_line((column + 1, row), &Line::new(mark, Tone::Faint).then(text));
+    }
+}

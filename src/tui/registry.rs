@@ -1,0 +1,46 @@
+//! The modules that declare actions. Within each group, the help lists them in this order.
+
+use super::action::Group;
+use super::component::Action;
+use super::dialogs::{gallery, help, palette};
+use super::panes::{arrangement, graph};
+use super::text::{editing, saving};
+use super::views::{calls, checks, compare, equations, facts, optimised, paths, run, stepping, surveys, why};
+use super::{export, navigate, session, settings};
+
+#[rustfmt::skip]
+const DECLARED: &[&[Action]] = &[
+    settings::ACTIONS,
+    palette::ACTIONS,
+    compare::ACTIONS,
+    stepping::ACTIONS,
+    why::ACTIONS,
+    equations::ACTIONS,
+    paths::ACTIONS,
+    surveys::ACTIONS,
+    checks::ACTIONS,
+    optimised::ACTIONS,
+    calls::ACTIONS,
+    run::ACTIONS,
+    navigate::ACTIONS,
+    facts::ACTIONS,
+    arrangement::ACTIONS,
+    graph::ACTIONS,
+    gallery::ACTIONS,
+    editing::ACTIONS,
+    saving::ACTIONS,
+    export::ACTIONS,
+    help::ACTIONS,
+    session::ACTIONS,
+    stepping::KEYS,
+    optimised::KEYS,
+    run::KEYS,
+    editing::KEYS,
+];
+
+pub fn actions() -> Vec<&'static Action> {
+    let mut actions: Vec<&Action> = DECLARED.iter().copied().flatten().collect();
+    let rank = |group: Group| Group::GENERAL.iter().position(|&general| general == group).unwrap_or(usize::MAX);
+    actions.sort_by_key(|action| rank(action.group));
+    actions
+}

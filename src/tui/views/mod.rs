@@ -1,0 +1,15 @@
+//! What the results pane can show. Most views are a `page::Subject`: a report that is made in the background.
+
+pub mod calls;
+pub mod checks;
+pub mod compare;
+pub mod equations;
+pub mod facts;
+pub mod optimised;
+mod page;
+pub mod paths;
+pub mod run;
+pub mod stepping;
+pub mod surveys;
+mod timeline;
+pub mod why;
