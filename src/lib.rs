@@ -42,7 +42,7 @@ pub use arithmetic::{Comparison, Int, Operator};
 pub use error::Error;
 pub use flow::{Direction, Program};
 
-pub use lattice::{Lattice, Numbers, Value};
+pub use lattice::{Lattice, Numbers, Relational, Sum, Term, Value};
 
 pub use settings::Settings;
 pub use solver::{Side, Solution};

@@ -12,7 +12,7 @@ use super::sets::{SetAnalysis, sets};
 use super::{Built, assigned, dependency, shape};
 use crate::error::Error;
 use crate::flow::{Direction, Program};
-use crate::lattice::{Congruence, Constant, FlatSign, Interval, Signs, Value, ValueSet};
+use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
 use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::{Analysis, Constraints, Problem, erase};
 
@@ -82,9 +82,9 @@ impl Default for Catalog {
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
             .with("congruence", "CG", Forward, &[VALUES], store::build::<Congruence>, "Each variable as a multiple of something, plus a rest")
-            .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<true, false>, "Bounds on the sums and differences of two variables")
-            .with("equalities", "EQ", Forward, &[VALUES], relational::build::<false, true>, "Linear equations between the variables")
-            .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build::<true, true>, "Intervals, congruences, octagons and equalities, each helping the others")
+            .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<Octagon>, "Bounds on the sums and differences of two variables")
+            .with("equalities", "EQ", Forward, &[VALUES], relational::build_equalities, "Linear equations between the variables")
+            .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build_combined, "Intervals, congruences, octagons and equalities, each helping the others")
             .with("true-live", "TL", Backward, &[&["outputs", "globals"]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read")
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
             .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
@@ -173,6 +173,11 @@ impl Catalog {
     /// Adds the forward analysis that gives each variable a `V`. It replaces one of the same name.
     pub fn with_values<V: Value>(self, name: &str, summary: &str) -> Catalog {
         self.with(name, "A", Direction::Forward, &[VALUES, WIDENS, &["set-limit"]], store::build::<V>, summary)
+    }
+
+    /// Adds the forward analysis that relates variables by a `D`. It replaces one of the same name.
+    pub fn with_relations<D: Relational>(self, name: &str, summary: &str) -> Catalog {
+        self.with(name, "A", Direction::Forward, &[VALUES, WIDENS], relational::build::<D>, summary)
     }
 
     /// Adds an analysis over whole blocks. It replaces one of the same name.

@@ -24,7 +24,7 @@ impl Congruence {
     }
 
     fn single(&self) -> Option<&Int> {
-        self.modulus.is_zero().then_some(&self.residue)
+        if self.modulus.is_zero() { Some(&self.residue) } else { None }
     }
 
     /// The least interval around the numbers of `range` that are in this class.
@@ -40,12 +40,26 @@ impl Congruence {
     }
 }
 
+/// The greatest common divisor d of `a` and `b`, and a factor f with f · a ≡ d (mod b).
+fn euclid(a: &Int, b: &Int) -> (Int, Int) {
+    let mut remainder = a.clone();
+    let mut next_remainder = b.clone();
+    let mut factor = Int::ONE;
+    let mut next_factor = Int::ZERO;
+    while let Some(quotient) = remainder.checked_div(&next_remainder) {
+        remainder = &remainder - &(&quotient * &next_remainder);
+        factor = &factor - &(&quotient * &next_factor);
+        std::mem::swap(&mut remainder, &mut next_remainder);
+        std::mem::swap(&mut factor, &mut next_factor);
+    }
+    (remainder, factor)
+}
+
 impl Lattice for Congruence {
     fn join(&mut self, other: &Self) -> bool {
-        replace(
-            self,
-            Congruence::new(&self.modulus.gcd(&other.modulus).gcd(&(&self.residue - &other.residue)), &self.residue),
-        )
+        let gap = &self.residue - &other.residue;
+        let modulus = self.modulus.gcd(&other.modulus).gcd(&gap);
+        replace(self, Congruence::new(&modulus, &self.residue))
     }
 }
 
@@ -59,7 +73,8 @@ impl Value for Congruence {
     }
 
     fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
-        let (Congruence { modulus: a, residue: b }, Congruence { modulus: c, residue: d }) = (self, right);
+        let Congruence { modulus: a, residue: b } = self;
+        let Congruence { modulus: c, residue: d } = right;
         Some(match (operator, self.single(), right.single()) {
             (_, Some(left), Some(right)) if gives_up_result(operator, left, right) => Self::top(),
             (_, Some(left), Some(right)) => Self::constant(&operator.apply(left, right)?),
@@ -85,27 +100,25 @@ impl Value for Congruence {
 
     /// By the Chinese remainder theorem.
     fn meet(&self, other: &Self) -> Option<Self> {
-        if let Some((number, rest)) =
-            self.single().map(|number| (number, other)).or(other.single().map(|number| (number, self)))
-        {
-            return rest.numbers().contains(number).then(|| Self::constant(number));
+        for (one, rest) in [(self, other), (other, self)] {
+            if let Some(number) = one.single() {
+                return if rest.numbers().contains(number) { Some(one.clone()) } else { None };
+            }
         }
-        // Euclid's algorithm, with the factor of `self.modulus` in each remainder.
-        let (mut this, mut next) = ((self.modulus.clone(), Int::ONE), (other.modulus.clone(), Int::ZERO));
-        while let Some(quotient) = this.0.checked_div(&next.0) {
-            (this, next) = (next.clone(), (&this.0 - &(&quotient * &next.0), &this.1 - &(&quotient * &next.1)));
+        let (divisor, factor) = euclid(&self.modulus, &other.modulus);
+        let gap = &other.residue - &self.residue;
+        if !gap.modulo(&divisor).is_zero() {
+            return None;
         }
-        let ((divisor, factor), gap) = (this, &other.residue - &self.residue);
-        let steps = gap.checked_div(&divisor).filter(|_| gap.modulo(&divisor).is_zero())?;
-        Some(Congruence::new(
-            &(&self.modulus * &other.modulus.checked_div(&divisor)?),
-            &(&self.residue + &(&(&steps * &factor) * &self.modulus)),
-        ))
+        // So many steps of this modulus lead from this residue into the other class.
+        let steps = &gap.checked_div(&divisor)? * &factor;
+        let common_multiple = &self.modulus * &other.modulus.checked_div(&divisor)?;
+        Some(Congruence::new(&common_multiple, &(&self.residue + &(&steps * &self.modulus))))
     }
 
     fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
         match (self.single(), right.single()) {
-            (Some(left), Some(right)) => comparison.accepts(left.cmp(right)).then(|| self.clone()),
+            (Some(left), Some(right)) if !comparison.accepts(left.cmp(right)) => None,
             _ if comparison == Comparison::Equal => self.meet(right),
             _ => Some(self.clone()),
         }

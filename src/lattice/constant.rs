@@ -18,7 +18,7 @@ pub(crate) struct Constant(Option<Int>);
 
 impl Lattice for Constant {
     fn join(&mut self, other: &Self) -> bool {
-        self != other && replace(self, Constant(None))
+        if self == other { false } else { replace(self, Self::top()) }
     }
 }
 
@@ -28,7 +28,7 @@ impl Value for Constant {
     }
 
     fn constant(number: &Int) -> Self {
-        Constant((!gives_up(number)).then(|| number.clone()))
+        if gives_up(number) { Self::top() } else { Constant(Some(number.clone())) }
     }
 
     /// As in the courses, an unknown operand gives an unknown result, even in `0 * x`.
@@ -50,7 +50,7 @@ impl Value for Constant {
 
     fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
         match (&self.0, &right.0) {
-            (Some(a), Some(b)) => comparison.accepts(a.cmp(b)).then(|| self.clone()),
+            (Some(a), Some(b)) if !comparison.accepts(a.cmp(b)) => None,
             _ if comparison == Comparison::Equal => self.meet(right),
             _ => Some(self.clone()),
         }

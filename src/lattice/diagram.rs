@@ -15,13 +15,25 @@ impl Set {
     pub const ALL: Set = Set(1);
 }
 
-/// The position that it tests, and what follows each digit there.
-type Fork = (u32, [Set; 3]);
+/// A node of a diagram.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Fork {
+    /// The position that it tests.
+    position: u32,
+    /// What follows each digit there.
+    branches: [Set; 3],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operation {
+    Union,
+    Intersection,
+}
 
 #[derive(Default)]
 pub(crate) struct Diagrams {
     forks: Interner<Fork>,
-    combined: FxHashMap<(bool, Set, Set), Set>,
+    combined: FxHashMap<(Operation, Set, Set), Set>,
 }
 
 impl Diagrams {
@@ -31,48 +43,59 @@ impl Diagrams {
     }
 
     fn fork(&self, set: Set) -> Fork {
-        set.0.checked_sub(2).map_or((u32::MAX, [set; 3]), |index| self.forks[index as usize])
+        match set {
+            Set::EMPTY | Set::ALL => Fork { position: u32::MAX, branches: [set; 3] },
+            Set(id) => self.forks[id as usize - 2],
+        }
     }
 
     fn make(&mut self, position: u32, branches: [Set; 3]) -> Set {
         if branches == [branches[0]; 3] {
             branches[0]
         } else {
-            Set(self.forks.insert_full((position, branches)).0 as u32 + 2)
+            let (index, _) = self.forks.insert_full(Fork { position, branches });
+            Set(index as u32 + 2)
         }
     }
 
     fn branches(&self, set: Set, position: u32) -> [Set; 3] {
-        Some(self.fork(set)).filter(|fork| fork.0 == position).map_or([set; 3], |fork| fork.1)
+        let fork = self.fork(set);
+        if fork.position == position { fork.branches } else { [set; 3] }
     }
 
     /// The vectors that have `digit` at `position`.
     pub fn having(&mut self, position: u32, digit: usize) -> Set {
-        self.make(position, std::array::from_fn(|other| if other == digit { Set::ALL } else { Set::EMPTY }))
+        let mut branches = [Set::EMPTY; 3];
+        branches[digit] = Set::ALL;
+        self.make(position, branches)
     }
 
     pub fn union(&mut self, a: Set, b: Set) -> Set {
-        self.combine(true, a, b)
+        self.combine(Operation::Union, a, b)
     }
 
     pub fn intersection(&mut self, a: Set, b: Set) -> Set {
-        self.combine(false, a, b)
+        self.combine(Operation::Intersection, a, b)
     }
 
-    fn combine(&mut self, unites: bool, a: Set, b: Set) -> Set {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == b || a == if unites { Set::EMPTY } else { Set::ALL } {
-            return b;
-        } else if a <= Set::ALL {
-            return a;
-        } else if let Some(&known) = self.combined.get(&(unites, a, b)) {
+    fn combine(&mut self, operation: Operation, a: Set, b: Set) -> Set {
+        // Both operations commute, and the ids of ∅ and of all vectors are the least.
+        let (a, b) = if a <= b { (a, b) } else { (b, a) };
+        match (operation, a) {
+            (Operation::Union, Set::EMPTY) | (Operation::Intersection, Set::ALL) => return b,
+            (Operation::Union, Set::ALL) | (Operation::Intersection, Set::EMPTY) => return a,
+            _ if a == b => return a,
+            _ => {}
+        }
+        if let Some(&known) = self.combined.get(&(operation, a, b)) {
             return known;
         }
-        let position = self.fork(a).0.min(self.fork(b).0);
-        let (left, right) = (self.branches(a, position), self.branches(b, position));
-        let branches = deeper(|| std::array::from_fn(|digit| self.combine(unites, left[digit], right[digit])));
+        let position = self.fork(a).position.min(self.fork(b).position);
+        let left = self.branches(a, position);
+        let right = self.branches(b, position);
+        let branches = deeper(|| std::array::from_fn(|digit| self.combine(operation, left[digit], right[digit])));
         let result = self.make(position, branches);
-        self.combined.insert((unites, a, b), result);
+        self.combined.insert((operation, a, b), result);
         result
     }
 
@@ -88,7 +111,7 @@ impl Diagrams {
         is_chosen: &dyn Fn(u32) -> bool,
         done: &mut FxHashMap<Set, Set>,
     ) -> Set {
-        let (position, branches) = self.fork(set);
+        let Fork { position, branches } = self.fork(set);
         if set <= Set::ALL || position > last {
             return set;
         } else if let Some(&known) = done.get(&set) {
@@ -106,10 +129,11 @@ impl Diagrams {
 
     /// The forks of a set, each after those below it.
     pub fn export(&self, set: Set) -> Vec<(Set, Fork)> {
-        let (mut found, mut pending) = (std::collections::BTreeMap::new(), vec![set]);
+        let mut found = std::collections::BTreeMap::new();
+        let mut pending = vec![set];
         while let Some(set) = pending.pop() {
             if set > Set::ALL && found.insert(set, self.fork(set)).is_none() {
-                pending.extend(self.fork(set).1);
+                pending.extend(self.fork(set).branches);
             }
         }
         found.into_iter().collect()
@@ -118,7 +142,7 @@ impl Diagrams {
     /// A set of another `Diagrams`, from its export.
     pub fn import(&mut self, set: Set, forks: &[(Set, Fork)]) -> Set {
         let mut here: FxHashMap<Set, Set> = [Set::EMPTY, Set::ALL].into_iter().map(|end| (end, end)).collect();
-        for (there, (position, branches)) in forks {
+        for (there, Fork { position, branches }) in forks {
             here.insert(*there, self.make(*position, branches.map(|branch| here[&branch])));
         }
         here[&set]
@@ -126,35 +150,43 @@ impl Diagrams {
 
     /// How many vectors over `positions` it holds. They are sorted, and include all that it tests.
     pub fn count(&self, set: Set, positions: &[u32]) -> Int {
-        let rank = |set: Set| positions.partition_point(|&position| position < self.fork(set).0);
+        let rank = |set: Set| positions.partition_point(|&position| position < self.fork(set).position);
         let mut powers = vec![Int::ONE];
-        (0..positions.len()).for_each(|exponent| powers.push(&powers[exponent] * &3.into()));
+        for exponent in 0..positions.len() {
+            powers.push(&powers[exponent] * &3.into());
+        }
         let mut counts: FxHashMap<Set, Int> = [(Set::EMPTY, Int::ZERO), (Set::ALL, Int::ONE)].into_iter().collect();
-        for (fork, (_, branches)) in self.export(set) {
-            let count = branches
-                .iter()
-                .fold(Int::ZERO, |sum, branch| &sum + &(&counts[branch] * &powers[rank(*branch) - rank(fork) - 1]));
-            counts.insert(fork, count);
+        for (node, fork) in self.export(set) {
+            let mut count = Int::ZERO;
+            for branch in fork.branches {
+                let free_positions = rank(branch) - rank(node) - 1;
+                count = &count + &(&counts[&branch] * &powers[free_positions]);
+            }
+            counts.insert(node, count);
         }
         &counts[&set] * &powers[rank(set)]
     }
 
     /// Its first vectors over `positions`, in lexicographic order.
     pub fn vectors(&self, set: Set, positions: &[u32], most: usize) -> Vec<Vec<u8>> {
-        let (mut found, mut vector, mut pending) = (Vec::new(), Vec::new(), vec![(set, 0, None)]);
-        while let Some((set, depth, digit)) = pending.pop().filter(|_| found.len() < most) {
-            vector.truncate(depth - usize::from(digit.is_some()));
-            vector.extend::<Option<u8>>(digit);
-            match positions.get(depth) {
-                _ if set == Set::EMPTY => {}
-                Some(&position) => pending.extend(
-                    (0..3u8)
-                        .rev()
-                        .map(|digit| (self.branches(set, position)[usize::from(digit)], depth + 1, Some(digit))),
-                ),
-                None => found.push(vector.clone()),
-            }
-        }
+        let mut found = Vec::new();
+        self.extend_vector(&mut Vec::new(), set, positions, most, &mut found);
         found
+    }
+
+    /// Finds the vectors that go on from `prefix` with one of `set`.
+    fn extend_vector(&self, prefix: &mut Vec<u8>, set: Set, positions: &[u32], most: usize, found: &mut Vec<Vec<u8>>) {
+        if set == Set::EMPTY || found.len() >= most {
+            return;
+        }
+        let Some(&position) = positions.get(prefix.len()) else {
+            found.push(prefix.clone());
+            return;
+        };
+        for (digit, branch) in (0..).zip(self.branches(set, position)) {
+            prefix.push(digit);
+            deeper(|| self.extend_vector(prefix, branch, positions, most, found));
+            prefix.pop();
+        }
     }
 }

@@ -23,7 +23,7 @@ impl FlatSign {
 
 impl Lattice for FlatSign {
     fn join(&mut self, other: &Self) -> bool {
-        self != other && replace(self, FlatSign::top())
+        if self == other { false } else { replace(self, FlatSign::top()) }
     }
 }
 
@@ -63,8 +63,9 @@ impl Value for FlatSign {
 
 impl fmt::Display for FlatSign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            self.0.members().next().filter(|_| *self != FlatSign::top()).map_or("top", |sign| Signs::SYMBOLS[sign]),
-        )
+        match self.0.members().next() {
+            Some(sign) if *self != FlatSign::top() => f.write_str(Signs::SYMBOLS[sign]),
+            _ => f.write_str("top"),
+        }
     }
 }

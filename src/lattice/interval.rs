@@ -17,7 +17,10 @@ pub(crate) enum Bound {
 
 impl Bound {
     pub fn finite(&self) -> Option<&Int> {
-        if let Bound::At(number) = self { Some(number) } else { None }
+        match self {
+            Bound::At(number) => Some(number),
+            Bound::Below | Bound::Above => None,
+        }
     }
 
     pub fn sign(&self) -> Ordering {
@@ -29,7 +32,11 @@ impl Bound {
     }
 
     fn negated(&self) -> Bound {
-        self.finite().map_or_else(|| Bound::infinity(*self == Bound::Below), |number| Bound::At(-number))
+        match self {
+            Bound::Below => Bound::Above,
+            Bound::At(number) => Bound::At(-number),
+            Bound::Above => Bound::Below,
+        }
     }
 
     /// Opposite infinities never meet: lower bounds are added to lower bounds.
@@ -60,7 +67,8 @@ impl Bound {
             Bound::At(exponent) if !gives_up_result(Operator::ShiftLeft, number, exponent) => {
                 Operator::ShiftLeft.apply(number, exponent)
             }
-            Bound::Below => Some(Int::from(-i64::from(number.is_negative()))),
+            Bound::Below if number.is_negative() => Some(Int::from(-1)),
+            Bound::Below => Some(Int::ZERO),
             _ => None,
         };
         exact.map_or_else(|| Bound::infinity(!number.is_negative()), Bound::At)
@@ -84,10 +92,14 @@ pub(crate) struct Interval {
 
 impl Interval {
     pub fn new(low: Bound, high: Bound) -> Option<Interval> {
-        let given_up =
-            |bound: Bound, infinity: Bound| if bound.finite().is_some_and(gives_up) { infinity } else { bound };
-        (low <= high && low != Bound::Above && high != Bound::Below)
-            .then(|| Interval { low: given_up(low, Bound::Below), high: given_up(high, Bound::Above) })
+        if low > high || low == Bound::Above || high == Bound::Below {
+            return None;
+        }
+        let is_huge = |bound: &Bound| bound.finite().is_some_and(gives_up);
+        Some(Interval {
+            low: if is_huge(&low) { Bound::Below } else { low },
+            high: if is_huge(&high) { Bound::Above } else { high },
+        })
     }
 
     pub fn low(&self) -> &Bound {
@@ -99,7 +111,7 @@ impl Interval {
     }
 
     pub fn single(&self) -> Option<&Int> {
-        self.low.finite().filter(|_| self.low == self.high)
+        if self.low == self.high { self.low.finite() } else { None }
     }
 
     pub fn negated(&self) -> Interval {
@@ -129,8 +141,12 @@ impl Interval {
         if quotient.single().is_some_and(|quotient| quotient.is_zero() || size.single().is_some()) {
             return self.arithmetic(Operator::Subtract, &quotient.corners(&size, Bound::times)?);
         }
-        let (most, zero) = (size.high.shifted(-1), Bound::At(Int::ZERO));
-        Interval::new(max(min(&self.low, &zero), &most.negated()).clone(), min(max(&self.high, &zero), &most).clone())
+        // A remainder has the sign of the dividend, and is nearer to 0 than both operands.
+        let most = size.high.shifted(-1);
+        let zero = Bound::At(Int::ZERO);
+        let low = min(self.low.clone(), zero.clone()).max(most.negated());
+        let high = max(self.high.clone(), zero).min(most);
+        Interval::new(low, high)
     }
 
     /// `self` · 2ⁿ, rounded down, for each n in `exponent`. That is monotone in each operand, so the corners bound it.
@@ -154,11 +170,18 @@ impl Interval {
         {
             return Interval::new(Bound::At(Int::ZERO), high.clone());
         }
-        let bits = [&self.low, &self.high, &other.low, &other.high]
-            .into_iter()
-            .try_fold(0, |bits, bound| Some(bound.finite()?.bits().max(bits)));
-        let limit = bits.map_or(Bound::Above, |bits| Bound::At(Int::power_of_two(bits)));
-        Interval::new(if natural.count() == 2 { Bound::At(Int::ZERO) } else { limit.negated() }, limit.shifted(-1))
+        // The result needs no more bits than the operands do.
+        let limit = match (self.bits(), other.bits()) {
+            (Some(own), Some(other)) => Bound::At(Int::power_of_two(own.max(other))),
+            _ => Bound::Above,
+        };
+        let low = if natural.count() == 2 { Bound::At(Int::ZERO) } else { limit.negated() };
+        Interval::new(low, limit.shifted(-1))
+    }
+
+    /// How many bits its numbers need, if it is finite.
+    fn bits(&self) -> Option<usize> {
+        Some(self.low.finite()?.bits().max(self.high.finite()?.bits()))
     }
 }
 
@@ -259,13 +282,18 @@ impl Value for Interval {
     }
 }
 
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Bound::Below => f.write_str("-inf"),
+            Bound::At(number) => number.fmt(f),
+            Bound::Above => f.write_str("+inf"),
+        }
+    }
+}
+
 impl fmt::Display for Interval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = |bound: &Bound| {
-            bound
-                .finite()
-                .map_or_else(|| if *bound == Bound::Below { "-inf" } else { "+inf" }.to_owned(), Int::to_string)
-        };
-        write!(f, "[{},{}]", text(&self.low), text(&self.high))
+        write!(f, "[{},{}]", self.low, self.high)
     }
 }

@@ -67,7 +67,9 @@ fn check_values<V: Value + Debug>() {
     check_lattice(TRIALS, true, |random| described::<V>(random).0);
     check_lattice(TRIALS / 10, true, |random| {
         let mut map = ValueMap::default();
-        (0..8).for_each(|_| map.set(random.usize(..4) * 37, described::<V>(random).0));
+        for _ in 0..8 {
+            map.set(random.usize(..4) * 37, described::<V>(random).0);
+        }
         map
     });
     let mut random = Rng::with_seed(2);

@@ -14,7 +14,7 @@ impl<V: Value> Default for ValueMap<V> {
 }
 
 fn stored<V: Value>(value: V) -> Option<V> {
-    (value != V::top()).then_some(value)
+    if value == V::top() { None } else { Some(value) }
 }
 
 impl<V: Value> ValueMap<V> {
@@ -43,7 +43,7 @@ impl<V: Value> ValueMap<V> {
                 operation(&mut result, b);
                 stored(result)
             }
-            _ if how == Merge::Union => a.clone().or_else(|| b.clone()),
+            (only, None) | (None, only) if how == Merge::Union => only.clone(),
             _ => None,
         })
     }
@@ -54,13 +54,15 @@ impl<V: Value> ValueMap<V> {
             Some(both) => *a = both,
             None => empty = true,
         });
-        (!empty).then_some(self)
+        if empty { None } else { Some(self) }
     }
 }
 
 impl<V: Value> Lattice for ValueMap<V> {
     fn join(&mut self, other: &Self) -> bool {
-        self.combine(other, Merge::Intersection, |a, b| _ = a.join(b))
+        self.combine(other, Merge::Intersection, |a, b| {
+            a.join(b);
+        })
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {

@@ -1,4 +1,4 @@
-//! The `Lattice` trait, the domains of values, and their combinators. Nothing here knows programs.
+//! The `Lattice` trait, the domains of values and of relations, and their combinators. Nothing here knows programs.
 
 mod affine;
 mod congruence;
@@ -12,13 +12,17 @@ mod limit;
 mod map;
 mod numbers;
 mod octagon;
+mod outcomes;
+mod product;
+mod relational;
+mod rows;
 mod sets;
 mod sign;
 mod value_set;
 
 use std::fmt::Display;
 
-pub(crate) use affine::{Affine, Row, eliminated};
+pub(crate) use affine::Affine;
 pub(crate) use congruence::Congruence;
 pub(crate) use constant::Constant;
 pub(crate) use diagram::{Diagrams, Set};
@@ -27,7 +31,11 @@ pub(crate) use interval::{Bound, Interval};
 pub(crate) use limit::Limit;
 pub(crate) use map::ValueMap;
 pub use numbers::Numbers;
-pub(crate) use octagon::{Octagon, signed};
+pub(crate) use octagon::Octagon;
+pub(crate) use outcomes::Outcomes;
+pub(crate) use product::Product;
+pub use relational::{Relational, Sum, Term};
+pub(crate) use rows::{Row, eliminated, follows_from, reduced};
 pub use sets::Polarity;
 pub(crate) use sets::{May, Must};
 pub(crate) use sign::Signs;

@@ -54,7 +54,8 @@ impl Numbers {
     /// Those of these ranges that are in `modulus`·ℤ + `residue`.
     pub(crate) fn with_residue(&self, modulus: &Int, residue: &Int) -> Numbers {
         if modulus.is_zero() {
-            return Numbers::union(self.contains(residue).then(|| Interval::constant(residue)));
+            let only = if self.contains(residue) { Some(Interval::constant(residue)) } else { None };
+            return Numbers::union(only);
         }
         let trimmed = self.ranges.iter().filter_map(|range| {
             let low =
@@ -76,23 +77,25 @@ impl Numbers {
     }
 
     pub(crate) fn is_subset(&self, other: &Numbers) -> bool {
-        self.ranges.iter().all(|range| {
-            if let Some(number) = range.single() {
-                return other.contains(number);
-            }
-            let fits =
-                self.modulus.modulo(&other.modulus).is_zero() && self.residue.modulo(&other.modulus) == other.residue;
-            // What is left of the range once each of the other's ranges has taken its part.
-            let left = other.ranges.iter().try_fold(range.clone(), |left, cover| match cover.high().finite() {
-                _ if cover.low() > left.low() => Some(left),
-                None => None,
-                Some(high) => {
-                    let beyond = left.meet(&Interval::between(Some(&(high + &Int::ONE)), None))?;
-                    Numbers::union([beyond]).with_residue(&self.modulus, &self.residue).hull()
-                }
-            });
-            fits && left.is_none()
+        let has_residue =
+            self.modulus.modulo(&other.modulus).is_zero() && self.residue.modulo(&other.modulus) == other.residue;
+        self.ranges.iter().all(|range| match range.single() {
+            Some(number) => other.contains(number),
+            None => has_residue && self.uncovered(range, &other.ranges).is_none(),
         })
+    }
+
+    /// What is left of one of its ranges once each of the sorted `covers` has taken its part from below.
+    fn uncovered(&self, range: &Interval, covers: &[Interval]) -> Option<Interval> {
+        let mut left = range.clone();
+        for cover in covers {
+            if cover.low() <= left.low() {
+                let first_beyond = cover.high().finite()? + &Int::ONE;
+                let beyond = left.meet(&Interval::between(Some(&first_beyond), None))?;
+                left = Numbers::union([beyond]).with_residue(&self.modulus, &self.residue).hull()?;
+            }
+        }
+        Some(left)
     }
 }
 

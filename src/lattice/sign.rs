@@ -13,7 +13,11 @@ use std::fmt;
 use super::{Interval, Lattice, Numbers, Value, replace};
 use crate::arithmetic::{Comparison, Int, Operator};
 
-/// Bit 0 is `-`, bit 1 is `0` and bit 2 is `+`. Never empty.
+const NEGATIVE: u8 = 0b001;
+const ZERO: u8 = 0b010;
+const POSITIVE: u8 = 0b100;
+
+/// A bit for each sign. Never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Signs(u8);
 
@@ -26,7 +30,11 @@ impl Signs {
     }
 
     pub fn members(self) -> impl Iterator<Item = usize> {
-        (0..3).filter(move |sign| self.0 >> sign & 1 == 1)
+        (0..3).filter(move |&sign| self.0 & Signs::only(sign).0 != 0)
+    }
+
+    fn unless_empty(bits: u8) -> Option<Signs> {
+        if bits == 0 { None } else { Some(Signs(bits)) }
     }
 
     fn range(sign: usize) -> Interval {
@@ -38,18 +46,35 @@ impl Signs {
     }
 
     fn of(interval: &Interval) -> Signs {
-        let (low, high) = (interval.low().sign(), interval.high().sign());
-        Signs(u8::from(low.is_lt()) | u8::from(low.is_le() && high.is_ge()) << 1 | u8::from(high.is_gt()) << 2)
+        let low = interval.low().sign();
+        let high = interval.high().sign();
+        let mut bits = 0;
+        if low.is_lt() {
+            bits |= NEGATIVE;
+        }
+        if low.is_le() && high.is_ge() {
+            bits |= ZERO;
+        }
+        if high.is_gt() {
+            bits |= POSITIVE;
+        }
+        Signs(bits)
     }
 
+    /// The signs of the results, for each sign on the left with each on the right.
     fn pairwise(self, right: Signs, operation: impl Fn(&Interval, &Interval) -> Option<Interval>) -> Option<Signs> {
-        let mut signs = 0;
-        for (a, b) in self.members().flat_map(|a| right.members().map(move |b| (a, b))) {
-            if signs != Signs::top().0 {
-                signs |= operation(&Signs::range(a), &Signs::range(b)).map_or(0, |result| Signs::of(&result).0);
+        let mut bits = 0;
+        for a in self.members() {
+            for b in right.members() {
+                if let Some(result) = operation(&Signs::range(a), &Signs::range(b)) {
+                    bits |= Signs::of(&result).0;
+                }
+                if Signs(bits) == Signs::top() {
+                    return Some(Signs::top());
+                }
             }
         }
-        (signs != 0).then_some(Signs(signs))
+        Signs::unless_empty(bits)
     }
 }
 
@@ -61,14 +86,14 @@ impl Lattice for Signs {
 
 impl Value for Signs {
     fn top() -> Self {
-        Signs(0b111)
+        Signs(NEGATIVE | ZERO | POSITIVE)
     }
 
     fn constant(number: &Int) -> Self {
-        Signs::only(match number.cmp(&Int::ZERO) {
-            Ordering::Less => 0,
-            Ordering::Equal => 1,
-            Ordering::Greater => 2,
+        Signs(match number.cmp(&Int::ZERO) {
+            Ordering::Less => NEGATIVE,
+            Ordering::Equal => ZERO,
+            Ordering::Greater => POSITIVE,
         })
     }
 
@@ -77,7 +102,7 @@ impl Value for Signs {
     }
 
     fn meet(&self, other: &Self) -> Option<Self> {
-        Some(Signs(self.0 & other.0)).filter(|both| both.0 != 0)
+        Signs::unless_empty(self.0 & other.0)
     }
 
     fn restrict(&self, comparison: Comparison, right: &Self) -> Option<Self> {
@@ -93,7 +118,9 @@ impl Value for Signs {
     }
 
     fn sample() -> Vec<Self> {
-        [1, 2, 4, 3, 5, 6, 7].map(Signs).into()
+        [NEGATIVE, ZERO, POSITIVE, NEGATIVE | ZERO, NEGATIVE | POSITIVE, ZERO | POSITIVE, NEGATIVE | ZERO | POSITIVE]
+            .map(Signs)
+            .into()
     }
 
     fn height() -> Option<usize> {

@@ -29,23 +29,27 @@ impl ValueSet {
         let mut members: Vec<Int> = members.collect();
         members.sort_unstable();
         members.dedup();
+        if members.is_empty() {
+            return None;
+        }
         let is_too_many = members.len() > limit.max(1);
         if is_too_many {
             super::Limit::SetSize(limit).reach();
         }
-        let fits = !is_too_many && !members.iter().any(gives_up);
-        (!members.is_empty()).then(|| ValueSet { members: fits.then(|| members.into()), limit })
+        if is_too_many || members.iter().any(gives_up) {
+            return Some(ValueSet { members: None, limit });
+        }
+        Some(ValueSet { members: Some(members.into()), limit })
     }
 }
 
 impl Lattice for ValueSet {
     fn join(&mut self, other: &Self) -> bool {
-        let both = self.members.as_ref().zip(other.members.as_ref());
-        replace(
-            self,
-            both.and_then(|(a, b)| ValueSet::of(a.iter().chain(b.iter()).cloned(), self.limit.max(other.limit)))
-                .unwrap_or_else(Self::top),
-        )
+        let union = match (&self.members, &other.members) {
+            (Some(a), Some(b)) => ValueSet::of(a.iter().chain(b.iter()).cloned(), self.limit.max(other.limit)),
+            _ => None,
+        };
+        replace(self, union.unwrap_or_else(Self::top))
     }
 }
 
@@ -94,11 +98,14 @@ impl Value for ValueSet {
     }
 
     fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
-        let span = low.zip(high).and_then(|(low, high)| {
-            Some((low, (high - low).to_i64().filter(|&span| span < GREATEST_SET_LIMIT as i64)?))
-        });
-        span.and_then(|(low, span)| ValueSet::of((0..=span).map(|step| low + &step.into()), GREATEST_SET_LIMIT))
-            .unwrap_or_else(Self::top)
+        let (Some(low), Some(high)) = (low, high) else { return Self::top() };
+        match (high - low).to_i64() {
+            Some(span) if span < GREATEST_SET_LIMIT as i64 => {
+                let members = (0..=span).map(|step| low + &step.into());
+                ValueSet::of(members, GREATEST_SET_LIMIT).unwrap_or_else(Self::top)
+            }
+            _ => Self::top(),
+        }
     }
 
     fn with_set_limit(self, limit: usize) -> Self {
@@ -106,10 +113,13 @@ impl Value for ValueSet {
     }
 
     fn sample() -> Vec<Self> {
-        let subset = |mask: i64| {
-            ValueSet::of((0..3).filter(|member| mask >> member & 1 == 1).map(Int::from), GREATEST_SET_LIMIT)
-        };
-        (1..8).filter_map(subset).chain([Self::top()]).collect()
+        let subsets: [&[i64]; 7] = [&[0], &[1], &[0, 1], &[2], &[0, 2], &[1, 2], &[0, 1, 2]];
+        let mut elements = Vec::new();
+        for subset in subsets {
+            elements.extend(ValueSet::of(subset.iter().copied().map(Int::from), GREATEST_SET_LIMIT));
+        }
+        elements.push(Self::top());
+        elements
     }
 }
 

@@ -16,3 +16,4 @@ mod results_in_use;
 mod scalar_c;
 mod solvers;
 mod trust;
+mod zones;

@@ -1,5 +1,9 @@
 //! Sets of constant states (Rinard). Keeping the states apart makes constant propagation distributive.
 //! A state that another covers is dropped; past `--set-limit` all are joined into one.
+//!
+//! ```text
+//! f_ℓ(S) = { f_ℓ^CP(σ) | σ ∈ S }      S ⊑ S′ iff each σ ∈ S is below some σ′ ∈ S′
+//! ```
 
 use std::sync::Arc;
 
@@ -41,7 +45,7 @@ impl ConstantStates {
             Limit::SetSize(self.limit).reach();
             states = join_all(states).into_iter().collect();
         }
-        (!states.is_empty()).then_some(ConstantStates { states, limit: self.limit })
+        if states.is_empty() { None } else { Some(ConstantStates { states, limit: self.limit }) }
     }
 
     fn map(&self, change: impl Fn(Store<Constant>) -> Option<Store<Constant>>) -> Option<Self> {
@@ -51,8 +55,13 @@ impl ConstantStates {
 
 impl Lattice for ConstantStates {
     fn join(&mut self, other: &Self) -> bool {
-        !other.is_below(self)
-            && self.of(self.states.iter().chain(&other.states).cloned()).map(|joined| *self = joined).is_some()
+        if other.is_below(self) {
+            return false;
+        }
+        if let Some(union) = self.of(self.states.iter().chain(&other.states).cloned()) {
+            *self = union;
+        }
+        true
     }
 
     fn is_below(&self, other: &Self) -> bool {
@@ -70,8 +79,13 @@ impl Domain for ConstantStates {
     }
 
     fn forget(&mut self, variable: Var) {
-        self.states.iter_mut().for_each(|state| state.forget(variable));
-        self.map(Some).into_iter().for_each(|reduced| *self = reduced);
+        for state in &mut self.states {
+            state.forget(variable);
+        }
+        // One state may cover another now.
+        if let Some(fewer) = self.of(self.states.clone()) {
+            *self = fewer;
+        }
     }
 
     fn constrain(self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
@@ -117,7 +131,8 @@ impl Domain for ConstantStates {
     }
 
     fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
-        let joined = at.and_then(|(states, _)| join_all(states.states.iter().cloned()));
-        Store::<Constant>::hasse(joined.as_ref().zip(at.map(|(_, variable)| variable)))
+        let Some((states, variable)) = at else { return Store::<Constant>::hasse(None) };
+        let joined = join_all(states.states.iter().cloned())?;
+        Store::hasse(Some((&joined, variable)))
     }
 }

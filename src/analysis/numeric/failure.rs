@@ -1,5 +1,13 @@
 //! Backward error detection: an interval for each variable that covers the states from which an error
 //! may follow. Any state outside them is safe.
+//!
+//! ```text
+//! FL_exit(ℓ)  = ⊥ at the end, joined with ⨆ { FL_entry(ℓ′) | (ℓ, ℓ′) ∈ flow }
+//! FL_entry(ℓ) = fails(ℓ) ⊔ pre_ℓ(FL_exit(ℓ))
+//!
+//! pre[x := a](σ) = the states of σ[x ↦ ⊤] in which a has a value in σ(x)
+//! pre[b](σ)      = the states of σ in which b has the outcome that leads there
+//! ```
 
 use std::sync::Arc;
 
@@ -27,7 +35,9 @@ impl Lattice for Risk {
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
         match (&mut self.0, &next.0) {
             (Some(old), Some(next)) => old.widen(next, thresholds),
-            _ => drop(self.join(next)),
+            _ => {
+                self.join(next);
+            }
         }
     }
 
@@ -72,7 +82,8 @@ fn failing_states(program: &Program, pointers: &Pointers, label: Label) -> Optio
 /// The states in which `value` is one of `target`.
 fn having(mut state: Intervals, value: Expr<'_>, target: &Interval) -> Option<Intervals> {
     let target = state.evaluate(value)?.meet(target)?;
-    state.refine(value, &target, 0).map(|()| state)
+    state.refine(value, &target, 0)?;
+    Some(state)
 }
 
 /// Forgets a variable, and returns the value that it had.
@@ -85,6 +96,48 @@ fn take(state: &mut Intervals, variable: Var) -> Interval {
 impl Failures {
     fn with_own(&self, label: Label, later: Option<Intervals>) -> Option<Risk> {
         Some(Risk(join_options(later, self.fails_in[label.index()].clone())))
+    }
+
+    /// The states from which a block leads into `state`.
+    fn before_block(&self, label: Label, mut state: Intervals) -> Option<Intervals> {
+        let program = &self.program;
+        match (program.block(label), program.defines(label)) {
+            (Block::Action(Action::Assume(condition) | Action::Assert(condition)), _) => {
+                Guard::new(self.conditions).branch(state, program.expr(*condition), true)
+            }
+            (Block::Action(Action::Assign(_, value)), &[variable]) => {
+                let target = take(&mut state, variable);
+                having(state, program.expr(*value), &target)
+            }
+            (_, assigned) => {
+                for &variable in assigned {
+                    state.forget(variable);
+                }
+                Some(state)
+            }
+        }
+    }
+
+    /// The states from which a call enters its callee in `state`.
+    fn before_call(&self, call: &Call, after: &Risk, mut state: Intervals) -> Option<Intervals> {
+        let procedure = self.program.procedure(call.callee);
+        let targets: Vec<Interval> = procedure.inputs.iter().map(|&parameter| state.get(parameter)).collect();
+        for &local in &procedure.locals {
+            state.forget(local);
+        }
+        // An error inside the callee does not care what the caller's locals hold.
+        if !self.may_fail[call.callee.index()] {
+            let after = after.0.as_ref()?;
+            for &local in &self.program.procedure(call.caller).locals {
+                if !call.results.contains(&local) {
+                    state.set(local, after.get(local));
+                }
+            }
+        }
+        for (&argument, target) in call.arguments.iter().zip(&targets) {
+            state = having(state, self.program.expr(argument), target)?;
+        }
+        Some(state)
     }
 }
 
@@ -108,20 +161,7 @@ impl Analysis for Failures {
     }
 
     fn transfer(&self, label: Label, after: &Risk) -> Option<Risk> {
-        let program = &self.program;
-        let before = after.0.clone().and_then(|mut state| match (program.block(label), program.defines(label)) {
-            (Block::Action(Action::Assume(condition) | Action::Assert(condition)), _) => {
-                Guard::new(self.conditions).branch(state, program.expr(*condition), true)
-            }
-            (Block::Action(Action::Assign(_, value)), &[variable]) => {
-                let target = take(&mut state, variable);
-                having(state, program.expr(*value), &target)
-            }
-            (_, assigned) => {
-                assigned.iter().for_each(|&variable| state.forget(variable));
-                Some(state)
-            }
-        });
+        let before = after.0.clone().and_then(|state| self.before_block(label, state));
         self.with_own(label, before)
     }
 
@@ -136,40 +176,22 @@ impl Analysis for Failures {
 
     fn enter(&self, call: &Call, after: &Risk) -> Option<Risk> {
         let Some(mut state) = after.0.clone() else { return Some(Risk(None)) };
-        let results: Vec<(Var, Interval)> = self
-            .program
-            .procedure(call.callee)
-            .results
-            .iter()
-            .zip(&call.results)
-            .rev()
-            .map(|(&result, &receiver)| (result, take(&mut state, receiver)))
-            .collect();
-        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.forget(local));
-        results.into_iter().for_each(|(result, value)| state.set(result, value));
+        // Of two results with one receiver, the later is what it holds.
+        let mut results = Vec::new();
+        for (&result, &receiver) in self.program.procedure(call.callee).results.iter().zip(&call.results).rev() {
+            results.push((result, take(&mut state, receiver)));
+        }
+        for &local in &self.program.procedure(call.caller).locals {
+            state.forget(local);
+        }
+        for (result, value) in results {
+            state.set(result, value);
+        }
         Some(Risk(Some(state)))
     }
 
     fn leave(&self, call: &Call, after: &Risk, callee: &Risk) -> Option<Risk> {
-        let (program, procedure) = (&self.program, self.program.procedure(call.callee));
-        let before = callee.0.clone().and_then(|mut state| {
-            let targets: Vec<Interval> = procedure.inputs.iter().map(|&parameter| state.get(parameter)).collect();
-            procedure.locals.iter().for_each(|&local| state.forget(local));
-            // An error inside the callee does not care what the caller's locals hold.
-            if !self.may_fail[call.callee.index()] {
-                let after = after.0.as_ref()?;
-                program
-                    .procedure(call.caller)
-                    .locals
-                    .iter()
-                    .filter(|local| !call.results.contains(local))
-                    .for_each(|&local| state.set(local, after.get(local)));
-            }
-            call.arguments
-                .iter()
-                .zip(&targets)
-                .try_fold(state, |state, (&argument, target)| having(state, program.expr(argument), target))
-        });
+        let before = callee.0.clone().and_then(|state| self.before_call(call, after, state));
         self.with_own(call.label, before)
     }
 
@@ -189,7 +211,7 @@ impl Remark<Risk> for Failures {
         } else {
             "No error can follow from here."
         };
-        label.map(|_| remark.to_owned()).into_iter().collect()
+        if label.is_some() { vec![remark.to_owned()] } else { Vec::new() }
     }
 }
 

@@ -1,10 +1,16 @@
 //! `not`, `and`, `or`, the errors that end a run, and `--conditions`, for any domain.
+//!
+//! ```text
+//! true(not b, σ)      = false(b, σ)
+//! true(b₁ and b₂, σ)  = true(b₂, true(b₁, σ))
+//! false(b₁ and b₂, σ) = false(b₁, σ) ⊔ false(b₂, true(b₁, σ))      and dually for `or`
+//! ```
 
 use super::{Domain, Operand};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Expr, Label, Program};
 use crate::interpreter::Failure;
-use crate::lattice::{join_all, join_options};
+use crate::lattice::{Outcomes, join_all, join_options};
 use crate::settings::Conditions;
 use crate::solver::Hazard;
 use crate::support::deeper;
@@ -35,7 +41,7 @@ impl<D: Domain> Guard<D> {
     /// The states in which `operand` passes each of the `checks` that `at` makes.
     fn require(
         &mut self,
-        state: D,
+        mut state: D,
         failure: Failure,
         at: Expr<'_>,
         operand: Expr<'_>,
@@ -53,21 +59,24 @@ impl<D: Domain> Guard<D> {
                 failing,
             ));
         }
-        checks.iter().try_fold(state, |state, &(comparison, bound)| {
-            self.filter(state, comparison, operand, Operand::Number(bound))
-        })
+        for &(comparison, bound) in checks {
+            state = self.filter(state, comparison, operand, Operand::Number(bound))?;
+        }
+        Some(state)
     }
 
     /// The states in which evaluating `expr` is no error.
-    pub fn survive(&mut self, state: D, expr: Expr<'_>) -> Option<D> {
+    pub fn survive(&mut self, mut state: D, expr: Expr<'_>) -> Option<D> {
         if !expr.can_fail() {
             return Some(state);
         }
         if let Node::Logic { .. } = expr.node() {
-            let [on_false, on_true] = self.split(state, expr, [true; 2]);
+            let Outcomes { on_false, on_true } = self.split(state, expr, Outcomes::BOTH);
             return join_options(on_false, on_true);
         }
-        let state = deeper(|| expr.operands().try_fold(state, |state, operand| self.survive(state, operand)))?;
+        for operand in expr.operands() {
+            state = deeper(|| self.survive(state, operand))?;
+        }
         match expr.node() {
             Node::Arithmetic(operator, _, divisor) if operator.divides() => {
                 self.require(state, Failure::DivisionByZero, expr, expr.at(*divisor), &[(Comparison::Unequal, &ZERO)])
@@ -84,30 +93,32 @@ impl<D: Domain> Guard<D> {
     }
 
     pub fn branch(&mut self, state: D, condition: Expr<'_>, outcome: bool) -> Option<D> {
-        let [on_false, on_true] = self.split(state, condition, [!outcome, outcome]);
-        if outcome { on_true } else { on_false }
+        self.split(state, condition, Outcomes::only(outcome)).on(outcome)
     }
 
     /// The states in which a condition is false and true, as far as they are `wanted`. Finding both
     /// at once keeps this linear in the size of the condition.
-    fn split(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
+    fn split(&mut self, state: D, condition: Expr<'_>, wanted: Outcomes<bool>) -> Outcomes<Option<D>> {
         let (comparison, left, right) = match *condition.node() {
             Node::Not(operand) => return self.split_negated(state, condition.at(operand), wanted),
             Node::Logic { goes_on, left, right } => {
-                let (going, stopping) = (usize::from(goes_on), usize::from(!goes_on));
                 let mut wanted_left = wanted;
-                wanted_left[going] = true;
+                *wanted_left.on_mut(goes_on) = true;
                 let mut first = deeper(|| self.split(state, condition.at(left), wanted_left));
-                let mut second = first[going]
-                    .take()
-                    .map_or([None, None], |state| deeper(|| self.split(state, condition.at(right), wanted)));
-                second[stopping] = join_options(first[stopping].take(), second[stopping].take());
-                return second;
+                let mut whole = match first.on_mut(goes_on).take() {
+                    Some(going_on) => deeper(|| self.split(going_on, condition.at(right), wanted)),
+                    None => Outcomes::default(),
+                };
+                let stopped = whole.on_mut(!goes_on);
+                *stopped = join_options(first.on(!goes_on), stopped.take());
+                return whole;
             }
             Node::Boolean(_) | Node::Number(_) if self.conditions != Conditions::Ignore => {
                 let holds = *condition.node() == Node::Boolean(true)
                     || condition.number().is_some_and(|number| !number.is_zero());
-                return if holds { [None, Some(state)] } else { [Some(state), None] };
+                let mut outcomes = Outcomes::default();
+                *outcomes.on_mut(holds) = Some(state);
+                return outcomes;
             }
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right)
                 if condition.at(left).is_condition() && condition.at(right).number().is_some_and(Int::is_zero) =>
@@ -124,22 +135,23 @@ impl<D: Domain> Guard<D> {
             }
             _ => (Comparison::Unequal, condition, Operand::Number(&ZERO)),
         };
-        let Some(state) = self.survive(state, condition) else { return [None, None] };
-        [false, true].map(|outcome| {
-            wanted[usize::from(outcome)]
-                .then(|| self.filter(state.clone(), comparison.having(outcome), left, right))
-                .flatten()
+        let Some(state) = self.survive(state, condition) else { return Outcomes::default() };
+        Outcomes::from_fn(|outcome| {
+            if wanted.on(outcome) { self.filter(state.clone(), comparison.having(outcome), left, right) } else { None }
         })
     }
 
-    fn split_negated(&mut self, state: D, condition: Expr<'_>, wanted: [bool; 2]) -> [Option<D>; 2] {
-        let [on_false, on_true] = deeper(|| self.split(state, condition, [wanted[1], wanted[0]]));
-        [on_true, on_false]
+    fn split_negated(&mut self, state: D, condition: Expr<'_>, wanted: Outcomes<bool>) -> Outcomes<Option<D>> {
+        deeper(|| self.split(state, condition, wanted.negated())).negated()
     }
 
     /// The states that get through all that a block evaluates.
     pub fn survive_block(&mut self, program: &Program, label: Label, state: &D) -> Option<D> {
-        program.evaluates(label).try_fold(state.clone(), |state, expr| self.survive(state, expr))
+        let mut state = state.clone();
+        for expr in program.evaluates(label) {
+            state = self.survive(state, expr)?;
+        }
+        Some(state)
     }
 
     /// The errors that a block may meet in `state`, each with the states in which it does.
@@ -149,7 +161,8 @@ impl<D: Domain> Guard<D> {
             guard.survive_block(program, label, state);
             return guard.hazards.unwrap_or_default();
         };
-        let [failing, passing] = guard.split(state.clone(), program.expr(*condition), [true; 2]);
+        let Outcomes { on_false: failing, on_true: passing } =
+            guard.split(state.clone(), program.expr(*condition), Outcomes::BOTH);
         let hazard = Hazard {
             failure: Failure::Assertion,
             expr: Some(*condition),

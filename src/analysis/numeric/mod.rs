@@ -1,5 +1,15 @@
 //! The forward analyses of integer values. A [`Domain`] describes sets of states; this module runs
 //! statements on it.
+//!
+//! ```text
+//! A_entry(ℓ) = ι at the start, joined with ⨆ { f(ℓ′, ℓ)(A_exit(ℓ′)) | (ℓ′, ℓ) ∈ flow }
+//! A_exit(ℓ)  = f_ℓ(A_entry(ℓ))
+//!
+//! f[x := a]   = assign(x, a)        f[read x]  = forget(x)
+//! f[assume b] = keep where b holds  f(ℓ′, ℓ)   = keep where the test at ℓ′ has the edge's outcome
+//! ```
+//!
+//! ι is ⊤, or what `--assume` says. Each f_ℓ first drops the states in which its block fails.
 
 pub(super) mod constant_states;
 pub(super) mod failure;
@@ -39,7 +49,8 @@ pub(crate) trait Domain: Lattice {
 
     /// The same states, unless the comparison holds in none.
     fn prune(self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
-        self.clone().constrain(comparison, left, right).map(|_| self)
+        self.clone().constrain(comparison, left, right)?;
+        Some(self)
     }
 
     /// Binds the callee's parameters, and forgets the caller's locals.
@@ -109,16 +120,19 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn transfer(&self, label: Label, state: &D) -> Option<D> {
-        let (program, mut guard) = (&self.program, Guard::new(self.conditions));
+        let program = &self.program;
+        let mut guard = Guard::new(self.conditions);
         if let Block::Action(Action::Assume(condition) | Action::Assert(condition)) = program.block(label) {
             return guard.branch(state.clone(), program.expr(*condition), true);
         }
         let mut state = guard.survive_block(program, label, state)?;
-        match (program.block(label), program.defines(label)) {
-            (Block::Action(Action::Assign(_, value)), &[variable]) => {
-                return state.assign(variable, program.expr(*value));
-            }
-            (_, assigned) => assigned.iter().for_each(|&variable| state.forget(variable)),
+        if let Block::Action(Action::Assign(_, value)) = program.block(label)
+            && let &[variable] = program.defines(label)
+        {
+            return state.assign(variable, program.expr(*value));
+        }
+        for &variable in program.defines(label) {
+            state.forget(variable);
         }
         Some(state)
     }

@@ -1,5 +1,10 @@
 //! Relational signs: sets of maps from variables to signs (Steffen). A set is a decision diagram, so
 //! solving never lists its 3ⁿ maps.
+//!
+//! ```text
+//! f[x := a](S)  = { σ[x ↦ s] | σ ∈ S, s ∈ 𝒜⟦a⟧σ }
+//! f[a₁ ⋈ a₂](S) = { σ ∈ S | ⋈ can hold of some signs in 𝒜⟦a₁⟧σ and 𝒜⟦a₂⟧σ }
+//! ```
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -34,6 +39,11 @@ pub(crate) struct SignStates {
 /// For each sign, the states in which an expression may have it.
 type BySign = [Set; 3];
 
+/// The sign of a truth value, 0 or 1, as an index into [`Signs::SYMBOLS`].
+fn sign_of(truth: bool) -> usize {
+    if truth { 2 } else { 1 }
+}
+
 pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
     numeric(
         program,
@@ -49,26 +59,31 @@ pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
 fn positions(program: &Program) -> Vec<u32> {
     let mut related: Vec<Vec<Var>> = vec![Vec::new(); program.variables.len()];
     let mut relate = |group: Vec<Var>| {
-        group
-            .windows(2)
-            .for_each(|pair| [(0, 1), (1, 0)].into_iter().for_each(|(a, b)| related[pair[a].index()].push(pair[b])))
+        for pair in group.windows(2) {
+            related[pair[0].index()].push(pair[1]);
+            related[pair[1].index()].push(pair[0]);
+        }
     };
-    program
-        .labels()
-        .for_each(|label| relate(program.uses(label).chain(program.defines(label).iter().copied()).collect()));
+    for label in program.labels() {
+        relate(program.uses(label).chain(program.defines(label).iter().copied()).collect());
+    }
     for call in &program.calls {
         let callee = program.procedure(call.callee);
-        call.arguments
-            .iter()
-            .zip(&callee.inputs)
-            .for_each(|(&argument, &parameter)| relate(program.expr(argument).reads().chain([parameter]).collect()));
-        callee.results.iter().zip(&call.results).for_each(|(&result, &receiver)| relate(vec![result, receiver]));
+        for (&argument, &parameter) in call.arguments.iter().zip(&callee.inputs) {
+            relate(program.expr(argument).reads().chain([parameter]).collect());
+        }
+        for (&result, &receiver) in callee.results.iter().zip(&call.results) {
+            relate(vec![result, receiver]);
+        }
     }
-    let (mut positions, mut next) = (vec![u32::MAX; related.len()], 0);
+    // Depth first, so that related variables follow each other.
+    let mut positions = vec![u32::MAX; related.len()];
+    let mut next = 0;
     let mut pending: Vec<Var> = (0..related.len()).rev().map(Var::new).collect();
     while let Some(variable) = pending.pop() {
         if positions[variable.index()] == u32::MAX {
-            (positions[variable.index()], next) = (next, next + 2);
+            positions[variable.index()] = next;
+            next += 2;
             pending.extend(related[variable.index()].iter().rev());
         }
     }
@@ -92,10 +107,13 @@ impl Work<'_> {
 
     fn pairwise(&mut self, left: BySign, right: BySign, operation: impl Fn(Signs, Signs) -> Option<Signs>) -> BySign {
         let mut result = [Set::EMPTY; 3];
-        for (a, b) in (0..3).flat_map(|a| (0..3).map(move |b| (a, b))) {
-            let both = self.diagrams.intersection(left[a], right[b]);
-            for sign in operation(Signs::only(a), Signs::only(b)).into_iter().flat_map(Signs::members) {
-                result[sign] = self.diagrams.union(result[sign], both);
+        for (a, &having_a) in left.iter().enumerate() {
+            for (b, &having_b) in right.iter().enumerate() {
+                let both = self.diagrams.intersection(having_a, having_b);
+                let Some(signs) = operation(Signs::only(a), Signs::only(b)) else { continue };
+                for sign in signs.members() {
+                    result[sign] = self.diagrams.union(result[sign], both);
+                }
             }
         }
         result
@@ -105,20 +123,22 @@ impl Work<'_> {
         let outcomes = |a: Signs, b: Signs| {
             [false, true].into_iter().filter(move |&outcome| a.restrict(comparison.having(outcome), &b).is_some())
         };
-        self.pairwise(left, right, |a, b| join_all(outcomes(a, b).map(|outcome| Signs::only(1 + usize::from(outcome)))))
+        self.pairwise(left, right, |a, b| join_all(outcomes(a, b).map(|outcome| Signs::only(sign_of(outcome)))))
     }
 
     fn evaluate(&mut self, expr: Expr<'_>) -> BySign {
         let mut operand = |id| deeper(|| self.evaluate(expr.at(id)));
-        let zero = Work::always(Signs::only(1));
+        let zero = Work::always(Signs::constant(&Int::ZERO));
         match *expr.node() {
             Node::Variable(variable) => self.at(self.positions[variable.index()]),
             Node::Arithmetic(operator, left, right) => {
-                let (left, right) = (operand(left), operand(right));
+                let left = operand(left);
+                let right = operand(right);
                 self.pairwise(left, right, |a, b| a.arithmetic(operator, &b))
             }
             Node::Compare(comparison, left, right) => {
-                let (left, right) = (operand(left), operand(right));
+                let left = operand(left);
+                let right = operand(right);
                 self.compare(comparison, left, right)
             }
             Node::Negate(value) => {
@@ -130,12 +150,14 @@ impl Work<'_> {
                 self.compare(Comparison::Equal, value, zero)
             }
             Node::Logic { goes_on, left, right } => {
-                let [first, mut second] =
-                    [operand(left), operand(right)].map(|value| self.compare(Comparison::Unequal, value, zero));
-                let (going, stopping) = (1 + usize::from(goes_on), 2 - usize::from(goes_on));
-                second = second.map(|states| self.diagrams.intersection(states, first[going]));
-                second[stopping] = self.diagrams.union(second[stopping], first[stopping]);
-                second
+                let left = operand(left);
+                let right = operand(right);
+                let first = self.compare(Comparison::Unequal, left, zero);
+                let second = self.compare(Comparison::Unequal, right, zero);
+                let mut whole = second.map(|states| self.diagrams.intersection(states, first[sign_of(goes_on)]));
+                let stopped = sign_of(!goes_on);
+                whole[stopped] = self.diagrams.union(whole[stopped], first[stopped]);
+                whole
             }
             // What is left depends on no variable's sign.
             _ => Work::always(Store::<Signs>::new(0).evaluate(expr).unwrap_or_else(Signs::top)),
@@ -144,34 +166,36 @@ impl Work<'_> {
 
     fn forget(&mut self, set: Set, positions: impl Iterator<Item = u32>) -> Set {
         let positions: rustc_hash::FxHashSet<u32> = positions.collect();
-        positions
-            .iter()
-            .max()
-            .map_or(set, |&last| self.diagrams.free(set, last, &|position| positions.contains(&position)))
+        let Some(&last) = positions.iter().max() else { return set };
+        self.diagrams.free(set, last, &|position| positions.contains(&position))
     }
 
     fn assign(&mut self, set: Set, position: u32, value: BySign) -> Set {
-        (0..3).fold(Set::EMPTY, |all, sign| {
-            let (before, after) = (self.diagrams.intersection(set, value[sign]), self.diagrams.having(position, sign));
-            let before = self.forget(before, [position].into_iter());
-            let these = self.diagrams.intersection(before, after);
-            self.diagrams.union(all, these)
-        })
+        let mut all = Set::EMPTY;
+        for (sign, giving_sign) in value.into_iter().enumerate() {
+            let before = self.diagrams.intersection(set, giving_sign);
+            let assigned = self.diagrams.having(position, sign);
+            let others = self.forget(before, [position].into_iter());
+            let after = self.diagrams.intersection(others, assigned);
+            all = self.diagrams.union(all, after);
+        }
+        all
     }
 
     /// Gives variables new values all at once, while `dropped` are forgotten and `between` is applied.
-    fn rebind(&mut self, set: Set, bindings: &[(Var, BySign)], dropped: &[Var], between: Set) -> Set {
+    fn rebind(&mut self, mut set: Set, bindings: &[(Var, BySign)], dropped: &[Var], between: Set) -> Set {
         let positions = self.positions;
-        let saved = bindings
-            .iter()
-            .fold(set, |set, (variable, value)| self.assign(set, positions[variable.index()] + 1, *value));
-        let kept = self.forget(saved, dropped.iter().map(|variable| positions[variable.index()]));
-        let kept = self.diagrams.intersection(kept, between);
-        let bound = bindings.iter().fold(kept, |set, (variable, _)| {
-            let spare = self.at(positions[variable.index()] + 1);
-            self.assign(set, positions[variable.index()], spare)
-        });
-        self.forget(bound, bindings.iter().map(|(variable, _)| positions[variable.index()] + 1))
+        let spare = |variable: &Var| positions[variable.index()] + 1;
+        for (variable, value) in bindings {
+            set = self.assign(set, spare(variable), *value);
+        }
+        set = self.forget(set, dropped.iter().map(|variable| positions[variable.index()]));
+        set = self.diagrams.intersection(set, between);
+        for (variable, _) in bindings {
+            let saved = self.at(spare(variable));
+            set = self.assign(set, positions[variable.index()], saved);
+        }
+        self.forget(set, bindings.iter().map(|(variable, _)| spare(variable)))
     }
 }
 
@@ -184,7 +208,7 @@ impl SignStates {
     }
 
     fn with(&self, set: Set) -> Option<Self> {
-        (set != Set::EMPTY).then(|| SignStates { space: Arc::clone(&self.space), set })
+        if set == Set::EMPTY { None } else { Some(SignStates { space: Arc::clone(&self.space), set }) }
     }
 
     /// Another state's set among this one's diagrams. Two solves that are compared each have their own.
@@ -257,7 +281,7 @@ impl Domain for SignStates {
             Operand::Number(number) => Work::always(Signs::constant(number)),
         };
         let left = work.evaluate(left);
-        let [_, _, holds] = work.compare(comparison, left, right);
+        let holds = work.compare(comparison, left, right)[sign_of(true)];
         self.with(work.diagrams.intersection(self.set, holds))
     }
 
@@ -275,7 +299,9 @@ impl Domain for SignStates {
     }
 
     fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
-        let (mut work, procedure, positions) = (self.work(), program.procedure(call.callee), &self.space.positions);
+        let mut work = self.work();
+        let procedure = program.procedure(call.callee);
+        let positions = &self.space.positions;
         let globals = program
             .scalars()
             .filter(|variable| program.is_global(*variable) && untouched.binary_search(variable).is_err());
@@ -312,13 +338,16 @@ impl Domain for SignStates {
             return None;
         }
         let mut work = self.work();
-        let element = |map: &Vec<u8>| {
-            self.with(positions.iter().zip(map).fold(self.set, |set, (&position, &sign)| {
+        let mut elements = Vec::new();
+        for map in &maps.items {
+            let mut set = self.set;
+            for (&position, &sign) in positions.iter().zip(map) {
                 let having = work.diagrams.having(position, sign.into());
-                work.diagrams.intersection(set, having)
-            }))
-        };
-        Some(maps.items.iter().filter_map(element).collect())
+                set = work.diagrams.intersection(set, having);
+            }
+            elements.extend(self.with(set));
+        }
+        Some(elements)
     }
 
     fn height(variables: usize) -> Option<usize> {

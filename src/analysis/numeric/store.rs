@@ -1,5 +1,12 @@
 //! A value for each variable, with no relation between them: signs, constants, intervals, and
 //! whatever else is a [`Value`].
+//!
+//! ```text
+//! f[x := a](σ)  = σ[x ↦ 𝒜⟦a⟧σ]
+//! f[a₁ ⋈ a₂](σ) = σ, with each side refined to the values for which ⋈ can hold
+//!
+//! 𝒜⟦n⟧σ = α(n)      𝒜⟦x⟧σ = σ(x)      𝒜⟦a₁ op a₂⟧σ = 𝒜⟦a₁⟧σ op♯ 𝒜⟦a₂⟧σ
+//! ```
 
 use std::sync::Arc;
 
@@ -7,7 +14,7 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::flow::{Call, Expr, Program, Var};
-use crate::lattice::{Interval, Lattice, Value, ValueMap, join_options};
+use crate::lattice::{Interval, Lattice, Outcomes, Value, ValueMap, join_options};
 use crate::settings::Settings;
 use crate::solver::{Abstract, Fact, Hasse, Valuation, View};
 use crate::support::deeper;
@@ -54,6 +61,17 @@ impl<V: Value> Store<V> {
         self.values.set(variable.index(), value);
     }
 
+    /// Lets a variable hold anything.
+    pub fn free(&mut self, variable: Var) {
+        self.set(variable, V::top());
+    }
+
+    /// Keeps the states in which a variable has one of the `allowed` values.
+    pub fn restrict(&mut self, variable: Var, allowed: &V) -> Option<()> {
+        self.set(variable, self.get(variable).meet(allowed)?);
+        Some(())
+    }
+
     pub fn meet(self, other: &Self) -> Option<Self> {
         Some(Store { values: self.values.meet(&other.values)?, ..self })
     }
@@ -88,37 +106,38 @@ impl<V: Value> Store<V> {
             | Node::Compare(..)
             | Node::Logic { .. }
             | Node::IsNil(_)
-            | Node::Has(..) => {
-                let [can_fail, can_hold] = self.outcomes(expr);
-                join_options(can_fail.then(|| self.constant(&Int::ZERO)), can_hold.then(|| self.constant(&Int::ONE)))
-            }
+            | Node::Has(..) => match self.outcomes(expr) {
+                Outcomes { on_false: true, on_true: true } => {
+                    join_options(Some(self.constant(&Int::ZERO)), Some(self.constant(&Int::ONE)))
+                }
+                Outcomes { on_false: true, .. } => Some(self.constant(&Int::ZERO)),
+                Outcomes { on_true: true, .. } => Some(self.constant(&Int::ONE)),
+                _ => None,
+            },
             Node::Nil | Node::Text(_) | Node::Load { .. } | Node::Field(..) => Some(V::top()),
         }
     }
 
-    /// Whether a condition can be false, and whether it can be true.
-    fn outcomes(&self, condition: Expr<'_>) -> [bool; 2] {
+    /// Which outcomes a condition can have.
+    fn outcomes(&self, condition: Expr<'_>) -> Outcomes<bool> {
         let of = |id| deeper(|| self.outcomes(condition.at(id)));
-        let compare = |comparison: Comparison, left: Expr<'_>, right: Operand<'_>| {
-            let operands = deeper(|| self.evaluate(left).zip(self.operand(right)));
-            [false, true].map(|outcome| {
-                operands
-                    .as_ref()
-                    .is_some_and(|(left, right)| left.restrict(comparison.having(outcome), right).is_some())
-            })
+        let compare = |comparison: Comparison, left: Expr<'_>, right: Operand<'_>| match deeper(|| {
+            (self.evaluate(left), self.operand(right))
+        }) {
+            (Some(left), Some(right)) => {
+                Outcomes::from_fn(|outcome| left.restrict(comparison.having(outcome), &right).is_some())
+            }
+            _ => Outcomes::default(),
         };
         match *condition.node() {
-            Node::Boolean(truth) => [!truth, truth],
-            Node::IsNil(_) | Node::Has(..) => [true; 2],
-            Node::Not(operand) => {
-                let [can_fail, can_hold] = of(operand);
-                [can_hold, can_fail]
-            }
+            Node::Boolean(truth) => Outcomes::only(truth),
+            Node::IsNil(_) | Node::Has(..) => Outcomes::BOTH,
+            Node::Not(operand) => of(operand).negated(),
             Node::Logic { goes_on, left, right } => {
                 let first = of(left);
-                let mut second = if first[usize::from(goes_on)] { of(right) } else { [false; 2] };
-                second[usize::from(!goes_on)] |= first[usize::from(!goes_on)];
-                second
+                let mut whole = if first.on(goes_on) { of(right) } else { Outcomes::default() };
+                *whole.on_mut(!goes_on) |= first.on(!goes_on);
+                whole
             }
             Node::Compare(comparison, left, right) => {
                 compare(comparison, condition.at(left), Operand::Expr(condition.at(right)))
@@ -130,8 +149,10 @@ impl<V: Value> Store<V> {
     /// By how much a conversion moves every integer of `value`, if it moves them all alike.
     pub fn wrap_shift(value: &V, width: Width) -> Option<Int> {
         let hull: Interval = value.numbers().hull()?;
-        let [low, high] = [hull.low().finite()?, hull.high().finite()?].map(|end| &width.wrap(end) - end);
-        (low == high).then_some(low)
+        let shift = |end: &Int| &width.wrap(end) - end;
+        let at_low = shift(hull.low().finite()?);
+        let at_high = shift(hull.high().finite()?);
+        if at_low == at_high { Some(at_low) } else { None }
     }
 
     fn wrapped(&self, value: V, width: Width) -> Option<V> {
@@ -151,20 +172,26 @@ impl<V: Value> Store<V> {
     /// Keeps the states in which `expr` has a value in `target`.
     pub fn refine(&mut self, expr: Expr<'_>, target: &V, depth: usize) -> Option<()> {
         match *expr.node() {
-            Node::Variable(variable) => self.set(variable, self.get(variable).meet(target)?),
+            Node::Variable(variable) => self.restrict(variable, target)?,
             _ if depth >= REFINEMENT_DEPTH => {}
             Node::Negate(operand) => self.refine(
                 expr.at(operand),
                 &self.constant(&Int::ZERO).arithmetic(Operator::Subtract, target)?,
                 depth + 1,
             )?,
-            Node::Arithmetic(operator @ (Operator::Add | Operator::Subtract), left, right) => {
-                let (left, right, adds) = (expr.at(left), expr.at(right), operator == Operator::Add);
-                let inverse = if adds { Operator::Subtract } else { Operator::Add };
-                let left_value = self.evaluate(left)?.meet(&target.arithmetic(inverse, &self.evaluate(right)?)?)?;
-                self.refine(left, &left_value, depth + 1)?;
-                let (minuend, subtrahend) = if adds { (target, &left_value) } else { (&left_value, target) };
-                self.refine(right, &minuend.arithmetic(Operator::Subtract, subtrahend)?, depth + 1)?;
+            Node::Arithmetic(Operator::Add, left, right) => {
+                // left = target − right, and right = target − left.
+                let allowed = target.arithmetic(Operator::Subtract, &self.evaluate(expr.at(right))?)?;
+                let left_value = self.evaluate(expr.at(left))?.meet(&allowed)?;
+                self.refine(expr.at(left), &left_value, depth + 1)?;
+                self.refine(expr.at(right), &target.arithmetic(Operator::Subtract, &left_value)?, depth + 1)?;
+            }
+            Node::Arithmetic(Operator::Subtract, left, right) => {
+                // left = target + right, and right = left − target.
+                let allowed = target.arithmetic(Operator::Add, &self.evaluate(expr.at(right))?)?;
+                let left_value = self.evaluate(expr.at(left))?.meet(&allowed)?;
+                self.refine(expr.at(left), &left_value, depth + 1)?;
+                self.refine(expr.at(right), &left_value.arithmetic(Operator::Subtract, target)?, depth + 1)?;
             }
             Node::Wrap(width, operand)
                 if Self::wrap_shift(&self.evaluate(expr.at(operand))?, width).is_some_and(|shift| shift.is_zero()) =>
@@ -184,15 +211,17 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn forget(&mut self, variable: Var) {
-        self.set(variable, V::top());
+        self.free(variable);
     }
 
     fn constrain(mut self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
-        let (left_value, right_value) = (self.evaluate(left)?, self.operand(right)?);
+        let left_value = self.evaluate(left)?;
+        let right_value = self.operand(right)?;
         let left_target = left_value.restrict(comparison, &right_value)?;
         let right_target = right_value.restrict(comparison.mirrored(), &left_target)?;
         if let Node::Arithmetic(Operator::Remainder, dividend, divisor) = *left.node()
-            && let Some((divisor, remainder)) = left.at(divisor).number().zip(right_value.numbers().single())
+            && let Some(divisor) = left.at(divisor).number()
+            && let Some(remainder) = right_value.numbers().single()
         {
             let dividend = left.at(dividend);
             self.refine(dividend, &self.evaluate(dividend)?.given_remainder(divisor, comparison, &remainder)?, 0)?;
@@ -209,7 +238,8 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn prune(self, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<Self> {
-        self.evaluate(left)?.restrict(comparison, &self.operand(right)?).map(|_| self)
+        self.evaluate(left)?.restrict(comparison, &self.operand(right)?)?;
+        Some(self)
     }
 
     fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
@@ -222,16 +252,16 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
-        let (mut left, procedure) = (callee.clone(), program.procedure(call.callee));
+        let procedure = program.procedure(call.callee);
+        let mut left = callee.clone();
         left.values.graft(&ValueMap::default(), procedure.local_range());
         left.values.graft(&self.values, program.procedure(call.caller).local_range());
         for &global in untouched {
             left.set(global, self.get(global));
         }
-        call.results
-            .iter()
-            .zip(&procedure.results)
-            .for_each(|(&receiver, &result)| left.set(receiver, callee.get(result)));
+        for (&receiver, &result) in call.results.iter().zip(&procedure.results) {
+            left.set(receiver, callee.get(result));
+        }
         Some(left)
     }
 

@@ -8,86 +8,139 @@ use crate::lattice::Limit;
 
 /// With no more variables than this, all are one group.
 const FEW: usize = 12;
+/// How many of a loop's blocks are searched for counters.
+const LONGEST_LOOP: usize = 100;
+
+/// Where a variable's relations are kept.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub group: usize,
+    pub dimension: usize,
+}
 
 pub(super) struct Groups {
-    /// For each variable, and after them each one's shadow: its group, and its place there.
-    places: Vec<Option<(usize, usize)>>,
+    /// For each variable, and after them for each one's shadow.
+    places: Vec<Option<Place>>,
+    /// For each group, the variable of each dimension.
     pub members: Vec<Vec<Var>>,
     /// For each variable, whether it meets another that a full group kept it from.
     is_parted: Vec<bool>,
     largest: usize,
 }
 
-impl Groups {
-    pub fn new(program: &Program) -> Groups {
-        let (count, largest) = (program.variables.len(), if program.blocks.len() < 2000 { 24 } else { 10 });
-        let mut sizes = vec![1; count];
-        let has_shadow: Vec<Var> = program
-            .procedures
-            .iter()
-            .flat_map(|procedure| {
-                // A value-result parameter is in both lists, and has one shadow.
-                let only_results = procedure.results.iter().filter(|result| !procedure.inputs.contains(result));
-                procedure.inputs.iter().chain(only_results)
-            })
-            .copied()
-            .filter(|_| !program.calls.is_empty())
-            .collect();
-        has_shadow.iter().for_each(|parameter| sizes[parameter.index()] = 2);
-        let (mut sets, mut is_parted) = (UnionFind::new(count), vec![false; count]);
-        let mut relate = |variables: Vec<Var>| {
-            for pair in variables.windows(2) {
-                let [a, b] = [pair[0], pair[1]].map(|variable| sets.find_mut(variable.index()));
-                if a != b && sizes[a] + sizes[b] <= largest {
-                    sets.union(a, b);
-                    sizes[sets.find_mut(a)] = sizes[a] + sizes[b];
-                } else if a != b {
-                    is_parted[pair[0].index()] = true;
-                    is_parted[pair[1].index()] = true;
-                }
+/// The groups while they grow.
+struct Grouping {
+    sets: UnionFind<usize>,
+    /// In dimensions, at each set's representative.
+    sizes: Vec<usize>,
+    is_parted: Vec<bool>,
+    largest: usize,
+}
+
+impl Grouping {
+    /// Puts variables in one group, as far as there is room.
+    fn relate(&mut self, variables: impl IntoIterator<Item = Var>) {
+        let indices: Vec<usize> = variables.into_iter().map(|variable| variable.index()).collect();
+        for (&first, &second) in indices.iter().zip(indices.iter().skip(1)) {
+            let first_set = self.sets.find_mut(first);
+            let second_set = self.sets.find_mut(second);
+            if first_set == second_set {
+                continue;
             }
-        };
-        if program.scalars().nth(FEW).is_none() {
-            relate(program.scalars().collect());
+            let size = self.sizes[first_set] + self.sizes[second_set];
+            if size <= self.largest {
+                self.sets.union(first_set, second_set);
+                self.sizes[self.sets.find_mut(first_set)] = size;
+            } else {
+                self.is_parted[first] = true;
+                self.is_parted[second] = true;
+            }
         }
-        let own = |label: Label| program.defines(label).iter().copied().chain(program.uses(label));
-        program
-            .labels()
-            .filter(|&label| program.call_at(label).is_none())
-            .for_each(|label| relate(own(label).collect()));
+    }
+
+    fn relate_those_that_meet(&mut self, program: &Program) {
+        if program.scalars().count() <= FEW {
+            self.relate(program.scalars());
+        }
+        for label in program.labels() {
+            if program.call_at(label).is_none() {
+                self.relate(mentioned(program, label));
+            }
+        }
         for call in &program.calls {
             let callee = program.procedure(call.callee);
-            call.arguments.iter().zip(&callee.inputs).for_each(|(&argument, &parameter)| {
-                relate([parameter].into_iter().chain(program.expr(argument).reads()).collect())
-            });
-            callee.results.iter().zip(&call.results).for_each(|(&result, &receiver)| relate(vec![result, receiver]));
+            for (&argument, &parameter) in call.arguments.iter().zip(&callee.inputs) {
+                self.relate([parameter].into_iter().chain(program.expr(argument).reads()));
+            }
+            for (&result, &receiver) in callee.results.iter().zip(&call.results) {
+                self.relate([result, receiver]);
+            }
         }
         // Counters that go up in one loop are related, though no block has both.
         let order = program.order(Direction::Forward);
         for head in program.labels().rev().filter(|&label| order.is_head(label)) {
-            let body = (head.index()..program.blocks.len())
-                .map(Label::new)
-                .take_while(|&label| order.is_in_loop(label, head))
-                .take(100);
-            let counters = body.flat_map(|label| {
-                program
-                    .defines(label)
-                    .iter()
-                    .copied()
-                    .filter(move |&variable| program.uses(label).any(|used| used == variable))
-            });
-            relate(own(head).take(1).chain(counters).collect());
+            let mut counters: Vec<Var> = mentioned(program, head).take(1).collect();
+            for label in (head.index()..program.blocks.len()).map(Label::new).take(LONGEST_LOOP) {
+                if !order.is_in_loop(label, head) {
+                    break;
+                }
+                for &variable in program.defines(label) {
+                    if program.uses(label).any(|used| used == variable) {
+                        counters.push(variable);
+                    }
+                }
+            }
+            self.relate(counters);
         }
+    }
+}
+
+fn mentioned(program: &Program, label: Label) -> impl Iterator<Item = Var> {
+    program.defines(label).iter().copied().chain(program.uses(label))
+}
+
+/// The parameters that need a shadow.
+fn parameters(program: &Program) -> Vec<Var> {
+    let mut parameters = Vec::new();
+    if !program.calls.is_empty() {
+        for procedure in &program.procedures {
+            parameters.extend(&procedure.inputs);
+            // A value-result parameter is in both lists, and has one shadow.
+            parameters.extend(procedure.results.iter().filter(|result| !procedure.inputs.contains(result)));
+        }
+    }
+    parameters
+}
+
+impl Groups {
+    pub fn new(program: &Program) -> Groups {
+        let count = program.variables.len();
+        let largest = if program.blocks.len() < 2000 { 24 } else { 10 };
+        let parameters = parameters(program);
+        let mut sizes = vec![1; count];
+        for parameter in &parameters {
+            sizes[parameter.index()] = 2;
+        }
+        let mut grouping = Grouping { sets: UnionFind::new(count), sizes, is_parted: vec![false; count], largest };
+        grouping.relate_those_that_meet(program);
+
+        let Grouping { mut sets, is_parted, .. } = grouping;
         let mut groups = Groups { places: vec![None; 2 * count], members: Vec::new(), is_parted, largest };
-        let mut numbers = vec![None; count];
         // Shadows and later variables come first, so that an equality is solved for them.
-        let shadows = has_shadow.iter().map(|&parameter| (parameter, Var::new(count + parameter.index())));
-        for (variable, member) in
-            shadows.chain(program.scalars().collect::<Vec<_>>().into_iter().rev().map(|variable| (variable, variable)))
-        {
-            let group = *numbers[sets.find_mut(variable.index())].get_or_insert(groups.members.len());
-            groups.members.resize(groups.members.len().max(group + 1), Vec::new());
-            groups.places[member.index()] = Some((group, groups.members[group].len()));
+        let mut members: Vec<(Var, usize)> = Vec::new();
+        for parameter in parameters {
+            members.push((groups.shadow(parameter), sets.find_mut(parameter.index())));
+        }
+        for variable in program.scalars().collect::<Vec<Var>>().into_iter().rev() {
+            members.push((variable, sets.find_mut(variable.index())));
+        }
+        let mut group_of_set = vec![None; count];
+        for (member, set) in members {
+            let group = *group_of_set[set].get_or_insert(groups.members.len());
+            if group == groups.members.len() {
+                groups.members.push(Vec::new());
+            }
+            groups.places[member.index()] = Some(Place { group, dimension: groups.members[group].len() });
             groups.members[group].push(member);
         }
         groups
@@ -100,8 +153,23 @@ impl Groups {
         }
     }
 
-    pub fn place(&self, variable: Var) -> Option<(usize, usize)> {
+    /// `None` for a variable that holds no integer.
+    pub fn place(&self, variable: Var) -> Option<Place> {
         self.places[variable.index()]
+    }
+
+    /// The dimension of a variable, if it is in this group.
+    pub fn dimension_in(&self, group: usize, variable: Var) -> Option<usize> {
+        let place = self.place(variable)?;
+        if place.group == group { Some(place.dimension) } else { None }
+    }
+
+    /// The groups of some variables, in ascending order.
+    pub fn of(&self, variables: impl Iterator<Item = Var>) -> Vec<usize> {
+        let mut groups: Vec<usize> = variables.filter_map(|variable| Some(self.place(variable)?.group)).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        groups
     }
 
     /// A second copy of a parameter, which holds its value across the boundary of a call.

@@ -1,384 +1,199 @@
-//! Linear assignments and tests on all the parts, and what the parts tell each other.
+//! The reduced product (Cousot and Cousot, 1979): the parts of a state tell each other what they know.
+//!
+//! ```text
+//! equations ──▶ bounds on sums ◀──▶ intervals ◀──▶ congruences ◀── equations
+//!     ▲───────────────┴─────────────────┘
+//! ```
+//!
+//! All of it goes through [`Relational`], so it serves any domain, and any product of domains.
 
 use std::sync::Arc;
 
-use super::linear::{Linear, plus, times};
-use super::{Relation, Relations};
-use crate::arithmetic::{Comparison, Int, Operator};
-use crate::flow::Var;
-use crate::lattice::{Affine, Bound, Congruence, Interval, Octagon, Row, Value, eliminated, signed};
+use super::linear::{Linear, divided};
+use super::ranges::{MOST_PAIRED, range_in};
+use super::state::Relations;
+use crate::arithmetic::Int;
+use crate::lattice::{Congruence, Interval, Relational, Sum, Term, Value, follows_from};
+use crate::support::Merge;
 
-/// A longer form is bounded term by term, and says nothing about pairs.
-const MOST_PAIRED: usize = 6;
+/// A longer form bounds none of its terms.
+const MOST_BOUNDED: usize = 4 * MOST_PAIRED;
 
-/// The integers whose multiple by a positive `factor` lies in `range`.
-fn divided(range: &Interval, factor: &Int) -> Option<Interval> {
-    if *factor == Int::ONE {
-        return Some(range.clone());
-    }
-    let low = range.low().finite().map_or(Bound::Below, |low| Bound::At(-&(-low).floor_div(factor)));
-    Interval::new(low, range.high().finite().map_or(Bound::Above, |high| Bound::At(high.floor_div(factor))))
+/// Bounding each term of a long equation by the others costs most, and is left out of a quick reduction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    Quick,
+    Thorough,
 }
 
-impl Relations {
-    pub(super) fn relation(&self, group: usize) -> Option<&Relation> {
-        self.relations.get(group)?.as_deref()
+/// Adds the upper bounds that say that `sum` is in `range`.
+pub(super) fn push_bounds(bounds: &mut Vec<(Sum, Int)>, sum: Sum, range: &Interval) {
+    if let Some(high) = range.high().finite() {
+        bounds.push((sum, high.clone()));
+    }
+    if let Some(low) = range.low().finite() {
+        bounds.push((sum.negated(), -low));
+    }
+}
+
+/// The value of a sum, if the relation leaves it only one.
+fn pinned(relation: &impl Relational, sum: Sum) -> Option<Int> {
+    let most = relation.upper_bound(sum)?;
+    let least = -&relation.upper_bound(sum.negated())?;
+    if least == most { Some(most) } else { None }
+}
+
+impl<R: Relational> Relations<R> {
+    /// The states that both describe.
+    pub fn meet(mut self, other: &Self) -> Option<Self> {
+        self.bounds = self.bounds.meet(&other.bounds)?;
+        self.residues = self.residues.meet(&other.residues)?;
+        let before = self.relations.clone();
+        let mut is_empty = false;
+        self.merge(other, Merge::Union, &mut |own, other| is_empty |= own.meet(other).is_none());
+        if is_empty {
+            return None;
+        }
+        for (group, relation) in self.relations.clone().iter() {
+            if before.get(group) != Some(relation) {
+                self.reduce(group, Effort::Thorough)?;
+            }
+        }
+        Some(self)
     }
 
-    /// Changes a group's relation. A group of one has none: its bounds say all.
-    fn relate(&mut self, group: usize, change: impl FnOnce(&mut Relation) -> Option<()>) -> Option<()> {
-        let size = self.setup.groups.members[group].len();
-        if size > 1 {
-            let blank = || Relation {
-                octagon: Octagon::top(if self.setup.has_octagons { size } else { 0 }),
-                equalities: Affine::default(),
-            };
-            let mut relation = self.relation(group).cloned().unwrap_or_else(blank);
-            change(&mut relation)?;
-            self.relations.set(group, Some(Arc::new(relation)));
+    /// One round of telling, within a group.
+    pub fn reduce(&mut self, group: usize, effort: Effort) -> Option<()> {
+        for equation in self.equations(group) {
+            self.learn_from_equation(&equation, effort)?;
+        }
+        if self.setup.has_intervals() {
+            self.share_ranges(group)?;
+            if R::KEEPS_EQUATIONS {
+                self.find_equations(group)?;
+            }
         }
         Some(())
     }
 
-    pub(super) fn forget_relations(&mut self, variable: Var) {
-        let has_octagons = self.setup.has_octagons;
-        if let Some((group, place)) =
-            self.setup.groups.place(variable).filter(|(group, _)| self.relation(*group).is_some())
-        {
-            self.relate(group, |relation| {
-                relation.equalities.forget(place);
-                has_octagons.then(|| relation.octagon.forget(place)).or(Some(()))
-            });
+    fn learn_from_equation(&mut self, equation: &Linear, effort: Effort) -> Option<()> {
+        if let [(variable, factor)] = &equation.terms[..] {
+            // factor · variable + rest = 0
+            let multiple = if factor.is_negative() { equation.rest.clone() } else { equation.rest.negated() };
+            return self.bounds.restrict(*variable, &divided(&multiple, &factor.abs())?);
         }
-    }
-
-    /// A form as a row of one group, if it is exact once the variables outside are known constants.
-    fn row(&self, group: usize, linear: &Linear) -> Option<Row> {
-        let mut row = vec![Int::ZERO; self.setup.groups.members[group].len()];
-        let mut constant = linear.rest.single()?.clone();
-        for &(variable, ref factor) in &linear.terms {
-            match self.setup.groups.place(variable).filter(|place| place.0 == group) {
-                Some((_, place)) => row[place] = factor.clone(),
-                None => constant = &constant + &(factor * self.bounds.get(variable).single()?),
-            }
+        let longest = if effort == Effort::Thorough { MOST_PAIRED } else { 2 };
+        if !self.setup.has_intervals() || equation.terms.len() > longest {
+            return Some(());
         }
-        row.push(constant);
-        Some(row)
-    }
-
-    pub(super) fn form(&self, group: usize, row: &[Int]) -> Linear {
-        self.setup.groups.members[group]
-            .iter()
-            .zip(row)
-            .fold(Linear::constant(&row[row.len() - 1]), |form, (&variable, factor)| form.with(variable, factor))
-    }
-
-    fn groups_of(&self, linear: &Linear) -> Vec<usize> {
-        let mut groups: Vec<usize> =
-            linear.terms.iter().filter_map(|&(variable, _)| Some(self.setup.groups.place(variable)?.0)).collect();
-        groups.sort_unstable();
-        groups.dedup();
-        groups
-    }
-
-    /// The range of ±a ± b in their octagon.
-    fn pair(&self, (a, a_factor): (Var, &Int), (b, b_factor): (Var, &Int)) -> Option<Interval> {
-        let ((group, a), (other, b)) = self.setup.groups.place(a).zip(self.setup.groups.place(b))?;
-        let octagon = &self.relation(group).filter(|_| group == other && self.setup.has_octagons)?.octagon;
-        let (a, b) = (signed(a, !a_factor.is_negative()), signed(b, !b_factor.is_negative()));
-        Some(Interval::between(octagon.bound(a ^ 1, b ^ 1).map(|bound| -&bound).as_ref(), octagon.bound(a, b).as_ref()))
-    }
-
-    /// The range of a form by the bounds, taking pairs of its terms together where that is better.
-    fn paired_range(&self, linear: &Linear, pairs: usize) -> Interval {
-        let mut range = linear.terms.iter().fold(linear.rest.clone(), |sum, &(variable, ref factor)| {
-            plus(&sum, &times(&self.bounds.get(variable), factor))
-        });
-        let terms = || {
-            linear
-                .terms
-                .iter()
-                .map(|(variable, factor)| (*variable, factor))
-                .take(if pairs > 0 && linear.terms.len() <= MOST_PAIRED { MOST_PAIRED } else { 0 })
-        };
-        for (a, b) in terms().flat_map(|a| terms().filter(move |b| b.0 > a.0).map(move |b| (a, b))) {
-            if let Some(pair) = self.pair(a, b).filter(|pair| *pair != Interval::top()) {
-                let common = a.1.abs().min(b.1.abs());
-                let rest = [a, b].into_iter().fold(linear.clone(), |rest, (variable, factor)| {
-                    rest.with(variable, &if factor.is_negative() { common.clone() } else { -&common })
-                });
-                range =
-                    range.meet(&plus(&times(&pair, &common), &self.paired_range(&rest, pairs - 1))).unwrap_or(range);
-            }
-        }
-        range
-    }
-
-    /// Positive multiples of a form that the equalities make equal to it, each with its factor.
-    fn rewritings(&self, linear: &Linear) -> Vec<(Linear, Int)> {
-        let mut forms = vec![(linear.clone(), Int::ONE)];
-        for (group, relation) in self
-            .groups_of(linear)
-            .into_iter()
-            .filter(|_| linear.terms.len() <= MOST_PAIRED)
-            .filter_map(|group| Some((group, self.relation(group)?)))
-        {
-            let (inside, outside) =
-                linear.terms.clone().into_iter().partition(|(variable, _)| {
-                    self.setup.groups.place(*variable).is_some_and(|place| place.0 == group)
-                });
-            let (outside, Some(row)) = (
-                Linear { terms: outside, rest: linear.rest.clone() },
-                self.row(group, &Linear { terms: inside, ..Linear::constant(&Int::ZERO) }),
-            ) else {
-                continue;
-            };
-            let shared = relation
-                .equalities
-                .rows()
-                .iter()
-                .flat_map(|by| (0..row.len() - 1).map(move |column| (by, column)))
-                .filter(|&(by, column)| !by[column].is_zero() && !row[column].is_zero());
-            for (rewritten, factor) in [relation.equalities.reduced(row.clone())]
-                .into_iter()
-                .chain(shared.take(8).map(|(by, column)| eliminated(&row, by, column)))
-            {
-                let form = (self.form(group, &rewritten).adding(&factor, &outside), factor);
-                forms.extend((!forms.contains(&form)).then_some(form));
-            }
-        }
-        forms
-    }
-
-    pub(super) fn range(&self, linear: &Linear) -> Option<Interval> {
-        self.rewritings(linear).iter().try_fold(Interval::top(), |range, (form, factor)| {
-            range.meet(&divided(&self.paired_range(form, 2), factor)?)
-        })
-    }
-
-    fn summed_residue(&self, linear: &Linear) -> Option<Congruence> {
-        let rest = linear.rest.single().map_or_else(Congruence::top, Congruence::constant);
-        linear.terms.iter().try_fold(rest, |sum, &(variable, ref factor)| {
-            let term = self.residues.get(variable).arithmetic(Operator::Multiply, &Congruence::constant(factor))?;
-            sum.arithmetic(Operator::Add, &term)
-        })
-    }
-
-    /// The equalities may show more than the terms do: `x + y` is even where `x = y`.
-    pub(super) fn residue(&self, linear: &Linear) -> Option<Congruence> {
-        if !self.is_combined() {
-            return Some(Congruence::top());
-        }
-        self.rewritings(linear)
-            .iter()
-            .filter(|(_, factor)| *factor == Int::ONE)
-            .try_fold(Congruence::top(), |residue, (form, _)| residue.meet(&self.summed_residue(form)?))
-    }
-
-    /// Gives `variable` the number in `range` whose multiple by the positive `scale` is `value`.
-    pub(super) fn set(&mut self, variable: Var, scale: &Int, value: &Linear, range: Interval) -> Option<()> {
-        let (setup, range) = (Arc::clone(&self.setup), range.meet(&divided(&self.range(value)?, scale)?)?);
-        let (group, place) = setup.groups.place(variable)?;
-        let row = self
-            .row(group, value)
-            .filter(|_| *scale == Int::ONE)
-            .or_else(|| self.row(group, &Linear::constant(range.single()?)))
-            .filter(|_| setup.has_equalities);
-        let mut bounds: Vec<(usize, usize, Int)> = Vec::new();
-        let mut bound = |range: &Interval, other: usize, mirror: usize| {
-            bounds.extend(range.high().finite().map(|high| (signed(place, true), other, high.clone())));
-            bounds.extend(range.low().finite().map(|low| (signed(place, false), mirror, -low)));
-        };
-        bound(&times(&range, &2.into()), signed(place, true), signed(place, false));
-        // Sums with the others follow from the bounds by closure, unless the value has variables of the group.
-        let is_related =
-            setup.has_octagons && value.terms.len() < MOST_PAIRED && self.groups_of(value).contains(&group);
-        for (index, &other) in
-            setup.groups.members[group].iter().enumerate().filter(|(index, _)| is_related && *index != place)
-        {
-            for sign in [1, -1] {
-                bound(
-                    &divided(&self.paired_range(&value.clone().with(other, &(scale * &sign.into())), 1), scale)?,
-                    signed(index, sign > 0),
-                    signed(index, sign < 0),
-                );
-            }
-        }
-        self.relate(group, |relation| {
-            match row {
-                Some(row) => relation.equalities.assign(place, row)?,
-                None => relation.equalities.forget(place),
-            }
-            if setup.has_octagons {
-                relation.octagon.forget(place);
-                relation.octagon.constrain(place, bounds)?;
-            }
-            Some(())
-        })?;
-        self.bounds.set(variable, if setup.has_octagons || range.single().is_some() { range } else { Interval::top() });
-        self.reduce(group, false)
-    }
-
-    /// Keeps the states in which `difference` compares so with 0.
-    pub(super) fn require(&mut self, comparison: Comparison, difference: &Linear) -> Option<()> {
-        let (range, one) = (self.range(difference)?, Linear::constant(&Int::ONE));
-        let allowed = range.restrict(comparison, &Interval::constant(&Int::ZERO))?;
-        let (is_negative, is_positive) = (allowed.high().sign().is_lt(), allowed.low().sign().is_gt());
-        if allowed.high().sign().is_le() && range.high() != allowed.high() {
-            self.at_most_zero(&difference.clone().adding(&i64::from(is_negative).into(), &one))?;
-        }
-        if allowed.low().sign().is_ge() && range.low() != allowed.low() {
-            self.at_most_zero(&difference.negated().adding(&i64::from(is_positive).into(), &one))?;
-        }
-        let is_equation = !is_negative && !is_positive && allowed.single().is_some();
-        for group in self.groups_of(difference) {
-            if let Some(row) = self.row(group, difference).filter(|_| is_equation && self.setup.has_equalities) {
-                if let [factor, constant] = &row[..] {
-                    let variable = self.setup.groups.members[group][0];
-                    self.bounds.set(
-                        variable,
-                        self.bounds.get(variable).meet(&divided(
-                            &Interval::constant(&if factor.is_negative() { constant.clone() } else { -constant }),
-                            &factor.abs(),
-                        )?)?,
-                    );
+        self.bound_terms(equation)?;
+        self.bound_terms(&equation.negated())?;
+        if self.setup.has_congruences() {
+            // Where a variable has the factor ±1, the other terms give its residue.
+            for (variable, factor) in &equation.terms {
+                if factor.abs() == Int::ONE {
+                    let value = equation.clone().with(*variable, &-factor).scaled(&-factor);
+                    self.residues.restrict(*variable, &self.summed_residue(&value)?)?;
                 }
-                self.relate(group, |relation| relation.equalities.add(row))?;
             }
-            self.reduce(group, true)?;
         }
         Some(())
-    }
-
-    fn at_most_zero(&mut self, linear: &Linear) -> Option<()> {
-        self.rewritings(linear).iter().try_for_each(|(form, _)| self.bound_terms(form))
     }
 
     /// From a form being at most 0: a bound on each of its terms and each pair, by the range of the rest.
-    fn bound_terms(&mut self, linear: &Linear) -> Option<()> {
-        let (setup, terms) = (Arc::clone(&self.setup), &linear.terms);
-        for (at, (variable, factor)) in
-            terms.iter().enumerate().filter(|_| setup.has_octagons && terms.len() <= 4 * MOST_PAIRED)
-        {
-            let ((group, place), rest) = (setup.groups.place(*variable)?, linear.clone().with(*variable, &-factor));
-            let own = signed(place, !factor.is_negative());
+    pub fn bound_terms(&mut self, linear: &Linear) -> Option<()> {
+        if !self.setup.has_intervals() || linear.terms.len() > MOST_BOUNDED {
+            return Some(());
+        }
+        for (at, term @ (variable, factor)) in linear.terms.iter().enumerate() {
+            let place = self.setup.groups.place(*variable)?;
+            let own = Term::signed_as(factor, place.dimension);
             let mut bounds = Vec::new();
-            if let Some(least) = self.paired_range(&rest, 1).low().finite() {
-                let most = (-least).floor_div(&factor.abs());
+            if let Some(most) = self.most(&factor.abs(), &linear.clone().with(*variable, &-factor)) {
                 let allowed = Interval::between(None, Some(&most));
-                self.bounds.set(
-                    *variable,
-                    self.bounds.get(*variable).meet(&if factor.is_negative() { allowed.negated() } else { allowed })?,
-                );
-                bounds.push((own, own, &most + &most));
+                self.bounds.restrict(*variable, &if factor.is_negative() { allowed.negated() } else { allowed })?;
+                bounds.push((Sum::One(own), most));
             }
-            for (other, other_factor) in terms[..at].iter().filter(|_| terms.len() <= MOST_PAIRED) {
-                let Some((_, other_place)) = setup.groups.place(*other).filter(|place| place.0 == group) else {
-                    continue;
-                };
-                let common = factor.abs().min(other_factor.abs());
-                let share = |factor: &Int| if factor.is_negative() { common.clone() } else { -&common };
-                let least = self.paired_range(
-                    &linear.clone().with(*variable, &share(factor)).with(*other, &share(other_factor)),
-                    1,
-                );
-                bounds.extend(
-                    least.low().finite().map(|least| {
-                        (own, signed(other_place, !other_factor.is_negative()), (-least).floor_div(&common))
-                    }),
-                );
+            let partners = if linear.terms.len() <= MOST_PAIRED { &linear.terms[..at] } else { &[] };
+            for partner @ (other, other_factor) in partners {
+                let Some(dimension) = self.setup.groups.dimension_in(place.group, *other) else { continue };
+                let (common, rest) = linear.without_pair(term, partner);
+                if let Some(most) = self.most(&common, &rest) {
+                    bounds.push((Sum::Two(own, Term::signed_as(other_factor, dimension)), most));
+                }
             }
-            // Most of them are known already, and a change copies the octagon.
-            let octagon = self.relation(group).map(|relation| &relation.octagon);
-            bounds.retain(|(a, b, most)| {
-                octagon.and_then(|octagon| octagon.bound(*a, *b)).is_none_or(|known| *most < known)
-            });
+            // Most of them are known already, and a change copies the relation.
+            if let Some(relation) = self.relation(place.group) {
+                bounds.retain(|(sum, most)| relation.upper_bound(*sum).is_none_or(|known| *most < known));
+            }
             if !bounds.is_empty() {
-                self.relate(group, |relation| relation.octagon.constrain(place, bounds))?;
+                self.relate(place.group, |relation| relation.add_bounds(place.dimension, &bounds))?;
             }
         }
         Some(())
     }
 
-    /// Lets the parts of a group tell each other what they know. Bounding each equality's terms by the
-    /// others costs most, and is done only when `is_thorough`.
-    pub(super) fn reduce(&mut self, group: usize, is_thorough: bool) -> Option<()> {
-        let (setup, is_combined) = (Arc::clone(&self.setup), self.is_combined());
-        let equations: Vec<Linear> = self.relation(group).map_or_else(Vec::new, |relation| {
-            relation.equalities.rows().iter().map(|row| self.form(group, row)).collect()
-        });
-        for equation in &equations {
-            match equation.terms[..] {
-                [(variable, ref factor)] => self
-                    .bounds
-                    .set(variable, self.bounds.get(variable).meet(&divided(&equation.rest.negated(), factor)?)?),
-                ref terms if is_combined && terms.len() <= MOST_PAIRED && (is_thorough || terms.len() == 2) => {
-                    [equation.clone(), equation.negated()].iter().try_for_each(|side| self.bound_terms(side))?;
-                    self.pass_residues(equation)?;
-                }
-                _ => {}
-            }
-        }
-        let members = &setup.groups.members[group];
-        for (place, &variable) in members.iter().enumerate().filter(|_| setup.has_octagons) {
-            let (up, down, residue) = (signed(place, true), signed(place, false), self.residues.get(variable));
-            let doubled = self.relation(group).map_or_else(Interval::top, |relation| {
-                Interval::between(
-                    relation.octagon.bound(down, down).map(|bound| -&bound).as_ref(),
-                    relation.octagon.bound(up, up).as_ref(),
-                )
-            });
-            let known = divided(&doubled, &2.into())?;
-            let range = residue.trim(&known.meet(&self.bounds.get(variable))?)?;
+    /// The greatest s that `factor · s + rest ≤ 0` allows, for a positive factor.
+    fn most(&self, factor: &Int, rest: &Linear) -> Option<Int> {
+        let range = self.paired_range(rest, 1);
+        Some((-range.low().finite()?).floor_div(factor))
+    }
+
+    /// Gives each variable the best range that its relation, its interval and its congruence know.
+    fn share_ranges(&mut self, group: usize) -> Option<()> {
+        let setup = Arc::clone(&self.setup);
+        for (dimension, &variable) in setup.groups.members[group].iter().enumerate() {
+            let itself = Sum::One(Term::Plus(dimension));
+            let known = self.relation(group).map_or_else(Interval::top, |relation| range_in(relation, itself));
+            let range = self.residues.get(variable).trim(&known.meet(&self.bounds.get(variable))?)?;
             if range != known {
-                let bounds = [
-                    range.high().finite().map(|high| (up, up, high + high)),
-                    range.low().finite().map(|low| (down, down, -&(low + low))),
-                ];
-                self.relate(group, |relation| relation.octagon.constrain(place, bounds.into_iter().flatten()))?;
+                let mut bounds = Vec::new();
+                push_bounds(&mut bounds, itself, &range);
+                self.relate(group, |relation| relation.add_bounds(dimension, &bounds))?;
             }
-            if let Some(number) = range.single().filter(|_| is_combined) {
+            if setup.has_congruences()
+                && let Some(number) = range.single()
+            {
                 self.residues.set(variable, Congruence::constant(number));
             }
             self.bounds.set(variable, range);
         }
-        if is_combined { self.pass_equalities(group) } else { Some(()) }
-    }
-
-    /// Where an equation has a variable with factor ±1, the other terms give its residue.
-    fn pass_residues(&mut self, equation: &Linear) -> Option<()> {
-        for &(variable, ref factor) in equation.terms.iter().filter(|(_, factor)| factor.abs() == Int::ONE) {
-            let value = equation.clone().with(variable, &-factor).scaled(&-factor);
-            self.residues.set(variable, self.residues.get(variable).meet(&self.summed_residue(&value)?)?);
-        }
         Some(())
     }
 
-    /// Where the octagon pins a variable or a pair down, that is an equality.
-    fn pass_equalities(&mut self, group: usize) -> Option<()> {
-        let (members, Some(relation)) = (&self.setup.groups.members[group], self.relation(group)) else {
-            return Some(());
-        };
-        let mut found: Vec<Row> = Vec::new();
-        for (place, &variable) in members.iter().enumerate() {
-            let pinned = |other: usize| relation.octagon.pinned(signed(place, true), other);
-            let equation = match self.bounds.get(variable).single() {
-                Some(number) => Some(Linear::variable(variable).adding(&Int::from(-1), &Linear::constant(number))),
-                None => (0..2 * place).find_map(|other| {
-                    let (sum, sign) = (pinned(other)?, if other % 2 == 0 { Int::ONE } else { Int::from(-1) });
-                    Some(Linear::constant(&-&sum).with(variable, &Int::ONE).with(members[other / 2], &sign))
-                }),
-            };
-            found.extend(
-                equation
-                    .and_then(|equation| self.row(group, &equation))
-                    .filter(|row| !relation.equalities.implies(row)),
-            );
+    /// Where the bounds pin a variable or a pair down, that is an equation.
+    fn find_equations(&mut self, group: usize) -> Option<()> {
+        let Some(relation) = self.relation(group) else { return Some(()) };
+        let members = &self.setup.groups.members[group];
+        let mut found = Vec::new();
+        for dimension in 0..members.len() {
+            if let Some(equation) = self.pinning_equation(relation, group, dimension)
+                && let Some(row) = self.row(group, &equation)
+                && !follows_from(&row, relation)
+            {
+                found.push(row);
+            }
         }
         if found.is_empty() {
-            Some(())
-        } else {
-            self.relate(group, |relation| found.into_iter().try_for_each(|row| relation.equalities.add(row)))
+            return Some(());
         }
+        self.relate(group, |relation| found.iter().try_for_each(|row| relation.add_equation(row)))
+    }
+
+    /// x − c, x + y − c or x − y − c for the variable x of a dimension and an earlier y, if one of them is 0.
+    fn pinning_equation(&self, relation: &R, group: usize, dimension: usize) -> Option<Linear> {
+        let members = &self.setup.groups.members[group];
+        let variable = members[dimension];
+        if let Some(number) = self.bounds.get(variable).single() {
+            return Some(Linear::variable(variable).shifted(&-number));
+        }
+        for (earlier, &other) in members[..dimension].iter().enumerate() {
+            for (term, sign) in [(Term::Plus(earlier), 1), (Term::Minus(earlier), -1)] {
+                if let Some(number) = pinned(relation, Sum::Two(Term::Plus(dimension), term)) {
+                    return Some(Linear::variable(variable).with(other, &Int::from(sign)).shifted(&-&number));
+                }
+            }
+        }
+        None
     }
 }

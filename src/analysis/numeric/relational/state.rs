@@ -1,0 +1,189 @@
+//! The state of a relational analysis, and its lattice, which is ordered part by part:
+//!
+//! ```text
+//! (Var → Interval) × (Var → Congruence) × (Group → R)
+//! ```
+
+use std::sync::Arc;
+
+use super::groups::Groups;
+use super::linear::Linear;
+use crate::analysis::numeric::store::Store;
+use crate::arithmetic::Int;
+use crate::flow::{Program, Var};
+use crate::lattice::{Congruence, Interval, Lattice, Relational, Row};
+use crate::support::{Merge, Trie};
+
+/// What an analysis keeps of each variable by itself, beside the relations.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Values {
+    /// Then it works out no bounds, for the relations either.
+    Constants,
+    Intervals,
+    IntervalsAndCongruences,
+}
+
+/// What all states of one analysis share.
+pub(super) struct Setup {
+    pub groups: Groups,
+    values: Values,
+    /// For each variable, whether some block assigns it.
+    pub is_assigned: Vec<bool>,
+}
+
+impl Setup {
+    pub fn new(program: &Program, values: Values) -> Setup {
+        let mut is_assigned = vec![false; program.variables.len()];
+        for assigned in program.labels().flat_map(|label| program.defines(label)) {
+            is_assigned[assigned.index()] = true;
+        }
+        Setup { groups: Groups::new(program), values, is_assigned }
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        self.values != Values::Constants
+    }
+
+    pub fn has_congruences(&self) -> bool {
+        self.values == Values::IntervalsAndCongruences
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Relations<R: Relational> {
+    pub setup: Arc<Setup>,
+    pub bounds: Store<Interval>,
+    pub residues: Store<Congruence>,
+    /// By group; nothing is known of one that is not stored.
+    pub relations: Trie<Option<Arc<R>>>,
+}
+
+impl<R: Relational> PartialEq for Relations<R> {
+    fn eq(&self, other: &Self) -> bool {
+        self.bounds == other.bounds && self.residues == other.residues && self.relations == other.relations
+    }
+}
+
+impl<R: Relational> Eq for Relations<R> {}
+
+impl<R: Relational> Relations<R> {
+    pub fn top(setup: Arc<Setup>) -> Self {
+        Relations { setup, bounds: Store::new(0), residues: Store::new(0), relations: Trie::default() }
+    }
+
+    pub fn relation(&self, group: usize) -> Option<&R> {
+        self.relations.get(group)?.as_deref()
+    }
+
+    /// Changes a group's relation. A group of one has none: its bounds say all.
+    pub fn relate(&mut self, group: usize, change: impl FnOnce(&mut R) -> Option<()>) -> Option<()> {
+        let dimensions = self.setup.groups.members[group].len();
+        if dimensions > 1 {
+            let mut relation = self.relation(group).cloned().unwrap_or_else(|| R::top(dimensions));
+            change(&mut relation)?;
+            self.relations.set(group, Some(Arc::new(relation)));
+        }
+        Some(())
+    }
+
+    /// Lets a variable hold anything.
+    pub fn free(&mut self, variable: Var) {
+        self.bounds.free(variable);
+        self.residues.free(variable);
+        if let Some(place) = self.setup.groups.place(variable)
+            && let Some(mut relation) = self.relation(place.group).cloned()
+        {
+            relation.forget(place.dimension);
+            self.relations.set(place.group, Some(Arc::new(relation)));
+        }
+    }
+
+    /// A form as a row of one group, if it is exact once the variables outside are known constants.
+    pub fn row(&self, group: usize, linear: &Linear) -> Option<Row> {
+        let mut constant = linear.rest.single()?.clone();
+        let mut row = vec![Int::ZERO; self.setup.groups.members[group].len()];
+        for (variable, factor) in &linear.terms {
+            match self.setup.groups.dimension_in(group, *variable) {
+                Some(dimension) => row[dimension] = factor.clone(),
+                None => constant = &constant + &(factor * self.bounds.get(*variable).single()?),
+            }
+        }
+        row.push(constant);
+        Some(row)
+    }
+
+    /// A row of one group as a form.
+    pub fn form(&self, group: usize, row: &[Int]) -> Linear {
+        let members = &self.setup.groups.members[group];
+        let mut form = Linear::constant(&row[members.len()]);
+        for (&variable, factor) in members.iter().zip(row) {
+            form = form.with(variable, factor);
+        }
+        form
+    }
+
+    /// The forms that a group's relation knows to be 0.
+    pub fn equations(&self, group: usize) -> Vec<Linear> {
+        match self.relation(group) {
+            Some(relation) => relation.equations().map(|row| self.form(group, row)).collect(),
+            None => Vec::new(),
+        }
+    }
+
+    /// Combines the relations group by group, and says whether one changed.
+    pub fn merge(&mut self, other: &Self, how: Merge, operation: &mut dyn FnMut(&mut R, &R)) -> bool {
+        self.relations.merge(&other.relations, how, |own, other| match (own, other) {
+            (Some(own), Some(other)) => {
+                let mut merged = R::clone(own);
+                operation(&mut merged, other);
+                Some(if merged == **own { Arc::clone(own) } else { Arc::new(merged) })
+            }
+            (only, None) | (None, only) if how == Merge::Union => only.clone(),
+            _ => None,
+        })
+    }
+
+    fn keep_only_constants(&mut self) {
+        let mut loose = Vec::new();
+        for (index, range) in self.bounds.values.iter() {
+            if range.single().is_none() {
+                loose.push(Var::new(index));
+            }
+        }
+        for variable in loose {
+            self.bounds.free(variable);
+        }
+    }
+}
+
+impl<R: Relational> Lattice for Relations<R> {
+    fn join(&mut self, other: &Self) -> bool {
+        let mut changed = self.merge(other, Merge::Intersection, &mut |own, other| {
+            own.join(other);
+        });
+        changed |= self.bounds.join(&other.bounds);
+        changed |= self.residues.join(&other.residues);
+        if changed && !self.setup.has_intervals() {
+            self.keep_only_constants();
+        }
+        changed
+    }
+
+    fn widen(&mut self, next: &Self, thresholds: &[Int]) {
+        self.merge(next, Merge::Intersection, &mut |own, next| own.widen(next, thresholds));
+        self.bounds.widen(&next.bounds, thresholds);
+        self.residues.join(&next.residues);
+        if !self.setup.has_intervals() {
+            self.keep_only_constants();
+        }
+    }
+
+    fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
+        self.merge(next, Merge::Union, &mut |own, next| own.narrow(next, thresholds));
+        self.bounds.narrow(&next.bounds, thresholds);
+    }
+
+    fn cost(&self) -> u64 {
+        8
+    }
+}
