@@ -4,6 +4,11 @@
 //! A test on ANY fails the plain analysis: everything becomes ANY. Information flow has the remedy of
 //! exercise 4.14: such a test taints only what is assigned while it is open, and it closes where its
 //! branches meet, at its immediate post-dominator. A `?`, a load and a new cell are ANY.
+//!
+//! ```text
+//! f[x := a](σ) = σ[x ↦ σ(history) ⊔ ⨆ { σ(y) | y ∈ FV(a) }]      where EQ ⊑ ANY
+//! f[b](σ)      = σ if history and all of FV(b) are EQ, and else ⊤, or σ with this test open
+//! ```
 
 use std::fmt;
 use std::sync::Arc;
@@ -53,9 +58,11 @@ struct Taint {
 
 impl Lattice for Taint {
     fn join(&mut self, other: &Self) -> bool {
-        let was_lost = self.is_lost;
+        let mut changed = other.is_lost && !self.is_lost;
         self.is_lost |= other.is_lost;
-        self.any.join(&other.any) | self.open.join(&other.open) | (was_lost != self.is_lost)
+        changed |= self.any.join(&other.any);
+        changed |= self.open.join(&other.open);
+        changed
     }
 }
 
@@ -100,10 +107,8 @@ pub(super) fn build_information_flow(program: &Arc<Program>, settings: &Settings
 
 impl Dependency {
     fn new(program: &Arc<Program>, settings: &Settings, closing: Option<Vec<BitSet>>) -> Result<Dependency, String> {
-        let (inputs, outputs) = (
-            named_variables(program, "--inputs", &settings.inputs)?,
-            named_variables(program, "--outputs", &settings.outputs)?,
-        );
+        let inputs = named_variables(program, "--inputs", &settings.inputs)?;
+        let outputs = named_variables(program, "--outputs", &settings.outputs)?;
         Ok(Dependency {
             program: Arc::clone(program),
             inputs,
@@ -133,7 +138,9 @@ impl Analysis for Dependency {
 
     fn start(&self) -> Option<Taint> {
         let mut state = self.all_any(false);
-        self.inputs.iter().for_each(|&input| state.set(input, false));
+        for &input in &self.inputs {
+            state.set(input, false);
+        }
         Some(state)
     }
 
@@ -143,13 +150,21 @@ impl Analysis for Dependency {
 
     fn transfer(&self, label: Label, before: &Taint) -> Option<Taint> {
         let mut state = before.clone();
-        let is_any = !matches!(self.program.block(label), Block::Action(Action::Assign(_, value)) if !before.taints(self.program.expr(*value)));
-        self.program.defines(label).iter().for_each(|&variable| state.set(variable, is_any));
+        let is_any = match self.program.block(label) {
+            Block::Action(Action::Assign(_, value)) => before.taints(self.program.expr(*value)),
+            _ => true,
+        };
+        for &variable in self.program.defines(label) {
+            state.set(variable, is_any);
+        }
         Some(state)
     }
 
     fn follow(&self, edge: Edge, before: &Taint) -> Option<Taint> {
-        let is_on_any = matches!(self.program.block(edge.from), Block::Test(condition) if before.taints(self.program.expr(*condition)));
+        let is_on_any = match self.program.block(edge.from) {
+            Block::Test(condition) => before.taints(self.program.expr(*condition)),
+            _ => false,
+        };
         let Some(closing) = &self.closing else {
             return Some(if is_on_any { self.all_any(true) } else { before.clone() });
         };
@@ -164,9 +179,12 @@ impl Analysis for Dependency {
     fn enter(&self, call: &Call, caller: &Taint) -> Option<Taint> {
         let mut state =
             Taint { any: caller.any.clone(), open: May(BitSet::default()), is_lost: caller.has_any_history() };
-        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.set(local, true));
-        let parameters = self.program.procedure(call.callee).inputs.iter().zip(&call.arguments);
-        parameters.for_each(|(&parameter, &argument)| state.set(parameter, caller.taints(self.program.expr(argument))));
+        for &local in &self.program.procedure(call.caller).locals {
+            state.set(local, true);
+        }
+        for (&parameter, &argument) in self.program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
+            state.set(parameter, caller.taints(self.program.expr(argument)));
+        }
         Some(state)
     }
 
@@ -174,14 +192,17 @@ impl Analysis for Dependency {
         if self.closing.is_none() && callee.is_lost {
             return Some(self.all_any(true));
         }
-        let (mut state, procedure) =
-            (Taint { any: callee.any.clone(), ..caller.clone() }, self.program.procedure(call.callee));
-        procedure.locals.iter().for_each(|&local| state.set(local, true));
-        self.program.procedure(call.caller).locals.iter().for_each(|&local| state.set(local, caller.is_any(local)));
-        call.results
-            .iter()
-            .zip(&procedure.results)
-            .for_each(|(&receiver, &result)| state.set(receiver, callee.is_any(result) || caller.has_any_history()));
+        let procedure = self.program.procedure(call.callee);
+        let mut state = Taint { any: callee.any.clone(), ..caller.clone() };
+        for &local in &procedure.locals {
+            state.set(local, true);
+        }
+        for &local in &self.program.procedure(call.caller).locals {
+            state.set(local, caller.is_any(local));
+        }
+        for (&receiver, &result) in call.results.iter().zip(&procedure.results) {
+            state.set(receiver, callee.is_any(result) || caller.has_any_history());
+        }
         Some(state)
     }
 
@@ -204,18 +225,20 @@ impl Analysis for Dependency {
 
 impl Remark<Taint> for Dependency {
     fn remarks(&self, label: Option<Label>, state: &Taint) -> Vec<String> {
-        let names = |variables: &mut dyn Iterator<Item = &Var>| {
-            listed(&variables.map(|&variable| &*self.program.variable(variable).name).collect::<Vec<_>>(), "and")
+        if label.is_some() || self.outputs.is_empty() {
+            return Vec::new();
+        }
+        let names = |variables: &[Var]| {
+            let names: Vec<&str> = variables.iter().map(|&variable| &*self.program.variable(variable).name).collect();
+            listed(&names, "and")
         };
-        let inputs = if self.inputs.is_empty() { "constants".to_owned() } else { names(&mut self.inputs.iter()) };
-        let verdict = match names(&mut self.outputs.iter().filter(|&&output| state.is_any(output))) {
-            _ if label.is_some() || self.outputs.is_empty() => return Vec::new(),
-            doubtful if doubtful.is_empty() => {
-                format!("YES: the outputs ({}) depend only on {inputs}.", names(&mut self.outputs.iter()))
-            }
-            doubtful => format!("NO?: {doubtful} may depend on more than {inputs}."),
-        };
-        vec![verdict]
+        let inputs = if self.inputs.is_empty() { "constants".to_owned() } else { names(&self.inputs) };
+        let doubtful: Vec<Var> = self.outputs.iter().copied().filter(|&output| state.is_any(output)).collect();
+        if doubtful.is_empty() {
+            vec![format!("YES: the outputs ({}) depend only on {inputs}.", names(&self.outputs))]
+        } else {
+            vec![format!("NO?: {} may depend on more than {inputs}.", names(&doubtful))]
+        }
     }
 }
 

@@ -4,6 +4,11 @@
 //! A kind of run says which of the last few loops it entered, and how its last ⌊log₂ N⌋ decisions
 //! went: branches, conditions that are assigned, and the cases of an `or` or a `!=`. There are finitely many
 //! kinds, so widening ends.
+//!
+//! ```text
+//! P : Kind → State
+//! f_ℓ(P)(k′) = ⨆ { f_ℓ(P(k)) | a run of kind k is of kind k′ after ℓ }
+//! ```
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -12,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
-use crate::lattice::{Lattice, Limit, Numbers, join_all, join_options};
+use crate::lattice::{Lattice, Limit, Numbers, join_all};
 use crate::settings::{Conditions, Settings};
 use crate::solver::{
     Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Rules, Split, State, Valuation, View, erase,
@@ -22,29 +27,57 @@ use crate::syntax::{Action, Node};
 
 const LOOPS_REMEMBERED: usize = 3;
 const MOST_CASES: usize = 4;
+/// How deep into a condition cases are looked for.
+const DEEPEST_CASE: usize = 4;
 /// Where more kinds than this meet, as after a long chain of `else if`, the further ones forget their history.
 const MOST_KINDS: usize = 128;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Kind {
-    /// A loop's test, and whether its body was entered.
-    loops: Vec<(Label, bool)>,
-    /// A block, its outcome, and which case of that.
-    decisions: Vec<(Label, bool, usize)>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Loop {
+    test: Label,
+    was_entered: bool,
 }
 
-/// Makes `item` the newest of at most `most`, in place of any about the same block.
-fn remember<T>(items: &mut Vec<T>, item: T, most: usize, label: impl Fn(&T) -> Label) {
-    items.retain(|other| label(other) != label(&item));
-    items.push(item);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Decision {
+    label: Label,
+    outcome: bool,
+    /// Which of the outcome's cases held.
+    case: usize,
+}
+
+/// What a run remembers, oldest first, and of each block only the latest.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Kind {
+    loops: Vec<Loop>,
+    decisions: Vec<Decision>,
+}
+
+fn keep_last<T>(items: &mut Vec<T>, most: usize) {
     items.drain(..items.len().saturating_sub(most));
 }
 
 impl Kind {
-    fn followed_by(&self, later: &Kind, decisions: usize) -> Kind {
+    fn remember_loop(&mut self, latest: Loop) {
+        self.loops.retain(|earlier| earlier.test != latest.test);
+        self.loops.push(latest);
+        keep_last(&mut self.loops, LOOPS_REMEMBERED);
+    }
+
+    fn remember_decision(&mut self, latest: Decision, most: usize) {
+        self.decisions.retain(|earlier| earlier.label != latest.label);
+        self.decisions.push(latest);
+        keep_last(&mut self.decisions, most);
+    }
+
+    fn followed_by(&self, later: &Kind, most_decisions: usize) -> Kind {
         let mut kind = self.clone();
-        later.loops.iter().for_each(|&mark| remember(&mut kind.loops, mark, LOOPS_REMEMBERED, |mark| mark.0));
-        later.decisions.iter().for_each(|&made| remember(&mut kind.decisions, made, decisions, |made| made.0));
+        for &passed in &later.loops {
+            kind.remember_loop(passed);
+        }
+        for &decision in &later.decisions {
+            kind.remember_decision(decision, most_decisions);
+        }
         kind
     }
 }
@@ -56,10 +89,13 @@ impl Parts {
     fn of(parts: impl IntoIterator<Item = (Kind, State)>) -> Option<Parts> {
         let mut all: BTreeMap<Kind, State> = BTreeMap::new();
         for (kind, state) in parts {
-            let joined = join_options(all.remove(&kind), Some(state));
-            all.extend(joined.map(|joined| (kind, joined)));
+            if let Some(known) = all.get_mut(&kind) {
+                known.join(&state);
+            } else {
+                all.insert(kind, state);
+            }
         }
-        (!all.is_empty()).then_some(Parts(all))
+        if all.is_empty() { None } else { Some(Parts(all)) }
     }
 
     /// The kind under which runs of another state's `kind` are kept here.
@@ -82,28 +118,31 @@ impl Parts {
 
 impl Lattice for Parts {
     fn join(&mut self, other: &Self) -> bool {
-        other.0.iter().fold(false, |changed, (kind, state)| {
+        let mut changed = false;
+        for (kind, state) in &other.0 {
             let kind = self.place_for(kind);
-            changed
-                | match self.0.get_mut(&kind) {
-                    Some(own) => own.join(state),
-                    None => self.0.insert(kind, state.clone()).is_none(),
-                }
-        })
+            if let Some(own) = self.0.get_mut(&kind) {
+                changed |= own.join(state);
+            } else {
+                self.0.insert(kind, state.clone());
+                changed = true;
+            }
+        }
+        changed
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
         for (kind, state) in &next.0 {
-            self.0
-                .entry(self.place_for(kind))
-                .and_modify(|own| {
-                    // Widening wants an upper bound, which a part that has moved is not.
-                    let mut upper = own.clone();
-                    if upper.join(state) {
-                        own.widen(&upper, thresholds)
-                    }
-                })
-                .or_insert_with(|| state.clone());
+            let kind = self.place_for(kind);
+            if let Some(own) = self.0.get_mut(&kind) {
+                // Widening wants an upper bound, which a part that has moved is not.
+                let mut upper = own.clone();
+                if upper.join(state) {
+                    own.widen(&upper, thresholds);
+                }
+            } else {
+                self.0.insert(kind, state.clone());
+            }
         }
     }
 
@@ -114,7 +153,10 @@ impl Lattice for Parts {
     fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
         // Where history was forgotten, the parts of the two need not stand for the same runs.
         if next.0.keys().all(|kind| self.0.contains_key(kind)) {
-            self.0.retain(|kind, own| next.0.get(kind).map(|state| own.narrow(state, thresholds)).is_some());
+            self.0.retain(|kind, _| next.0.contains_key(kind));
+            for (kind, own) in &mut self.0 {
+                own.narrow(&next.0[kind], thresholds);
+            }
         }
     }
 }
@@ -131,20 +173,30 @@ struct Partitioned {
 }
 
 pub(super) fn partitioned(program: &Arc<Program>, settings: &Settings, inner: Arc<Rules>) -> Arc<Rules> {
-    let (decisions, mut cases) = (settings.partition.ilog2() as usize, FxHashMap::default());
-    for label in program.labels().filter(|_| decisions > 0 && settings.conditions == Conditions::Refine) {
-        let split = |condition| [false, true].map(|outcome| cases_of(program.expr(condition), outcome, 4));
-        let [on_false, on_true] = match *program.block(label) {
-            Block::Test(condition) | Block::Action(Action::Assume(condition)) => split(condition),
-            Block::Action(Action::Assign(_, value)) if program.expr(value).is_condition() => {
-                [Vec::new(), split(value).concat()]
+    let decisions = settings.partition.ilog2() as usize;
+    let mut cases = FxHashMap::default();
+    if decisions > 0 && settings.conditions == Conditions::Refine {
+        for label in program.labels() {
+            for outcome in [false, true] {
+                let found = cases_at(program, label, outcome);
+                if found.len() > 1 {
+                    cases.insert((label, outcome), found);
+                }
             }
-            _ => continue,
-        };
-        let both = [((label, false), on_false), ((label, true), on_true)];
-        cases.extend(both.into_iter().filter(|(_, cases)| cases.len() > 1));
+        }
     }
     erase(Partitioned { program: Arc::clone(program), inner, decisions, cases })
+}
+
+fn cases_at(program: &Program, label: Label, outcome: bool) -> Vec<Case> {
+    let of = |condition, outcome| cases_of(program.expr(condition), outcome, DEEPEST_CASE);
+    match *program.block(label) {
+        Block::Test(condition) | Block::Action(Action::Assume(condition)) => of(condition, outcome),
+        Block::Action(Action::Assign(_, value)) if outcome && program.expr(value).is_condition() => {
+            [of(value, false), of(value, true)].concat()
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// Cases that together are the condition having the outcome.
@@ -192,7 +244,7 @@ impl Partitioned {
     fn decide(&self, kind: &Kind, state: State, label: Label, outcome: bool, is_branch: bool) -> Vec<(Kind, State)> {
         let after = |case: usize| {
             let mut kind = kind.clone();
-            remember(&mut kind.decisions, (label, outcome, case), self.decisions, |decision| decision.0);
+            kind.remember_decision(Decision { label, outcome, case }, self.decisions);
             kind
         };
         let holding = |case: &Case| {
@@ -210,26 +262,24 @@ impl Partitioned {
 
     fn name(&self, kind: &Kind) -> String {
         let program = &self.program;
-        let loops = kind.loops.iter().map(|&(test, entered)| {
-            format!("the loop at {} was {}", program.number(test), if entered { "entered" } else { "not entered" })
-        });
-        let decisions = kind.decisions.iter().map(|&(label, outcome, case)| match self.cases.get(&(label, outcome)) {
-            Some(cases) => {
-                let text = |(condition, outcome): &(Formula, bool)| {
-                    Some(program.expr_text(condition.expr(), program.owner(label)))
-                        .map(|text| if *outcome { text } else { format!("not ({text})") })
-                };
-                format!(
-                    "{} at {}",
-                    abridged(&cases[case].iter().filter_map(text).collect::<Vec<_>>().join(" and "), 60),
-                    program.number(label)
-                )
+        let mut clauses = Vec::new();
+        for passed in &kind.loops {
+            let entered = if passed.was_entered { "entered" } else { "not entered" };
+            clauses.push(format!("the loop at {} was {entered}", program.number(passed.test)));
+        }
+        for &Decision { label, outcome, case } in &kind.decisions {
+            let Some(cases) = self.cases.get(&(label, outcome)) else {
+                clauses.push(format!("the test at {} was {outcome}", program.number(label)));
+                continue;
+            };
+            let mut conditions = Vec::new();
+            for (condition, holds) in &cases[case] {
+                let text = program.expr_text(condition.expr(), program.owner(label));
+                conditions.push(if *holds { text } else { format!("not ({text})") });
             }
-            None => format!("the test at {} was {outcome}", program.number(label)),
-        });
-        Some(listed(&loops.chain(decisions).collect::<Vec<_>>(), "and"))
-            .filter(|name| !name.is_empty())
-            .unwrap_or_else(|| "nothing was decided".to_owned())
+            clauses.push(format!("{} at {}", abridged(&conditions.join(" and "), 60), program.number(label)));
+        }
+        if clauses.is_empty() { "nothing was decided".to_owned() } else { listed(&clauses, "and") }
     }
 }
 
@@ -237,8 +287,11 @@ impl Analysis for Partitioned {
     type State = Parts;
 
     fn start(&self) -> Option<Parts> {
-        let loops = Some(self.program.init()).filter(|&init| self.is_loop_test(init)).map(|init| (init, false));
-        Parts::of([(Kind { loops: loops.into_iter().collect(), ..Kind::default() }, self.inner.start()?)])
+        let mut kind = Kind::default();
+        if self.is_loop_test(self.program.init()) {
+            kind.remember_loop(Loop { test: self.program.init(), was_entered: false });
+        }
+        Parts::of([(kind, self.inner.start()?)])
     }
 
     fn unknown(&self, scope: ProcedureId) -> Option<Parts> {
@@ -258,21 +311,22 @@ impl Analysis for Partitioned {
         let order = self.program.order(Direction::Forward);
         let enters_body = self.is_loop_test(edge.from) && edge.to.is_some_and(|to| order.is_in_loop(to, edge.from));
         let reaches_loop = edge.to.filter(|&to| self.is_loop_test(to) && !order.is_in_loop(edge.from, to));
-        let marks = [enters_body.then_some((edge.from, true)), reaches_loop.map(|test| (test, false))];
-        let followed =
-            parts.0.iter().filter_map(|(kind, state)| Some((kind, self.inner.follow(edge, state)?))).flat_map(
-                |(kind, state)| {
-                    let mut kind = kind.clone();
-                    marks
-                        .into_iter()
-                        .flatten()
-                        .for_each(|mark| remember(&mut kind.loops, mark, LOOPS_REMEMBERED, |mark| mark.0));
-                    edge.outcome.map_or_else(
-                        || vec![(kind.clone(), state.clone())],
-                        |outcome| self.decide(&kind, state.clone(), edge.from, outcome, !self.is_loop_test(edge.from)),
-                    )
-                },
-            );
+        let is_branch = !self.is_loop_test(edge.from);
+        let mut followed = Vec::new();
+        for (kind, state) in &parts.0 {
+            let Some(state) = self.inner.follow(edge, state) else { continue };
+            let mut kind = kind.clone();
+            if enters_body {
+                kind.remember_loop(Loop { test: edge.from, was_entered: true });
+            }
+            if let Some(test) = reaches_loop {
+                kind.remember_loop(Loop { test, was_entered: false });
+            }
+            match edge.outcome {
+                Some(outcome) => followed.extend(self.decide(&kind, state, edge.from, outcome, is_branch)),
+                None => followed.push((kind, state)),
+            }
+        }
         Parts::of(followed)
     }
 
@@ -284,11 +338,15 @@ impl Analysis for Partitioned {
         // What a callee decided counts as it would if its body stood here. A recursive one has no such reading.
         let is_inlined =
             !self.program.call_graph.is_recursive(call.callee) && caller.0.len() * callee.0.len() <= MOST_KINDS;
-        let pairs = caller.0.iter().flat_map(|before| callee.0.iter().map(move |inside| (before, inside)));
-        Parts::of(pairs.filter_map(|((kind, before), (inside, after))| {
-            let kind = if is_inlined { kind.followed_by(inside, self.decisions) } else { kind.clone() };
-            Some((kind, self.inner.leave(call, before, after)?))
-        }))
+        let mut returned = Vec::new();
+        for (kind, before) in &caller.0 {
+            for (inside, after) in &callee.0 {
+                let Some(state) = self.inner.leave(call, before, after) else { continue };
+                let kind = if is_inlined { kind.followed_by(inside, self.decisions) } else { kind.clone() };
+                returned.push((kind, state));
+            }
+        }
+        Parts::of(returned)
     }
 
     fn fact(&self, parts: &Parts, view: &View<'_>) -> Fact {
@@ -328,17 +386,20 @@ impl Judge<Parts> for Partitioned {
 
 impl Split<Parts> for Partitioned {
     fn partitions(&self, parts: &Parts) -> Vec<(String, Parts)> {
-        parts
-            .0
-            .iter()
-            .filter(|_| parts.0.len() > 1)
-            .filter_map(|(kind, state)| Some((self.name(kind), Parts::of([(kind.clone(), state.clone())])?)))
-            .collect()
+        if parts.0.len() == 1 {
+            return Vec::new();
+        }
+        let mut named = Vec::new();
+        for (kind, state) in &parts.0 {
+            named.push((self.name(kind), Parts(BTreeMap::from([(kind.clone(), state.clone())]))));
+        }
+        named
     }
 }
 
 impl Draw<Parts> for Partitioned {
     fn hasse(&self, at: Option<(&Parts, Var)>) -> Option<Hasse> {
-        self.inner.hasse(at.and_then(|(parts, _)| parts.joined()).as_ref().zip(at.map(|(_, variable)| variable)))
+        let Some((parts, variable)) = at else { return self.inner.hasse(None) };
+        self.inner.hasse(Some((&parts.joined()?, variable)))
     }
 }

@@ -1,6 +1,6 @@
 //! Something for each outcome of a condition.
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Outcomes<T> {
     pub on_false: T,
     pub on_true: T,

@@ -7,6 +7,7 @@ use super::location::Location;
 use crate::arithmetic::Comparison;
 use crate::flow::{Expr, Label, Pointers};
 use crate::interpreter::Failure;
+use crate::lattice;
 use crate::solver::Hazard;
 use crate::support::deeper;
 use crate::syntax::Node;
@@ -15,21 +16,16 @@ use crate::syntax::Node;
 pub(super) type Observer<'a> = &'a mut dyn FnMut(Hazard);
 
 /// Whether a condition may be false, and whether it may be true.
-type Outcomes = [bool; 2];
+type Outcomes = lattice::Outcomes<bool>;
 
-const FAILS: Outcomes = [false, false];
-const EITHER: Outcomes = [true, true];
-
-fn only(outcome: bool) -> Outcomes {
-    [!outcome, outcome]
-}
+const FAILS: Outcomes = Outcomes { on_false: false, on_true: false };
 
 impl Shape {
     /// The graph, with what it learns from a condition's outcome; `None` if that outcome cannot be.
     pub(super) fn assuming(&self, mut graph: Graph, condition: Expr<'_>, outcome: bool) -> Option<Graph> {
         if !self.filters {
             return Some(graph);
-        } else if !self.outcomes(&graph, condition, &mut |_| {})[usize::from(outcome)] {
+        } else if !self.outcomes(&graph, condition, &mut |_| {}).on(outcome) {
             return None;
         }
         self.learn(&mut graph, condition, outcome);
@@ -84,7 +80,10 @@ impl Shape {
         let (tested, is_nil) = match *condition.node() {
             Node::Not(operand) => return deeper(|| self.learn(graph, condition.at(operand), !outcome)),
             Node::Logic { goes_on, .. } if goes_on == outcome => {
-                return condition.operands().for_each(|operand| deeper(|| self.learn(graph, operand, outcome)));
+                for operand in condition.operands() {
+                    deeper(|| self.learn(graph, operand, outcome));
+                }
+                return;
             }
             Node::Has(operand, ref selector) if outcome => {
                 if let Some(Some(named @ Location::Named(_))) = self.cell(graph, condition.at(operand)) {
@@ -115,20 +114,17 @@ impl Shape {
 
     fn outcomes(&self, graph: &Graph, expr: Expr<'_>, observer: Observer<'_>) -> Outcomes {
         match *expr.node() {
-            Node::Boolean(truth) => only(truth),
-            Node::Not(operand) => {
-                let [can_fail, can_hold] = deeper(|| self.outcomes(graph, expr.at(operand), observer));
-                [can_hold, can_fail]
-            }
+            Node::Boolean(truth) => Outcomes::only(truth),
+            Node::Not(operand) => deeper(|| self.outcomes(graph, expr.at(operand), observer)).negated(),
             Node::Logic { goes_on, left, right } => {
                 let first = deeper(|| self.outcomes(graph, expr.at(left), observer));
                 let mut second = FAILS;
-                if first[usize::from(goes_on)] {
+                if first.on(goes_on) {
                     let mut going_on = graph.clone();
                     self.learn(&mut going_on, expr.at(left), goes_on);
                     second = deeper(|| self.outcomes(&going_on, expr.at(right), observer));
                 }
-                second[usize::from(!goes_on)] |= first[usize::from(!goes_on)];
+                *second.on_mut(!goes_on) |= first.on(!goes_on);
                 second
             }
             _ => {
@@ -156,7 +152,8 @@ impl Shape {
         let cell = |id| self.cell(graph, expr.at(id));
         let must_be_nil = |id| cell(id) == Some(None) && !self.kinds(graph, expr.at(id)).integer;
         if let Node::Field(pointer, _) = expr.node() {
-            let (has_cell, at) = (graph.location(*pointer).is_some(), Some(expr.id));
+            let has_cell = graph.location(*pointer).is_some();
+            let at = Some(expr.id);
             observer(Hazard { failure: Failure::NilDereference, expr: at, may_fail: !has_cell, may_pass: has_cell });
             if !has_cell {
                 return FAILS;
@@ -170,26 +167,26 @@ impl Shape {
             });
         }
         match *expr.node() {
-            Node::IsNil(operand) if cell(operand).flatten().is_some() => only(false),
-            Node::IsNil(operand) if must_be_nil(operand) => only(true),
+            Node::IsNil(operand) if cell(operand).flatten().is_some() => Outcomes::only(false),
+            Node::IsNil(operand) if must_be_nil(operand) => Outcomes::only(true),
             Node::Has(operand, ref selector) => match cell(operand) {
-                Some(None) => only(false),
+                Some(None) => Outcomes::only(false),
                 Some(Some(named @ Location::Named(_))) if graph.target(named, self.selector(selector)).is_some() => {
-                    only(true)
+                    Outcomes::only(true)
                 }
-                _ => EITHER,
+                _ => Outcomes::BOTH,
             },
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => {
                 let are_equal = match (cell(left), cell(right)) {
                     (Some(left), Some(right)) if left != right => false,
                     (Some(Some(Location::Named(_))), Some(_)) => true,
                     _ if must_be_nil(left) && must_be_nil(right) => true,
-                    _ => return EITHER,
+                    _ => return Outcomes::BOTH,
                 };
-                only(are_equal == (comparison == Comparison::Equal))
+                Outcomes::only(are_equal == (comparison == Comparison::Equal))
             }
-            _ if cell(expr.id).flatten().is_some() => only(true),
-            _ => EITHER,
+            _ if cell(expr.id).flatten().is_some() => Outcomes::only(true),
+            _ => Outcomes::BOTH,
         }
     }
 }

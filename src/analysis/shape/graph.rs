@@ -65,7 +65,9 @@ impl Graph {
     fn rename(&mut self, old: Location, new: Location) {
         let renamed = |location: Location| if location == old { new } else { location };
         if old != new {
-            self.state.values_mut().for_each(|location| *location = renamed(*location));
+            for location in self.state.values_mut() {
+                *location = renamed(*location);
+            }
             self.heap = self
                 .heap
                 .iter()
@@ -99,7 +101,9 @@ impl Graph {
         if variable != source {
             self.kill(variable);
             self.contents.set(Slot::Variable(variable), self.contents.get(Slot::Variable(source)));
-            self.location(source).into_iter().for_each(|location| self.bind(variable, location));
+            if let Some(location) = self.location(source) {
+                self.bind(variable, location);
+            }
         }
     }
 
@@ -114,11 +118,14 @@ impl Graph {
         if !self.may_be_shared(target) {
             self.shared.remove(&target);
         }
+        let is_doubtful =
+            target == Summary && self.shared.contains(&Summary) && self.incoming(Summary).all(|edge| edge.0 != Summary);
+        if !is_doubtful {
+            return vec![self];
+        }
         let mut unmarked = self.clone();
-        let is_doubtful = target == Summary
-            && self.incoming(Summary).all(|edge| edge.0 != Summary)
-            && unmarked.shared.remove(&Summary);
-        [Some(self), is_doubtful.then_some(unmarked)].into_iter().flatten().collect()
+        unmarked.shared.remove(&Summary);
+        vec![self, unmarked]
     }
 
     /// Adds an edge from a named location that has none for this selector, to a named location.
@@ -135,7 +142,8 @@ impl Graph {
     /// Each edge that touches the summary is handed to what remains of it, to the new location, or
     /// to both; a choice that breaks invariant 3 or 5 is dropped as soon as it is made.
     pub fn materialise(&self, variable: Var, through: Option<(Location, Selector)>) -> Result<Vec<Graph>, BlowUp> {
-        let (new, was_shared) = (Named(variable), self.shared.contains(&Summary));
+        let new = Named(variable);
+        let was_shared = self.shared.contains(&Summary);
         let (touching, rest): (BTreeSet<Edge>, BTreeSet<Edge>) =
             self.heap.iter().partition(|edge| edge.0 == Summary || edge.2 == Summary);
         let mut base = Graph { heap: rest, ..self.clone() };
@@ -176,16 +184,17 @@ impl Graph {
             }
         }
         let marks: &[&[Location]] = if was_shared { &[&[new], &[Summary], &[new, Summary]] } else { &[&[]] };
-        let marked = |(graph, mark): (&Graph, &&[Location])| Graph {
-            shared: graph.shared.iter().chain(*mark).copied().collect(),
-            ..graph.clone()
-        };
-        Ok(partial
-            .iter()
-            .flat_map(|graph| marks.iter().map(move |mark| (graph, mark)))
-            .map(marked)
-            .filter(Graph::is_compatible)
-            .collect())
+        let mut graphs = Vec::new();
+        for graph in &partial {
+            for mark in marks {
+                let mut marked = graph.clone();
+                marked.shared.extend(*mark);
+                if marked.is_compatible() {
+                    graphs.push(marked);
+                }
+            }
+        }
+        Ok(graphs)
     }
 
     /// `x := y.sel`, for an x without a location and a y with one.
@@ -221,9 +230,14 @@ impl Graph {
 
     /// The locations that one or more edges lead to.
     pub fn reachable(&self, start: Location) -> BTreeSet<Location> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![start]);
-        while let Some(source) = pending.pop() {
-            pending.extend(self.heap.iter().filter(|edge| edge.0 == source && found.insert(edge.2)).map(|edge| edge.2));
+        let mut found = BTreeSet::new();
+        let mut pending = vec![start];
+        while let Some(location) = pending.pop() {
+            for &(source, _, target) in &self.heap {
+                if source == location && found.insert(target) {
+                    pending.push(target);
+                }
+            }
         }
         found
     }

@@ -1,5 +1,10 @@
 //! Shape analysis: sets of shape graphs, through statements, tests and calls.
 //!
+//! ```text
+//! Shape_entry(ℓ) = ι at the start, joined with ⋃ { Shape_exit(ℓ′) | (ℓ′, ℓ) ∈ flow }
+//! Shape_exit(ℓ)  = ⋃ { φ_ℓ((S, H, is)) | (S, H, is) ∈ Shape_entry(ℓ) }
+//! ```
+//!
 //! A caller's locals stay in the graphs while a callee runs, unseen. Only under recursion must they
 //! make room; they are then found again anywhere in the heap, which loses precision but no heap.
 
@@ -125,7 +130,8 @@ impl Shape {
 
     /// `variable.selector :=` what the first spare variable holds.
     fn store_spare(&self, graph: Graph, variable: Var, selector: Selector) -> Vec<Graph> {
-        let (source, target) = (graph.location(variable), graph.location(self.spare(0)));
+        let source = graph.location(variable);
+        let target = graph.location(self.spare(0));
         let mut graphs = source.map_or_else(|| vec![graph.clone()], |source| graph.clone().cut(source, selector));
         for graph in &mut graphs {
             if let Some(source) = source {
@@ -153,7 +159,8 @@ impl Shape {
 
     /// A list of no cell, one, two, or more. Its cells have no selector but their link.
     fn with_list(&self, graph: &Graph, variable: Var, link: Selector) -> Vec<Graph> {
-        let (head, rest) = (Location::Named(variable), Location::Summary);
+        let head = Location::Named(variable);
+        let rest = Location::Summary;
         let mut empty = graph.clone();
         empty.contents.set(Slot::Variable(variable), Kinds::NIL);
         let mut one = graph.clone();
@@ -169,7 +176,8 @@ impl Shape {
     }
 
     fn act(&self, mut graph: Graph, action: &Action<Var>) -> Results {
-        let (program, spare) = (&self.program, self.spare(0));
+        let program = &self.program;
+        let spare = self.spare(0);
         match action {
             Action::Assign(Place::Variable(variable), value) => {
                 return self.assign(graph, *variable, program.expr(*value));
@@ -206,11 +214,38 @@ impl Shape {
         if self.program.call_graph.is_recursive_call(call) { &self.program.procedure(call.caller).locals } else { &[] }
     }
 
+    /// The graphs in which a displaced local holds again what it may have held in the `caller`.
+    fn restore(&self, graphs: Vec<Graph>, local: Var, caller: &Shapes) -> Results {
+        let had_cell = caller.graphs.iter().any(|before| before.location(local).is_some());
+        let without_cell = caller.graphs.iter().filter(|before| before.location(local).is_none());
+        let held = without_cell.map(|before| before.contents.get(Slot::Variable(local))).reduce(Kinds::or);
+        each(graphs, |mut graph| {
+            let mut restored = if had_cell { graph.anywhere(local)? } else { Vec::new() };
+            if let Some(held) = held {
+                graph.contents.set(Slot::Variable(local), held);
+                restored.push(graph);
+            }
+            Ok(restored)
+        })
+    }
+
+    /// Moves what the spare variables hold into `variables`, in order.
+    fn take_spares(&self, mut graph: Graph, variables: &[Var]) -> Graph {
+        for (index, &variable) in variables.iter().enumerate() {
+            graph = moved(graph, self.spare(index), variable);
+        }
+        graph
+    }
+
     /// The graphs as a view sees them: without the variables that it does not show.
     fn visible(&self, shapes: &Shapes, view: &View<'_>) -> BTreeSet<Graph> {
         let project = |graph: &Graph| {
             let mut seen = graph.clone();
-            graph.state.keys().filter(|&&variable| !view.shows(variable)).for_each(|&variable| seen.kill(variable));
+            for &variable in graph.state.keys() {
+                if !view.shows(variable) {
+                    seen.kill(variable);
+                }
+            }
             seen.contents = Contents::default();
             seen
         };
@@ -264,7 +299,8 @@ impl Analysis for Shape {
     /// Only the locals matter: each may have a cell, or not.
     fn unknown(&self, scope: ProcedureId) -> Option<Shapes> {
         let holders = self.program.procedure(scope).locals.iter().filter(|&&local| self.pointers.may_hold(local));
-        let (mut without, mut with) = (Graph::default(), Graph::default());
+        let mut without = Graph::default();
+        let mut with = Graph::default();
         for &local in holders {
             without.contents.set(Slot::Variable(local), Kinds::INTEGER_OR_NIL);
             with.bind(local, Location::Named(local));
@@ -295,20 +331,19 @@ impl Analysis for Shape {
     fn enter(&self, call: &Call, caller: &Shapes) -> Option<Shapes> {
         let callee = self.program.procedure(call.callee);
         caller.map(|graph| {
-            let start = self.goes_on(&graph, call.label).then_some(graph).into_iter().collect();
-            let evaluated =
-                call.arguments.iter().enumerate().try_fold(start, |graphs: Vec<Graph>, (index, &argument)| {
-                    each(graphs, |graph| self.assign_fresh(graph, self.spare(index), self.program.expr(argument)))
-                })?;
-            each(evaluated, |mut graph| {
-                self.displaced(call).iter().chain(&callee.locals).for_each(|&local| graph.kill(local));
-                Ok(vec![
-                    callee
-                        .inputs
-                        .iter()
-                        .enumerate()
-                        .fold(graph, |graph, (index, &parameter)| moved(graph, self.spare(index), parameter)),
-                ])
+            if !self.goes_on(&graph, call.label) {
+                return Ok(Vec::new());
+            }
+            let mut graphs = vec![graph];
+            for (index, &argument) in call.arguments.iter().enumerate() {
+                graphs =
+                    each(graphs, |graph| self.assign_fresh(graph, self.spare(index), self.program.expr(argument)))?;
+            }
+            each(graphs, |mut graph| {
+                for &local in self.displaced(call).iter().chain(&callee.locals) {
+                    graph.kill(local);
+                }
+                Ok(vec![self.take_spares(graph, &callee.inputs)])
             })
         })
     }
@@ -316,32 +351,19 @@ impl Analysis for Shape {
     fn leave(&self, call: &Call, caller: &Shapes, callee: &Shapes) -> Option<Shapes> {
         let procedure = self.program.procedure(call.callee);
         callee.map(|mut graph| {
-            procedure.results.iter().enumerate().for_each(|(index, &result)| graph.copy(self.spare(index), result));
-            procedure.locals.iter().chain(self.displaced(call)).for_each(|&local| graph.kill(local));
-            let restored = self.displaced(call).iter().filter(|local| !call.results.contains(local)).try_fold(
-                vec![graph],
-                |graphs, &local| {
-                    let had_cell = caller.graphs.iter().any(|before| before.location(local).is_some());
-                    let without_cell = caller.graphs.iter().filter(|before| before.location(local).is_none());
-                    let held = without_cell.map(|before| before.contents.get(Slot::Variable(local))).reduce(Kinds::or);
-                    each(graphs, |mut graph| {
-                        let mut restored = if had_cell { graph.anywhere(local)? } else { Vec::new() };
-                        if let Some(held) = held {
-                            graph.contents.set(Slot::Variable(local), held);
-                            restored.push(graph);
-                        }
-                        Ok(restored)
-                    })
-                },
-            )?;
-            each(restored, |graph| {
-                Ok(vec![
-                    call.results
-                        .iter()
-                        .enumerate()
-                        .fold(graph, |graph, (index, &receiver)| moved(graph, self.spare(index), receiver)),
-                ])
-            })
+            for (index, &result) in procedure.results.iter().enumerate() {
+                graph.copy(self.spare(index), result);
+            }
+            for &local in procedure.locals.iter().chain(self.displaced(call)) {
+                graph.kill(local);
+            }
+            let mut graphs = vec![graph];
+            for &local in self.displaced(call) {
+                if !call.results.contains(&local) {
+                    graphs = self.restore(graphs, local, caller)?;
+                }
+            }
+            each(graphs, |graph| Ok(vec![self.take_spares(graph, &call.results)]))
         })
     }
 
@@ -376,8 +398,10 @@ impl Judge<Shapes> for Shape {
 
 impl Split<Shapes> for Shape {
     fn elements(&self, shapes: &Shapes, _scope: ProcedureId) -> Option<Vec<Shapes>> {
-        (!shapes.has_blown_up)
-            .then(|| shapes.graphs.iter().filter_map(|graph| Shapes::of(Ok(vec![graph.clone()]))).collect())
+        if shapes.has_blown_up {
+            return None;
+        }
+        Some(shapes.graphs.iter().filter_map(|graph| Shapes::of(Ok(vec![graph.clone()]))).collect())
     }
 }
 

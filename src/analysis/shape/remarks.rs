@@ -43,20 +43,27 @@ fn describe(shapes: &Shapes, variable: Var, others: &[Var], name: impl Fn(Var) -
     }
     let is_sure = having.len() == shapes.graphs.len();
     let mut clauses = vec![if is_sure { "has a cell" } else { "may have no cell" }.to_owned()];
-    let aliases = |is_always: bool| {
-        let agreeing =
-            |other: Var| having.iter().filter(|graph| graph.location(other) == graph.location(variable)).count();
-        let found = others.iter().filter(|&&other| {
-            other != variable && agreeing(other) > 0 && (agreeing(other) == shapes.graphs.len()) == is_always
-        });
-        Some(listed(&found.map(|&other| name(other)).collect::<Vec<_>>(), "and")).filter(|names| !names.is_empty())
-    };
-    clauses.extend(aliases(true).map(|names| format!("must alias {names}")));
-    clauses.extend(aliases(false).map(|names| format!("may alias {names}")));
+    let mut always = Vec::new();
+    let mut sometimes = Vec::new();
+    for &other in others.iter().filter(|&&other| other != variable) {
+        let agreeing = having.iter().filter(|graph| graph.location(other) == graph.location(variable)).count();
+        if agreeing == shapes.graphs.len() {
+            always.push(name(other));
+        } else if agreeing > 0 {
+            sometimes.push(name(other));
+        }
+    }
+    if !always.is_empty() {
+        clauses.push(format!("must alias {}", listed(&always, "and")));
+    }
+    if !sometimes.is_empty() {
+        clauses.push(format!("may alias {}", listed(&sometimes, "and")));
+    }
     if clauses.len() == 1 {
         clauses.push("has no alias".to_owned());
     }
-    let (mut is_shared, mut has_cycle) = (false, false);
+    let mut is_shared = false;
+    let mut has_cycle = false;
     for (graph, own) in having.iter().filter_map(|graph| Some((graph, graph.location(variable)?))) {
         let reached = graph.reachable(own);
         let shared = || graph.shared.iter().filter(|location| reached.contains(location));

@@ -54,7 +54,7 @@ impl Lattice for Shapes {
             alike(&other.graphs, graph)
                 .is_some_and(|cover| cover.contents == graph.contents || graph.contents.is_below(&cover.contents))
         };
-        self.has_blown_up <= other.has_blown_up && self.graphs.iter().all(is_covered)
+        (other.has_blown_up || !self.has_blown_up) && self.graphs.iter().all(is_covered)
     }
 }
 
@@ -62,7 +62,8 @@ pub(super) type Results = Result<Vec<Graph>, BlowUp>;
 
 /// Applies a step to each graph.
 pub(super) fn each(graphs: impl IntoIterator<Item = Graph>, step: impl Fn(Graph) -> Results) -> Results {
-    let (mut results, mut made) = (BTreeSet::new(), 0);
+    let mut results = BTreeSet::new();
+    let mut made = 0;
     for graph in graphs {
         for result in step(graph)? {
             made += 1;
@@ -83,7 +84,7 @@ impl Shapes {
         for graph in results {
             insert(&mut graphs, graph);
         }
-        (!graphs.is_empty()).then(|| Shapes { graphs: Arc::new(graphs), has_blown_up: false })
+        if graphs.is_empty() { None } else { Some(Shapes { graphs: Arc::new(graphs), has_blown_up: false }) }
     }
 
     pub fn map(&self, step: impl Fn(Graph) -> Results) -> Option<Shapes> {
