@@ -96,12 +96,13 @@ impl Relational for Zone {
     }
 
     fn add_bounds(&mut self, _dimension: usize, bounds: &[(Sum, Int)]) -> Option<()> {
+        let before = self.edges.clone();
         for (sum, most) in bounds {
             if let Some(edge) = edge(*sum) {
                 self.tighten(edge, most);
             }
         }
-        self.close()
+        if self.edges == before { Some(()) } else { self.close() }
     }
 }
 
