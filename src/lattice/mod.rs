@@ -19,6 +19,7 @@ mod rows;
 mod sets;
 mod sign;
 mod value_set;
+mod widened;
 
 use std::fmt::Display;
 
@@ -40,6 +41,7 @@ pub use sets::Polarity;
 pub(crate) use sets::{May, Must};
 pub(crate) use sign::Signs;
 pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};
+pub(crate) use widened::Widened;
 
 use crate::arithmetic::{Comparison, Int, Operator};
 

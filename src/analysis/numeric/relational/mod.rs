@@ -34,7 +34,7 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Call, Expr, Program, Var};
-use crate::lattice::{Affine, Interval, Numbers, Octagon, Product, Relational, Value, join_options};
+use crate::lattice::{Affine, Interval, Numbers, Octagon, Product, Relational, Value, Widened, join_options};
 use crate::settings::{Conditions, Settings};
 use crate::solver::{Fact, Hasse, Valuation, View};
 use crate::syntax::Node;
@@ -49,7 +49,7 @@ pub(crate) fn build<R: Relational>(program: &Arc<Program>, settings: &Settings) 
 
 /// Karr's lattice has no bounds, only constants.
 pub(crate) fn build_equalities(program: &Arc<Program>, settings: &Settings) -> Built {
-    analysis::<Affine>(program, settings, Values::Constants)
+    analysis::<Product<Widened, Affine>>(program, settings, Values::Constants)
 }
 
 pub(crate) fn build_combined(program: &Arc<Program>, settings: &Settings) -> Built {
