@@ -1,5 +1,7 @@
 //! The text while it is edited. The text area is only the buffer: the source pane draws it.
 
+use std::sync::Arc;
+
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui_textarea::{CursorMove, DataCursor, TextArea};
 
@@ -10,6 +12,8 @@ pub struct Editor {
     area: TextArea<'static>,
     /// The buffers that reloads have replaced, each with its own history; the newest last.
     earlier: Vec<TextArea<'static>>,
+    /// The text before all of those, if it was never edited. Only undo makes a buffer of it, as that takes time.
+    unedited: Option<Arc<str>>,
     /// The reloads that were undone, each with the lines that it had replaced.
     later: Vec<(Vec<String>, TextArea<'static>)>,
     /// It outlives a spell of editing, so that undo reaches back into earlier ones.
@@ -25,7 +29,12 @@ fn buffer(text: &str) -> TextArea<'static> {
 
 impl Editor {
     pub fn new(text: &str) -> Editor {
-        Editor { area: buffer(text), earlier: Vec::new(), later: Vec::new(), is_active: false }
+        Editor { area: buffer(text), earlier: Vec::new(), unedited: None, later: Vec::new(), is_active: false }
+    }
+
+    /// For a text that has replaced one that was never edited. Undo brings that one back.
+    pub fn replacing(unedited: Arc<str>, text: &str) -> Editor {
+        Editor { unedited: Some(unedited), ..Editor::new(text) }
     }
 
     /// Puts another text in the place of this one, as one step that undo takes back.
@@ -34,6 +43,7 @@ impl Editor {
         self.earlier.push(std::mem::replace(&mut self.area, buffer(text)));
         if self.earlier.len() > RELOADS_KEPT {
             self.earlier.remove(0);
+            self.unedited = None;
         }
         self.later.clear();
         self.move_to(row, byte);
@@ -43,7 +53,7 @@ impl Editor {
         if self.area.undo() {
             return true;
         }
-        let Some(earlier) = self.earlier.pop() else { return false };
+        let Some(earlier) = self.earlier.pop().or_else(|| Some(buffer(&self.unedited.take()?))) else { return false };
         self.later.push((earlier.lines().to_vec(), std::mem::replace(&mut self.area, earlier)));
         true
     }

@@ -51,7 +51,10 @@ fn forget_program(cx: &mut Context) {
 pub fn replace_text(cx: &mut Context, text: Arc<str>) {
     let Some(file) = &mut cx.model.file else { return };
     if file.text != text {
-        cx.model.editor.get_or_insert_with(|| Editor::new(&file.text)).replace(&text);
+        match &mut cx.model.editor {
+            Some(editor) => editor.replace(&text),
+            None => cx.model.editor = Some(Editor::replacing(Arc::clone(&file.text), &text)),
+        }
     }
     file.text = text;
     parse(cx);
