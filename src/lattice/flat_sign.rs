@@ -17,7 +17,7 @@ pub(crate) struct FlatSign(Signs);
 
 impl FlatSign {
     fn covering(signs: Signs) -> FlatSign {
-        FlatSign(if signs.members().count() == 1 { signs } else { Signs::top() })
+        FlatSign(if signs.single().is_some() { signs } else { Signs::top() })
     }
 }
 
@@ -63,9 +63,6 @@ impl Value for FlatSign {
 
 impl fmt::Display for FlatSign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.members().next() {
-            Some(sign) if *self != FlatSign::top() => f.write_str(Signs::SYMBOLS[sign]),
-            _ => f.write_str("top"),
-        }
+        f.write_str(self.0.single().unwrap_or("top"))
     }
 }

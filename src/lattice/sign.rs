@@ -33,6 +33,16 @@ impl Signs {
         (0..3).filter(move |&sign| self.0 & Signs::only(sign).0 != 0)
     }
 
+    /// Its sign, if it has only one.
+    pub fn single(self) -> Option<&'static str> {
+        match self.0 {
+            NEGATIVE => Some("-"),
+            ZERO => Some("0"),
+            POSITIVE => Some("+"),
+            _ => None,
+        }
+    }
+
     fn unless_empty(bits: u8) -> Option<Signs> {
         if bits == 0 { None } else { Some(Signs(bits)) }
     }
