@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::analysis::{Catalog, named_variables};
-use crate::error::Error;
+use crate::error::{Error, Mistake};
 use crate::flow::{Program, Var};
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
@@ -42,10 +42,10 @@ impl Program {
     /// assert!(whilescope::Program::parse(text).is_err());
     /// ```
     pub fn parse_with(text: &str, loader: impl Fn(&str) -> Result<String, String>) -> Result<Arc<Program>, Error> {
-        let (text, _) =
-            crate::syntax::decode(text.as_bytes()).map_err(|problem| Error(format!("the program {problem}")))?;
+        let (text, _) = crate::syntax::decode(text.as_bytes())
+            .map_err(|problem| Error(Mistake::Unreadable(format!("the program {problem}"))))?;
         let Document { source, program, .. } = Document::read(Source::new("program", text), &loader);
-        program.map_err(|errors| Error(render_all(&source, Severity::Error, &errors, false)))
+        program.map_err(|errors| Error(Mistake::Unreadable(render_all(&source, Severity::Error, &errors, false))))
     }
 }
 

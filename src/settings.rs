@@ -1,7 +1,8 @@
 //! Every setting of a solve. One table says how each is spelled, read and shown; flags, a file's
 //! first line, keys and the palette all go through it.
 
-use crate::support::{abridged, closest, listed};
+use crate::error::Mistake;
+use crate::support::{abridged, closest};
 
 /// Declares a setting that has a few named values, the first being the default.
 macro_rules! choice {
@@ -21,7 +22,7 @@ macro_rules! choice {
                 Self::NAMES[self as usize]
             }
 
-            pub fn named(text: &str) -> Result<Self, String> {
+            pub fn named(text: &str) -> Result<Self, $crate::error::Mistake> {
                 $crate::settings::position(text, Self::NAMES).map(|index| Self::ALL[index])
             }
         }
@@ -97,7 +98,32 @@ impl Default for Settings {
     }
 }
 
+/// Which setting is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Key {
+    Analysis,
+    Depth,
+    Widening,
+    Narrowing,
+    WideningDelay,
+    Thresholds,
+    Conditions,
+    Context,
+    Globals,
+    Partition,
+    Solver,
+    Expressions,
+    Assume,
+    Inputs,
+    Outputs,
+    List,
+    SetLimit,
+    MaxSteps,
+    Seed,
+}
+
 pub(crate) struct Setting {
+    pub key: Key,
     /// The long flag, without its dashes.
     pub name: &'static str,
     pub short: Option<char>,
@@ -105,15 +131,16 @@ pub(crate) struct Setting {
     pub values: &'static [&'static str],
     pub help: &'static str,
     pub get: fn(&Settings) -> String,
-    set: fn(&mut Settings, &str) -> Result<(), String>,
+    set: fn(&mut Settings, &str) -> Result<(), Mistake>,
 }
 
 const SWITCH: &[&str] = &["on", "off"];
 const MOST_PARTITIONS: usize = 16;
 
 macro_rules! setting {
-    ($name:literal $(/ $short:literal)?, $values:expr, $help:literal, $field:ident, $show:expr, $read:expr) => {
+    ($key:ident $name:literal $(/ $short:literal)?, $values:expr, $help:literal, $field:ident, $show:expr, $read:expr) => {
         Setting {
+            key: Key::$key,
             name: $name,
             short: [$(Some($short),)? None][0],
             values: $values,
@@ -126,51 +153,51 @@ macro_rules! setting {
 
 #[rustfmt::skip]
 pub(crate) static SETTINGS: &[Setting] = &[
-    setting!("analysis" / 'a', &["NAME"], "The analysis to run",
+    setting!(Analysis "analysis" / 'a', &["NAME"], "The analysis to run",
         analysis, String::clone, |text: &str| Ok(text.to_owned())),
-    setting!("depth" / 'k', &["N|inf"], "How many call labels a call string keeps; 0 is context-insensitive",
+    setting!(Depth "depth" / 'k', &["N|inf"], "How many call labels a call string keeps; 0 is context-insensitive",
         k, |k: &Option<usize>| k.map_or("inf".to_owned(), |k| k.to_string()), depth),
-    setting!("widening", Widening::NAMES, "Where to widen: where cycles close, nowhere, or at every label",
+    setting!(Widening "widening", Widening::NAMES, "Where to widen: where cycles close, nowhere, or at every label",
         widening, |value: &Widening| value.name().to_owned(), Widening::named),
-    setting!("narrowing", SWITCH, "Win back bounds that widening gave up",
+    setting!(Narrowing "narrowing", SWITCH, "Win back bounds that widening gave up",
         narrowing, show_switch, switch),
-    setting!("widening-delay", &["N"], "Plain joins that may grow a loop head each time the loop is entered",
+    setting!(WideningDelay "widening-delay", &["N"], "Plain joins that may grow a loop head each time the loop is entered",
         widening_delay, usize::to_string, number),
-    setting!("thresholds", SWITCH, "Widen to the program's constants and their neighbours first",
+    setting!(Thresholds "thresholds", SWITCH, "Widen to the program's constants and their neighbours first",
         thresholds, show_switch, switch),
-    setting!("conditions", Conditions::NAMES, "Whether a test narrows the state, only drops dead branches, or is ignored",
+    setting!(Conditions "conditions", Conditions::NAMES, "Whether a test narrows the state, only drops dead branches, or is ignored",
         conditions, |value: &Conditions| value.name().to_owned(), Conditions::named),
-    setting!("context", Contexts::NAMES, "What keeps the calls of a procedure apart",
+    setting!(Context "context", Contexts::NAMES, "What keeps the calls of a procedure apart",
         contexts, |value: &Contexts| value.name().to_owned(), Contexts::named),
-    setting!("globals", Globals::NAMES, "Which globals go through a callee: all, or only those that it may read or assign",
+    setting!(Globals "globals", Globals::NAMES, "Which globals go through a callee: all, or only those that it may read or assign",
         globals, |value: &Globals| value.name().to_owned(), Globals::named),
-    setting!("partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
+    setting!(Partition "partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
         partition, usize::to_string, |text| within(text, 0..=MOST_PARTITIONS)),
-    setting!("solver", Strategy::NAMES, "The strategy that finds the solution",
+    setting!(Solver "solver", Strategy::NAMES, "The strategy that finds the solution",
         solver, |value: &Strategy| value.name().to_owned(), Strategy::named),
-    setting!("expressions", Expressions::NAMES, "Whether available and busy also count comparisons and constants",
+    setting!(Expressions "expressions", Expressions::NAMES, "Whether available and busy also count comparisons and constants",
         expressions, |value: &Expressions| value.name().to_owned(), Expressions::named),
-    setting!("assume", &["CONDITION"], "A condition on the initial state",
+    setting!(Assume "assume", &["CONDITION"], "A condition on the initial state",
         assume, |text: &Option<String>| text.clone().unwrap_or_default(), |text: &str| Ok(present(text).map(str::to_owned))),
-    setting!("inputs", &["X,Y"], "The variables that are given at the start",
+    setting!(Inputs "inputs", &["X,Y"], "The variables that are given at the start",
         inputs, show_names, |text: &str| Ok(Some(names(text)))),
-    setting!("outputs", &["X,Y"], "The variables that are observed, and so live, at the end",
+    setting!(Outputs "outputs", &["X,Y"], "The variables that are observed, and so live, at the end",
         outputs, show_names, |text: &str| Ok(Some(names(text)))),
-    setting!("list", &["X.SEL"], "X starts as any unshared, acyclic list linked by SEL",
+    setting!(List "list", &["X.SEL"], "X starts as any unshared, acyclic list linked by SEL",
         lists, |lists: &Vec<String>| lists.join(","), lists),
-    setting!("set-limit", &["N"], "The size past which values gives up a set and constant-states joins its states",
+    setting!(SetLimit "set-limit", &["N"], "The size past which values gives up a set and constant-states joins its states",
         set_limit, usize::to_string, |text| within(text, 1..=crate::lattice::GREATEST_SET_LIMIT)),
-    setting!("max-steps", &["N"], "The solver's budget; by default it grows with the program",
+    setting!(MaxSteps "max-steps", &["N"], "The solver's budget; by default it grows with the program",
         max_steps, |most: &Option<u64>| most.map_or_else(String::new, |most| most.to_string()), |text: &str| present(text).map(number).transpose()),
-    setting!("seed", &["N"], "The seed of the chaotic solver and of the values that a run draws for ?",
+    setting!(Seed "seed", &["N"], "The seed of the chaotic solver and of the values that a run draws for ?",
         seed, u64::to_string, number),
 ];
 
-pub(crate) fn position(text: &str, names: &[&str]) -> Result<usize, String> {
-    names.iter().position(|name| *name == text).ok_or_else(|| {
-        let advice = closest(text, names.iter().copied())
-            .map_or_else(|| format!("expected {}", listed(names, "or")), |near| format!("is `{near}` meant?"));
-        format!("`{}` is unknown; {advice}", abridged(text, 40))
+pub(crate) fn position(text: &str, names: &[&str]) -> Result<usize, Mistake> {
+    names.iter().position(|name| *name == text).ok_or_else(|| Mistake::Unknown {
+        word: abridged(text, 40),
+        near: closest(text, names.iter().copied()).map(str::to_owned),
+        choices: names.iter().map(|&name| name.to_owned()).collect(),
     })
 }
 
@@ -178,7 +205,7 @@ fn present(text: &str) -> Option<&str> {
     Some(text.trim()).filter(|text| !text.is_empty())
 }
 
-fn switch(text: &str) -> Result<bool, String> {
+fn switch(text: &str) -> Result<bool, Mistake> {
     position(text, SWITCH).map(|index| index == 0)
 }
 
@@ -186,22 +213,22 @@ fn show_switch(on: &bool) -> String {
     SWITCH[usize::from(!on)].to_owned()
 }
 
-pub(crate) fn number<N: std::str::FromStr>(text: &str) -> Result<N, String> {
-    text.trim().parse().map_err(|_| format!("expected a whole number from 0 up, found `{}`", abridged(text, 40)))
+pub(crate) fn number<N: std::str::FromStr>(text: &str) -> Result<N, Mistake> {
+    text.trim().parse().map_err(|_| Mistake::expected("a whole number from 0 up", text))
 }
 
-fn within(text: &str, range: std::ops::RangeInclusive<usize>) -> Result<usize, String> {
+fn within(text: &str, range: std::ops::RangeInclusive<usize>) -> Result<usize, Mistake> {
     number(text)
         .ok()
         .filter(|count| range.contains(count))
-        .ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+        .ok_or(Mistake::OutOfRange { least: *range.start(), most: *range.end() })
 }
 
-fn depth(text: &str) -> Result<Option<usize>, String> {
+fn depth(text: &str) -> Result<Option<usize>, Mistake> {
     if matches!(text, "inf" | "∞") {
         Ok(None)
     } else {
-        number(text).map(Some).map_err(|error| error.replace(" up,", " up or `inf`,"))
+        number(text).map(Some).map_err(|_| Mistake::expected("a whole number from 0 up or `inf`", text))
     }
 }
 
@@ -213,20 +240,20 @@ fn show_names(names: &Option<Vec<String>>) -> String {
     names.as_ref().map_or_else(String::new, |names| if names.is_empty() { ",".to_owned() } else { names.join(",") })
 }
 
-fn lists(text: &str) -> Result<Vec<String>, String> {
+fn lists(text: &str) -> Result<Vec<String>, Mistake> {
     let lists = names(text);
     let malformed = lists
         .iter()
         .find(|list| list.split_once('.').is_none_or(|(name, selector)| name.is_empty() || selector.is_empty()));
-    malformed.map_or(Ok(()), |list| {
-        Err(format!("expected a variable and a selector, as in `x.cdr`, found `{}`", abridged(list, 40)))
-    })?;
-    Ok(lists)
+    match malformed {
+        Some(list) => Err(Mistake::expected("a variable and a selector, as in `x.cdr`", list)),
+        None => Ok(lists),
+    }
 }
 
 impl Setting {
-    pub fn named(name: &str) -> Option<&'static Setting> {
-        SETTINGS.iter().find(|setting| setting.name == name)
+    pub fn of(key: Key) -> &'static Setting {
+        SETTINGS.iter().find(|setting| setting.key == key).expect("the table has every setting")
     }
 
     pub fn flag(&self) -> String {
@@ -235,11 +262,11 @@ impl Setting {
 
     /// Whether giving the flag again adds to its value.
     pub fn accumulates(&self) -> bool {
-        matches!(self.name, "list" | "inputs" | "outputs")
+        matches!(self.key, Key::List | Key::Inputs | Key::Outputs)
     }
 
-    pub fn apply(&self, settings: &mut Settings, value: &str) -> Result<(), String> {
-        (self.set)(settings, value).map_err(|error| format!("{}: {error}", self.flag()))
+    pub fn apply(&self, settings: &mut Settings, value: &str) -> Result<(), Mistake> {
+        (self.set)(settings, value).map_err(|error| error.within(self.flag()))
     }
 }
 
@@ -248,9 +275,9 @@ impl Setting {
 pub(crate) struct Overrides(Vec<(&'static Setting, String)>);
 
 impl Overrides {
-    pub fn add(&mut self, setting: &'static Setting, value: &str) -> Result<(), String> {
+    pub fn add(&mut self, setting: &'static Setting, value: &str) -> Result<(), Mistake> {
         setting.apply(&mut Settings::default(), value)?;
-        match self.0.iter_mut().find(|(earlier, _)| earlier.name == setting.name && setting.accumulates()) {
+        match self.0.iter_mut().find(|(earlier, _)| earlier.key == setting.key && setting.accumulates()) {
             Some((_, earlier)) => *earlier = format!("{earlier},{value}"),
             None => self.0.push((setting, value.to_owned())),
         }
@@ -258,8 +285,8 @@ impl Overrides {
     }
 
     /// Reads flags as a shell would split them.
-    pub fn parse(text: &str) -> Result<Overrides, String> {
-        let mut words = shlex::split(text).ok_or("a quote is never closed")?.into_iter();
+    pub fn parse(text: &str) -> Result<Overrides, Mistake> {
+        let mut words = shlex::split(text).ok_or(Mistake::OpenQuote)?.into_iter();
         let mut overrides = Overrides::default();
         while let Some(word) = words.next() {
             let (flag, attached) =
@@ -278,14 +305,12 @@ impl Overrides {
                 SETTINGS.iter().find(|setting| setting.flag() == flag || flag.strip_prefix("--") == Some(setting.name))
             else {
                 let near = closest(flag.trim_start_matches('-'), SETTINGS.iter().map(|setting| setting.name));
-                return Err(format!(
-                    "`{}` is no setting{}",
-                    abridged(flag, 40),
-                    near.map_or_else(String::new, |near| format!("; is `--{near}` meant?"))
-                ));
+                return Err(Mistake::UnknownFlag { flag: abridged(flag, 40), near });
             };
-            let value =
-                attached.map(str::to_owned).or_else(|| words.next()).ok_or_else(|| format!("{flag} needs a value"))?;
+            let value = attached
+                .map(str::to_owned)
+                .or_else(|| words.next())
+                .ok_or_else(|| Mistake::MissingValue { flag: flag.to_owned() })?;
             overrides.add(setting, &value)?;
         }
         Ok(overrides)
@@ -299,8 +324,8 @@ impl Overrides {
         Some(flags.split("*/").next().unwrap_or(flags).trim_end_matches("*)"))
     }
 
-    pub fn sets(&self, name: &str) -> bool {
-        self.0.iter().any(|(setting, _)| setting.name == name)
+    pub fn sets(&self, key: Key) -> bool {
+        self.0.iter().any(|(setting, _)| setting.key == key)
     }
 
     /// These, and then `later`.

@@ -10,10 +10,10 @@ use super::sets::live::{Live, Uses};
 use super::sets::reaching::Reaching;
 use super::sets::{SetAnalysis, sets};
 use super::{Built, assigned, dependency, shape};
-use crate::error::Error;
+use crate::error::{Error, Mistake};
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
-use crate::settings::{Contexts, SETTINGS, Setting, Settings, Strategy, Widening, position};
+use crate::settings::{Contexts, Key, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::{Analysis, Constraints, Problem, erase};
 
 type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
@@ -56,7 +56,7 @@ pub(crate) struct Entry {
     pub symbol: String,
     pub direction: Direction,
     /// The settings that it heeds, beyond those of the solver.
-    settings: Vec<&'static str>,
+    settings: Vec<Key>,
     build: Build,
 }
 
@@ -66,18 +66,18 @@ pub struct Catalog {
     entries: Vec<Entry>,
 }
 
-const VALUES: &[&str] = &["conditions", "assume", "partition", "globals"];
-const WIDENS: &[&str] = &["widening", "narrowing", "widening-delay", "thresholds"];
+const VALUES: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals];
+const WIDENS: &[Key] = &[Key::Widening, Key::Narrowing, Key::WideningDelay, Key::Thresholds];
 
 impl Default for Catalog {
     #[rustfmt::skip]
     fn default() -> Self {
         use Direction::{Backward, Forward};
         Catalog { entries: Vec::new() }
-            .with("available", "AE", Forward, &[&["expressions", "globals"]], |program, settings| Ok(sets(program, settings.globals, Available(settings.expressions))), "Expressions that every path has computed, and not changed since")
-            .with("reaching", "RD", Forward, &[&["globals"]], |program, settings| Ok(sets(program, settings.globals, Reaching)), "Assignments that may have given each variable its value")
-            .with("busy", "VB", Backward, &[&["expressions", "globals"]], |program, settings| Ok(sets(program, settings.globals, Busy(settings.expressions))), "Expressions that every path will compute before it changes them")
-            .with("live", "LV", Backward, &[&["outputs", "globals"]], |program, settings| live(program, settings, Uses::All), "Variables that may be read before they are assigned")
+            .with("available", "AE", Forward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Available(settings.expressions))), "Expressions that every path has computed, and not changed since")
+            .with("reaching", "RD", Forward, &[&[Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Reaching)), "Assignments that may have given each variable its value")
+            .with("busy", "VB", Backward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Busy(settings.expressions))), "Expressions that every path will compute before it changes them")
+            .with("live", "LV", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::All), "Variables that may be read before they are assigned")
             .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
             .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
             .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
@@ -85,16 +85,16 @@ impl Default for Catalog {
             .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<Octagon>, "Bounds on the sums and differences of two variables")
             .with("equalities", "EQ", Forward, &[VALUES], relational::build_equalities, "Linear equations between the variables")
             .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build_combined, "Intervals, congruences, octagons and equalities, each helping the others")
-            .with("true-live", "TL", Backward, &[&["outputs", "globals"]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read")
+            .with("true-live", "TL", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read")
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
-            .with("values", "VS", Forward, &[VALUES, &["set-limit"]], store::build::<ValueSet>, "The few integers that each variable may be")
-            .with("constant-states", "CS", Forward, &[VALUES, &["set-limit"]], constant_states::build, "Sets of constant states, which is distributive")
+            .with("values", "VS", Forward, &[VALUES, &[Key::SetLimit]], store::build::<ValueSet>, "The few integers that each variable may be")
+            .with("constant-states", "CS", Forward, &[VALUES, &[Key::SetLimit]], constant_states::build, "Sets of constant states, which is distributive")
             .with("sign-states", "SS", Forward, &[VALUES], sign_states::build, "The combinations of signs that the variables may have")
-            .with("dependency", "DS", Forward, &[&["inputs", "outputs"]], dependency::build, "Variables that depend only on the inputs")
-            .with("information-flow", "IF", Forward, &[&["inputs", "outputs"]], dependency::build_information_flow, "Dependency in which a test taints only what it governs")
-            .with("failure", "FL", Backward, &[&["conditions", "list"], WIDENS], failure::build, "The states from which an error may follow")
+            .with("dependency", "DS", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build, "Variables that depend only on the inputs")
+            .with("information-flow", "IF", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build_information_flow, "Dependency in which a test taints only what it governs")
+            .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow")
             .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign")
-            .with("shape", "Shape", Forward, &[&["conditions", "list"]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles")
+            .with("shape", "Shape", Forward, &[&[Key::Conditions, Key::List]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles")
     }
 }
 
@@ -109,7 +109,7 @@ impl Catalog {
         name: &str,
         symbol: &str,
         direction: Direction,
-        settings: &[&[&'static str]],
+        settings: &[&[Key]],
         build: impl Fn(&Arc<Program>, &Settings) -> Built + Send + Sync + 'static,
         summary: &str,
     ) -> Catalog {
@@ -152,9 +152,9 @@ impl Catalog {
         build: impl Fn(&Arc<Program>, &Settings) -> Result<A, Error> + Send + Sync + 'static,
     ) -> Catalog {
         let build = move |program: &Arc<Program>, settings: &Settings| {
-            Ok(erase(build(program, settings).map_err(|error| error.to_string())?))
+            Ok(erase(build(program, settings).map_err(|error| error.0)?))
         };
-        self.with(name, "A", direction, &[WIDENS, &["inputs", "outputs"]], build, summary)
+        self.with(name, "A", direction, &[WIDENS, &[Key::Inputs, Key::Outputs]], build, summary)
     }
 
     /// Adds an analysis of sets, as [`with_analysis`](Self::with_analysis) does.
@@ -165,14 +165,14 @@ impl Catalog {
         build: impl Fn(&Program, &Settings) -> Result<A, Error> + Send + Sync + 'static,
     ) -> Catalog {
         let build = move |program: &Arc<Program>, settings: &Settings| {
-            Ok(sets(program, settings.globals, build(program, settings).map_err(|error| error.to_string())?))
+            Ok(sets(program, settings.globals, build(program, settings).map_err(|error| error.0)?))
         };
-        self.with(name, "A", A::DIRECTION, &[&["inputs", "outputs", "globals"]], build, summary)
+        self.with(name, "A", A::DIRECTION, &[&[Key::Inputs, Key::Outputs, Key::Globals]], build, summary)
     }
 
     /// Adds the forward analysis that gives each variable a `V`. It replaces one of the same name.
     pub fn with_values<V: Value>(self, name: &str, summary: &str) -> Catalog {
-        self.with(name, "A", Direction::Forward, &[VALUES, WIDENS, &["set-limit"]], store::build::<V>, summary)
+        self.with(name, "A", Direction::Forward, &[VALUES, WIDENS, &[Key::SetLimit]], store::build::<V>, summary)
     }
 
     /// Adds the forward analysis that relates variables by a `D`. It replaces one of the same name.
@@ -197,13 +197,13 @@ impl Catalog {
         &self.entries
     }
 
-    pub(crate) fn entry(&self, name: &str) -> Result<&Entry, String> {
+    pub(crate) fn entry(&self, name: &str) -> Result<&Entry, Mistake> {
         position(name, &self.names().collect::<Vec<_>>())
             .map(|index| &self.entries[index])
-            .map_err(|error| format!("the analysis {error}"))
+            .map_err(|error| Mistake::UnknownAnalysis(Box::new(error)))
     }
 
-    pub(crate) fn problem(&self, program: &Arc<Program>, settings: &Settings) -> Result<Problem, String> {
+    pub(crate) fn problem(&self, program: &Arc<Program>, settings: &Settings) -> Result<Problem, Mistake> {
         let entry = self.entry(&settings.analysis)?;
         let settings = entry.effective(settings);
         let rules = match &entry.build {
@@ -220,26 +220,26 @@ impl Catalog {
 
 impl Entry {
     /// Why a setting has no effect as things stand, if it has none.
-    pub fn inactive(&self, setting: &str, settings: &Settings) -> Option<String> {
+    pub fn inactive(&self, setting: Key, settings: &Settings) -> Option<String> {
         let iterates = !matches!(settings.solver, Strategy::Mop | Strategy::Mvp | Strategy::Denotational);
         let by_solver = || Some(format!("the {} solver does not use it", settings.solver.name()));
         match setting {
-            "analysis" | "solver" | "max-steps" => None,
-            "seed" => (settings.solver != Strategy::Chaotic)
+            Key::Analysis | Key::Solver | Key::MaxSteps => None,
+            Key::Seed => (settings.solver != Strategy::Chaotic)
                 .then(|| "only the chaotic solver and runs draw at random".to_owned()),
-            "depth" | "context" if !iterates => by_solver(),
-            "depth" => (settings.contexts != Contexts::CallStrings)
+            Key::Depth | Key::Context if !iterates => by_solver(),
+            Key::Depth => (settings.contexts != Contexts::CallStrings)
                 .then(|| format!("`{}` contexts have no depth", settings.contexts.name())),
-            "context" => None,
+            Key::Context => None,
             _ if !self.settings.contains(&setting) && WIDENS.contains(&setting) => {
                 Some(format!("`{}` has no infinite chains to widen", self.name))
             }
             _ if !self.settings.contains(&setting) => Some(format!("`{}` does not use it", self.name)),
-            "globals" if settings.solver == Strategy::Mop || (iterates && settings.contexts == Contexts::Naive) => {
+            Key::Globals if settings.solver == Strategy::Mop || (iterates && settings.contexts == Contexts::Naive) => {
                 Some("a naive return knows nothing of its caller".to_owned())
             }
             _ if WIDENS.contains(&setting) && !iterates => by_solver(),
-            "narrowing" | "widening-delay" | "thresholds" if settings.widening == Widening::Off => {
+            Key::Narrowing | Key::WideningDelay | Key::Thresholds if settings.widening == Widening::Off => {
                 Some("widening is off".to_owned())
             }
             _ => None,
@@ -250,7 +250,7 @@ impl Entry {
     pub fn effective(&self, settings: &Settings) -> Settings {
         let mut effective = Settings::default();
         let is_active = |setting: &&Setting| {
-            self.inactive(setting.name, settings).is_none()
+            self.inactive(setting.key, settings).is_none()
                 && (setting.get)(settings) != (setting.get)(&Settings::default())
         };
         SETTINGS

@@ -14,6 +14,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Built, named_variables};
+use crate::error::Mistake;
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, replace};
 use crate::settings::Settings;
@@ -106,7 +107,7 @@ pub(super) fn build_information_flow(program: &Arc<Program>, settings: &Settings
 }
 
 impl Dependency {
-    fn new(program: &Arc<Program>, settings: &Settings, closing: Option<Vec<BitSet>>) -> Result<Dependency, String> {
+    fn new(program: &Arc<Program>, settings: &Settings, closing: Option<Vec<BitSet>>) -> Result<Dependency, Mistake> {
         let inputs = named_variables(program, "--inputs", &settings.inputs)?;
         let outputs = named_variables(program, "--outputs", &settings.outputs)?;
         Ok(Dependency {

@@ -17,19 +17,20 @@ pub use custom::{Block, Dataflow};
 pub(crate) use sets::live::Uses;
 pub use sets::{Set, SetAnalysis};
 
+use crate::error::Mistake;
 use crate::flow::{Call, Direction, Program, Var};
 use crate::settings::Globals;
 use crate::solver::Rules;
 
 /// An analysis set up for a program, or why the settings do not fit that program.
-pub(crate) type Built = Result<Arc<Rules>, String>;
+pub(crate) type Built = Result<Arc<Rules>, Mistake>;
 
 /// The variables that a setting names, as the program's start sees them.
-pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<String>>) -> Result<Vec<Var>, String> {
+pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<String>>) -> Result<Vec<Var>, Mistake> {
     names
         .iter()
         .flatten()
-        .map(|name| program.variable_named(name, program.main).map_err(|error| format!("{flag}: {error}")))
+        .map(|name| program.variable_named(name, program.main).map_err(|error| error.within(flag)))
         .collect()
 }
 
@@ -37,12 +38,12 @@ pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<
 pub(crate) fn lists(
     program: &Program,
     settings: &crate::settings::Settings,
-) -> Result<Vec<(Var, crate::syntax::Selector)>, String> {
+) -> Result<Vec<(Var, crate::syntax::Selector)>, Mistake> {
     let mut lists = Vec::new();
     for (name, selector) in settings.lists.iter().filter_map(|list| list.split_once('.')) {
-        let variable = program.variable_named(name, program.main).map_err(|error| format!("--list: {error}"))?;
+        let variable = program.variable_named(name, program.main).map_err(|error| error.within("--list"))?;
         if lists.iter().any(|(earlier, _)| *earlier == variable) {
-            return Err(format!("--list: `{name}` is given twice"));
+            return Err(Mistake::GivenTwice { name: name.to_owned() }.within("--list"));
         }
         lists.push((variable, selector.into()));
     }

@@ -7,10 +7,11 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use super::Stop;
 use crate::analysis::Catalog;
+use crate::error::Mistake;
 use crate::files::{self, Included};
 use crate::flow::{Label, Program};
 use crate::report::notation::Notation;
-use crate::settings::{Overrides, SETTINGS, Setting, Settings};
+use crate::settings::{Key, Overrides, SETTINGS, Setting, Settings};
 use crate::syntax::{Entry, Language, Reading, Source};
 use crate::workspace::Document;
 
@@ -38,7 +39,7 @@ fn setting_argument(setting: &Setting, catalog: &Catalog) -> Arg {
         .help_heading("Settings")
         .action(ArgAction::Append);
     match setting.values {
-        _ if setting.name == "analysis" => {
+        _ if setting.key == Key::Analysis => {
             let names = catalog
                 .entries()
                 .iter()
@@ -197,9 +198,9 @@ impl Arguments<'_> {
         self.texts(name).last()
     }
 
-    pub fn number(&self, name: &str) -> Result<Option<u64>, String> {
+    pub fn number(&self, name: &str) -> Result<Option<u64>, Mistake> {
         self.text(name)
-            .map(|text| crate::settings::number(text).map_err(|error| format!("--{name}: {error}")))
+            .map(|text| crate::settings::number(text).map_err(|error| error.within(format!("--{name}"))))
             .transpose()
     }
 
@@ -226,7 +227,7 @@ impl Arguments<'_> {
         Notation { ascii: self.is_set("ascii") }
     }
 
-    pub fn overrides(&self) -> Result<Overrides, String> {
+    pub fn overrides(&self) -> Result<Overrides, Mistake> {
         let mut overrides = Overrides::default();
         for setting in SETTINGS {
             self.texts(setting.name).try_for_each(|value| overrides.add(setting, value))?;
@@ -261,7 +262,7 @@ impl Arguments<'_> {
 }
 
 /// The label that `--at` names; `None` for `end`.
-pub(super) fn place(program: &Program, text: &str) -> Result<Option<Label>, String> {
+pub(super) fn place(program: &Program, text: &str) -> Result<Option<Label>, Mistake> {
     if text == "end" {
         return Ok(None);
     }
@@ -269,9 +270,6 @@ pub(super) fn place(program: &Program, text: &str) -> Result<Option<Label>, Stri
     label.map(Some).ok_or_else(|| {
         let numbers = || program.labels().map(|label| program.number(label));
         let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
-        format!(
-            "--at: there is no label `{}`; expected `end`, or one of the labels from {least} to {greatest}",
-            crate::support::abridged(text, 20)
-        )
+        Mistake::NoSuchLabel { label: crate::support::abridged(text, 20), least, greatest }.within("--at")
     })
 }

@@ -52,7 +52,7 @@ type Checked = Result<CheckedFile, Stop>;
 fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
     let input = arguments.read(path)?;
     let (source, climbs) =
-        (Arc::clone(&input.program.source), !CHOSEN_BY_HAND.iter().any(|name| input.given.sets(name)));
+        (Arc::clone(&input.program.source), !CHOSEN_BY_HAND.iter().any(|&key| input.given.sets(key)));
     let starting_in = |name: &str| {
         let reading = Reading { entry: Some(Entry::FromOutside(name.to_owned())), ..source.reading.clone() };
         Document::read(Source::clone(&source).read_as(reading), &|name| Included::read(path, name).text)
@@ -63,7 +63,7 @@ fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
         check::check(&Workspace::new(arguments.catalog, program), &input.settings, climbs, &Control::default())
     };
     let library = check::check_library(input.program.clone(), starting_in, check);
-    let library = library.map_err(|error| format!("{}: {error}", files::name(path)))?;
+    let library = library.map_err(|error| error.within(files::name(path)))?;
     Ok(CheckedFile { path: path.to_owned(), source, library })
 }
 

@@ -84,7 +84,7 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         words: &|fact| notation.text(fact),
         control: &control,
     };
-    let answer = question.answer(about).map_err(|error| format!("--about: {error}"))?;
+    let answer = question.answer(about).map_err(|error| error.within("--about"))?;
     match arguments.format() {
         "json" => console.verbatim(&format!("{}\n", explanation::document(&solution, label, about, &answer)))?,
         _ => console.page(arguments, &explanation::page(&input.program, about, &answer))?,
@@ -112,7 +112,7 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         Some("observed") => [Some(settings), None],
         Some(flags) => [
             Some(settings.clone()),
-            Some(Overrides::parse(flags).map_err(|error| format!("--against: {error}"))?.over(&settings)),
+            Some(Overrides::parse(flags).map_err(|error| error.within("--against"))?.over(&settings)),
         ],
         None => comparison::with_insensitive(&Settings { contexts: Contexts::CallStrings, ..settings }),
     };

@@ -67,6 +67,12 @@ impl From<crate::tui::Failure> for Stop {
     }
 }
 
+impl From<crate::error::Mistake> for Stop {
+    fn from(mistake: crate::error::Mistake) -> Stop {
+        Stop::Refused(mistake.to_string())
+    }
+}
+
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Stop {
         Stop::Io(error)

@@ -16,7 +16,7 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
     let passes = arguments
         .text("passes")
         .map_or(Ok(Pass::ALL.to_vec()), |text| names(text).iter().map(|name| Pass::named(name)).collect())
-        .map_err(|error| format!("--passes: {error}"))?;
+        .map_err(|error| error.within("--passes"))?;
     let optimised = with_progress(
         || "optimising…".to_owned(),
         || {

@@ -16,8 +16,8 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let fuel = arguments.number("fuel")?.or(settings.max_steps).unwrap_or(DEFAULT_FUEL);
     let mut asked = Inputs::default();
     for assignments in arguments.texts("set") {
-        let unknown = asked.give(&program, assignments).map_err(|error| format!("--set: {error}"))?;
-        unknown.iter().for_each(|reason| tell(&format!("note: --set: {}", printable(reason))));
+        let unknown = asked.give(&program, assignments).map_err(|error| error.within("--set"))?;
+        unknown.iter().for_each(|reason| tell(&format!("note: --set: {}", printable(&reason.to_string()))));
     }
     let count = asked.given.len();
     let inputs = Inputs { fuel, ..start::inputs(arguments.catalog, &program, &settings, asked.given)? };

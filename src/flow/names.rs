@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, ProcedureId, Program, Var, Variable};
+use crate::error::Mistake;
 use crate::support::{closest, deeper};
 use crate::syntax::{Ast, Declaration, Diagnostic, ExprId, Exprs, Name, Span, parse_expression};
 
@@ -124,11 +125,11 @@ impl Formula {
 
 impl Program {
     /// The variable that a user means by `name` in a procedure; `::x` is the global `x`.
-    pub(crate) fn variable_named(&self, name: &str, scope: ProcedureId) -> Result<Var, String> {
+    pub(crate) fn variable_named(&self, name: &str, scope: ProcedureId) -> Result<Var, Mistake> {
         self.named(name, false, scope)
     }
 
-    fn named(&self, name: &str, is_array: bool, scope: ProcedureId) -> Result<Var, String> {
+    fn named(&self, name: &str, is_array: bool, scope: ProcedureId) -> Result<Var, Mistake> {
         let (bare, locals) = match name.strip_prefix("::") {
             Some(bare) => (bare, &[][..]),
             None => (name, &self.procedure(scope).locals[..]),
@@ -139,16 +140,16 @@ impl Program {
             .find(|&found| *self.variable(found).name == *bare && self.variable(found).is_array == is_array)
             .ok_or_else(|| {
                 let near = closest(bare, self.in_scope(scope).map(|variable| &*self.variable(variable).name));
-                let kind = if is_array { "array" } else { "variable" };
-                let advice = near.map_or_else(String::new, |near| format!("; is `{near}` meant?"));
-                format!(
-                    "{} has no {kind} `{name}`{advice}",
-                    self.procedure(scope).name.as_ref().map_or("the program".to_owned(), |name| format!("`{name}`"))
-                )
+                Mistake::NoSuchName {
+                    scope: self.procedure(scope).name.clone(),
+                    name: name.to_owned(),
+                    is_array,
+                    near: near.map(str::to_owned),
+                }
             })
     }
 
-    pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, String> {
+    pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, Mistake> {
         let (ast, root) = parse_expression(text)?;
         let failure = std::cell::Cell::new(None);
         let find = |name: Name, is_array: bool| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::observe::observe;
+use crate::error::Mistake;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
 use crate::settings::Settings;
@@ -76,7 +77,7 @@ pub(crate) fn columns(
     workspace: &Workspace,
     columns: &[Option<Settings>; 2],
     control: &Control,
-) -> Result<[Arc<Solution>; 2], String> {
+) -> Result<[Arc<Solution>; 2], Mistake> {
     let solve = |index: usize| match (&columns[index], &columns[1 - index]) {
         (Some(settings), _) => workspace.solve(settings, control),
         (None, other) => {
@@ -89,22 +90,19 @@ pub(crate) fn columns(
 
 impl Comparison {
     /// Fails if the two speak of different things, or if it is cancelled.
-    pub fn new(sides: [Arc<Solution>; 2], control: &Control) -> Result<Comparison, String> {
+    pub fn new(sides: [Arc<Solution>; 2], control: &Control) -> Result<Comparison, Mistake> {
         let has_temporaries = sides[0].program().variables.iter().any(|variable| variable.hidden);
         let mut comparison = Comparison { sides, differing: Vec::new(), has_temporaries };
         let [left, right] = &comparison.sides;
         if !(comparison.is_one_lattice() || left.has_values() && right.has_values()) {
             let [left, right] = [left, right].map(|side| &side.problem.settings);
-            return Err(format!(
-                "`{}` and `{}` cannot be compared: they must be one analysis, or both be about values",
-                left.analysis, right.analysis
-            ));
+            return Err(Mistake::Incomparable { left: left.analysis.clone(), right: right.analysis.clone() });
         }
         let labels = if Arc::ptr_eq(left, right) { &[][..] } else { &left.program().in_text_order };
         let mut differing = Vec::new();
         for &label in labels {
             if control.is_cancelled() {
-                return Err("cancelled".to_owned());
+                return Err(Mistake::Cancelled);
             }
             let verdicts = Side::of(left.program(), label).iter().filter_map(|&side| comparison.better(label, side));
             differing.extend(verdicts.reduce(Better::and).map(|better| (label, better)));

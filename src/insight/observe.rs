@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::start;
 use crate::analysis::{Catalog, lists};
+use crate::error::Mistake;
 use crate::flow::{Block, Formula, Program};
 
 use crate::arithmetic::Comparison;
@@ -25,12 +26,12 @@ pub(crate) fn observe(
     program: &Arc<Program>,
     settings: &Settings,
     control: &Control,
-) -> Result<Solution, String> {
+) -> Result<Solution, Mistake> {
     let problem =
         catalog.problem(program, &Settings { solver: Strategy::default(), partition: 0, ..settings.clone() })?;
     let (rules, mut gathering) = (&problem.rules, Gathering::new(&problem, control));
     if !problem.has_values() {
-        return Err(format!("runs can be set only beside an analysis of values, which `{}` is not", settings.analysis));
+        return Err(Mistake::NoValues { analysis: settings.analysis.clone() });
     }
     let assumption = settings.assume.as_ref().map(|text| program.formula(text, program.main)).transpose()?;
     let mut taken = 0;

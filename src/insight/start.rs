@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::{Catalog, Purpose, lists};
 use crate::arithmetic::{Comparison, Int};
+use crate::error::{Mistake, Unmet};
 use crate::flow::{Expr, Formula, Program, Var};
 use crate::interpreter::{Datum, Inputs, Machine};
 use crate::settings::Settings;
@@ -20,10 +21,10 @@ pub(crate) fn inputs(
     program: &Arc<Program>,
     settings: &Settings,
     given: Vec<(Var, Int)>,
-) -> Result<Inputs, String> {
+) -> Result<Inputs, Mistake> {
     let inputs = Inputs { given, lists: lists(program, settings)?, seed: settings.seed, ..Inputs::default() };
     let Some(text) = &settings.assume else { return Ok(inputs) };
-    let condition = program.formula(text, program.main).map_err(|error| format!("--assume: {error}"))?;
+    let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
     if meets(program, &inputs, condition.expr()) {
         return Ok(inputs);
     }
@@ -43,12 +44,13 @@ pub(crate) fn inputs(
         .given
         .iter()
         .fold(rules.start(), |state, (variable, value)| search.with(&state?, *variable, value));
-    match state {
-        Some(state) if search.choose(&open, &state) => Ok(search.inputs),
-        Some(_) => Err(format!("no first state was found that meets --assume `{text}`; give its variables values")),
-        None if search.inputs.given.is_empty() => Err(format!("no first state meets --assume `{text}`")),
-        None => Err(format!("the values that are given do not meet --assume `{text}`")),
-    }
+    let reason = match state {
+        Some(state) if search.choose(&open, &state) => return Ok(search.inputs),
+        Some(_) => Unmet::NotFound,
+        None if search.inputs.given.is_empty() => Unmet::Impossible,
+        None => Unmet::ByGivenValues,
+    };
+    Err(Mistake::Unmet { condition: text.clone(), reason })
 }
 
 pub(super) fn meets(program: &Program, inputs: &Inputs, condition: Expr<'_>) -> bool {

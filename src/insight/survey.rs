@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::compare::{Better, Comparison};
+use crate::error::Mistake;
 use crate::settings::{Contexts, Settings, Strategy};
 use crate::solver::Solution;
 use crate::support::Control;
@@ -12,7 +13,7 @@ use crate::workspace::Workspace;
 const DEEPEST_SWEEP: usize = 8;
 
 /// A solution and the time that it took, or why the strategy does not apply.
-type Timed = Result<(Solution, Duration), String>;
+type Timed = Result<(Solution, Duration), Mistake>;
 
 pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &Control) -> Vec<(Strategy, Timed)> {
     let timed = |strategy: Strategy| {
@@ -40,7 +41,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub fn new(workspace: &Workspace, settings: &Settings, control: &Control) -> Result<Sweep, String> {
+    pub fn new(workspace: &Workspace, settings: &Settings, control: &Control) -> Result<Sweep, Mistake> {
         let mut sweep = Sweep { depths: Vec::new(), is_exhaustive: false };
         for k in 0..=DEEPEST_SWEEP {
             let solution = workspace

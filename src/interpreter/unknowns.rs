@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{DEFAULT_FUEL, Datum};
 use crate::arithmetic::Int;
+use crate::error::Mistake;
 use crate::flow::{Program, Var};
 use crate::syntax::Selector;
 
@@ -45,14 +46,14 @@ impl Default for Inputs {
 }
 
 impl Inputs {
-    /// Takes assignments such as `x=5 y=-1`. Returns a sentence for each name that the program lacks.
-    pub fn give(&mut self, program: &Program, assignments: &str) -> Result<Vec<String>, String> {
+    /// Takes assignments such as `x=5 y=-1`. Returns a mistake for each name that the program lacks.
+    pub fn give(&mut self, program: &Program, assignments: &str) -> Result<Vec<Mistake>, Mistake> {
         let mut unknown = Vec::new();
         for assignment in crate::settings::names(&assignments.split('=').map(str::trim).collect::<Vec<_>>().join("=")) {
             let (name, number) = assignment
                 .split_once('=')
-                .ok_or_else(|| format!("expected a name, `=` and an integer, found `{assignment}`"))?;
-            let number: Int = number.parse()?;
+                .ok_or_else(|| Mistake::expected("a name, `=` and an integer", &assignment))?;
+            let number: Int = number.parse().map_err(|_| Mistake::expected("an integer", number))?;
             match program.variable_named(name, program.main) {
                 Ok(variable) => self.given.push((variable, number)),
                 Err(reason) => unknown.push(reason),

@@ -7,7 +7,7 @@ use super::table::Table;
 use super::text::{Line, Tone};
 use crate::flow::Label;
 use crate::insight::compare::{Better, Comparison, Difference, Stance};
-use crate::settings::{Contexts, SETTINGS, Settings};
+use crate::settings::{Contexts, Key, SETTINGS, Settings};
 use crate::solver::Side;
 use crate::support::counted;
 use serde_json::{Value, json};
@@ -23,11 +23,11 @@ pub(crate) fn column_names(columns: &[Option<Settings>; 2]) -> [String; 2] {
     let differing = || SETTINGS.iter().filter(|setting| (setting.get)(left) != (setting.get)(right));
     [0, 1].map(|index| {
         let mut parts: Vec<String> = differing()
-            .map(|setting| match (setting.name, (setting.get)(columns[index])) {
-                ("depth" | "context", _) => columns[index].context_text(),
-                ("analysis" | "solver", value) => value,
-                (name, value) if value.is_empty() => format!("no {name}"),
-                (name, value) => format!("{name} {value}"),
+            .map(|setting| match (setting.key, (setting.get)(columns[index])) {
+                (Key::Depth | Key::Context, _) => columns[index].context_text(),
+                (Key::Analysis | Key::Solver, value) => value,
+                (_, value) if value.is_empty() => format!("no {}", setting.name),
+                (_, value) => format!("{} {value}", setting.name),
             })
             .collect();
         parts.dedup();
@@ -143,7 +143,7 @@ pub(crate) fn document(comparison: &Comparison, names: &[String; 2]) -> Refusabl
     const MOST_DIFFERENCES: usize = 2_000_000;
     let all: Vec<_> = differences(comparison).take(MOST_DIFFERENCES).collect();
     if all.len() == MOST_DIFFERENCES {
-        return Err(format!("there are over {MOST_DIFFERENCES} differences, which is too much for JSON"));
+        return Err(crate::error::Mistake::TooLargeForJson(format!("there are over {MOST_DIFFERENCES} differences")));
     }
     let item = |(label, side, difference): (Label, Side, Difference)| {
         let [left, right] = difference.stances.map(|stance| match stance {

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::notation::Notation;
 use super::notes;
 use super::results::Places;
+use crate::error::Mistake;
 use crate::flow::{Label, Program};
 use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, View};
 
@@ -14,11 +15,7 @@ const LARGEST_DOCUMENT: usize = 256 << 20;
 const MOST_STATES: usize = 100_000;
 
 /// A document that is too large, with what to do about it.
-pub(crate) type Refusable<T> = Result<T, String>;
-
-fn refusal(what: &str) -> String {
-    format!("{what}, which is too much for JSON; choose fewer places with --at, or use the text form")
-}
+pub(crate) type Refusable<T> = Result<T, Mistake>;
 
 /// `fields`, after the schema's version.
 pub(crate) fn document(fields: Value) -> Value {
@@ -44,7 +41,7 @@ pub(crate) fn document_with_list(
         text += &item?.to_string();
         let expected = (text.len() - head) / (index + 1) * count;
         if text.len() > LARGEST_DOCUMENT || (text.len() - head > 8 << 20 && expected > 2 * LARGEST_DOCUMENT) {
-            return Err(refusal(&format!("this would take more than {} MB", LARGEST_DOCUMENT >> 20)));
+            return Err(Mistake::TooLargeForJson(format!("this would take more than {} MB", LARGEST_DOCUMENT >> 20)));
         }
     }
     Ok(text + "\n]}\n")
@@ -85,7 +82,7 @@ pub(crate) fn state(solution: &Solution, state: Option<&State>, view: &View<'_>)
         crate::arithmetic::Int::from((MOST_STATES * 20 / view.variables().take(MOST_STATES).count().max(20)) as i64);
     match solution.render(state, &View { limit: 0, ..view.clone() }) {
         Fact::States(Listing { total, .. }) | Fact::Shapes(Listing { total, .. }) if total > most => {
-            Err(refusal(&format!("a fact has {total} states")))
+            Err(Mistake::TooLargeForJson(format!("a fact has {total} states")))
         }
         _ => Ok(fact(solution.render(state, view))),
     }

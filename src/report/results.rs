@@ -7,7 +7,7 @@ use super::notation::{Notation, STATES_SHOWN};
 use super::text::{Line, Tone};
 use crate::analysis::Entry;
 use crate::flow::{Direction, Label};
-use crate::settings::{Settings, Widening};
+use crate::settings::{Key, Settings, Widening};
 use crate::solver::{Fact, InstanceId, Side, Solution, State, Status, View};
 use crate::support::{abridged, counted};
 
@@ -39,12 +39,12 @@ pub(crate) fn direction_name(direction: Direction) -> &'static str {
 /// is left out if it would make the line wider than `room`.
 pub(crate) fn settings_line(entry: &Entry, settings: &Settings, room: usize) -> Line {
     let mut line = Line::default();
-    let mut add = |name: &str, text: String| match entry.inactive(name, settings) {
+    let mut add = |key: Key, text: String| match entry.inactive(key, settings) {
         Some(_) => line.push(format!("  {text} (inactive)"), Tone::Faint),
         None => line.push(format!("  {text}"), Tone::Accent),
     };
-    add("context", settings.context_text());
-    add("widening", format!("widening {}", settings.widening.name()));
+    add(Key::Context, settings.context_text());
+    add(Key::Widening, format!("widening {}", settings.widening.name()));
     let shown = Settings {
         analysis: settings.analysis.clone(),
         k: settings.k,
@@ -54,9 +54,9 @@ pub(crate) fn settings_line(entry: &Entry, settings: &Settings, room: usize) -> 
     };
     for setting in crate::settings::SETTINGS
         .iter()
-        .filter(|setting| setting.name != "widening" && (setting.get)(settings) != (setting.get)(&shown))
+        .filter(|setting| setting.key != Key::Widening && (setting.get)(settings) != (setting.get)(&shown))
     {
-        add(setting.name, format!("{} {}", setting.name, abridged(&(setting.get)(settings), 30)));
+        add(setting.key, format!("{} {}", setting.name, abridged(&(setting.get)(settings), 30)));
     }
     let (name, direction) = (Line::new(&entry.name, Tone::Strong), format!(" ({})", direction_name(entry.direction)));
     let fits = name.width() + direction.len() + line.width() <= room;

@@ -27,9 +27,12 @@ pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &C
                     if solution.converged() { "" } else { "budget ran out" }.to_owned(),
                 ]
             }
-            Err(reason) => {
-                [String::new(), String::new(), String::new(), reason.replace("the denotational solver is", "only")]
-            }
+            Err(reason) => [
+                String::new(),
+                String::new(),
+                String::new(),
+                reason.to_string().replace("the denotational solver is", "only"),
+            ],
         };
         table.row([strategy.name().to_owned()].into_iter().chain(cells), None);
     }

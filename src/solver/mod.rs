@@ -39,6 +39,7 @@ pub(crate) use state::State;
 pub(crate) use trace::*;
 
 use self::system::System;
+use crate::error::Mistake;
 use crate::flow::Program;
 use crate::settings::{Settings, Strategy, Widening};
 use crate::support::Control;
@@ -55,11 +56,11 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// Fails if the strategy does not apply.
-    pub fn new(program: &Arc<Program>, settings: Settings, rules: Arc<Rules>) -> Result<Problem, String> {
+    pub fn new(program: &Arc<Program>, settings: Settings, rules: Arc<Rules>) -> Result<Problem, Mistake> {
         if settings.solver == Strategy::Denotational
             && let Some(objection) = denotational::objection(program, rules.direction())
         {
-            return Err(objection.to_owned());
+            return Err(Mistake::Inapplicable(objection));
         }
         Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None })
     }

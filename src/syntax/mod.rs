@@ -27,6 +27,7 @@ pub(crate) use source::{Entry, Language, Reading, Source, Span};
 
 pub(crate) use start::{Function, Start};
 
+use crate::error::Mistake;
 use crate::support::Control;
 
 /// A syntax tree, which even a broken text has, and the Ast or the errors.
@@ -62,14 +63,14 @@ pub(crate) fn parse(
 }
 
 /// An expression on its own, as in `--assume`, with the Ast that holds it.
-pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), String> {
+pub(crate) fn parse_expression(text: &str) -> Result<(Ast, ExprId), Mistake> {
     let source = Source::new("", format!("assume {text}"));
     let first_message = |errors: Vec<Diagnostic>| {
-        errors[0].message.replace("of the file", "of the text").replace(" or a statement", "")
+        Mistake::Unreadable(errors[0].message.replace("of the file", "of the text").replace(" or a statement", ""))
     };
     let ast = while_language::parse_text(&source, None, &Control::default()).ast.map_err(first_message)?;
     match ast.statements[..] {
         [Statement::Action(Action::Assume(expression), _)] => Ok((ast, expression)),
-        _ => Err("expected one expression, without calls or side effects".to_owned()),
+        _ => Err(Mistake::expected("one expression, without calls or side effects", text)),
     }
 }

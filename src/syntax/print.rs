@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
+use crate::error::Mistake;
 use crate::support::deeper;
 
 const DEEPEST_INDENT: usize = 40;
@@ -33,11 +34,13 @@ struct Printer<'a> {
 }
 
 /// `ast` is `original` or was made from it; a comment is kept if the statement that it was with is.
-pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String, String> {
+pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String, Mistake> {
     let statements = ast.in_use();
     let is_beyond_while = |id| matches!(ast.statement(id), Statement::Action(Action::Print { formats, ends_line, .. }, _) if !ends_line || !formats.is_empty());
     if statements.iter().copied().any(is_beyond_while) {
-        return Err("While prints whole lines with plain decimals, so it cannot say what this `printf` does".to_owned());
+        return Err(Mistake::Inapplicable(
+            "While prints whole lines with plain decimals, so it cannot say what this `printf` does",
+        ));
     }
     let mut printer =
         Printer { ast, comments: attach(original, source), out: String::new(), depth: 0, continues: Vec::new() };

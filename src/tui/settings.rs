@@ -3,7 +3,7 @@
 use super::action::actions;
 use super::component::{Context, Done};
 use super::solving;
-use crate::settings::{Setting, Widening};
+use crate::settings::{Key, Setting, Widening};
 
 actions! { ACTIONS:
     Settings => {
@@ -21,48 +21,17 @@ actions! { ACTIONS:
     }
 }
 
-/// The settings that the explorer picks out.
-#[derive(Clone, Copy)]
-pub enum Key {
-    Analysis,
-    Depth,
-    Context,
-    Widening,
-    Narrowing,
-    Partition,
-    Solver,
-}
-
-impl Key {
-    pub fn setting(self) -> &'static Setting {
-        let name = match self {
-            Key::Analysis => "analysis",
-            Key::Depth => "depth",
-            Key::Context => "context",
-            Key::Widening => "widening",
-            Key::Narrowing => "narrowing",
-            Key::Partition => "partition",
-            Key::Solver => "solver",
-        };
-        Setting::named(name).expect("every key is in the table of settings")
-    }
-
-    pub fn is(self, setting: &Setting) -> bool {
-        std::ptr::eq(self.setting(), setting)
-    }
-}
-
 /// Changes a setting, and says so if that can have no effect now.
 pub fn set(cx: &mut Context, setting: &Setting, value: &str) -> Done {
     let mut settings = cx.model.settings.clone();
     setting.apply(&mut settings, value)?;
     let entry = cx.model.catalog.entry(&settings.analysis)?;
     let has_no_calls = cx.model.program.as_ref().is_some_and(|program| program.calls.is_empty());
-    if let Some(reason) = entry.inactive(setting.name, &settings) {
+    if let Some(reason) = entry.inactive(setting.key, &settings) {
         cx.say(format!("{} {value} has no effect: {reason}", setting.flag()));
-    } else if has_no_calls && (Key::Depth.is(setting) || Key::Context.is(setting)) {
+    } else if has_no_calls && (setting.key == Key::Depth || setting.key == Key::Context) {
         cx.say(format!("{} {value} has no effect: this program has no calls", setting.flag()));
-    } else if Key::Analysis.is(setting) {
+    } else if setting.key == Key::Analysis {
         cx.say(format!("{}: {}", entry.name, entry.summary));
     }
     cx.model.settings = settings;
@@ -72,7 +41,7 @@ pub fn set(cx: &mut Context, setting: &Setting, value: &str) -> Done {
 
 /// Moves a setting with listed values on to the next.
 fn cycle(cx: &mut Context, key: Key) -> Done {
-    let setting = key.setting();
+    let setting = Setting::of(key);
     let at = setting.values.iter().position(|value| *value == (setting.get)(&cx.model.settings)).unwrap_or(0);
     set(cx, setting, setting.values[(at + 1) % setting.values.len()])
 }
@@ -80,12 +49,12 @@ fn cycle(cx: &mut Context, key: Key) -> Done {
 pub fn turn_analysis(cx: &mut Context, steps: isize) -> Done {
     let names: Vec<String> = cx.model.catalog.names().map(str::to_owned).collect();
     let at = names.iter().position(|name| *name == cx.model.settings.analysis).unwrap_or(0);
-    set(cx, Key::Analysis.setting(), &names[(at as isize + steps).rem_euclid(names.len() as isize) as usize])
+    set(cx, Setting::of(Key::Analysis), &names[(at as isize + steps).rem_euclid(names.len() as isize) as usize])
 }
 
 pub fn deepen(cx: &mut Context) -> Done {
     let k = cx.model.settings.k.ok_or("k is already unbounded")?;
-    set(cx, Key::Depth.setting(), &k.saturating_add(1).to_string())
+    set(cx, Setting::of(Key::Depth), &k.saturating_add(1).to_string())
 }
 
 pub fn shallow(cx: &mut Context) -> Done {
@@ -94,21 +63,21 @@ pub fn shallow(cx: &mut Context) -> Done {
         Some(k) => k - 1,
         None => cx.model.results.solution.as_ref().map_or(0, |solution| solution.deepest_context()).min(8),
     };
-    set(cx, Key::Depth.setting(), &k.to_string())
+    set(cx, Setting::of(Key::Depth), &k.to_string())
 }
 
 pub fn toggle_widening(cx: &mut Context) -> Done {
-    set(cx, Key::Widening.setting(), if cx.model.settings.widening == Widening::Off { "on" } else { "off" })
+    set(cx, Setting::of(Key::Widening), if cx.model.settings.widening == Widening::Off { "on" } else { "off" })
 }
 
 /// Each doubling remembers one more decision.
 fn more_partitions(cx: &mut Context) -> Done {
-    set(cx, Key::Partition.setting(), &(2 * cx.model.settings.partition).max(1).to_string())
+    set(cx, Setting::of(Key::Partition), &(2 * cx.model.settings.partition).max(1).to_string())
 }
 
 fn fewer_partitions(cx: &mut Context) -> Done {
     match cx.model.settings.partition {
         0 => Err("runs are not partitioned".to_owned()),
-        count => set(cx, Key::Partition.setting(), &(count / 2).to_string()),
+        count => set(cx, Setting::of(Key::Partition), &(count / 2).to_string()),
     }
 }

@@ -18,7 +18,7 @@ pub fn solve(cx: &mut Context) {
         let control = reporter.control();
         let solution = match workspace.solve(&settings, control) {
             Ok(solution) => solution,
-            Err(reason) => return reporter.report(move |cx| take_solution(cx, Err(reason))),
+            Err(reason) => return reporter.report(move |cx| take_solution(cx, Err(reason.into()))),
         };
         // Joining over many contexts can take longer than a frame, so it is done here.
         for label in workspace.program.labels() {

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use self::document::Document;
 use crate::analysis::{Catalog, Purpose, Uses, liveness};
+use crate::error::Mistake;
 use crate::flow::{Program, Var};
 use crate::settings::{Contexts, Settings};
 use crate::solver::{Problem, Solution, Status};
@@ -39,7 +40,7 @@ impl Workspace {
         Workspace { catalog: catalog.clone(), program: Arc::clone(program), remembered: Arc::default() }
     }
 
-    pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, String> {
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Result<Arc<Solution>, Mistake> {
         let mut effective = self.catalog.entry(&settings.analysis)?.effective(settings);
         if self.program.calls.is_empty() {
             (effective.k, effective.contexts) = (Settings::default().k, Contexts::default());
@@ -76,7 +77,7 @@ impl Workspace {
     }
 
     /// The variables that are live, if the `outputs` are at the end.
-    pub fn liveness(&self, outputs: Vec<Var>, uses: Uses, control: &Control) -> Result<Arc<Solution>, String> {
+    pub fn liveness(&self, outputs: Vec<Var>, uses: Uses, control: &Control) -> Result<Arc<Solution>, Mistake> {
         let problem = Problem::new(&self.program, Settings::default(), liveness(&self.program, outputs, uses))?;
         Ok(Arc::new(problem.solve(control)))
     }

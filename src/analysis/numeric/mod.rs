@@ -23,6 +23,7 @@ use std::sync::Arc;
 use self::guard::Guard;
 use crate::analysis::{Built, passing_round};
 use crate::arithmetic::{Comparison, Int};
+use crate::error::Mistake;
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::Lattice;
 use crate::settings::{Conditions, Globals, Settings};
@@ -86,10 +87,10 @@ pub(crate) struct Numeric<D> {
 
 impl<D: Domain> Numeric<D> {
     /// `top` describes every state.
-    pub fn new(program: &Arc<Program>, settings: &Settings, top: D) -> Result<Numeric<D>, String> {
+    pub fn new(program: &Arc<Program>, settings: &Settings, top: D) -> Result<Numeric<D>, Mistake> {
         let start = match &settings.assume {
             Some(text) => {
-                let condition = program.formula(text, program.main).map_err(|error| format!("--assume: {error}"))?;
+                let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
                 Guard::new(Conditions::Refine).branch(top.clone(), condition.expr(), true)
             }
             None => Some(top.clone()),

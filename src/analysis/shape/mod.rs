@@ -25,6 +25,7 @@ use self::graph::Graph;
 use self::location::{Location, Selector};
 use self::sets::{Results, Shapes, each};
 use super::{Built, lists};
+use crate::error::Mistake;
 use crate::flow::{Block, Call, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
 
 use crate::settings::{Conditions, Settings};
@@ -48,7 +49,7 @@ pub(super) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
 }
 
 impl Shape {
-    fn new(program: &Arc<Program>, settings: &Settings) -> Result<Shape, String> {
+    fn new(program: &Arc<Program>, settings: &Settings) -> Result<Shape, Mistake> {
         let lists = lists(program, settings)?;
         let read = program.exprs.iter().filter_map(|expr| {
             if let Node::Field(_, selector) | Node::Has(_, selector) = expr.node() { Some(selector) } else { None }

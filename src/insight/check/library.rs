@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Findings, Kind, Verdict};
+use crate::error::Mistake;
 use crate::flow::{Label, Program};
 use crate::syntax::{Diagnostic, Function};
 
@@ -24,8 +25,8 @@ pub(crate) struct Library {
 pub(crate) fn check_library(
     program: Arc<Program>,
     starting_in: impl Fn(&str) -> Result<Arc<Program>, Diagnostic>,
-    check: impl Fn(&Arc<Program>) -> Result<Findings, String>,
-) -> Result<Library, String> {
+    check: impl Fn(&Arc<Program>) -> Result<Findings, Mistake>,
+) -> Result<Library, Mistake> {
     let (mut programs, mut unreadable) = (Vec::new(), Vec::new());
     for function in program.entry_points() {
         match starting_in(&function.name) {

@@ -13,10 +13,11 @@ pub(crate) use self::assumptions::Assumption;
 pub(crate) use self::library::{Library, check_library};
 use self::sites::Site;
 use crate::analysis::Purpose;
+use crate::error::Mistake;
 use crate::flow::{Label, Pointers};
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Contexts, Globals, Settings};
+use crate::settings::{Contexts, Globals, Key, Settings};
 use crate::solver::Solution;
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -36,18 +37,18 @@ fn ladder(base: &Settings, has_calls: bool) -> Vec<Settings> {
 }
 
 /// The settings whose being given turns the ladder off.
-pub(crate) const CHOSEN_BY_HAND: [&str; 11] = [
-    "analysis",
-    "depth",
-    "widening",
-    "narrowing",
-    "widening-delay",
-    "thresholds",
-    "conditions",
-    "context",
-    "globals",
-    "partition",
-    "solver",
+pub(crate) const CHOSEN_BY_HAND: [Key; 11] = [
+    Key::Analysis,
+    Key::Depth,
+    Key::Widening,
+    Key::Narrowing,
+    Key::WideningDelay,
+    Key::Thresholds,
+    Key::Conditions,
+    Key::Context,
+    Key::Globals,
+    Key::Partition,
+    Key::Solver,
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -181,7 +182,7 @@ pub(crate) fn check(
     settings: &Settings,
     climbs: bool,
     control: &Control,
-) -> Result<Findings, String> {
+) -> Result<Findings, Mistake> {
     let program = &workspace.program;
     let pointers = Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
     let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));

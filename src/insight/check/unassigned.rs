@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use crate::error::Mistake;
 use crate::flow::{Call, Direction, Edge, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, join_all};
 use crate::settings::Settings;
@@ -113,7 +114,7 @@ pub(super) struct Unassigned {
 }
 
 impl Unassigned {
-    pub fn solve(numeric: &Arc<Solution>, control: &Control) -> Result<Unassigned, String> {
+    pub fn solve(numeric: &Arc<Solution>, control: &Control) -> Result<Unassigned, Mistake> {
         let program: &Arc<Program> = &numeric.problem.program;
         let rules = SinceEntry {
             numeric: Arc::clone(numeric),

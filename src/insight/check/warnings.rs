@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::unassigned::Unassigned;
 use super::{Finding, Kind, Verdict};
 use crate::analysis::{Uses, lists, named_variables};
+use crate::error::Mistake;
 use crate::flow::{Block, Label, Program, Var};
 use crate::settings::Settings;
 use crate::solver::{Element, Side, Solution};
@@ -29,7 +30,7 @@ pub(super) fn add(
     numeric: &Arc<Solution>,
     control: &Control,
     found: &mut Vec<Finding>,
-) -> Result<bool, String> {
+) -> Result<bool, Mistake> {
     let program = &workspace.program;
     let mut inputs = named_variables(program, "--inputs", &settings.inputs)?;
     inputs.extend(lists(program, settings)?.into_iter().map(|(list, _)| list));

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Explanation, MOST_LISTED, Question, remedies};
+use crate::error::Mistake;
 use crate::flow::Label;
 use crate::lattice::Polarity;
 use crate::solver::{Element, Explorer, KillGen, Members, Role, Side, Solution, State, View};
@@ -17,7 +18,7 @@ struct Subject<'a> {
     text: String,
 }
 
-pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, String> {
+pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, Mistake> {
     let members = named(sets.members(), about, &question.view())?;
     let is_raised =
         |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised(question.solution);
@@ -31,7 +32,7 @@ pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about:
         Subject { question, sets, member, text: question.view().member(sets.members().element(member)).to_string() }
             .explain()
     });
-    let mut whole = parts.next().ok_or_else(|| format!("no definition of {about} reaches here"))?;
+    let mut whole = parts.next().ok_or_else(|| Mistake::NoDefinition { variable: about.to_owned() })?;
     for part in parts {
         whole.reasons.extend([(None, part.claim)].into_iter().chain(part.reasons));
     }
@@ -39,9 +40,9 @@ pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about:
 }
 
 /// The members that a user's words name: one, or all the definitions of a variable.
-fn named(members: &dyn Members, text: &str, view: &View<'_>) -> Result<Vec<usize>, String> {
+fn named(members: &dyn Members, text: &str, view: &View<'_>) -> Result<Vec<usize>, Mistake> {
     let (program, scope) = (view.program, view.scope);
-    let unknown = |text: &str| format!("`{text}` is not among what this analysis speaks of in this program");
+    let unknown = |text: &str| Mistake::NotAMember { text: text.to_owned() };
     let first = members.all().iter().next().map(|member| members.element(member));
     let element = match (first, text.trim_matches(['(', ')']).split_once(',')) {
         (Some(Element::Expression(_)) | None, _) => {

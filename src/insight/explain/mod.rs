@@ -5,6 +5,7 @@ mod members;
 mod remedies;
 mod values;
 
+use crate::error::Mistake;
 use crate::flow::{Label, Program};
 use crate::settings::Settings;
 use crate::solver::{Fact, InstanceId, KillGen, Side, Solution, View};
@@ -62,14 +63,11 @@ pub(crate) struct Question<'a> {
 
 impl Question<'_> {
     /// `about` is a variable, a definition or an expression.
-    pub fn answer(&self, about: &str) -> Result<Explanation, String> {
+    pub fn answer(&self, about: &str) -> Result<Explanation, Mistake> {
         if !self.solution.converged() {
-            return Err("the solve was cut short, so its facts have no reason to be true".to_owned());
+            return Err(Mistake::Inapplicable("the solve was cut short, so its facts have no reason to be true"));
         } else if self.solution.is_whole_program() {
-            return Err(format!(
-                "`{}` has no facts at labels; its equations are the reason for its results",
-                self.settings.analysis
-            ));
+            return Err(Mistake::NoFactsAtLabels { analysis: self.settings.analysis.clone() });
         }
         match self.solution.rules().sets() {
             Some(sets) => members::explain(self, sets, about.trim()),

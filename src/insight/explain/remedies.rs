@@ -1,7 +1,7 @@
 //! Other settings that would do better, each found by trying it.
 
 use super::Question;
-use crate::settings::Overrides;
+use crate::settings::{Key, Overrides};
 use crate::solver::Solution;
 
 const MOST_REMEDIES: usize = 3;
@@ -18,7 +18,7 @@ pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option
     let analyses = catalog
         .entries()
         .iter()
-        .filter(|entry| question.solution.has_values() && entry.inactive("assume", settings).is_none());
+        .filter(|entry| question.solution.has_values() && entry.inactive(Key::Assume, settings).is_none());
     // Within a group the first that helps is enough: they all mend the same thing.
     let groups: [Vec<String>; 7] = [
         contexts,

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cause, Explanation, MOST_LISTED, Question, remedies};
 use crate::arithmetic::Int;
+use crate::error::Mistake;
 use crate::flow::{Block, Expr, Formula, Label, Var};
 use crate::lattice::Numbers;
 use crate::solver::{Abstract, Fact, InstanceId, ROOT, Role, Side, Solution, State, View};
@@ -74,7 +75,7 @@ struct Chain<'a> {
     explanation: Explanation,
 }
 
-pub(super) fn explain(question: &Question<'_>, about: &str) -> Result<Explanation, String> {
+pub(super) fn explain(question: &Question<'_>, about: &str) -> Result<Explanation, Mistake> {
     let (solution, program, label) = (question.solution, question.program(), question.label);
     let formula = program.formula(about, question.view().scope)?;
     let mut chain = Chain { question, solution, explanation: Explanation::default() };
@@ -82,7 +83,7 @@ pub(super) fn explain(question: &Question<'_>, about: &str) -> Result<Explanatio
     let Some(entry) = entry else { return Ok(chain.unreachable()) };
     let seen = chain
         .see_expr(&entry, formula.expr(), label)
-        .ok_or_else(|| format!("`{}` speaks of variables, not of expressions", question.settings.analysis))?;
+        .ok_or_else(|| Mistake::NoExpressions { analysis: question.settings.analysis.clone() })?;
     chain.explanation.claim = format!("{about} is {} at the entry of {number}.", seen.text);
     if !solution.flow().is_forward() {
         return Ok(chain.ahead());
@@ -98,7 +99,7 @@ pub(super) fn explain(question: &Question<'_>, about: &str) -> Result<Explanatio
         .into_iter()
         .filter_map(in_context)
         .collect();
-    let (instance, _) = widest(&contexts).ok_or("this label is reached in no context")?;
+    let (instance, _) = widest(&contexts).ok_or(Mistake::Inapplicable("this label is reached in no context"))?;
     let state = solution.state(label, Side::Entry, Some(instance)).unwrap_or(entry);
     chain.explanation.path.push(label);
     if contexts.iter().all(|(_, own)| !seen.is_within(own)) {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Round;
 use crate::analysis::confined_expressions;
+use crate::error::Mistake;
 use crate::flow::{Block, Direction, Expr, Formula, Label, ProcedureId, Region};
 use crate::settings::Settings;
 use crate::solver::{Element, Problem, Side, Solution};
@@ -28,7 +29,7 @@ impl Round<'_, '_> {
             .filter(|values| !values.is_empty())
     }
 
-    pub(super) fn fold(&mut self) -> Result<(), String> {
+    pub(super) fn fold(&mut self) -> Result<(), Mistake> {
         let solved =
             self.workspace.solve(&self.workspace.of_values(self.optimiser.settings), self.optimiser.control)?;
         let Some(solution) = self.converged(solved) else { return Ok(()) };
@@ -60,7 +61,7 @@ impl Round<'_, '_> {
     }
 
     /// Available or very busy expressions, as far as one activation's temporaries can hold them.
-    fn expression_sets(&mut self, direction: Direction) -> Result<Option<Arc<Solution>>, String> {
+    fn expression_sets(&mut self, direction: Direction) -> Result<Option<Arc<Solution>>, Mistake> {
         let settings = Settings { k: Some(0), max_steps: self.optimiser.settings.max_steps, ..Settings::default() };
         let problem = Problem::new(self.program, settings, confined_expressions(self.program, direction))?;
         Ok(self.converged(Arc::new(problem.solve(self.optimiser.control))))
@@ -108,7 +109,7 @@ impl Round<'_, '_> {
     }
 
     /// Wilhelm and Seidl's UT and AEE, for the expressions that are computed again while available.
-    pub(super) fn eliminate(&mut self, only: Option<&FxHashSet<Key>>) -> Result<(), String> {
+    pub(super) fn eliminate(&mut self, only: Option<&FxHashSet<Key>>) -> Result<(), Mistake> {
         let (program, Some(available)) = (self.program, self.expression_sets(Direction::Forward)?) else {
             return Ok(());
         };
@@ -174,7 +175,7 @@ impl Round<'_, '_> {
     }
 
     /// Computes before an `if` what both its branches compute. Returns those expressions, which are then available.
-    pub(super) fn hoist(&mut self) -> Result<FxHashSet<Key>, String> {
+    pub(super) fn hoist(&mut self) -> Result<FxHashSet<Key>, Mistake> {
         let (program, mut hoisted) = (self.program, FxHashSet::default());
         let (Some(busy), Some(available)) =
             (self.expression_sets(Direction::Backward)?, self.expression_sets(Direction::Forward)?)

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{lists, named_variables};
+use crate::error::Mistake;
 use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
 use crate::settings::{Settings, choice};
 use crate::solver::Solution;
@@ -64,7 +65,7 @@ pub(crate) fn optimize(
     settings: &Settings,
     passes: &[Pass],
     control: &Control,
-) -> Result<Optimised, String> {
+) -> Result<Optimised, Mistake> {
     let mut optimiser =
         Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
     let (original, mut workspace) = (Arc::clone(&workspace.program), workspace.clone());
@@ -100,8 +101,8 @@ impl Optimiser<'_> {
         &mut self,
         workspace: &mut Workspace,
         pass: Pass,
-        work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), String>,
-    ) -> Result<(), String> {
+        work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), Mistake>,
+    ) -> Result<(), Mistake> {
         let program = Arc::clone(&workspace.program);
         let pointers =
             Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
@@ -118,7 +119,7 @@ impl Optimiser<'_> {
         work(&mut round)?;
         if round.has_changed {
             let rebuilt = Program::build(Arc::clone(&program.source), round.finish(), self.control)
-                .map_err(|errors| format!("the `{}` pass went wrong: {}", pass.name(), errors[0].message))?;
+                .map_err(|errors| Mistake::PassFailed { pass: pass.name(), message: errors[0].message.clone() })?;
             *workspace = Workspace::new(&workspace.catalog, &Arc::new(rebuilt));
         }
         Ok(())

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Round;
 use crate::analysis::named_variables;
+use crate::error::Mistake;
 use crate::flow::{Block, Label};
 use crate::solver::{Element, Side};
 use crate::syntax::{Action, Jump, Name, Node, Statement, StatementId};
@@ -16,7 +17,7 @@ impl Round<'_, '_> {
         self.record(label, format!("removed {}", self.quote(label)), because);
     }
 
-    pub(super) fn branches(&mut self) -> Result<(), String> {
+    pub(super) fn branches(&mut self) -> Result<(), Mistake> {
         let (program, solved) = (
             self.program,
             self.workspace.solve(&self.workspace.of_values(self.optimiser.settings), self.optimiser.control)?,
@@ -104,7 +105,7 @@ impl Round<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn dead(&mut self) -> Result<(), String> {
+    pub(super) fn dead(&mut self) -> Result<(), Mistake> {
         let (program, settings, pointers) = (self.program, self.optimiser.settings, Arc::clone(&self.pointers));
         let outputs = if settings.outputs.is_some() {
             named_variables(program, "--outputs", &settings.outputs)?

@@ -2,11 +2,11 @@
 
 use super::picker::{self, Item};
 use super::prompt;
-use crate::settings::{SETTINGS, Setting};
+use crate::settings::{Key, SETTINGS, Setting};
 use crate::tui::action::actions;
 use crate::tui::component::{Action, Context, Done};
 use crate::tui::session::use_theme;
-use crate::tui::settings::{Key, set};
+use crate::tui::settings::set;
 use crate::tui::theme::BUILT_IN;
 
 actions! { ACTIONS:
@@ -46,10 +46,10 @@ pub fn palette(cx: &mut Context) -> Done {
             .catalog
             .entries()
             .iter()
-            .map(|entry| choice(Key::Analysis.setting(), entry.name.clone(), &entry.summary)),
+            .map(|entry| choice(Setting::of(Key::Analysis), entry.name.clone(), &entry.summary)),
     );
-    items.push(choice(Key::Depth.setting(), "inf".to_owned(), "Call strings of any length"));
-    for setting in SETTINGS.iter().filter(|setting| !Key::Analysis.is(setting)) {
+    items.push(choice(Setting::of(Key::Depth), "inf".to_owned(), "Call strings of any length"));
+    for setting in SETTINGS.iter().filter(|setting| setting.key != Key::Analysis) {
         match setting.values {
             [placeholder] => items.push(Item::new(format!("{} {placeholder}", setting.name), setting.help, |cx| {
                 ask_setting(cx, setting)

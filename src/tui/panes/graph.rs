@@ -11,12 +11,11 @@ use crate::layout::{Form, Layout, Point, Request, Shape, stub_width};
 use crate::report::canvas::{Canvas, Window};
 use crate::report::drawing::{self, Look, Styling};
 use crate::report::text::{Line, Tone};
-use crate::settings::Widening;
+use crate::settings::{Key, Widening};
 use crate::solver::{InstanceId, Side, Solution};
 use crate::tui::action::actions;
 use crate::tui::component::{Component, Context, Done, Export, Gesture, Notice};
 use crate::tui::model::{Model, Pane};
-use crate::tui::settings::Key;
 use crate::tui::widgets::paint::{boxed, dim, inside, put};
 use crate::tui::worker::Lane;
 use crate::tui::{export, navigate};
@@ -82,7 +81,7 @@ impl Component for GraphPane {
             && model
                 .catalog
                 .entry(&model.settings.analysis)
-                .is_ok_and(|entry| entry.inactive(Key::Widening.setting().name, &model.settings).is_none());
+                .is_ok_and(|entry| entry.inactive(Key::Widening, &model.settings).is_none());
         let looks = Looks {
             model,
             solution,

@@ -66,7 +66,7 @@ struct Compare {
     baseline: Baseline,
     /// The settings of the two columns, as they were last asked for; `None` stands for observed runs.
     asked: Option<[Option<Settings>; 2]>,
-    answer: Option<Result<Arc<Comparison>, String>>,
+    answer: Option<Result<Arc<Comparison>, crate::error::Mistake>>,
     banners: Banners,
     heading: Banners,
     list: List,
@@ -108,7 +108,7 @@ impl Component for Compare {
     fn prepare(&mut self, mut area: Rect, cx: &mut Context) {
         let Some(Ok(comparison)) = &self.answer else {
             let line = match &self.answer {
-                Some(Err(reason)) => Line::new(reason, Tone::Warning),
+                Some(Err(reason)) => Line::new(reason.to_string(), Tone::Warning),
                 _ => Line::new("comparing…", Tone::Faint),
             };
             self.banners = Banners::take(&mut area, &[line]);
@@ -171,7 +171,7 @@ impl Component for Compare {
         export::as_text("comparison", move |format| {
             export::check_size(compared.sides[0].program())?;
             if format == Format::Json {
-                return comparison::document(&compared, &names);
+                return Ok(comparison::document(&compared, &names)?);
             }
             Ok(format.page(&comparison::page(&compared, &names, notation)).unwrap_or_default())
         })

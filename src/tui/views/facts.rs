@@ -157,7 +157,7 @@ impl Component for Facts {
             export::check_size(solution.program())?;
             let places = Places::all(&solution);
             if format == Format::Json {
-                return json::solution(&solution, &places);
+                return Ok(json::solution(&solution, &places)?);
             }
             Ok(format.page(&formats::results(&solution, &places, notation)).unwrap_or_default())
         })

@@ -74,7 +74,7 @@ fn ask_inputs(cx: &mut Context) -> Done {
     prompt::prompt(cx, "Inputs, such as x=5 y=-1; the others start at 0", "", |cx, text| {
         let unknown = Inputs::default().give(&*cx.model.program()?, text)?;
         if let Some(complaint) = unknown.into_iter().next() {
-            return Err(complaint);
+            return Err(complaint.into());
         }
         page::show(cx, Run { assignments: text.to_owned(), ..Run::default() })
     })

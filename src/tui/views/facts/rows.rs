@@ -178,15 +178,18 @@ impl Rows<'_> {
 
     fn watch(&self, label: Label, entry: Option<&State>) -> Vec<Line> {
         let (Some(text), program) = (self.watch, self.solution.program()) else { return Vec::new() };
-        let value = program.formula(text, Side::Entry.scope(program, label)).and_then(|formula| match entry {
-            Some(entry) => self
-                .solution
-                .rules()
-                .value(entry, formula.expr())
-                .map(|value| value.to_string())
-                .ok_or_else(|| "this analysis gives it no value".to_owned()),
-            None => Ok("⊥".to_owned()),
-        });
+        let value =
+            program.formula(text, Side::Entry.scope(program, label)).map_err(String::from).and_then(|formula| {
+                match entry {
+                    Some(entry) => self
+                        .solution
+                        .rules()
+                        .value(entry, formula.expr())
+                        .map(|value| value.to_string())
+                        .ok_or_else(|| "this analysis gives it no value".to_owned()),
+                    None => Ok("⊥".to_owned()),
+                }
+            });
         match value {
             Ok(value) => self.prose(&format!("{text} ↦ {} at entry", self.model.notation.value(&value)), Tone::Accent),
             Err(reason) => self.prose(&format!("{text}: {reason}"), Tone::Warning),
