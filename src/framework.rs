@@ -5,6 +5,7 @@
 //! | An analysis of | Implement | Add it with |
 //! |---|---|---|
 //! | one value for each variable | [`Value`](crate::Value) | [`Catalog::with_values`] |
+//! | relations between variables | [`Relational`](crate::Relational) | [`Catalog::with_relations`] |
 //! | sets, with kill and gen | [`SetAnalysis`] | [`Catalog::with_sets`] |
 //! | anything else | [`Analysis`] | [`Catalog::with_analysis`] |
 //!
@@ -119,6 +120,7 @@
 //! ```
 //!
 //! [`Catalog::with_values`]: crate::Catalog::with_values
+//! [`Catalog::with_relations`]: crate::Catalog::with_relations
 //! [`Catalog::with_sets`]: crate::Catalog::with_sets
 //! [`Catalog::with_analysis`]: crate::Catalog::with_analysis
 

@@ -224,6 +224,9 @@ impl Entry {
         let iterates = !matches!(settings.solver, Strategy::Mop | Strategy::Mvp | Strategy::Denotational);
         let by_solver = || Some(format!("the {} solver does not use it", settings.solver.name()));
         match setting {
+            Key::Solver | Key::Depth | Key::Context if matches!(self.build, Build::WholeProgram(_)) => {
+                Some(format!("`{}` has equations of its own, and no contexts", self.name))
+            }
             Key::Analysis | Key::Solver | Key::MaxSteps => None,
             Key::Seed => (settings.solver != Strategy::Chaotic)
                 .then(|| "only the chaotic solver and runs draw at random".to_owned()),

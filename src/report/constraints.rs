@@ -104,6 +104,15 @@ pub(super) fn value_of(solution: &Solution, procedure: ProcedureId, notation: No
     Some(writer.value(&solution.values[unknown]))
 }
 
+/// A row for each unknown, for the exports.
+pub(super) fn values_table(solution: &Solution, notation: Notation) -> Option<Table> {
+    let (writer, mut table) = (Writer::of(solution, notation)?, Table::new("", ["unknown", "value"]));
+    for (unknown, value) in solution.values.iter().enumerate() {
+        table.row([writer.unknown(unknown), writer.value(value)], None);
+    }
+    Some(table)
+}
+
 pub(super) fn values_json(solution: &Solution) -> Value {
     let Some(writer) = Writer::of(solution, Notation::default()) else { return Value::Null };
     let entry = |(unknown, value): (usize, &Elements)| {
@@ -130,6 +139,8 @@ pub(super) fn steps(replay: &Replay, index: Option<usize>, notation: Notation) -
     page.table(writer.steps(&updates[..count], index.map_or(0, |_| count.saturating_sub(SHOWN_BEFORE))));
     if count == updates.len() && replay.solution.converged() {
         page.say(format!("This is the solution, after {}.", counted(count, "step")), Tone::Good);
+    } else if count == updates.len() {
+        page.say("The steps end here: the solve has not converged.", Tone::Bad);
     }
     Some(page)
 }

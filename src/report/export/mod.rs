@@ -96,6 +96,10 @@ impl Graph<'_> {
 pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) -> Page {
     let (program, mut page) = (solution.program(), Page::titled("Results"));
     super::results::partial_warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
+    if let Some(table) = super::constraints::values_table(solution, notation) {
+        page.table(table);
+        return page;
+    }
     let text = |state: Option<crate::solver::State>, view: View<'_>| {
         notation.text(&shown_fact(solution, state.as_ref(), &view))
     };
