@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Label, ProcedureId, Program, Var};
+use super::{Block, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::arithmetic::{Int, Width};
 use crate::support::abridged;
 use crate::syntax::{Node, Premise};
@@ -75,6 +75,70 @@ impl Program {
             }
             found
         })
+    }
+
+    /// A block as the screen shows it. `block_text` is the same in While, for those who read it back.
+    pub(crate) fn block_words(&self, label: Label) -> String {
+        let (scope, temporaries) = (self.owner(label), self.temporaries());
+        let words = |expr: Expr<'_>| self.spoken(expr, scope, temporaries);
+        let is_hidden = |variable: &Var| self.variable(*variable).hidden;
+        match (self.block(label), self.assignment(label)) {
+            (Block::Exit, _) => "end".to_owned(),
+            (Block::Return(_), _) if self.is_c() || self.defines(label).iter().any(is_hidden) => {
+                let callee = self.call_at(label).map_or("", |call| self.procedure(call.callee).title());
+                format!("back from {callee}")
+            }
+            (Block::Call(index), _) if !self.is_c() && self.calls[*index].results.iter().any(is_hidden) => {
+                without_brackets(
+                    self.calls[*index]
+                        .results
+                        .first()
+                        .and_then(|result| temporaries.get(result))
+                        .map_or("", String::as_str),
+                )
+                .to_owned()
+            }
+            (_, Some((temporary, value))) if is_hidden(&temporary) => words(value),
+            (_, Some((variable, value))) if self.is_made_up(label) => {
+                format!("{} = {}", self.name_in(variable, scope), words(value))
+            }
+            (Block::Test(condition), _) if !self.is_made_up(label) && self.is_inner_test(label) => {
+                words(self.expr(*condition))
+            }
+            (Block::Jump, _) if self.is_made_up(label) => match self.outgoing(label).first().and_then(|edge| edge.to) {
+                Some(target) => format!("on to {}", self.number(target)),
+                None => "on to the end".to_owned(),
+            },
+            _ if self.is_c() && !self.quoted(label).is_empty() => self.quoted(label),
+            (_, Some((_, value))) if self.jump_at(label).is_some() => format!("return {}", words(value)),
+            (Block::Action(action), _) => {
+                action.text_with(&|id| words(self.expr(id)), &|variable| self.name_in(variable, scope))
+            }
+            (Block::Test(condition), _) => words(self.expr(*condition)),
+            (Block::Call(index) | Block::Return(index), _)
+                if self.uses(self.calls[*index].label).any(|used| is_hidden(&used)) =>
+            {
+                let call = &self.calls[*index];
+                let arguments = call.arguments.iter().map(|&argument| words(self.expr(argument)));
+                let operands: Vec<String> = arguments
+                    .chain(call.results.iter().map(|&result| self.name_in(result, scope).into_owned()))
+                    .collect();
+                let verb = if call.label == label { "call" } else { "return from" };
+                format!("{verb} {}({})", self.procedure(call.callee).title(), operands.join(", "))
+            }
+            _ => self.block_text(label),
+        }
+    }
+
+    /// Whether a test shares its text with other blocks, as that of `c ? a : b` does.
+    fn is_inner_test(&self, test: Label) -> bool {
+        let span = self.info(test).span;
+        self.labels_in(span).iter().take(16).any(|&other| other != test && self.info(other).span == span)
+    }
+
+    /// A variable as the screen shows it: a temporary by what it stands for.
+    pub(crate) fn variable_words(&self, variable: Var, scope: ProcedureId) -> String {
+        self.expr_words(Formula::variable(variable).expr(), scope)
     }
 
     pub(crate) fn expr_words(&self, expr: Expr<'_>, scope: ProcedureId) -> String {

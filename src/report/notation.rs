@@ -1,7 +1,9 @@
 //! Facts in the book's notation.
 
 use super::text::{Line, Tone};
-use crate::solver::{Binding, Bindings, Context, Fact, Heap, InstanceId, Listing, Member, Solution, View};
+use crate::flow::Program;
+use crate::lattice::Numbers;
+use crate::solver::{Binding, Bindings, Context, Fact, Heap, InstanceId, Listing, Member, Solution, Valuation, View};
 
 /// The most states or graphs of one fact that text shows.
 pub(crate) const STATES_SHOWN: usize = 27;
@@ -56,6 +58,13 @@ impl Notation {
     /// A value, from the way in which JSON spells it.
     pub fn value(self, value: impl ToString) -> String {
         if self.ascii { self.spell(&value.to_string()) } else { crate::support::pretty(value) }
+    }
+
+    /// A value as the screen shows it: in C, the whole range of a type is `any int`.
+    pub fn value_in(self, program: &Program, value: &Valuation) -> String {
+        let bounds = value.numbers.hull().filter(|hull| Numbers::union([hull.clone()]) == value.numbers);
+        let words = bounds.and_then(|bounds| program.range_words(bounds.low().finite()?, bounds.high().finite()?));
+        words.map_or_else(|| self.value(value), str::to_owned)
     }
 
     fn bindings(self, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {

@@ -98,7 +98,11 @@ impl<V: Copy + Eq + Hash> Action<V> {
     }
 
     pub fn text<S: AsRef<str>>(&self, exprs: &Exprs<V>, name: &impl Fn(V) -> S) -> String {
-        let text = |id: &ExprId| exprs.get(*id).text(name);
+        self.text_with(&|id| exprs.get(id).text(name), name)
+    }
+
+    pub fn text_with<S: AsRef<str>>(&self, expression: &dyn Fn(ExprId) -> String, name: &impl Fn(V) -> S) -> String {
+        let text = |id: &ExprId| expression(*id);
         let place = |place: &Place<V>| match place {
             Place::Variable(variable) => name(*variable).as_ref().to_owned(),
             Place::Element(load) => text(load),
