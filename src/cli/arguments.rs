@@ -156,7 +156,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(
                     switch("sweep", "Try each k instead, and find the smallest that is enough")
                         .conflicts_with("against"),
-                ),
+                )
+                .arg(switch("all", "List every difference at every label, as the other formats do")),
         )
         .subcommand(
             subcommand("check", "Print what may fail, and warnings", &["sarif"])

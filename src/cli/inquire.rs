@@ -8,9 +8,11 @@ use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome};
 use crate::insight::compare::Comparison;
 use crate::insight::explain::Question;
+use crate::insight::story::Story;
 use crate::insight::survey::Sweep;
 use crate::report::equations::Equations;
 use crate::report::steps::Steps;
+use crate::report::story::Telling;
 use crate::report::{comparison, explanation, json, notes, paths, survey};
 use crate::settings::{Contexts, Overrides, Settings, Strategy};
 use crate::solver::Replay;
@@ -119,10 +121,13 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let compared = solving(&control, || {
         Comparison::new(crate::insight::compare::columns(&workspace, &columns, &control)?, &control)
     })?;
-    let names = comparison::column_names(&columns);
+    let (names, story) = (comparison::column_names(&columns), Story::new(compared, &control)?);
     match arguments.format() {
-        "json" => console.verbatim(&comparison::document(&compared, &names)?)?,
-        _ => console.page(arguments, &comparison::page(&compared, &names, arguments.notation()))?,
+        "json" => console.verbatim(&comparison::document(&story, &names)?)?,
+        "text" if !arguments.is_set("all") => {
+            console.page(arguments, &Telling::new(&story, &names, arguments.notation()).page(&input.program))?
+        }
+        _ => console.page(arguments, &comparison::page(&story.comparison, &names, arguments.notation()))?,
     }
-    Ok(compared.sides.iter().map(|side| exit_for(side)).fold(Exit::Done, Exit::max))
+    Ok(story.comparison.sides.iter().map(|side| exit_for(side)).fold(Exit::Done, Exit::max))
 }

@@ -9,7 +9,7 @@ use crate::error::Mistake;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
 use crate::settings::Settings;
-use crate::solver::{Fact, Member, Side, Solution, State, Valuation, View};
+use crate::solver::{Fact, Member, Named, Side, Solution, State, Valuation, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
@@ -27,7 +27,7 @@ pub(crate) enum Better {
 
 impl Better {
     /// From whether left ⊑ right and right ⊑ left; `None` if both hold.
-    fn of(left_is_below: bool, right_is_below: bool) -> Option<Better> {
+    pub fn of(left_is_below: bool, right_is_below: bool) -> Option<Better> {
         match (left_is_below, right_is_below) {
             (true, true) => None,
             (true, false) => Some(Better::Left),
@@ -57,10 +57,30 @@ pub(crate) enum Stance {
     Whole(Fact),
 }
 
+/// What a difference is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Variable(Named),
+    Member(Member),
+    /// The whole state.
+    State,
+}
+
+impl Subject {
+    /// The variable that it is, or that it is a definition of.
+    pub fn variable(&self) -> Option<Var> {
+        match self {
+            Subject::Variable(named) | Subject::Member(Member::Variable(named) | Member::Definition(named, _)) => {
+                Some(named.variable)
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Difference {
-    /// A variable, a member of a set, or `state`.
-    pub about: String,
+    pub about: Subject,
     pub stances: [Stance; 2],
     pub better: Better,
 }
@@ -118,7 +138,7 @@ impl Comparison {
     }
 
     /// Whether a member of a set has the same bit on both sides.
-    fn shares_states(&self) -> bool {
+    pub fn shares_states(&self) -> bool {
         self.is_one_lattice()
             && self.sides[0].problem.settings.expressions == self.sides[1].problem.settings.expressions
     }
@@ -162,13 +182,28 @@ impl Comparison {
         self.differences(label, side, &view)
     }
 
+    /// Like [`Comparison::visible_differences`], but by variable wherever the values of variables differ.
+    pub fn telling_differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
+        if let [Some(left), Some(right)] = &self.states(label, side)
+            && self.sides.iter().all(|side| side.has_values())
+        {
+            if self.shares_states() && left == right {
+                return Vec::new();
+            }
+            let by_variable = self.value_differences([left, right], &View { limit: GLANCE, ..view.clone() });
+            if !by_variable.is_empty() {
+                return by_variable;
+            }
+        }
+        self.visible_differences(label, side, view)
+    }
+
     /// The differences on one side of a label, among what `view` shows.
     pub fn differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
         let states = self.states(label, side);
         let facts = || [0, 1].map(|index| self.sides[index].render_within(states[index].as_ref(), view, MOST_STATES));
         let whole = |better: Option<Better>| {
-            let difference =
-                |better| Difference { about: "state".to_owned(), stances: facts().map(Stance::Whole), better };
+            let difference = |better| Difference { about: Subject::State, stances: facts().map(Stance::Whole), better };
             better.map(difference).into_iter().collect()
         };
         let [Some(left), Some(right)] = &states else {
@@ -187,7 +222,7 @@ impl Comparison {
                 .map(|(a, b)| Difference {
                     better: Better::of(a.value.is_below(&b.value), b.value.is_below(&a.value))
                         .unwrap_or(Better::Neither),
-                    about: a.name,
+                    about: Subject::Variable(Named { variable: a.variable, name: a.name }),
                     stances: [a.value, b.value].map(|value| Stance::Value(value.into())),
                 })
                 .collect(),
@@ -197,7 +232,7 @@ impl Comparison {
                     let others: FxHashSet<&Member> = those.iter().collect();
                     let better = if is_left == having_is_better { Better::Left } else { Better::Right };
                     let difference = |member: &Member| Difference {
-                        about: member.to_string(),
+                        about: Subject::Member(member.clone()),
                         stances: [is_left, !is_left].map(Stance::Member),
                         better,
                     };
@@ -218,7 +253,7 @@ impl Comparison {
             let (left, right) = left.zip(right)?;
             let better = Better::of(left.numbers.is_subset(&right.numbers), right.numbers.is_subset(&left.numbers))?;
             Some(Difference {
-                about: view.name(variable).into_owned(),
+                about: Subject::Variable(view.named(variable)),
                 stances: [left, right].map(Stance::Value),
                 better,
             })

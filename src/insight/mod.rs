@@ -5,6 +5,7 @@ pub(crate) mod explain;
 mod observe;
 pub(crate) mod paths;
 
+pub(crate) mod story;
 pub(crate) mod survey;
 
 pub(crate) mod check;

@@ -6,7 +6,9 @@ use super::page::Page;
 use super::table::Table;
 use super::text::{Line, Tone};
 use crate::flow::Label;
-use crate::insight::compare::{Better, Comparison, Difference, Stance};
+use crate::insight::check::Finding;
+use crate::insight::compare::{Better, Comparison, Difference, Stance, Subject};
+use crate::insight::story::{MixUp, Story};
 use crate::settings::{Contexts, Key, SETTINGS, Settings};
 use crate::solver::Side;
 use crate::support::counted;
@@ -33,6 +35,46 @@ pub(crate) fn column_names(columns: &[Option<Settings>; 2]) -> [String; 2] {
         parts.dedup();
         if parts.is_empty() { ["pinned", "current"][index].to_owned() } else { parts.join(", ") }
     })
+}
+
+pub(crate) fn subject_text(subject: &Subject) -> String {
+    match subject {
+        Subject::Variable(named) => named.name.clone(),
+        Subject::Member(member) => member.to_string(),
+        Subject::State => "state".to_owned(),
+    }
+}
+
+fn stance_json(stance: Stance) -> Value {
+    match stance {
+        Stance::Value(value) => Value::String(value.to_string()),
+        Stance::Member(is_in) => Value::Bool(is_in),
+        Stance::Whole(fact) => json::fact(fact),
+    }
+}
+
+/// The fields that tell the story: where differences arise, which calls are merged, each context's value, and the verdicts.
+fn story_fields(story: &Story, fields: &mut Value) {
+    let (sides, program) = (&story.comparison.sides, story.comparison.sides[0].program());
+    let side_name = |side: usize| if side == 0 { "left" } else { "right" };
+    let context = |side: usize, context| Notation { ascii: true }.context(&sides[side], context);
+    let mut splits = Vec::new();
+    for episode in &story.episodes {
+        for split in &episode.splits {
+            let apart = split.apart.iter().map(|(part, stance)| json!({ "context": context(1 - split.merging, *part), "value": stance_json(stance.clone()) }));
+            splits.push(json!({
+                "label": program.number(episode.label), "about": subject_text(&split.about), "merged-in": side_name(split.merging),
+                "merged": stance_json(split.merged.1.clone()), "contexts": apart.collect::<Value>(),
+            }));
+        }
+    }
+    let mix_up = |found: &MixUp| json!({ "side": side_name(found.side), "from": program.number(found.from), "to": program.number(found.to) });
+    let verdict = |[left, right]: &[Finding; 2]| json!({ "label": program.number(left.label), "kind": left.kind.name(), "left": left.verdict.name(), "right": right.verdict.name() });
+    fields["causes"] =
+        story.episodes.iter().filter(|episode| episode.is_cause).map(|episode| program.number(episode.label)).collect();
+    fields["merged-calls"] = story.mix_ups.iter().map(mix_up).collect();
+    fields["merged-values"] = splits.into();
+    fields["verdicts"] = story.verdicts.iter().map(verdict).collect();
 }
 
 /// The sign between the two columns. Lower in the lattice is more precise.
@@ -73,9 +115,14 @@ pub(crate) fn stance_text(
 ) -> Vec<Line> {
     match &difference.stances[side] {
         Stance::Value(value) => {
-            vec![Line::plain(format!("{}{}{}", difference.about, notation.spell(" ↦ "), notation.value(value)))]
+            vec![Line::plain(format!(
+                "{}{}{}",
+                subject_text(&difference.about),
+                notation.spell(" ↦ "),
+                notation.value(value)
+            ))]
         }
-        Stance::Member(true) => vec![Line::plain(&difference.about)],
+        Stance::Member(true) => vec![Line::plain(subject_text(&difference.about))],
         Stance::Member(false) => vec![Line::new("(absent)", Tone::Faint)],
         Stance::Whole(fact) => notation.phrase(fact, None).lines(width, most_lines),
     }
@@ -121,7 +168,7 @@ pub(crate) fn page(comparison: &Comparison, names: &[String; 2], notation: Notat
             [
                 program.number(label).to_string(),
                 side.name().to_owned(),
-                difference.about,
+                subject_text(&difference.about),
                 left,
                 relation(difference.better).to_owned(),
                 right,
@@ -139,24 +186,22 @@ pub(crate) fn page(comparison: &Comparison, names: &[String; 2], notation: Notat
     page
 }
 
-pub(crate) fn document(comparison: &Comparison, names: &[String; 2]) -> Refusable<String> {
+pub(crate) fn document(story: &Story, names: &[String; 2]) -> Refusable<String> {
+    let comparison = &story.comparison;
     const MOST_DIFFERENCES: usize = 2_000_000;
     let all: Vec<_> = differences(comparison).take(MOST_DIFFERENCES).collect();
     if all.len() == MOST_DIFFERENCES {
         return Err(crate::error::Mistake::TooLargeForJson(format!("there are over {MOST_DIFFERENCES} differences")));
     }
     let item = |(label, side, difference): (Label, Side, Difference)| {
-        let [left, right] = difference.stances.map(|stance| match stance {
-            Stance::Value(value) => Value::String(value.to_string()),
-            Stance::Member(is_in) => Value::Bool(is_in),
-            Stance::Whole(fact) => json::fact(fact),
-        });
+        let [left, right] = difference.stances.map(stance_json);
         let label = comparison.sides[0].program().number(label);
         Ok(
-            json!({ "label": label, "side": side.name(), "about": difference.about, "left": left, "right": right, "more-precise": difference.better.name() }),
+            json!({ "label": label, "side": side.name(), "about": subject_text(&difference.about), "left": left, "right": right, "more-precise": difference.better.name() }),
         )
     };
     let notes = super::notes::of_solutions(comparison.sides.iter().map(|side| &**side));
-    let fields = json!({ "notes": super::notes::json(comparison.sides[0].program(), &notes), "left": names[0], "right": names[1], "converged": comparison.sides.iter().all(|side| side.converged()) });
+    let mut fields = json!({ "notes": super::notes::json(comparison.sides[0].program(), &notes), "left": names[0], "right": names[1], "converged": comparison.sides.iter().all(|side| side.converged()) });
+    story_fields(story, &mut fields);
     json::document_with_list(fields, "differences", all.into_iter().map(item))
 }

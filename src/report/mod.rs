@@ -23,6 +23,7 @@ pub(crate) mod results;
 pub(crate) mod run;
 pub(crate) mod sarif;
 pub(crate) mod steps;
+pub(crate) mod story;
 pub(crate) mod survey;
 pub(crate) mod table;
 pub(crate) mod text;

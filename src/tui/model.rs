@@ -11,6 +11,7 @@ use crate::files::{self, Included, Watcher};
 use crate::flow::{Label, ProcedureId, Program, Var};
 use crate::insight::check::{Finding, Findings, Verdict};
 use crate::insight::compare::Comparison;
+use crate::insight::story::Story;
 use crate::report::findings;
 use crate::report::notation::Notation;
 use crate::report::text::{Line, Tone};
@@ -162,6 +163,8 @@ pub struct Model {
     pub selection: Selection,
     /// The path that the current view is about, to light in the graph.
     pub lit_path: Vec<Label>,
+    /// The comparison that the results pane shows, for the other panes to mark.
+    pub comparing: Option<Arc<Story>>,
     pub focus: Pane,
     pub is_zoomed: bool,
     pub filter: Filter,
@@ -189,6 +192,7 @@ impl Model {
             results: Results::default(),
             selection: Selection::default(),
             lit_path: Vec::new(),
+            comparing: None,
             focus: Pane::Source,
             is_zoomed: false,
             filter: Filter::default(),

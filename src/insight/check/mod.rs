@@ -14,7 +14,7 @@ pub(crate) use self::library::{Library, check_library};
 use self::sites::Site;
 use crate::analysis::Purpose;
 use crate::error::Mistake;
-use crate::flow::{Label, Pointers};
+use crate::flow::{Label, Pointers, Program};
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Contexts, Globals, Key, Settings};
@@ -142,6 +142,12 @@ fn is_open((site, found): &(Site, Option<Finding>), about_pointers: bool) -> boo
 }
 
 impl Docket {
+    fn new(program: &Program, settings: &Settings) -> Result<Docket, Mistake> {
+        let pointers =
+            Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
+        let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));
+        Ok(Docket { sites: sites.map(|site| (site, None)).collect(), limits: BTreeMap::new() })
+    }
     fn has_open(&self, about_pointers: bool) -> bool {
         self.sites.iter().any(|entry| is_open(entry, about_pointers))
     }
@@ -176,6 +182,17 @@ impl Docket {
     }
 }
 
+/// What one solution says of each place that its analysis can judge, in the order of the text.
+pub(crate) fn verdicts(solution: &Solution) -> Vec<Finding> {
+    let (Some(_), Ok(mut docket)) =
+        (solution.rules().capabilities().judge, Docket::new(solution.program(), &solution.problem.settings))
+    else {
+        return Vec::new();
+    };
+    docket.judge(solution, !solution.has_values());
+    docket.sites.into_iter().filter_map(|(_, found)| found).collect()
+}
+
 /// With `climbs`, stronger analyses are tried on what the settings leave unproved.
 pub(crate) fn check(
     workspace: &Workspace,
@@ -184,9 +201,7 @@ pub(crate) fn check(
     control: &Control,
 ) -> Result<Findings, Mistake> {
     let program = &workspace.program;
-    let pointers = Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
-    let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));
-    let mut docket = Docket { sites: sites.map(|site| (site, None)).collect(), limits: BTreeMap::new() };
+    let mut docket = Docket::new(program, settings)?;
     let numeric = workspace.solve(&workspace.of_values(settings), control)?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();

@@ -46,6 +46,7 @@ impl ResultsPane {
         cx.workers.discard(std::mem::replace(&mut self.other, view));
         cx.workers.cancel(Lane::View);
         cx.model.lit_path.clear();
+        cx.workers.discard(cx.model.comparing.take());
         self.facts.rewind();
     }
 

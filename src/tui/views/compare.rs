@@ -1,4 +1,6 @@
-//! Two solutions side by side, with each difference marked by the side that is more precise.
+//! Two solutions side by side: where their differences arise, and what follows.
+
+mod columns;
 
 use std::any::Any;
 use std::mem::discriminant;
@@ -7,18 +9,19 @@ use std::sync::Arc;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use crate::flow::Label;
-use crate::insight::compare::{self, Better, Comparison, Difference};
-use crate::report::comparison::{self, column_names, relation, stance_text, summary};
+use self::columns::Columns;
+use crate::error::Mistake;
+use crate::insight::compare::{self, Comparison};
+use crate::insight::story::Story;
+use crate::report::comparison::{self, column_names};
 use crate::report::export::Format;
-use crate::report::results::{partial_warning, shown_fact};
+use crate::report::story::Telling;
 use crate::report::text::{Line, Tone};
 use crate::settings::{Settings, quoted};
-use crate::solver::{Side, View as FactView};
 use crate::tui::action::actions;
 use crate::tui::component::{Action, Command, Component, Context, Done, Export, Gesture, Hint, Notice, View};
 use crate::tui::model::Model;
-use crate::tui::widgets::list::{List, label_digits, selected_heading};
+use crate::tui::widgets::list::{List, label_digits};
 use crate::tui::widgets::paint::Banners;
 use crate::tui::worker::Lane;
 use crate::tui::{export, navigate, settings};
@@ -30,6 +33,11 @@ actions! { ACTIONS:
             |cx| toggle(cx, Baseline::Pinned(Box::new(cx.model.settings.clone())));
         OBSERVED: ["O"], "observed", "Set the states of many real runs beside the facts",
             |cx| toggle(cx, Baseline::Observed);
+        ALL_LABELS: ["V"], "all labels", "While comparing, list every label, or only the differences", |cx| {
+            cx.model.comparing.as_ref().ok_or("nothing is being compared; `c` compares")?;
+            cx.update(|view: &mut Compare, _| (view.shows_all, view.list) = (!view.shows_all, List::default()));
+            Ok(())
+        };
     }
 }
 
@@ -43,14 +51,9 @@ const HINTS: &[Hint] = &[
     (KEYS, "difference"),
     (&[settings::DEEPEN, settings::SHALLOW], "depth"),
     (&[settings::NEXT_ANALYSIS], "analysis"),
+    (&[ALL_LABELS], "all"),
     (&[navigate::BACK], "back"),
 ];
-
-/// The most differences listed for one side of a label; for the selected label, ten times as many.
-const DIFFERENCES_SHOWN: usize = 4;
-
-/// A narrower column has room for a variable or two, which had better be the block's own.
-const NARROW: usize = 30;
 
 /// What the current results are compared with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,11 +65,19 @@ pub enum Baseline {
     Observed,
 }
 
+struct Answer {
+    story: Arc<Story>,
+    telling: Telling,
+}
+
 struct Compare {
     baseline: Baseline,
     /// The settings of the two columns, as they were last asked for; `None` stands for observed runs.
     asked: Option<[Option<Settings>; 2]>,
-    answer: Option<Result<Arc<Comparison>, crate::error::Mistake>>,
+    answer: Option<Result<Answer, Mistake>>,
+    shows_all: bool,
+    /// The passage that the user last went to. A statement can have two: its values and its verdict.
+    cursor: usize,
     banners: Banners,
     heading: Banners,
     list: List,
@@ -78,6 +89,8 @@ fn toggle(cx: &mut Context, baseline: Baseline) -> Done {
         baseline,
         asked: None,
         answer: None,
+        shows_all: false,
+        cursor: 0,
         banners: Banners::default(),
         heading: Banners::default(),
         list: List::default(),
@@ -98,15 +111,61 @@ impl Compare {
         self.asked.as_ref().map_or_else(Default::default, column_names)
     }
 
-    fn find(&self, cx: &mut Context, forward: bool) -> Done {
-        let comparison = self.answer.clone().ok_or("the comparison has not finished yet")??;
-        navigate::next_difference(cx, &comparison, forward)
+    fn answer(&self) -> Option<&Answer> {
+        self.answer.as_ref()?.as_ref().ok()
+    }
+
+    /// The view opens on the first cause. After that the user's place is kept.
+    fn take_answer(&mut self, answer: Result<Answer, Mistake>, cx: &mut Context) {
+        let was_empty = self.answer().is_none_or(|answer| answer.telling.passages.is_empty());
+        cx.workers.discard((self.answer.replace(answer), cx.model.comparing.take()));
+        cx.model.comparing = self.answer().map(|answer| Arc::clone(&answer.story));
+        if was_empty && !cx.model.is_editing() {
+            self.go_to(0, cx);
+        }
+    }
+
+    fn go_to(&mut self, passage: usize, cx: &mut Context) {
+        if let Some(label) =
+            self.answer().and_then(|answer| answer.telling.passages.get(passage)).map(|passage| passage.label)
+        {
+            self.cursor = passage;
+            cx.select(label);
+        }
+    }
+
+    /// The passage about the selected statement, if there is one.
+    fn selected(&self, model: &Model) -> Option<usize> {
+        let (answer, label) = (self.answer()?, model.selection.label);
+        let statement = answer.story.comparison.sides[0].program().call_at(label).map_or(label, |call| call.label);
+        let is_it =
+            |index: &usize| answer.telling.passages.get(*index).is_some_and(|passage| passage.label == statement);
+        [self.cursor].into_iter().chain(0..answer.telling.passages.len()).find(is_it)
+    }
+
+    /// After the last difference comes the first again.
+    fn find(&mut self, cx: &mut Context, forward: bool) -> Done {
+        let answer =
+            self.answer.as_ref().ok_or("the comparison has not finished yet")?.as_ref().map_err(Mistake::to_string)?;
+        let count = answer.telling.passages.len();
+        if self.shows_all || count == 0 {
+            return navigate::next_difference(cx, &answer.story.comparison, forward);
+        }
+        let next = match self.selected(&cx.model) {
+            Some(here) if forward => (here + 1) % count,
+            Some(here) => (here + count - 1) % count,
+            None => self.cursor.min(count - 1),
+        };
+        cx.say(format!("difference {} of {count}", next + 1));
+        self.go_to(next, cx);
+        Ok(())
     }
 }
 
 impl Component for Compare {
     fn prepare(&mut self, mut area: Rect, cx: &mut Context) {
-        let Some(Ok(comparison)) = &self.answer else {
+        let (model, selected) = (&cx.model, self.selected(&cx.model));
+        let Some(Ok(Answer { story, telling })) = &self.answer else {
             let line = match &self.answer {
                 Some(Err(reason)) => Line::new(reason.to_string(), Tone::Warning),
                 _ => Line::new("comparing…", Tone::Faint),
@@ -115,23 +174,27 @@ impl Component for Compare {
             self.heading = Banners::default();
             return self.list.clear();
         };
-        let (program, names) = (comparison.sides[0].program(), self.names());
-        let mut lines = Vec::new();
-        for (side, name) in comparison.sides.iter().zip(&names) {
-            if let Some(warning) = partial_warning(side) {
-                lines.push(Line::new(format!("! {name} is {warning}"), Tone::Bad));
-            }
+        let (comparison, width) = (&story.comparison, usize::from(area.width));
+        let program = comparison.sides[0].program();
+        self.banners = Banners::take(&mut area, &telling.headline);
+        if self.shows_all {
+            let digits = label_digits(program);
+            let columns = Columns { comparison, digits, width: width.saturating_sub(digits + 11) / 2 };
+            let [left, right] = self.names().map(|name| Line::new(name, Tone::Strong));
+            let heading = columns.row(Line::plain(" ".repeat(digits + 8)), left, None, right);
+            self.heading = Banners::take_unwrapped(&mut area, vec![heading]);
+            return self.list.settle_by_label(area, program, model.selection.label, |label| {
+                label.map_or_else(Vec::new, |label| columns.label(model, label))
+            });
         }
-        lines.push(Line::new(summary(comparison, &names), Tone::Accent));
-        self.banners = Banners::take(&mut area, &lines);
-        let digits = label_digits(program);
-        let columns = Columns { comparison, digits, width: usize::from(area.width).saturating_sub(digits + 11) / 2 };
-        let [left, right] = names.map(|name| Line::new(name, Tone::Strong));
-        let heading = columns.row(Line::plain(" ".repeat(digits + 8)), left, None, right);
-        self.heading = Banners::take_unwrapped(&mut area, vec![heading]);
-        self.list.settle_by_label(area, program, cx.model.selection.label, |label| match label {
-            Some(label) => columns.label(&cx.model, label),
-            None => Vec::new(),
+        let header = if telling.passages.is_empty() { Vec::new() } else { vec![telling.header(width)] };
+        self.heading = Banners::take_unwrapped(&mut area, header);
+        self.list.settle(area, telling.passages.len(), selected, |index| {
+            let passage = &telling.passages[index];
+            if !model.filter.names.is_empty() && !passage.is_about_any(&model.filter.variables) {
+                return Vec::new();
+            }
+            telling.lines(passage, program, width, selected == Some(index))
         });
     }
 
@@ -144,6 +207,19 @@ impl Component for Compare {
     fn gesture(&mut self, gesture: Gesture, cx: &mut Context) -> bool {
         match gesture {
             Gesture::Scroll(rows) => self.list.scroll.by(rows),
+            Gesture::Step(steps)
+                if !self.shows_all
+                    && let Some(last) =
+                        self.answer().and_then(|answer| answer.telling.passages.len().checked_sub(1)) =>
+            {
+                let from = self.selected(&cx.model).unwrap_or(self.cursor);
+                self.go_to(from.saturating_add_signed(steps).min(last), cx);
+            }
+            Gesture::Click(position) if !self.shows_all => {
+                if let Some(passage) = self.list.item_at(position) {
+                    self.go_to(passage, cx);
+                }
+            }
             Gesture::Click(position) => {
                 if let Some(label) = self.list.label_at(position, cx.model.program.as_deref()) {
                     cx.select(label);
@@ -157,7 +233,7 @@ impl Component for Compare {
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
             Notice::ProgramReplaced => {
-                cx.workers.discard((self.asked.take(), self.answer.take()));
+                cx.workers.discard((self.asked.take(), self.answer.take(), cx.model.comparing.take()));
                 self.list.clear();
             }
             Notice::Selected | Notice::ContextChosen => self.list.scroll.follow(),
@@ -166,14 +242,14 @@ impl Component for Compare {
     }
 
     fn exports(&self, model: &Model) -> Vec<Export> {
-        let Some(Ok(compared)) = self.answer.clone() else { return Vec::new() };
+        let Some(story) = self.answer().map(|answer| Arc::clone(&answer.story)) else { return Vec::new() };
         let (names, notation) = (self.names(), model.notation);
         export::as_text("comparison", move |format| {
-            export::check_size(compared.sides[0].program())?;
+            export::check_size(story.comparison.sides[0].program())?;
             if format == Format::Json {
-                return Ok(comparison::document(&compared, &names)?);
+                return Ok(comparison::document(&story, &names)?);
             }
-            Ok(format.page(&comparison::page(&compared, &names, notation)).unwrap_or_default())
+            Ok(format.page(&comparison::page(&story.comparison, &names, notation)).unwrap_or_default())
         })
     }
 }
@@ -181,7 +257,7 @@ impl Component for Compare {
 impl View for Compare {
     fn title(&self, _: &Model) -> Line {
         let [left, right] = self.names();
-        Line::new(format!("Results: {left} against {right}"), Tone::Strong)
+        Line::new(format!("Differences: {left} against {right}"), Tone::Strong)
     }
 
     fn command_line(&self, model: &Model) -> String {
@@ -199,11 +275,21 @@ impl View for Compare {
         }
         let Some(workspace) = cx.model.results.workspace.clone() else { return };
         self.asked = Some(columns.clone());
+        let notation = cx.model.notation;
         cx.workers.start(Lane::View, move |reporter| {
-            let sides = compare::columns(&workspace, &columns, reporter.control());
-            let answer = sides.and_then(|sides| Comparison::new(sides, reporter.control())).map(Arc::new);
-            reporter.report(|cx| cx.update(|view: &mut Compare, cx| cx.workers.discard(view.answer.replace(answer))));
+            let control = reporter.control();
+            let story = compare::columns(&workspace, &columns, control)
+                .and_then(|sides| Story::new(Comparison::new(sides, control)?, control));
+            let answer = story.map(|story| Answer {
+                telling: Telling::new(&story, &column_names(&columns), notation),
+                story: Arc::new(story),
+            });
+            reporter.report(|cx| cx.update(|view: &mut Compare, cx| view.take_answer(answer, cx)));
         });
+    }
+
+    fn takes_focus(&self) -> bool {
+        true
     }
 
     fn keys(&self) -> &'static [Action] {
@@ -221,84 +307,5 @@ impl View for Compare {
     fn is_like(&self, other: &dyn View) -> bool {
         let other = (other as &dyn Any).downcast_ref::<Compare>();
         other.is_some_and(|other| discriminant(&other.baseline) == discriminant(&self.baseline))
-    }
-}
-
-struct Columns<'a> {
-    comparison: &'a Comparison,
-    digits: usize,
-    width: usize,
-}
-
-impl Columns<'_> {
-    fn row(&self, heading: Line, left: Line, better: Option<Better>, right: Line) -> Line {
-        let mark = better.map_or(Line::new(" │ ", Tone::Faint), |better| {
-            Line::new(format!(" {} ", relation(better)), Tone::Warning)
-        });
-        heading.then(left.fitted(self.width)).then(mark).then(right.clipped(self.width))
-    }
-
-    fn label(&self, model: &Model, label: Label) -> Vec<Line> {
-        let (sides, program) = (&self.comparison.sides, self.comparison.sides[0].program());
-        let (is_selected, mut leading) = (label == model.selection.label, model.leading_variables(program, label));
-        if self.width < NARROW && model.filter.names.is_empty() {
-            leading = program.mentioned_at([label]);
-        }
-        let mut rows: Vec<Line> =
-            is_selected.then(|| selected_heading(program, label, self.digits)).into_iter().collect();
-        let mut number = if is_selected { String::new() } else { program.number(label).to_string() };
-        let differs = self
-            .comparison
-            .differing
-            .binary_search_by_key(&program.text_position(label), |&(label, _)| program.text_position(label))
-            .is_ok();
-        for &side in Side::of(program, label).iter().filter(|&&side| {
-            side != Side::Exit || Side::of(program, label).len() == 2 || sides[0].rules().sets().is_some()
-        }) {
-            let view = model.view_of(&sides[0], label, side, &leading, usize::MAX);
-            let differences =
-                if differs { self.comparison.visible_differences(label, side, &view) } else { Vec::new() };
-            let mut heading = Line::new(format!(" {:>1$}", std::mem::take(&mut number), self.digits), Tone::Label)
-                .and(format!(" {:<6}", side.name()), Tone::Faint);
-            let mut next_heading = || std::mem::replace(&mut heading, Line::plain(" ".repeat(self.digits + 8)));
-            let most = if is_selected { 10 * DIFFERENCES_SHOWN } else { DIFFERENCES_SHOWN };
-            for difference in differences.iter().take(most) {
-                let [left, right] = self.cells(model, difference, if is_selected { 8 } else { 1 });
-                for row in 0..left.len().max(right.len()) {
-                    let cell = |lines: &[Line]| lines.get(row).cloned().unwrap_or_default();
-                    rows.push(self.row(
-                        next_heading(),
-                        cell(&left),
-                        (row == 0).then_some(difference.better),
-                        cell(&right),
-                    ));
-                }
-            }
-            if differences.len() > most {
-                rows.push(next_heading().and(format!("… {} more", differences.len() - most), Tone::Faint));
-            } else if differences.is_empty() {
-                let (states, view) =
-                    (self.comparison.states(label, side), FactView { limit: self.width / 3 + 1, ..view });
-                let [left, right] = [0, 1].map(|index| {
-                    model
-                        .notation
-                        .phrase(&shown_fact(&sides[index], states[index].as_ref(), &view), None)
-                        .lines(self.width, 1)
-                        .remove(0)
-                });
-                rows.push(self.row(next_heading(), left.toned(Tone::Faint), None, right.toned(Tone::Faint)));
-            }
-        }
-        rows
-    }
-
-    fn cells(&self, model: &Model, difference: &Difference, most_lines: usize) -> [Vec<Line>; 2] {
-        [Better::Left, Better::Right].map(|side| {
-            let lines = stance_text(difference, side as usize, model.notation, self.width, most_lines);
-            lines
-                .into_iter()
-                .map(|line| line.toned(if difference.better == side { Tone::Good } else { Tone::Plain }))
-                .collect()
-        })
     }
 }
