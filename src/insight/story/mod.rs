@@ -68,6 +68,7 @@ impl Story {
             }
         }
         let mix_ups: Vec<MixUp> = episodes.iter().filter_map(|episode| episode.mix_up).collect();
+        blame_merged_entries(&comparison, &mut episodes);
         let episodes = causes_first(program, episodes);
         let causes = episodes.iter().filter(|episode| episode.is_cause).map(|episode| episode.label).collect();
         let (verdicts, is_cut) = (changed_verdicts(&comparison), looked_at > MOST_STATEMENTS);
@@ -107,21 +108,33 @@ fn statements_as_run(program: &Program) -> Vec<Label> {
     order
 }
 
-/// The merged parameters of a callee follow the first call that they spoil, as the evidence for it.
-fn causes_first(program: &Program, episodes: Vec<Episode>) -> Vec<Episode> {
-    let (causes, others): (Vec<Episode>, Vec<Episode>) = episodes.into_iter().partition(|episode| episode.is_cause);
-    let mut others: FxHashMap<Label, Episode> = others.into_iter().map(|episode| (episode.label, episode)).collect();
-    let mut ordered = Vec::new();
-    for cause in causes {
-        let callee =
-            cause.mix_up.and_then(|mix_up| program.call_at(mix_up.to)).map(|call| program.procedure(call.callee));
-        ordered.push(cause);
-        if let Some(entry) = callee.and_then(|callee| others.remove(&callee.first())) {
-            ordered.push(Episode { is_cause: true, ..entry });
+/// Joined over its contexts, a procedure may begin alike on both sides and differ later. The cause is then its entry.
+fn blame_merged_entries(comparison: &Comparison, episodes: &mut [Episode]) {
+    let program = comparison.sides[0].program();
+    let mut entries = FxHashSet::default();
+    for episode in episodes.iter_mut().filter(|episode| episode.is_cause && episode.mix_up.is_none()) {
+        let procedure = program.owner(episode.label);
+        if contexts::are_split(comparison, procedure) {
+            episode.is_cause = false;
+            entries.insert(program.procedure(procedure).first());
         }
     }
-    let mut others: Vec<Episode> = others.into_values().collect();
-    others.sort_by_key(|episode| program.text_position(episode.label));
+    episodes.iter_mut().filter(|episode| entries.contains(&episode.label)).for_each(|episode| episode.is_cause = true);
+}
+
+/// Merged calls come first. The merged parameters of a callee follow the first call that they spoil, as the evidence for it.
+fn causes_first(program: &Program, episodes: Vec<Episode>) -> Vec<Episode> {
+    let (mix_ups, mut others): (Vec<Episode>, Vec<Episode>) =
+        episodes.into_iter().partition(|episode| episode.is_cause && episode.mix_up.is_some());
+    let mut ordered = Vec::new();
+    for cause in mix_ups {
+        let entry = program.call_at(cause.label).map(|call| program.procedure(call.callee).first());
+        ordered.push(cause);
+        if let Some(position) = others.iter().position(|episode| Some(episode.label) == entry) {
+            ordered.push(Episode { is_cause: true, ..others.remove(position) });
+        }
+    }
+    others.sort_by_key(|episode| (!episode.is_cause).then(|| program.text_position(episode.label)));
     ordered.extend(others);
     ordered
 }
