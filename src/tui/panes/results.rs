@@ -29,6 +29,11 @@ impl ResultsPane {
         self.other.as_deref().unwrap_or(&self.facts)
     }
 
+    /// The width, borders included, that the facts need; `None` while another view is shown.
+    pub fn wanted_width(&self, model: &Model) -> Option<u16> {
+        if self.other.is_some() { None } else { Some(self.facts.wanted_width(model) + 2) }
+    }
+
     pub fn view_mut(&mut self) -> &mut dyn View {
         self.other.as_deref_mut().unwrap_or(&mut self.facts)
     }

@@ -11,6 +11,7 @@ use crate::tui::component::{Component, Context, Gesture, Notice};
 use crate::tui::model::{Model, Pane};
 use crate::tui::text::{editing, reading};
 use crate::tui::widgets::code::{self, Glyph};
+use crate::tui::widgets::list::label_digits;
 use crate::tui::widgets::paint::{boxed, inside, put};
 use crate::tui::widgets::scroll::Scroll;
 use crate::workspace::Document;
@@ -115,6 +116,24 @@ impl Component for SourcePane {
 }
 
 impl SourcePane {
+    /// The width, borders included, at which nearly every line of code fits. Comments may wrap.
+    pub fn wanted_width(&self, model: &Model) -> u16 {
+        const SAMPLED: usize = 400;
+        let Some(program) = &model.program else { return 60 };
+        let mut lines: Vec<usize> =
+            program.in_text_order.iter().take(SAMPLED).map(|&label| program.line(label)).collect();
+        lines.dedup();
+        let width_of = |line: usize| {
+            let text = program.source.line(line - 1);
+            Line::plain(text[code::excerpt(text, 0)].trim_end().replace('\t', "    ")).width()
+        };
+        let mut widths: Vec<usize> = lines.into_iter().map(width_of).collect();
+        widths.sort_unstable();
+        let code = widths.get(widths.len() * 19 / 20).copied().unwrap_or(0);
+        let gutter = program.source.line_count().to_string().len() + label_digits(program) + 3;
+        (gutter + code.clamp(20, 80) + 2) as u16
+    }
+
     fn beside_gutter(&self, row: Rect) -> Rect {
         Rect { x: row.x + self.gutter_width, width: row.width - self.gutter_width, ..row }
     }

@@ -49,6 +49,14 @@ pub struct Facts {
 }
 
 impl Facts {
+    /// The width at which a statement and what it found out stand on one line.
+    pub fn wanted_width(&self, model: &Model) -> u16 {
+        let Some(program) = &model.program else { return 40 };
+        let widths =
+            program.in_text_order.iter().take(100).map(|&label| Line::plain(program.block_words(label)).width());
+        (label_digits(program) + 5 + widths.max().unwrap_or(0).min(26) + 30) as u16
+    }
+
     /// Forgets how far it was scrolled.
     pub fn rewind(&mut self) {
         self.list = List::default();
