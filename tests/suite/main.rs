@@ -4,6 +4,7 @@
 
 mod commands;
 mod common;
+mod comparing;
 mod core_analyses;
 mod course_analyses;
 mod docs;

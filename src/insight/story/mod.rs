@@ -10,6 +10,7 @@ use super::check::{self, Finding};
 use super::compare::{Better, Comparison, Difference, Subject};
 use crate::error::Mistake;
 use crate::flow::{Block, Label, Program, Var};
+use crate::settings::Settings;
 use crate::solver::{Role, Side, View};
 use crate::support::Control;
 
@@ -109,14 +110,21 @@ fn statements_as_run(program: &Program) -> Vec<Label> {
 }
 
 /// Joined over its contexts, a procedure may begin alike on both sides and differ later. The cause is then its entry.
+/// And where the sides differ in their contexts alone, what is new at a loop's head has come round from a call.
 fn blame_merged_entries(comparison: &Comparison, episodes: &mut [Episode]) {
     let program = comparison.sides[0].program();
+    let [these, those] = comparison.sides.each_ref().map(|side| &side.problem.settings);
+    let only_contexts_differ = Settings { k: those.k, contexts: those.contexts, ..these.clone() } == *those;
+    let are_calls_to_blame =
+        only_contexts_differ && episodes.iter().any(|episode| episode.is_cause && episode.mix_up.is_some());
     let mut entries = FxHashSet::default();
     for episode in episodes.iter_mut().filter(|episode| episode.is_cause && episode.mix_up.is_none()) {
         let procedure = program.owner(episode.label);
         if contexts::are_split(comparison, procedure) {
             episode.is_cause = false;
             entries.insert(program.procedure(procedure).first());
+        } else if are_calls_to_blame {
+            episode.is_cause = false;
         }
     }
     episodes.iter_mut().filter(|episode| entries.contains(&episode.label)).for_each(|episode| episode.is_cause = true);
@@ -200,7 +208,9 @@ fn episode(comparison: &Comparison, label: Label) -> Episode {
         {
             episode.mix_up = contexts::mix_up(comparison, call, &difference);
         }
-        if is_new || is_own {
+        // Where contexts are split, a branch also sorts the variables that its test does not read.
+        let is_bystander = branch.is_some() && difference.about.variable().is_some() && !is_own;
+        if (is_new || is_own) && !is_bystander {
             episode.is_cause |= is_new && !has_differing_input;
             episode.differences.push((branch, difference));
         }
