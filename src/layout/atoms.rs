@@ -1,10 +1,13 @@
-//! What gets a shape of its own: a block, a call with its two labels, or a folded `if` or loop.
+//! What gets a shape of its own: a block, a call with its two labels, a straight run, or a folded `if` or loop.
 
 use std::ops::Range;
 
 use super::geometry::{Form, Request, Shape};
-use crate::flow::{Label, Program, Region, RegionId};
+use crate::flow::{Block, Label, Program, Region, RegionId};
 use crate::support::{Control, abridged, counted, deeper};
+
+/// A longer run is split, so that a box costs little to paint.
+const LONGEST_RUN: usize = 40;
 
 /// A region, as it is drawn. The numbers are indices of shapes.
 pub(super) enum Part {
@@ -39,15 +42,45 @@ impl<'a> Atoms<'a> {
 
     fn sequence(&mut self, regions: &[RegionId]) -> Vec<usize> {
         let mut sequence = Vec::with_capacity(regions.len());
+        let mut follows_block = false;
         for &region in regions {
             if self.control.is_cancelled() {
                 break;
+            }
+            let block = if let Region::Block(label) = self.program.region(region) { Some(*label) } else { None };
+            let is_in_run = follows_block && block.is_some_and(|label| self.continues_run(label));
+            follows_block = block.is_some();
+            if let Some(label) = block
+                && is_in_run
+            {
+                self.extend_run(label);
+                continue;
             }
             let part = deeper(|| self.part(region));
             sequence.push(self.parts.len());
             self.parts.push(part);
         }
         sequence
+    }
+
+    /// Whether the last shape leads only to this block, and nothing else does.
+    fn continues_run(&self, label: Label) -> bool {
+        let (program, Some(last)) = (self.program, self.shapes.last()) else { return false };
+        if self.request.form != Form::Runs || last.rest.len() + 1 >= LONGEST_RUN {
+            return false;
+        }
+        let previous = Label::new(last.labels.end - 1);
+        !matches!(program.block(previous), Block::Jump) && program.incoming(label).map(|edge| edge.from).eq([previous])
+    }
+
+    fn extend_run(&mut self, label: Label) {
+        self.block(label);
+        if let Some(block) = self.shapes.pop()
+            && let Some(run) = self.shapes.last_mut()
+        {
+            run.labels.end = block.labels.end;
+            run.rest.push((label, block.caption));
+        }
     }
 
     fn part(&mut self, region: RegionId) -> Part {
@@ -80,7 +113,7 @@ impl<'a> Atoms<'a> {
     }
 
     fn text(&self, label: Label) -> String {
-        abridged(&self.program.block_text(label), self.request.text_width)
+        abridged(&self.program.block_words(label), self.request.text_width)
     }
 
     fn block(&mut self, label: Label) -> usize {
@@ -94,7 +127,7 @@ impl<'a> Atoms<'a> {
             Some(label),
             format!("{caption} {}", program.number(call.return_label)),
         );
-        if self.request.form != Form::Compact {
+        if matches!(self.request.form, Form::Boxes | Form::Annotated) {
             self.shapes[shape].callee = Some(abridged(program.procedure(call.callee).title(), 12));
         }
         shape
@@ -106,6 +139,7 @@ impl<'a> Atoms<'a> {
             label,
             is_folded: false,
             caption,
+            rest: Vec::new(),
             callee: None,
             corner: (0, 0),
             width: 0,

@@ -63,7 +63,8 @@ pub(super) fn place(atoms: &mut Atoms<'_>, staggers: bool) -> Vec<Route> {
     let mut plans = vec![Plan::default(); atoms.shapes.len()];
     plan(atoms, &atoms.top, None, &mut plans);
     for shape in &mut atoms.shapes {
-        (shape.width, shape.height) = (text_width(&shape.caption) + 4, 3);
+        let widest = shape.lines().map(|(_, caption)| text_width(caption)).max().unwrap_or(0);
+        (shape.width, shape.height) = (widest + 4, 3 + shape.rest.len() as i32);
     }
     let mut placer = Placer {
         parts: &atoms.parts,
@@ -227,7 +228,7 @@ impl Placer<'_> {
             route.points.push((axis, top));
             route.to = shape;
         }
-        top + 3
+        top + self.shapes[shape].height
     }
 
     fn column(&self, route: usize) -> i32 {

@@ -13,6 +13,8 @@ pub(crate) enum Form {
     /// Boxes, with the branches of a test side by side.
     #[default]
     Boxes,
+    /// A box for each straight run of blocks, which is shorter, and names no callees beside it.
+    Runs,
     /// Boxes, each on rows of its own, which leaves room beside them for facts.
     Annotated,
     /// A line for each block, with the edges in lanes at the sides.
@@ -37,6 +39,8 @@ pub(crate) struct Shape {
     pub label: Option<Label>,
     pub is_folded: bool,
     pub caption: String,
+    /// The further blocks of a straight run, a line for each.
+    pub rest: Vec<(Label, String)>,
     /// The procedure that it calls, which is named to its right.
     pub callee: Option<String>,
     pub corner: Point,
@@ -51,6 +55,22 @@ impl Shape {
 
     pub fn bottom(&self) -> i32 {
         self.corner.1 + self.height - 1
+    }
+
+    /// Its lines from the top, each with its label.
+    pub fn lines(&self) -> impl Iterator<Item = (Option<Label>, &str)> {
+        let rest = self.rest.iter().map(|(label, caption)| (Some(*label), caption.as_str()));
+        std::iter::once((self.label, self.caption.as_str())).chain(rest)
+    }
+
+    /// The line that stands for one of its labels, counted from 0.
+    pub fn line_of(&self, label: Label) -> usize {
+        self.rest.partition_point(|(first, _)| *first <= label)
+    }
+
+    pub fn labels_of_line(&self, line: usize) -> std::ops::Range<usize> {
+        let start = if line == 0 { self.labels.start } else { self.rest[line - 1].0.index() };
+        start..self.rest.get(line).map_or(self.labels.end, |(next, _)| next.index())
     }
 
     pub fn holds(&self, label: Label) -> bool {

@@ -3,6 +3,7 @@
 mod atoms;
 mod boxes;
 mod compact;
+pub(crate) mod fit;
 mod geometry;
 pub(crate) mod heap;
 mod lanes;

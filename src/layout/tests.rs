@@ -70,7 +70,12 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
         .labels()
         .filter(|&label| !matches!(program.block(label), Block::Call(_)))
         .flat_map(|label| program.outgoing(label));
+    let is_inside_run = |edge: &crate::flow::Edge| {
+        let shape = &layout.shapes[shape_of(Some(edge.from))];
+        shape.rest.iter().any(|(label, _)| Some(*label) == edge.to && edge.from.index() + 1 == label.index())
+    };
     let expected: BTreeSet<(usize, usize, Option<bool>)> = edges
+        .filter(|edge| !is_inside_run(edge))
         .map(|edge| (shape_of(Some(edge.from)), shape_of(edge.to), edge.outcome))
         .map(|(from, to, outcome)| (from, to, outcome.filter(|_| !layout.shapes[from].is_folded)))
         .filter(|&(from, to, _)| !(layout.shapes[from].is_folded && from == to || is_compact && to == from + 1))
@@ -95,12 +100,13 @@ fn check_random(features: Features, form: Form, folds: bool) {
 #[test]
 fn without_jumps_nothing_crosses() {
     check_random(Features { jumps: false, ..Features::ALL }, Form::Boxes, false);
+    check_random(Features { jumps: false, ..Features::ALL }, Form::Runs, false);
     check_random(Features { jumps: false, ..Features::ALL }, Form::Annotated, true);
 }
 
 #[test]
 fn with_jumps_every_edge_joins_its_blocks_and_nothing_overlaps() {
-    for form in [Form::Boxes, Form::Annotated, Form::Compact] {
+    for form in [Form::Boxes, Form::Runs, Form::Annotated, Form::Compact] {
         check_random(Features::ALL, form, false);
         check_random(Features::ALL, form, true);
     }

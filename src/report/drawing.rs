@@ -1,11 +1,12 @@
 //! Paints a flow graph's layout into a window of cells. What lies outside the window is not painted.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::canvas::{Canvas, Pen, Stroke, Window, arrowhead};
 use super::text::Tone;
-use crate::flow::{Block, Program};
-use crate::layout::{Form, Layout, Route, Shape};
+use crate::flow::{Block, Label, Program};
+use crate::layout::{Form, Layout, Point, Route, Shape};
 
 /// How a shape looks, beyond its text.
 #[derive(Clone, Copy, Default)]
@@ -15,12 +16,15 @@ pub(crate) struct Look {
     /// It is on a path that is being shown.
     pub is_lit: bool,
     pub is_widening_point: bool,
+    /// The two sides of a comparison differ here.
+    pub differs: bool,
     pub finding: Option<(&'static str, Tone)>,
 }
 
 /// What a drawing shows of the explorer's state. By default, nothing.
 pub(crate) trait Styling {
-    fn look(&self, _shape: &Shape) -> Look {
+    /// Of the labels that one line stands for; none stand for the end of the program.
+    fn look(&self, _labels: Range<usize>) -> Look {
         Look::default()
     }
 
@@ -53,7 +57,7 @@ pub(crate) fn paint(program: &Program, layout: &Layout, window: Window, styling:
         .shapes_on(window.corner.1..=window.bottom())
         .filter(|shape| window.meets(shape.corner, (shape.right() + crate::layout::stub_width(shape), shape.bottom())))
     {
-        paint_shape(&mut canvas, program, shape, styling.look(shape), layout.request.form);
+        paint_shape(&mut canvas, program, shape, styling, layout.request.form);
     }
     for stroke in [Stroke::Light, Stroke::Heavy] {
         for (route, pen) in routes.iter().filter(|(_, pen)| (pen.stroke == Stroke::Light) == (stroke == Stroke::Light))
@@ -80,67 +84,99 @@ fn route_pen(layout: &Layout, route: &Route, styling: &dyn Styling) -> Pen {
     Pen { stroke, tone, group: route.to }
 }
 
-fn paint_shape(canvas: &mut Canvas, program: &Program, shape: &Shape, look: Look, form: Form) {
-    let is_plain =
-        shape.label.is_some_and(|label| !matches!(program.block(label), Block::Test(_) | Block::Entry | Block::Exit))
-            || shape.is_folded;
-    let (stroke, tone) = match look {
-        Look { is_selected: true, .. } => (Stroke::Heavy, Tone::Accent),
-        Look { is_lit: true, .. } => (Stroke::Double, Tone::Warning),
-        Look { is_unreachable: true, .. } => (Stroke::Dashed, Tone::Faint),
-        _ => (if is_plain { Stroke::Light } else { Stroke::Rounded }, Tone::Plain),
-    };
-    let (left, top) = shape.corner;
-    let marks = [
-        look.is_unreachable.then_some(("⊥", Tone::Faint)),
-        look.is_widening_point.then_some(("∇", Tone::Warning)),
-        look.finding,
-    ];
-    let mut marks = marks.into_iter().flatten();
-    let (x, row) = if form == Form::Compact { (left + 1, top) } else { (left + 2, top + 1) };
-    if form == Form::Compact {
-        canvas.write(
-            shape.corner,
-            if look.is_selected {
-                "●"
-            } else if look.is_lit {
-                "◆"
-            } else {
-                " "
-            },
-            tone,
-        );
-        marks.next_back().map(|(mark, tone)| canvas.write((shape.right() - 1, top), mark, tone));
-    } else {
-        if let Some(callee) = &shape.callee {
-            canvas.line(
-                (shape.right(), row),
-                (shape.right() + 1, row),
-                Pen { stroke: Stroke::Dashed, tone: Tone::Faint, group: usize::MAX },
-            );
-            let x = canvas.write((shape.right() + 2, row), "▷ ", Tone::Faint);
-            canvas.write((x, row), callee, Tone::Name);
-        }
-        canvas.frame(shape.corner, (shape.right(), shape.bottom()), Pen { stroke, tone, group: usize::MAX });
-        for (column, (mark, tone)) in [shape.right() - 1, left + 1].into_iter().zip(marks) {
-            canvas.write((column, top), mark, tone);
+impl Look {
+    /// The signs that stand by a block, the weightiest last.
+    pub fn marks(self) -> impl DoubleEndedIterator<Item = (&'static str, Tone)> {
+        let unreachable = self.is_unreachable.then_some(("⊥", Tone::Faint));
+        let widening = self.is_widening_point.then_some(("∇", Tone::Warning));
+        let difference = self.differs.then_some(("≠", Tone::Changed));
+        [unreachable, widening, self.finding, difference].into_iter().flatten()
+    }
+
+    /// What stands before a block that has only a line.
+    pub fn pointer(self) -> (&'static str, Tone) {
+        match self {
+            Look { is_selected: true, .. } => ("●", Tone::Accent),
+            Look { is_lit: true, .. } => ("◆", Tone::Warning),
+            _ => (" ", Tone::Plain),
         }
     }
-    let (number, text) = shape.caption.split_once(' ').unwrap_or(("", &shape.caption));
-    let is_call = !shape.is_folded && shape.labels.len() == 2;
-    let (text, return_number) = text.rsplit_once(' ').filter(|_| is_call).unwrap_or((text, ""));
-    let text_tone = if look.is_selected {
-        Tone::Strong
-    } else if look.is_unreachable || shape.label.is_none() {
-        Tone::Faint
+
+    pub fn text_tone(self) -> Tone {
+        match self {
+            Look { is_selected: true, .. } => Tone::Strong,
+            Look { is_unreachable: true, .. } => Tone::Faint,
+            _ => Tone::Plain,
+        }
+    }
+}
+
+fn paint_shape(canvas: &mut Canvas, program: &Program, shape: &Shape, styling: &dyn Styling, form: Form) {
+    let (left, top) = shape.corner;
+    let looks: Vec<Look> = (0..=shape.rest.len()).map(|line| styling.look(shape.labels_of_line(line))).collect();
+    if form == Form::Compact {
+        let (pointer, tone) = looks[0].pointer();
+        canvas.write(shape.corner, pointer, tone);
+        if let Some((mark, tone)) = looks[0].marks().next_back() {
+            canvas.write((shape.right() - 1, top), mark, tone);
+        }
+        return write_caption(canvas, (left + 1, top), program, shape, 0, looks[0]);
+    }
+    if let Some(callee) = &shape.callee {
+        let pen = Pen { stroke: Stroke::Dashed, tone: Tone::Faint, group: usize::MAX };
+        canvas.line((shape.right(), top + 1), (shape.right() + 1, top + 1), pen);
+        let x = canvas.write((shape.right() + 2, top + 1), "▷ ", Tone::Faint);
+        canvas.write((x, top + 1), callee, Tone::Name);
+    }
+    canvas.frame(shape.corner, (shape.right(), shape.bottom()), frame_pen(program, shape, &looks));
+    for (line, &look) in looks.iter().enumerate() {
+        let row = top + 1 + line as i32;
+        write_caption(canvas, (left + 2, row), program, shape, line, look);
+        if shape.rest.is_empty() {
+            for (column, (mark, tone)) in
+                [shape.right() - 1, left + 1].into_iter().zip(look.marks().skip(look.marks().count().saturating_sub(2)))
+            {
+                canvas.write((column, top), mark, tone);
+            }
+            continue;
+        }
+        let (pointer, tone) = look.pointer();
+        canvas.write((left + 1, row), pointer, tone);
+        if let Some((mark, tone)) = look.marks().next_back() {
+            canvas.write((shape.right() - 1, row), mark, tone);
+        }
+    }
+}
+
+fn frame_pen(program: &Program, shape: &Shape, looks: &[Look]) -> Pen {
+    let is_step = |label: Label| !matches!(program.block(label), Block::Test(_) | Block::Entry | Block::Exit);
+    let (stroke, tone) = if looks.iter().any(|look| look.is_selected) {
+        (Stroke::Heavy, Tone::Accent)
+    } else if looks.iter().any(|look| look.is_lit) {
+        (Stroke::Double, Tone::Warning)
+    } else if looks.iter().all(|look| look.is_unreachable) {
+        (Stroke::Dashed, Tone::Faint)
+    } else if shape.is_folded || !shape.rest.is_empty() || shape.label.is_some_and(is_step) {
+        (Stroke::Light, Tone::Plain)
     } else {
-        Tone::Plain
+        (Stroke::Rounded, Tone::Plain)
     };
-    let pieces = [(number, Tone::Label), (text, text_tone), (return_number, Tone::Label)];
-    pieces
-        .iter()
-        .filter(|(piece, _)| !piece.is_empty())
-        .fold(x, |x, (piece, tone)| canvas.write((x, row), piece, *tone) + 1);
+    Pen { stroke, tone, group: usize::MAX }
+}
+
+fn write_caption(canvas: &mut Canvas, (mut x, y): Point, program: &Program, shape: &Shape, line: usize, look: Look) {
+    let Some((label, caption)) = shape.lines().nth(line) else { return };
+    let (number, text) = caption.split_once(' ').unwrap_or(("", caption));
+    let (text, return_number) = match text.rsplit_once(' ') {
+        Some(parts) if !shape.is_folded && label.is_some_and(|label| program.call_at(label).is_some()) => parts,
+        _ => (text, ""),
+    };
+    let text_tone = if label.is_none() { Tone::Faint } else { look.text_tone() };
+    for (piece, tone) in [(number, Tone::Label), (text, text_tone), (return_number, Tone::Label)] {
+        if !piece.is_empty() {
+            x = canvas.write((x, y), piece, tone) + 1;
+        }
+    }
 }
 
 /// Writes beside each edge that leaves the window the label that it goes to.

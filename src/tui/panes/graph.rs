@@ -1,5 +1,7 @@
 //! The flow graph pane: the selected procedure's drawing, kept in view around the selection.
 
+use std::cell::OnceCell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use ratatui::buffer::Buffer;
@@ -7,12 +9,14 @@ use ratatui::layout::{Position, Rect};
 use rustc_hash::FxHashSet;
 
 use crate::flow::{Label, Program, Region, RegionId};
-use crate::layout::{Form, Layout, Point, Request, Shape, stub_width};
+use crate::layout::fit::{self, Wish};
+use crate::layout::{Form, Layout, Point, Shape, stub_width};
 use crate::report::canvas::{Canvas, Window};
 use crate::report::drawing::{self, Look, Styling};
 use crate::report::text::{Line, Tone};
 use crate::settings::{Key, Widening};
 use crate::solver::{InstanceId, Side, Solution};
+use crate::support::Control;
 use crate::tui::action::actions;
 use crate::tui::component::{Component, Context, Done, Export, Gesture, Notice};
 use crate::tui::model::{Model, Pane};
@@ -35,7 +39,15 @@ const LAYOUTS_KEPT: usize = 8;
 const FACT_COLUMNS: i32 = 48;
 
 /// A procedure of fewer labels is laid out within a frame.
-const LAID_OUT_AT_ONCE: usize = 2000;
+const LAID_OUT_AT_ONCE: usize = 600;
+
+/// The columns that the pane asks for, with its frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Widths {
+    /// In fewer, captions say little.
+    pub least: u16,
+    pub wanted: u16,
+}
 
 #[derive(Default)]
 pub struct GraphPane {
@@ -43,8 +55,9 @@ pub struct GraphPane {
     form: Option<Form>,
     folded: FxHashSet<Label>,
     /// The last few that were made, the newest last.
-    layouts: Vec<Arc<Layout>>,
-    awaited: Option<Request>,
+    layouts: Vec<(Wish, Arc<Layout>)>,
+    awaited: Option<Wish>,
+    widths: OnceCell<Widths>,
     /// The point of the drawing that is at the pane's top left.
     corner: Point,
     /// The user has panned, so the pane no longer follows the selection.
@@ -110,7 +123,7 @@ impl Component for GraphPane {
     fn gesture(&mut self, gesture: Gesture, cx: &mut Context) -> bool {
         match gesture {
             Gesture::Step(steps) => {
-                let selected = self.layouts.last().and_then(|layout| layout.shape_of(cx.model.selection.label));
+                let selected = self.shown.as_ref().and_then(|layout| layout.shape_of(cx.model.selection.label));
                 navigate::step(cx, steps, |label| selected.is_some_and(|shape| shape.is_folded && shape.holds(label)));
             }
             Gesture::Scroll(rows) => self.pan(0, rows.clamp(-10_000, 10_000) as i32),
@@ -159,6 +172,21 @@ impl Component for GraphPane {
 }
 
 impl GraphPane {
+    /// They depend on the program alone, so that no pane moves with the selection or the results.
+    pub fn widths(&self, model: &Model) -> Widths {
+        let usual = Widths { least: 28, wanted: 48 };
+        let Some(program) = &model.program else { return usual };
+        if program.blocks.len() >= LAID_OUT_AT_ONCE {
+            return usual;
+        }
+        *self.widths.get_or_init(|| {
+            let (least, wanted) = fit::widths(program);
+            let wanted = if program.calls.is_empty() { wanted } else { wanted.max(54) };
+            let least = (least + 2).clamp(22, 32) as u16;
+            Widths { least, wanted: ((wanted + 4).min(64) as u16).max(least) }
+        })
+    }
+
     fn pan(&mut self, columns: i32, rows: i32) {
         self.corner = (self.corner.0 + columns, self.corner.1 + rows);
         self.is_free = true;
@@ -175,7 +203,9 @@ impl GraphPane {
             return None;
         }
         let (x, y) = (self.corner.0 + i32::from(position.x - inner.x), self.corner.1 + i32::from(position.y - inner.y));
-        self.shown.as_ref()?.shapes_on(y..=y).find(|shape| (shape.corner.0..=shape.right()).contains(&x))?.label
+        let shape =
+            self.shown.as_ref()?.shapes_on(y..=y).find(|shape| (shape.corner.0..=shape.right()).contains(&x))?;
+        shape.lines().nth(((y - shape.corner.1 - 1).max(0) as usize).min(shape.rest.len()))?.0
     }
 
     /// Folds the innermost `if` or loop around the selection, or opens the fold that holds it.
@@ -206,9 +236,9 @@ impl GraphPane {
     }
 
     fn next_form(&mut self, cx: &mut Context) -> Done {
-        let (form, name) = match self.form.or(self.layouts.last().map(|layout| layout.request.form)).unwrap_or_default()
+        let (form, name) = match self.form.or(self.shown.as_ref().map(|layout| layout.request.form)).unwrap_or_default()
         {
-            Form::Boxes => (Form::Compact, "a line for each block"),
+            Form::Boxes | Form::Runs => (Form::Compact, "a line for each block"),
             Form::Compact => (Form::Annotated, "facts beside the edges (`z` zooms a pane)"),
             Form::Annotated => (Form::Boxes, "boxes"),
         };
@@ -219,38 +249,31 @@ impl GraphPane {
 
     /// The layout that fits the pane and the selection. If there is none yet, one is asked for.
     fn layout_for(&mut self, cx: &mut Context, program: &Arc<Program>, inner: Rect) -> Option<Arc<Layout>> {
-        let form = self.form.unwrap_or(if inner.width < 24 || inner.height < 9 { Form::Compact } else { Form::Boxes });
-        let text_width = if inner.width < 40 {
-            20
-        } else if inner.width < 80 {
-            28
-        } else {
-            48
-        };
-        let request = Request {
+        let wish = Wish {
             procedure: program.owner(cx.model.selection.label),
-            form,
+            form: self.form,
             folded: self.folded.clone(),
-            text_width,
+            room: (inner.width.into(), inner.height.into()),
         };
-        if let Some(at) = self.layouts.iter().position(|layout| layout.request == request) {
+        if let Some(at) = self.layouts.iter().position(|(its, _)| *its == wish) {
             self.layouts[at..].rotate_left(1);
-        } else if program.procedure(request.procedure).labels.len() < LAID_OUT_AT_ONCE {
-            self.keep(Layout::new(program, request.clone()), cx);
-        } else if self.awaited.as_ref() != Some(&request) {
-            self.awaited = Some(request.clone());
-            let (program, request) = (Arc::clone(program), request.clone());
+        } else if program.procedure(wish.procedure).labels.len() < LAID_OUT_AT_ONCE {
+            self.keep(wish.clone(), fit::fitted(program, &wish, &Control::default())?, cx);
+        } else if self.awaited.as_ref() != Some(&wish) {
+            self.awaited = Some(wish.clone());
+            let (program, wish) = (Arc::clone(program), wish.clone());
             cx.workers.start(Lane::Layout, move |reporter| {
-                let Some(layout) = Layout::unless_cancelled(&program, request, reporter.control()) else { return };
+                let Some(layout) = fit::fitted(&program, &wish, reporter.control()) else { return };
                 reporter.report(|cx| {
                     cx.update(|pane: &mut GraphPane, cx| {
                         pane.awaited = None;
-                        pane.keep(layout, cx);
+                        pane.keep(wish, layout, cx);
                     })
                 });
             });
         }
-        self.layouts.last().filter(|layout| layout.request.procedure == request.procedure).cloned()
+        let (its, layout) = self.layouts.last()?;
+        (its.procedure == wish.procedure).then(|| Arc::clone(layout))
     }
 
     /// Moves the window as little as keeps the selection in view, and centres what fits.
@@ -272,18 +295,19 @@ impl GraphPane {
                 shape.right() + stub_width(shape),
                 if is_annotated { 2 } else { 8 },
             );
-            y = within(y, height, shape.corner.1, shape.bottom(), 2 * shape.height);
+            let (top, rows) = (shape.corner.1 + shape.line_of(model.selection.label) as i32, shape.height.min(3));
+            y = within(y, height, top, top + rows - 1, 2 * rows);
         }
         let whole = layout.width + if is_annotated { FACT_COLUMNS } else { 0 };
-        let centred = if layout.request.form == Form::Boxes { (whole - width) / 2 } else { 0 };
+        let centred = if matches!(layout.request.form, Form::Boxes | Form::Runs) { (whole - width) / 2 } else { 0 };
         self.corner = (
             if whole <= width { centred } else { x.clamp(0, whole - width) },
             y.clamp(0, (layout.height - height).max(0)),
         );
     }
 
-    fn keep(&mut self, layout: Layout, cx: &Context) {
-        self.layouts.push(Arc::new(layout));
+    fn keep(&mut self, wish: Wish, layout: Layout, cx: &Context) {
+        self.layouts.push((wish, Arc::new(layout)));
         self.is_free = false;
         if self.layouts.len() > LAYOUTS_KEPT {
             cx.workers.discard(self.layouts.remove(0));
@@ -303,8 +327,8 @@ struct Looks<'a> {
 }
 
 impl Styling for Looks<'_> {
-    fn look(&self, shape: &Shape) -> Look {
-        let Some(label) = shape.label else {
+    fn look(&self, labels: Range<usize>) -> Look {
+        let Some(label) = labels.clone().next().map(Label::new) else {
             return Look {
                 is_unreachable: self.solution.is_some_and(|solution| solution.converged() && solution.end().is_none()),
                 ..Look::default()
@@ -315,7 +339,8 @@ impl Styling for Looks<'_> {
                 || (self.widens && solution.program().order(solution.rules().direction()).is_head(label))
         };
         Look {
-            is_selected: shape.holds(self.model.selection.label),
+            is_selected: labels.contains(&self.model.selection.label.index()),
+            differs: false,
             is_unreachable: self.solution.is_some_and(|solution| solution.is_unreachable(label, self.context)),
             is_lit: self.lit.contains(&label),
             is_widening_point: self.solution.is_some_and(widens_at),
