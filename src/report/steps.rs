@@ -107,7 +107,7 @@ impl Steps<'_> {
         );
         page.prose(
             Line::new(format!("{} ", self.subject(step)), Tone::Label)
-                .and(format!("{} of `{}`", self.side().name(), abridged(&program.block_text(label), 60)), Tone::Plain),
+                .and(format!("{} of `{}`", self.side().name(), abridged(&program.block_words(label), 60)), Tone::Plain),
             None,
         );
         let mut field = |name: &str, text: String, tone: Tone| {
@@ -122,11 +122,13 @@ impl Steps<'_> {
         };
         field(&format!("{} new", self.notation.spell(step.operation.symbol())), new, tone);
         if step.round == 0 {
-            field(
-                "worklist",
-                Some(self.worklist(step)).filter(|list| !list.is_empty()).unwrap_or_else(|| "empty".to_owned()),
-                Tone::Label,
-            );
+            let mut worklist = self.worklist(step);
+            if worklist.is_empty() {
+                // The books' solvers list their work as it is when the step begins.
+                let adds_more = step.new != step.old && steps.get(index + 1).is_some_and(|next| next.round == 0);
+                worklist = if adds_more { "only what this step adds" } else { "empty" }.to_owned();
+            }
+            field("worklist", worklist, Tone::Label);
         }
         if index + 1 == steps.len() {
             page.prose(self.ending(), None);

@@ -58,6 +58,8 @@ struct Wto {
     agendas: Vec<Agenda>,
     /// For each node, whether its visit and its closing are on the agenda.
     queued: Vec<[bool; 2]>,
+    /// How many positions the agendas hold in all.
+    queued_count: usize,
     waiting: BTreeSet<InstanceId>,
     stack: Vec<InstanceId>,
     /// Returns that lie behind the cursor of an instance on the stack: they wait for the next sweep.
@@ -80,6 +82,7 @@ pub(super) fn solve(system: &mut System<'_>) -> Outcome {
         for node in ends.filter(|&node| system.closes_call_cycles(node)) {
             wto.enqueue(system, node, false);
         }
+        wto.record_pending(system);
         wto.sweep_until_stable(system)?;
     }
     let starved = wto.cuts.iter().filter(|(_, cut)| cut.is_starved).map(|(&node, _)| system.node(node).label).min();
@@ -122,17 +125,20 @@ impl Wto {
             let (Slot::Visit(label) | Slot::Close(label)) = slot;
             let (node, closes) = (system.unknowns.at(instance, label), slot == Slot::Close(label));
             self.queued[node.index()][usize::from(closes)] = false;
+            self.queued_count -= 1;
             let change = match system.order.is_head(label) {
                 true if closes => self.close_loop(system, node),
                 true => self.enter_loop(system, node),
                 false if system.closes_call_cycles(node) => self.meet_calls(system, node),
                 false => Change::replace(system.incoming(node, true)),
             };
-            system.apply(node, change, |system| self.pending(system));
+            // What is pending is known only once the change has been scheduled.
+            system.apply(node, change, |_| Listing::new([], 0, 0));
             self.schedule(system);
             if matches!(system.role(node), Role::Send(_)) {
                 self.enter_callees(system, node);
             }
+            self.record_pending(system);
         }
         Ok(())
     }
@@ -196,6 +202,7 @@ impl Wto {
         if std::mem::replace(&mut self.queued[id.index()][usize::from(closes)], true) {
             return;
         }
+        self.queued_count += 1;
         let node = system.node(id);
         let agenda = &mut self.agendas[node.instance.index()];
         let closing = system.order.closing(node.label).filter(|_| closes);
@@ -254,20 +261,42 @@ impl Wto {
         change
     }
 
+    /// Tells the trace, if there is one, what is left to do after its last step.
+    fn record_pending(&self, system: &mut System<'_>) {
+        if system.trace.is_none() {
+            return;
+        }
+        let pending = self.pending(system);
+        if let Some(step) = system.trace.as_mut().and_then(|trace| trace.steps.last_mut()) {
+            step.worklist = pending;
+        }
+    }
+
+    /// The work of the instances being solved, the innermost first; then that of the others, and the deferred returns.
     fn pending(&self, system: &System<'_>) -> Listing<Work> {
-        let agendas =
-            || self.stack.iter().rev().map(|instance| &self.agendas[instance.index()].positions).take(WORKLIST_SHOWN);
-        let labels = agendas().flat_map(|positions| {
+        let mut labels = Vec::new();
+        for instance in self.stack.iter().rev().chain(&self.waiting) {
+            if labels.len() >= WORKLIST_SHOWN {
+                break;
+            }
             // The least few of a heap are among its first levels.
-            let mut first: Vec<u32> = positions.iter().take(1 << 8).map(|position| position.0).collect();
+            let positions = self.agendas[instance.index()].positions.iter().take(1 << 8);
+            let mut first: Vec<u32> = positions.map(|position| position.0).collect();
             first.sort_unstable();
-            first
-        });
-        let work = labels.map(|position| {
-            let (Slot::Visit(label) | Slot::Close(label)) = system.order.slot(position);
-            Work { source: None, label }
-        });
-        Listing::new(work, agendas().map(BinaryHeap::len).sum(), WORKLIST_SHOWN)
+            for position in first {
+                let (Slot::Visit(label) | Slot::Close(label)) = system.order.slot(position);
+                labels.push(label);
+            }
+        }
+        let mut returns = FxHashSet::default();
+        for &Stale { node, .. } in &self.deferred {
+            let [is_queued, _] = self.queued[node.index()];
+            if !is_queued && returns.insert(node) {
+                labels.push(system.node(node).label);
+            }
+        }
+        let work = labels.into_iter().map(|label| Work { source: None, label });
+        Listing::new(work, self.queued_count + returns.len(), WORKLIST_SHOWN)
     }
 }
 
