@@ -13,6 +13,7 @@ use crate::syntax::Action;
 
 const MEMBERS_SHOWN: usize = 40;
 const TERMS_SHOWN: usize = 30;
+const KILL_AND_GEN: &str = "Kill and gen";
 
 pub(crate) struct Equations<'a> {
     pub solution: &'a Solution,
@@ -152,21 +153,34 @@ impl Equations<'_> {
         equations
     }
 
-    /// The whole system for some labels, and for a set analysis the kill and gen table.
+    /// The system for a command. Its lines quote blocks in the user's words; its cells, which go into JSON, in While.
     pub fn system(&self, labels: &[Label]) -> Page {
+        let mut page = self.system_in_words(labels);
+        for table in page.tables.iter_mut().filter(|table| table.title == KILL_AND_GEN) {
+            for (cells, label) in &mut table.rows {
+                if let Some(label) = *label {
+                    cells[1] = abridged(&self.solution.program().block_text(label), 40);
+                }
+            }
+        }
+        page
+    }
+
+    /// The whole system for some labels, and for a set analysis the kill and gen table.
+    pub fn system_in_words(&self, labels: &[Label]) -> Page {
         let (program, mut page) = (self.solution.program(), Page::titled("Equations"));
         if self.solution.is_whole_program() {
             super::constraints::add_equations(&mut page, self.solution, self.notation);
             return page;
         }
         let (mut kill_gen, mut equations) = (
-            Table::new("Kill and gen", ["label", "block", "kill", "gen"]),
+            Table::new(KILL_AND_GEN, ["label", "block", "kill", "gen"]),
             Table::new("Equations", ["unknown", "", "right-hand side"]),
         );
         for &label in labels {
             if let Some(sets) = self.kill_gen(label) {
                 kill_gen.row(
-                    [program.number(label).to_string(), abridged(&program.block_text(label), 40)]
+                    [program.number(label).to_string(), abridged(&program.block_words(label), 40)]
                         .into_iter()
                         .chain(sets),
                     Some(label),

@@ -22,22 +22,42 @@ fn text(solution: &Solution, state: Option<&State>, label: Label, side: Side, no
     ))
 }
 
+/// How the table of paths is set.
+#[derive(Clone, Copy)]
+enum Form {
+    Printed,
+    /// Whether a path is valid comes first, and the path can wrap, so that a long one hides nothing.
+    Narrow,
+}
+
+impl Form {
+    fn cells(self, path: String, kind: &str, value: String) -> [String; 3] {
+        match self {
+            Form::Printed => [path, kind.to_owned(), value],
+            Form::Narrow => [kind.to_owned(), path.replace(',', ", "), value],
+        }
+    }
+}
+
 pub(crate) fn page(solution: &Solution, label: Label, notation: Notation) -> Page {
+    page_in(Form::Printed, solution, label, notation)
+}
+
+/// The same for a pane.
+pub(crate) fn narrow_page(solution: &Solution, label: Label, notation: Notation) -> Page {
+    page_in(Form::Narrow, solution, label, notation)
+}
+
+fn page_in(form: Form, solution: &Solution, label: Label, notation: Notation) -> Page {
     let (program, is_forward) = (solution.program(), solution.flow().is_forward());
     let side = if is_forward { Side::Entry } else { Side::Exit };
     let mut page = Page::titled(format!("Paths to {}", program.number(label)));
     let (paths, is_complete) = paths_to(solution, label, PATHS_SHOWN);
-    let mut table = Table::new("", ["path", "kind", &format!("value at the {}", side.name())]);
+    let mut table = Table::new("", form.cells("path".to_owned(), "kind", format!("value at the {}", side.name())));
     for path in &paths {
         let labels = format!("[{}]", path_text(program, &path.labels, ","));
-        table.row(
-            [
-                labels,
-                if path.is_valid { "valid" } else { "invalid" }.to_owned(),
-                text(solution, path.state.as_ref(), label, side, notation),
-            ],
-            None,
-        );
+        let kind = if path.is_valid { "valid" } else { "invalid" };
+        table.row(form.cells(labels, kind, text(solution, path.state.as_ref(), label, side, notation)), None);
     }
     page.table(table);
     if is_complete {

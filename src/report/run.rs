@@ -81,7 +81,7 @@ pub(crate) fn page(machine: &Machine<'_>, solution: &Solution, notation: Notatio
         None => page.prose(
             Line::new("next: ", Tone::Faint)
                 .and(format!("{} ", program.number(label)), Tone::Label)
-                .and(abridged(&program.block_text(label), 80), Tone::Strong),
+                .and(abridged(&program.block_words(label), 80), Tone::Strong),
             None,
         ),
     }

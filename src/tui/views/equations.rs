@@ -78,7 +78,7 @@ impl Subject for System {
     fn page(&self, from: &Materials, _: &Control) -> Result<Page, String> {
         let program = from.solution.program();
         let labels = &program.in_text_order[program.text_position(from.label).saturating_sub(EQUATIONS_LISTED / 2)..];
-        equations(from, |equations| equations.system(&labels[..labels.len().min(EQUATIONS_LISTED)]))
+        equations(from, |equations| equations.system_in_words(&labels[..labels.len().min(EQUATIONS_LISTED)]))
     }
 
     fn command(&self, file: &str, _: &Model) -> String {

@@ -95,7 +95,7 @@ impl Subject for Stepping {
 fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Control) -> Page {
     match from.settings.solver {
         Strategy::Denotational => return paths::iterands(&from.solution, from.notation),
-        Strategy::Mop | Strategy::Mvp => return paths::page(&from.solution, from.label, from.notation),
+        Strategy::Mop | Strategy::Mvp => return paths::narrow_page(&from.solution, from.label, from.notation),
         _ => {}
     }
     let lock = || recording.lock().unwrap_or_else(PoisonError::into_inner);
