@@ -48,9 +48,35 @@ impl Purpose {
     }
 }
 
+/// Analyses that are listed, and best learnt, together. Lists show the families in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Family {
+    Classic,
+    Values,
+    Relations,
+    Dependence,
+    Heap,
+    /// Those that a user of the library adds.
+    Own,
+}
+
+impl Family {
+    pub const fn title(self) -> &'static str {
+        match self {
+            Family::Classic => "The four classic analyses",
+            Family::Values => "The value of each variable",
+            Family::Relations => "Relations between variables",
+            Family::Dependence => "What affects what",
+            Family::Heap => "The shape of the heap",
+            Family::Own => "Your own analyses",
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub name: String,
+    pub family: Family,
     pub summary: String,
     /// How the courses write its equations: `RD` in `RD_entry(3)`.
     pub symbol: String,
@@ -73,28 +99,29 @@ impl Default for Catalog {
     #[rustfmt::skip]
     fn default() -> Self {
         use Direction::{Backward, Forward};
+        use Family::{Classic, Dependence, Heap, Relations, Values};
         Catalog { entries: Vec::new() }
-            .with("available", "AE", Forward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Available(settings.expressions))), "Expressions that every path has computed, and not changed since")
-            .with("reaching", "RD", Forward, &[&[Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Reaching)), "Assignments that may have given each variable its value")
-            .with("busy", "VB", Backward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Busy(settings.expressions))), "Expressions that every path will compute before it changes them")
-            .with("live", "LV", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::All), "Variables that may be read before they are assigned")
-            .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have")
-            .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value")
-            .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable")
-            .with("congruence", "CG", Forward, &[VALUES], store::build::<Congruence>, "Each variable as a multiple of something, plus a rest")
-            .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<Octagon>, "Bounds on the sums and differences of two variables")
-            .with("equalities", "EQ", Forward, &[VALUES], relational::build_equalities, "Linear equations between the variables")
-            .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build_combined, "Intervals, congruences, octagons and equalities, each helping the others")
-            .with("true-live", "TL", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read")
-            .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one")
-            .with("values", "VS", Forward, &[VALUES, &[Key::SetLimit]], store::build::<ValueSet>, "The few integers that each variable may be")
-            .with("constant-states", "CS", Forward, &[VALUES, &[Key::SetLimit]], constant_states::build, "Sets of constant states, which is distributive")
-            .with("sign-states", "SS", Forward, &[VALUES], sign_states::build, "The combinations of signs that the variables may have")
-            .with("dependency", "DS", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build, "Variables that depend only on the inputs")
-            .with("information-flow", "IF", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build_information_flow, "Dependency in which a test taints only what it governs")
-            .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow")
-            .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign")
-            .with("shape", "Shape", Forward, &[&[Key::Conditions, Key::List]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles")
+            .with("available", "AE", Forward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Available(settings.expressions))), "Expressions that every path has computed, and not changed since").within(Classic)
+            .with("reaching", "RD", Forward, &[&[Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Reaching)), "Assignments that may have given each variable its value").within(Classic)
+            .with("busy", "VB", Backward, &[&[Key::Expressions, Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Busy(settings.expressions))), "Expressions that every path will compute before it changes them").within(Classic)
+            .with("live", "LV", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::All), "Variables that may be read before they are assigned").within(Classic)
+            .with("sign", "SG", Forward, &[VALUES], store::build::<Signs>, "The set of signs that each variable may have").within(Values)
+            .with("constant", "CP", Forward, &[VALUES], store::build::<Constant>, "Variables that have one known value").within(Values)
+            .with("interval", "IV", Forward, &[VALUES, WIDENS], store::build::<Interval>, "Bounds on each variable").within(Values)
+            .with("congruence", "CG", Forward, &[VALUES], store::build::<Congruence>, "Each variable as a multiple of something, plus a rest").within(Values)
+            .with("octagon", "OC", Forward, &[VALUES, WIDENS], relational::build::<Octagon>, "Bounds on the sums and differences of two variables").within(Relations)
+            .with("equalities", "EQ", Forward, &[VALUES], relational::build_equalities, "Linear equations between the variables").within(Relations)
+            .with("combined", "CB", Forward, &[VALUES, WIDENS], relational::build_combined, "Intervals, congruences, octagons and equalities, each helping the others").within(Relations)
+            .with("true-live", "TL", Backward, &[&[Key::Outputs, Key::Globals]], |program, settings| live(program, settings, Uses::Needed(Box::new(|_| false))), "Variables whose value is truly needed, not just read").within(Dependence)
+            .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one").within(Values)
+            .with("values", "VS", Forward, &[VALUES, &[Key::SetLimit]], store::build::<ValueSet>, "The few integers that each variable may be").within(Values)
+            .with("constant-states", "CS", Forward, &[VALUES, &[Key::SetLimit]], constant_states::build, "Sets of constant states, which is distributive").within(Relations)
+            .with("sign-states", "SS", Forward, &[VALUES], sign_states::build, "The combinations of signs that the variables may have").within(Relations)
+            .with("dependency", "DS", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build, "Variables that depend only on the inputs").within(Dependence)
+            .with("information-flow", "IF", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build_information_flow, "Dependency in which a test taints only what it governs").within(Dependence)
+            .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow").within(Dependence)
+            .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign").within(Dependence)
+            .with("shape", "Shape", Forward, &[&[Key::Conditions, Key::List]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles").within(Heap)
     }
 }
 
@@ -116,6 +143,7 @@ impl Catalog {
         let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
         self.with_entry(Entry {
             name,
+            family: Family::Own,
             summary,
             symbol,
             direction,
@@ -133,7 +161,23 @@ impl Catalog {
     ) -> Catalog {
         let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
         let build = Build::WholeProgram(constraints);
-        self.with_entry(Entry { name, summary, symbol, direction: Direction::Forward, settings: Vec::new(), build })
+        self.with_entry(Entry {
+            name,
+            family: Family::Own,
+            summary,
+            symbol,
+            direction: Direction::Forward,
+            settings: Vec::new(),
+            build,
+        })
+    }
+
+    /// Puts the analysis that was added last into a family.
+    fn within(mut self, family: Family) -> Catalog {
+        if let Some(entry) = self.entries.last_mut() {
+            entry.family = family;
+        }
+        self
     }
 
     fn with_entry(mut self, entry: Entry) -> Catalog {

@@ -12,7 +12,7 @@ mod shape;
 use std::sync::Arc;
 
 pub use catalog::Catalog;
-pub(crate) use catalog::{Entry, Purpose};
+pub(crate) use catalog::{Entry, Family, Purpose};
 pub use custom::{Block, Dataflow};
 pub(crate) use sets::live::Uses;
 pub use sets::{Set, SetAnalysis};

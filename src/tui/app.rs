@@ -131,6 +131,12 @@ impl App {
                     navigate::go_back(cx);
                 }
             }
+            Command::Enter => {
+                return match screen.results.view().place(&cx.model) {
+                    Some(label) if cx.model.focus == Pane::Results => navigate::visit(cx, label),
+                    _ => navigate::enter_callee(cx),
+                };
+            }
             Command::Open(dialog) => screen.dialog = Some(dialog),
             Command::OpenInAPause(dialog, notice) => {
                 self.waiting = Some(Waiting { due: Instant::now() + PAUSE, dialog, notice });
@@ -181,9 +187,10 @@ impl App {
         self.cx.model.message = None;
         self.withdraw_waiting();
         let name = key_name(key);
-        if !session::SUSPEND.keys.contains(&name.as_str()) {
-            let interrupts = key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL);
-            let cancels = interrupts || key.code == KeyCode::Esc;
+        if session::INTERRUPT.keys.contains(&name.as_str()) {
+            self.offer_to_dialog(|dialog, cx| dialog.cancel(cx));
+        } else if !session::SUSPEND.keys.contains(&name.as_str()) {
+            let cancels = key.code == KeyCode::Esc;
             if self.offer_to_dialog(|dialog, cx| if cancels { dialog.cancel(cx) } else { dialog.press(key, cx) }) {
                 return Ok(());
             }

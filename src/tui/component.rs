@@ -80,11 +80,16 @@ pub trait View: Component + Send {
     }
 
     fn room(&self) -> Room {
-        Room::Tall
+        Room::Usual
     }
 
     fn takes_focus(&self) -> bool {
         false
+    }
+
+    /// Where Enter goes while it has the focus: the label that its selected row is about.
+    fn place(&self, _model: &Model) -> Option<Label> {
+        None
     }
 
     /// Whether it says by itself which of its solves were cut short.
@@ -102,7 +107,7 @@ pub trait View: Component + Send {
 pub trait Dialog: Component {
     fn press(&mut self, key: KeyEvent, cx: &mut Context) -> After;
 
-    /// Esc or Ctrl-C.
+    /// Esc, or Ctrl-C before that quits.
     fn cancel(&mut self, _cx: &mut Context) -> After {
         After::Close
     }
@@ -113,6 +118,11 @@ pub trait Dialog: Component {
 
     fn paste(&mut self, _line: &str) -> After {
         After::Stay
+    }
+
+    /// Whether the results stay in sight beside it, because they follow what is chosen in it.
+    fn shows_results(&self) -> bool {
+        false
     }
 
     /// Keys, each with a word.
@@ -128,11 +138,10 @@ pub enum After {
     PassOn,
 }
 
-/// How much of the screen a view wants.
+/// Where a view wants to stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Room {
     Usual,
-    Tall,
     BesideSource,
 }
 
@@ -183,6 +192,8 @@ pub enum Command {
     ShowFacts,
     /// Undoes the last thing that narrowed or changed what is shown.
     Back,
+    /// Goes to the place that the focused view points at, or else into the selected call.
+    Enter,
     Open(Box<dyn Dialog>),
     /// Opens a dialog that the user may not expect, if the keys rest; if not, says the text instead.
     OpenInAPause(Box<dyn Dialog>, String),

@@ -3,7 +3,7 @@
 use super::action::actions;
 use super::component::{Command, Context, Done, Gesture, Notice};
 use super::dialogs::prompt;
-use super::model::{Filter, Model};
+use super::model::{Filter, Model, Pane};
 use crate::flow::{Label, Program};
 use crate::insight::compare::Comparison;
 use crate::settings::names;
@@ -24,7 +24,8 @@ actions! { ACTIONS:
         LAST: ["G", "End"], "last", "Select the last block", |cx| move_by(cx, isize::MAX);
         TRUE_EDGE: ["t"], "true edge", "Follow the true edge, or the only one", |cx| follow_edge(cx, true);
         FALSE_EDGE: ["f"], "false edge", "Follow the false edge, or the only one", |cx| follow_edge(cx, false);
-        INTO_CALLEE: ["Enter"], "into callee", "Go into the procedure that is called, in its context", enter_callee;
+        INTO_CALLEE: ["Enter"], "into callee", "Go to a row's place, or into the procedure that is called, in its context",
+            |cx| cx.send(Command::Enter);
         COME_BACK: ["Backspace"], "come back", "Return to where you jumped from", come_back;
         NEXT_CONTEXT: ["]"], "next context", "Show one context of this procedure, or the next",
             |cx| turn_context(cx, 1);
@@ -75,6 +76,15 @@ pub fn follow_edge(cx: &mut Context, outcome: bool) -> Done {
         Some(edge) => cx.jump(edge.to.ok_or("the program ends on that edge")?),
         None => come_back(cx),
     }
+}
+
+/// Leaves a view for the source, at the place that one of its rows is about.
+pub fn visit(cx: &mut Context, label: Label) -> Done {
+    let line = cx.model.program()?.line(label);
+    cx.select(label);
+    cx.model.focus = Pane::Source;
+    cx.say(format!("line {line}; Esc shows the facts here, Shift-Tab goes back to the list"));
+    Ok(())
 }
 
 pub fn enter_callee(cx: &mut Context) -> Done {

@@ -2,7 +2,7 @@
 
 use super::action::Group;
 use super::component::Action;
-use super::dialogs::{gallery, help, palette};
+use super::dialogs::{analyses, gallery, help, palette};
 use super::panes::{arrangement, graph};
 use super::text::{editing, saving};
 use super::views::{calls, checks, compare, equations, facts, optimised, paths, run, stepping, surveys, why};
@@ -10,6 +10,7 @@ use super::{export, navigate, session, settings};
 
 #[rustfmt::skip]
 const DECLARED: &[&[Action]] = &[
+    analyses::ACTIONS,
     settings::ACTIONS,
     palette::ACTIONS,
     compare::ACTIONS,

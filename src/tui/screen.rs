@@ -7,6 +7,7 @@ use ratatui::layout::{Constraint, Layout, Position, Rect};
 use super::component::{Component, Context, Dialog, Export, Gesture};
 use super::model::{Model, Pane};
 use super::navigate;
+use super::panes::arrangement::Widths;
 use super::panes::graph::GraphPane;
 use super::panes::notes::Notes;
 use super::panes::results::ResultsPane;
@@ -23,6 +24,7 @@ pub struct Screen {
     pub dialog: Option<Box<dyn Dialog>>,
     header: Rect,
     footer: Rect,
+    widths: Option<Widths>,
     /// The panes that are on show.
     panes: Vec<(Rect, Pane)>,
 }
@@ -37,12 +39,28 @@ impl Screen {
             self.footer = Rect { y: footer.y - 1, height: 2, ..footer };
         }
         self.notes.prepare(&mut body, &cx.model);
-        self.panes = arrangement::arrange(body, &cx.model, self.results.view().room());
+        // Panes do not move under the hands of someone who types.
+        if !cx.model.is_editing() || self.widths.is_none() {
+            self.widths = Some(self.wanted_widths(&cx.model));
+        }
+        self.panes = arrangement::arrange(body, &cx.model, self.results.view().room(), self.widths.unwrap_or_default());
+        if self.dialog.as_ref().is_some_and(|dialog| dialog.shows_results()) {
+            let [dialog, results] = arrangement::beside_results(body);
+            (body, self.panes) = (dialog, vec![(results, Pane::Results)]);
+        }
         for (area, pane) in self.panes.clone() {
             self.pane_mut(pane).prepare(area, cx);
         }
         if let Some(dialog) = &mut self.dialog {
             dialog.prepare(body, cx);
+        }
+    }
+
+    fn wanted_widths(&self, model: &Model) -> Widths {
+        Widths {
+            source: self.source.wanted_width(model),
+            graph: 44,
+            results: self.results.wanted_width(model).unwrap_or(arrangement::PAGE_WIDTH),
         }
     }
 

@@ -9,6 +9,13 @@ actions! { ACTIONS:
     Settings => {
         NEXT_ANALYSIS: ["a"], "next analysis", "Switch to the next analysis", |cx| turn_analysis(cx, 1);
         PREVIOUS_ANALYSIS: ["A"], "previous analysis", "Switch to the previous analysis", |cx| turn_analysis(cx, -1);
+        AVAILABLE: ["1"], "available", "Switch to available expressions", |cx| choose_analysis(cx, CORE[0]);
+        REACHING: ["2"], "reaching", "Switch to reaching definitions", |cx| choose_analysis(cx, CORE[1]);
+        BUSY: ["3"], "busy", "Switch to very busy expressions", |cx| choose_analysis(cx, CORE[2]);
+        LIVE: ["4"], "live", "Switch to live variables", |cx| choose_analysis(cx, CORE[3]);
+        SIGN: ["5"], "sign", "Switch to signs", |cx| choose_analysis(cx, CORE[4]);
+        CONSTANT: ["6"], "constant", "Switch to constant propagation", |cx| choose_analysis(cx, CORE[5]);
+        INTERVAL: ["7"], "interval", "Switch to intervals", |cx| choose_analysis(cx, CORE[6]);
         DEEPEN: ["+", "="], "deepen", "Keep one more call in each call string", deepen;
         SHALLOW: ["-"], "shallow", "Keep one call less; k=0 is context-insensitive", shallow;
         WIDENING: ["w"], "widening", "Turn widening on or off", toggle_widening;
@@ -19,6 +26,19 @@ actions! { ACTIONS:
         NEXT_CONTEXTS: ["I"], "next kind of context", "Switch between call strings, naive returns and assumptions",
             |cx| cycle(cx, Key::Context);
     }
+}
+
+/// The analyses of the keys `1` to `7`. They go by name, since one that a user replaces moves in the catalog.
+pub const CORE: [&str; 7] = ["available", "reaching", "busy", "live", "sign", "constant", "interval"];
+
+/// The digit that switches to an analysis, if one does.
+pub fn digit_of(analysis: &str) -> Option<String> {
+    let index = CORE.iter().position(|name| *name == analysis)?;
+    Some((index + 1).to_string())
+}
+
+pub fn choose_analysis(cx: &mut Context, name: &str) -> Done {
+    set(cx, Setting::of(Key::Analysis), name)
 }
 
 /// Changes a setting, and says so if that can have no effect now.
@@ -49,7 +69,7 @@ fn cycle(cx: &mut Context, key: Key) -> Done {
 pub fn turn_analysis(cx: &mut Context, steps: isize) -> Done {
     let names: Vec<String> = cx.model.catalog.names().map(str::to_owned).collect();
     let at = names.iter().position(|name| *name == cx.model.settings.analysis).unwrap_or(0);
-    set(cx, Setting::of(Key::Analysis), &names[(at as isize + steps).rem_euclid(names.len() as isize) as usize])
+    choose_analysis(cx, &names[(at as isize + steps).rem_euclid(names.len() as isize) as usize])
 }
 
 pub fn deepen(cx: &mut Context) -> Done {

@@ -1,61 +1,82 @@
 //! The examples that are built into the binary. Each one's first line holds the settings that make
 //! its point, and its second says what it teaches.
 
+use crate::analysis::Family;
+
 pub struct Example {
+    pub chapter: &'static str,
     pub name: &'static str,
     pub text: &'static str,
 }
 
-macro_rules! examples {
-    ($($name:literal),* $(,)?) => {
-        &[$(Example { name: $name, text: include_str!(concat!("../../../examples/", $name)) }),*]
+macro_rules! course {
+    ($($chapter:expr => [$($name:literal,)*],)*) => {
+        &[$($(Example { chapter: $chapter, name: $name, text: include_str!(concat!("../../../examples/", $name)) },)*)*]
     };
 }
 
-/// In an order to learn them in.
-pub static EXAMPLES: &[Example] = examples![
-    "count.while",
-    "two-callers.while",
-    "count-up.while",
-    "available.while",
-    "reaching.while",
-    "busy.while",
-    "live.while",
-    "signs.while",
-    "bounds-check.while",
-    "thresholds.while",
-    "wrapper.while",
-    "fibonacci.while",
-    "jumps.while",
-    "true-live.while",
-    "flat-signs.while",
-    "values.while",
-    "distributive.while",
-    "sign-states.while",
-    "dependency.while",
-    "information-flow.while",
-    "failure.while",
-    "assigned.while",
-    "naive.while",
-    "assumptions.while",
-    "rounds.while",
-    "worklist.while",
-    "all-paths.while",
-    "denotational.while",
-    "checks.while",
-    "optimise.while",
-    "congruence.while",
-    "octagon.while",
-    "equalities.while",
-    "partitions.while",
-    "gcd.c",
-    "list-reverse.while",
-    "list-append.while",
-    "list-insert.while",
-    "list-delete.while",
-    "list-cycle.while",
-    "list-sharing.while",
-    "list-nil.while",
+/// In an order to learn them in: a chapter for each family of analyses, and some for what all of them share.
+pub static EXAMPLES: &[Example] = course![
+    "First steps" => [
+        "count.while",
+        "two-callers.while",
+        "count-up.while",
+    ],
+    Family::Classic.title() => [
+        "available.while",
+        "reaching.while",
+        "busy.while",
+        "live.while",
+    ],
+    Family::Values.title() => [
+        "signs.while",
+        "flat-signs.while",
+        "values.while",
+        "bounds-check.while",
+        "thresholds.while",
+        "jumps.while",
+        "congruence.while",
+        "partitions.while",
+    ],
+    "Calls and their contexts" => [
+        "wrapper.while",
+        "fibonacci.while",
+        "naive.while",
+        "assumptions.while",
+    ],
+    "How the equations are solved" => [
+        "rounds.while",
+        "worklist.while",
+        "all-paths.while",
+        "denotational.while",
+    ],
+    Family::Relations.title() => [
+        "sign-states.while",
+        "distributive.while",
+        "octagon.while",
+        "equalities.while",
+    ],
+    Family::Dependence.title() => [
+        "true-live.while",
+        "dependency.while",
+        "information-flow.while",
+        "failure.while",
+        "assigned.while",
+    ],
+    "Putting the facts to use" => [
+        "checks.while",
+        "optimise.while",
+        "gcd.c",
+    ],
+    Family::Heap.title() => [
+        "list-reverse.while",
+        "list-append.while",
+        "list-insert.while",
+        "list-delete.while",
+        "list-cycle.while",
+        "list-sharing.while",
+        "list-nil.while",
+    ],
 ];
 
 impl Example {

@@ -1,6 +1,6 @@
 //! The list of programs to open.
 
-use super::examples::EXAMPLES;
+use super::examples::{EXAMPLES, Example};
 use super::picker::{Item, Picker, Preview};
 use crate::files;
 use crate::tui::action::actions;
@@ -43,15 +43,21 @@ pub fn browse(cx: &mut Context) -> Done {
     };
     // A folder that was asked for is first shown alone.
     let examples = if cx.model.folder.is_some() && cx.model.file.is_none() { &[] } else { EXAMPLES };
-    for example in examples {
-        let open = callback(|cx| {
-            reading::open_text(cx, Origin::Made(example.name.to_owned()), example.text, Default::default());
-            Ok(())
-        });
-        let item =
-            Item::new(example.title(), example.lesson(), move |cx| saving::after_saving(cx, "open it", open.clone()));
-        items.push(Item { preview: Some(Preview::Text(example.name, example.text)), ..item });
+    for (index, chapter) in examples.chunk_by(|a, b| a.chapter == b.chapter).enumerate() {
+        for example in chapter {
+            items.push(Item { section: format!("{}. {}", index + 1, example.chapter), ..example_item(example) });
+        }
     }
     let picker = Picker::new(title, items);
     cx.open(if cx.model.file.is_none() { picker.with_letter_keys() } else { picker })
+}
+
+fn example_item(example: &'static Example) -> Item {
+    let open = callback(|cx| {
+        reading::open_text(cx, Origin::Made(example.name.to_owned()), example.text, Default::default());
+        Ok(())
+    });
+    let item =
+        Item::new(example.title(), example.lesson(), move |cx| saving::after_saving(cx, "open it", open.clone()));
+    Item { preview: Some(Preview::Text(example.name, example.text)), ..item }
 }

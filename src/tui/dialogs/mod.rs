@@ -1,5 +1,6 @@
 //! What opens over the panes and takes the keys.
 
+pub mod analyses;
 pub mod examples;
 pub mod gallery;
 pub mod help;

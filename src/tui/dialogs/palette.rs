@@ -26,13 +26,16 @@ fn available(cx: &Context) -> Vec<&'static Action> {
     actions
 }
 
+/// The first of an action's keys that the current mode does not use for something else.
+fn key_of(action: &Action, cx: &Context) -> &'static str {
+    let is_taken = |key: &str| cx.mode.iter().any(|other| other.name != action.name && other.keys.contains(&key));
+    action.keys.iter().copied().find(|key| !is_taken(key)).unwrap_or_default()
+}
+
 pub fn palette(cx: &mut Context) -> Done {
     let mut items: Vec<Item> = available(cx)
         .into_iter()
-        .map(|action| Item {
-            key: action.keys.first().map_or_else(String::new, |key| (*key).to_owned()),
-            ..Item::new(action.name, action.help, action.run)
-        })
+        .map(|action| Item { key: key_of(action, cx).to_owned(), ..Item::new(action.name, action.help, action.run) })
         .collect();
     let choice = |setting: &'static Setting, value: String, help: &str| {
         let is_current = (setting.get)(&cx.model.settings) == value;

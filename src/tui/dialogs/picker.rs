@@ -34,6 +34,8 @@ pub struct Item {
     pub title: String,
     pub detail: String,
     pub key: String,
+    /// The heading that it stands under, until typing ranks the items.
+    pub section: String,
     pub preview: Option<Preview>,
     pub choose: Callback,
 }
@@ -44,7 +46,14 @@ impl Item {
         detail: impl Into<String>,
         choose: impl Fn(&mut Context) -> Done + 'static,
     ) -> Item {
-        Item { title: title.into(), detail: detail.into(), key: String::new(), preview: None, choose: callback(choose) }
+        Item {
+            title: title.into(),
+            detail: detail.into(),
+            key: String::new(),
+            section: String::new(),
+            preview: None,
+            choose: callback(choose),
+        }
     }
 }
 
@@ -79,6 +88,21 @@ impl Picker {
         Picker { query: None, ..self }
     }
 
+    /// The index of the item that Enter would choose.
+    pub fn chosen_item(&self) -> Option<usize> {
+        self.matches.get(self.chosen).copied()
+    }
+
+    pub fn takes_letter_keys(&self) -> bool {
+        self.query.is_none()
+    }
+
+    /// Prepares it to take the whole of an area, without a preview.
+    pub fn fill(&mut self, area: Rect) {
+        self.area = area;
+        self.settle_list(inside(area));
+    }
+
     fn edit_query(&mut self, edit: impl FnOnce(&mut String)) {
         edit(self.query.get_or_insert_default());
         let (matcher, query) =
@@ -108,7 +132,7 @@ impl Picker {
     }
 
     fn choose(&self, cx: &mut Context) -> After {
-        let Some(&index) = self.matches.get(self.chosen) else { return After::Stay };
+        let Some(index) = self.chosen_item() else { return After::Stay };
         let done = (self.items[index].choose)(cx);
         cx.report(done);
         if cx.model.file.is_none() { After::Stay } else { After::Close }
@@ -121,7 +145,9 @@ impl Picker {
         if self.matches.is_empty() {
             return self.list.stand_in(area, Line::new("   nothing matches", Tone::Faint));
         }
-        let has_keys = self.items.iter().any(|item| !item.key.is_empty());
+        let widest_key = self.items.iter().map(|item| Line::plain(&item.key).width()).max().unwrap_or(0);
+        let key_width = if widest_key == 0 { 0 } else { widest_key + 2 };
+        let is_ranked = self.query.as_ref().is_some_and(|query| !query.trim().is_empty());
         let described = self.items.iter().filter(|item| !item.detail.is_empty());
         let title_width =
             described.map(|item| Line::plain(&item.title).width()).max().unwrap_or(0).min(usize::from(area.width) / 3)
@@ -130,20 +156,26 @@ impl Picker {
             let (item, is_chosen) = (&self.items[self.matches[index]], index == self.chosen);
             let title = Line::new(&item.title, if is_chosen { Tone::Strong } else { Tone::Plain });
             let title = if item.detail.is_empty() { title } else { title.clipped(title_width - 1).fitted(title_width) };
-            let key = if has_keys { Line::new(&item.key, Tone::Accent).fitted(10) } else { Line::default() };
+            let key = Line::new(&item.key, Tone::Accent).fitted(key_width);
             let head = Line::new(if is_chosen { " ▶ " } else { "   " }, Tone::Accent).then(title).then(key);
             let (hang, line) =
                 (head.width(), head.and(&item.detail, if is_chosen { Tone::Plain } else { Tone::Faint }));
-            if is_chosen {
-                line.wrapped(area.width.into(), hang.min(usize::from(area.width).saturating_sub(1) / 2))
-            } else {
-                vec![line]
+            let mut lines = Vec::new();
+            let begins_section = index == 0 || self.items[self.matches[index - 1]].section != item.section;
+            if begins_section && !is_ranked && !item.section.is_empty() {
+                lines.push(Line::new(format!(" {}", item.section), Tone::Accent));
             }
+            if is_chosen {
+                lines.extend(line.wrapped(area.width.into(), hang.min(usize::from(area.width).saturating_sub(1) / 2)));
+            } else {
+                lines.push(line);
+            }
+            lines
         });
     }
 
     fn read_preview(&mut self) {
-        let Some(&index) = self.matches.get(self.chosen) else {
+        let Some(index) = self.chosen_item() else {
             self.previewed = None;
             return;
         };

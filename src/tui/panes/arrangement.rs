@@ -39,38 +39,115 @@ pub fn move_sideways(cx: &mut Context, direction: i32) -> Done {
     cx.send(Command::Gesture(Gesture::Sideways(direction)))
 }
 
-/// Three columns where there is room; else the graph beside the other two; else one pane at a time.
-pub fn arrange(area: Rect, model: &Model, room: Room) -> Vec<(Rect, Pane)> {
+/// The columns that each pane's content would like, with its border. They do not depend on the facts.
+#[derive(Clone, Copy, Default)]
+pub struct Widths {
+    pub source: u16,
+    pub graph: u16,
+    pub results: u16,
+}
+
+/// A pane's claim on a row: what it can do with, and what it would like.
+#[derive(Clone, Copy)]
+struct Claim {
+    least: u16,
+    wanted: u16,
+}
+
+impl Claim {
+    fn new(least: u16, wanted: u16) -> Claim {
+        Claim { least: least.min(wanted), wanted }
+    }
+}
+
+/// Below these, lines wrap and boxes merge so much that it is better to stack the panes.
+const LEAST: Widths = Widths { source: 32, graph: 32, results: 44 };
+/// No pane is so narrow that its title is lost.
+const NARROWEST: u16 = 24;
+/// The unfolded graphs of two sides.
+const LEAST_FOR_TWO_GRAPHS: u16 = 76;
+/// What a page of prose and tables would like.
+pub const PAGE_WIDTH: u16 = 66;
+
+/// Three columns where their contents allow; else the results beside the other two; else one pane at a time.
+pub fn arrange(area: Rect, model: &Model, room: Room, widths: Widths) -> Vec<(Rect, Pane)> {
+    let (width, height) = (area.width, area.height);
     if model.file.is_none() {
         return Vec::new();
+    } else if model.is_zoomed || height < 8 || (width < 60 && height < 30) || (width < 120 && height < 12) {
+        return vec![(area, model.focus)];
+    } else if width < 60 {
+        return Layout::vertical([Constraint::Fill(1); 3]).areas::<3>(area).into_iter().zip(PANES).collect();
     }
-    let shares = |shares: &[u16]| shares.iter().map(|&share| Constraint::Fill(share)).collect::<Vec<_>>();
-    let areas = match (area.width, area.height) {
-        (width, height)
-            if model.is_zoomed || height < 8 || (width < 60 && height < 30) || (width < 120 && height < 12) =>
-        {
-            return vec![(area, model.focus)];
-        }
-        // Before and after stand side by side, and the graph makes room.
-        (60..120, _) if room == Room::BesideSource && model.focus != Pane::Graph => {
-            return Layout::horizontal(shares(&[1, 1]))
-                .areas::<2>(area)
-                .into_iter()
-                .zip([Pane::Source, Pane::Results])
-                .collect();
-        }
-        (120.., _) if room == Room::BesideSource => {
-            let [source, results, graph] = Layout::horizontal(shares(&[32, 40, 28])).areas(area);
-            [source, graph, results]
-        }
-        (120.., _) => Layout::horizontal(shares(&[29, 33, 38])).areas(area),
-        (60.., _) => {
-            let [left, graph] = Layout::horizontal(shares(&[57, 43])).areas(area);
-            let [source, results] =
-                Layout::vertical(shares(if room == Room::Usual { &[5, 6] } else { &[3, 8] })).areas(left);
-            [source, graph, results]
-        }
-        _ => Layout::vertical(shares(&[1, 1, 1])).areas(area),
-    };
-    areas.into_iter().zip(PANES).collect()
+    // One pane's large wish must not crowd out the others'.
+    let claim = |least: u16, wanted: u16| Claim::new(least, wanted.clamp(NARROWEST, width / 5 * 3));
+    let source = claim(LEAST.source, widths.source);
+    let graph = claim(LEAST.graph, widths.graph);
+    let results = claim(LEAST.results, widths.results.max(LEAST.results));
+    let has_calls = model.program.as_ref().is_some_and(|program| !program.calls.is_empty());
+    if model.comparing.is_some() && has_calls && !model.is_editing() {
+        let graphs = Claim::new(LEAST_FOR_TWO_GRAPHS, widths.graph.clamp(LEAST_FOR_TWO_GRAPHS, 120));
+        return comparing(area, model.focus, [source, graphs, results]);
+    }
+    // Before and after stand side by side, and the graph makes room.
+    if room == Room::BesideSource && width >= 120 {
+        return columns(area, &[(Pane::Source, source), (Pane::Results, results), (Pane::Graph, graph)]);
+    } else if room == Room::BesideSource && model.focus != Pane::Graph {
+        return columns(area, &[(Pane::Source, source), (Pane::Results, results)]);
+    }
+    if width >= 120 || source.wanted + graph.wanted + results.least <= width {
+        return columns(area, &[(Pane::Source, source), (Pane::Graph, graph), (Pane::Results, results)]);
+    }
+    let both = Claim::new(source.least.max(graph.least), source.wanted.max(graph.wanted));
+    let mut panes = columns(area, &[(Pane::Source, both), (Pane::Results, results)]);
+    let shares = if model.is_editing() { [2, 1] } else { [4, 5] };
+    let [above, below] = Layout::vertical(shares.map(Constraint::Fill)).areas(panes[0].0);
+    panes[0].0 = above;
+    panes.insert(1, (below, Pane::Graph));
+    panes
+}
+
+/// The graphs of both sides show why they differ, so it is the source that gives way, unless it has the focus.
+fn comparing(area: Rect, focus: Pane, [source, graphs, results]: [Claim; 3]) -> Vec<(Rect, Pane)> {
+    if source.least + graphs.wanted + results.wanted <= area.width {
+        return columns(area, &[(Pane::Source, source), (Pane::Graph, graphs), (Pane::Results, results)]);
+    }
+    let first = if focus == Pane::Source { Pane::Source } else { Pane::Graph };
+    if graphs.least + results.least <= area.width {
+        return columns(area, &[(first, graphs), (Pane::Results, results)]);
+    }
+    let [above, below] = Layout::vertical([Constraint::Fill(1); 2]).areas(area);
+    vec![(above, first), (below, Pane::Results)]
+}
+
+/// Sets panes side by side. Each gets its least; the rest goes first to those that want more, and then to all alike.
+fn columns(area: Rect, claims: &[(Pane, Claim)]) -> Vec<(Rect, Pane)> {
+    let least: u32 = claims.iter().map(|(_, claim)| u32::from(claim.least)).sum();
+    let wanted: u32 = claims.iter().map(|(_, claim)| u32::from(claim.wanted)).sum();
+    let room = u32::from(area.width);
+    let (mut panes, mut x) = (Vec::new(), area.x);
+    for (index, &(pane, claim)) in claims.iter().enumerate() {
+        let (its_least, its_wish) = (u32::from(claim.least), u32::from(claim.wanted));
+        let width = if index + 1 == claims.len() {
+            u32::from(area.right() - x)
+        } else if room < least {
+            its_least * room / least
+        } else if room < wanted {
+            its_least + (its_wish - its_least) * (room - least) / (wanted - least)
+        } else {
+            its_wish + (room - wanted) / claims.len() as u32
+        };
+        panes.push((Rect { x, width: width as u16, ..area }, pane));
+        x += width as u16;
+    }
+    panes
+}
+
+/// The areas of a list of names with a line on each, and of the results that follow it.
+pub fn beside_results(area: Rect) -> [Rect; 2] {
+    if area.width >= 140 {
+        Layout::horizontal([Constraint::Length((area.width / 5 * 3).min(96)), Constraint::Fill(1)]).areas(area)
+    } else {
+        Layout::vertical([Constraint::Length((area.height / 2 + 2).max(8)), Constraint::Fill(1)]).areas(area)
+    }
 }

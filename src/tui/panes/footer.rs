@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use super::arrangement;
 use crate::report::text::{Line, Tone};
 use crate::tui::component::{Action, Dialog, Hint, View};
-use crate::tui::dialogs::{gallery, help, palette};
+use crate::tui::dialogs::{analyses, gallery, help, palette};
 use crate::tui::model::Model;
 use crate::tui::text::editing;
 use crate::tui::views::{checks, compare, run, stepping, why};
@@ -14,11 +14,21 @@ use crate::tui::widgets::paint::{put, wipe};
 use crate::tui::{session, settings};
 
 const WITHOUT_PROGRAM: &[Hint] = &[(&[editing::EDIT], "edit"), (&[gallery::OPEN], "open")];
+const CORE_ANALYSES: &[Action] = &[
+    settings::AVAILABLE,
+    settings::REACHING,
+    settings::BUSY,
+    settings::LIVE,
+    settings::SIGN,
+    settings::CONSTANT,
+    settings::INTERVAL,
+];
 /// For a view that has no hints of its own, the most useful first.
 const GENERAL: &[Hint] = &[
-    (&[settings::NEXT_ANALYSIS], "analysis"),
-    (&[settings::DEEPEN, settings::SHALLOW], "depth"),
-    (&[settings::WIDENING], "widening"),
+    (CORE_ANALYSES, "analysis"),
+    (&[analyses::ANALYSES], "all"),
+    (&[settings::DEEPEN, settings::SHALLOW], "k"),
+    (&[settings::WIDENING], "widen"),
     (&[compare::COMPARE], "compare"),
     (&[stepping::STEP], "step"),
     (&[why::WHY], "why"),
@@ -73,5 +83,9 @@ fn hint(keys: &str, word: &str) -> Line {
 
 fn action_hint(actions: &[Action], word: &str) -> Line {
     let keys: Vec<&str> = actions.iter().map(|action| action.keys[0]).collect();
-    hint(&keys.join("/"), word)
+    match keys[..] {
+        // A row of digits.
+        ["1", "2", .., last] => hint(&format!("1-{last}"), word),
+        _ => hint(&keys.join("/"), word),
+    }
 }

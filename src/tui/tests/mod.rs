@@ -1,6 +1,8 @@
 //! The explorer without a terminal: keys go in, and screens come out.
 
+mod choosing;
 pub mod harness;
+mod pages;
 
 use std::sync::mpsc::channel;
 

@@ -25,6 +25,7 @@ use crate::workspace::Workspace;
 
 const HINTS: &[Hint] = &[
     (&[navigate::DOWN, navigate::UP], "move"),
+    (&[navigate::INTO_CALLEE], "go there"),
     (&[navigate::BACK], "back"),
     (&[arrangement::ZOOM], "zoom"),
     (&[arrangement::NEXT_PANE], "pane"),
@@ -59,7 +60,9 @@ pub trait Subject: Clone + Send + 'static {
     const FOLLOWS: Follows = Follows::Nothing;
     const KEYS: &[Action] = &[];
     const HINTS: &[Hint] = HINTS;
-    const ROOM: Room = Room::Tall;
+    const ROOM: Room = Room::Usual;
+    /// Most pages that follow the selection leave the keys to move it.
+    const TAKES_FOCUS: bool = !matches!(Self::FOLLOWS, Follows::Selection);
 
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String>;
 
@@ -320,6 +323,18 @@ impl<S: Subject> View for PageView<S> {
     }
 
     fn takes_focus(&self) -> bool {
-        S::FOLLOWS != Follows::Selection
+        S::TAKES_FOCUS
+    }
+
+    fn place(&self, model: &Model) -> Option<Label> {
+        if let Some(row) = self.selected_row(model) {
+            return self.label_of(row);
+        }
+        match S::FOLLOWS {
+            Follows::Nothing => self.page.as_ref()?.rows.iter().find_map(|row| row.label),
+            // The whole page is about the selection. From a call, Enter goes on into the callee.
+            _ if model.program.as_ref()?.call_at(model.selection.label).is_some() => None,
+            _ => Some(model.selection.label),
+        }
     }
 }

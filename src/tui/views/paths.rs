@@ -18,9 +18,10 @@ struct Paths;
 impl Subject for Paths {
     const TITLE: &str = "Paths";
     const FOLLOWS: Follows = Follows::Selection;
+    const TAKES_FOCUS: bool = true;
 
     fn page(&self, from: &Materials, _: &Control) -> Result<Page, String> {
-        Ok(paths::page(&from.solution, from.label, from.notation))
+        Ok(paths::narrow_page(&from.solution, from.label, from.notation))
     }
 
     fn command(&self, file: &str, model: &Model) -> String {

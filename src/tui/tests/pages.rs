@@ -1,0 +1,68 @@
+//! The pages in the results pane, and the way out of a dialog.
+
+use super::harness::{Harness, SMALL, WIDE};
+use crate::analysis::Catalog;
+use crate::settings::Settings;
+use crate::solver::Replay;
+use crate::support::Control;
+use crate::tui::dialogs::examples::EXAMPLES;
+use crate::tui::model::Pane;
+use crate::tui::worker::Request;
+
+#[test]
+fn paths_show_whether_they_are_valid_and_take_the_focus() {
+    for size in [SMALL, (100, 30), WIDE] {
+        let mut harness = Harness::example("two-callers", size);
+        let screen = harness.press("G P").screen();
+        assert!(screen.contains(" valid ") && screen.contains(" invalid "), "{screen}");
+        assert_eq!(harness.app.cx.model.focus, Pane::Results);
+    }
+}
+
+#[test]
+fn enter_goes_to_a_finding() {
+    let text = "// whilescope: -a interval\nx := 0;\nprint x;\nprint 1 / x";
+    for keys in ["! Enter", "! j Enter"] {
+        let mut harness = Harness::on("a.while", text, SMALL);
+        let screen = harness.press(keys).screen();
+        assert!(screen.contains("line 4;") && !screen.contains("no call"), "{screen}");
+        assert_eq!((harness.selected(), harness.app.cx.model.focus), (3, Pane::Source));
+    }
+}
+
+#[test]
+fn enter_goes_into_a_call_when_no_row_is_meant() {
+    for keys in ["U Tab Enter", "P Enter"] {
+        let mut harness = Harness::on("a.while", "proc p(val x) is skip end;\ncall p(1)", WIDE);
+        assert_eq!(harness.press(keys).selected(), 1, "{keys}");
+    }
+}
+
+#[test]
+fn the_default_solver_lists_the_step_that_it_takes_next() {
+    for example in EXAMPLES {
+        let program = Harness::example(example.title(), SMALL).app.cx.model.program().unwrap();
+        for (analysis, k) in [("interval", 0), ("interval", 1), ("live", 1)] {
+            let settings = Settings { analysis: analysis.to_owned(), k: Some(k), ..Settings::default() };
+            let Ok(problem) = Catalog::default().problem(&program, &settings) else { continue };
+            let replay = Replay::record(&problem, 10_000, &Control::default());
+            for pair in replay.steps().windows(2) {
+                let worklist = &pair[0].worklist;
+                let is_listed = worklist.items.iter().any(|work| work.label == pair[1].work.label);
+                assert!(is_listed || !worklist.omitted().is_zero(), "{} under {analysis}", example.name);
+            }
+            assert!(replay.steps().last().unwrap().worklist.total.is_zero(), "{}", example.name);
+        }
+    }
+}
+
+#[test]
+fn ctrl_c_quits_from_any_dialog_and_asks_about_unsaved_text() {
+    let has_quit = |harness: &Harness| harness.app.cx.requests.iter().any(|request| matches!(request, Request::Quit));
+    for opener in ["?", "0", "Space", ":", "o", "X"] {
+        assert!(has_quit(Harness::example("count", SMALL).press(opener).press("Ctrl-C")), "{opener}");
+        let mut harness = Harness::example("count-up", SMALL);
+        let screen = harness.press("e End Left '7 Esc").press(opener).press("Ctrl-C").screen();
+        assert!(screen.contains("has unsaved text") && !has_quit(&harness), "{opener}:\n{screen}");
+    }
+}
