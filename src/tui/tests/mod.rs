@@ -114,7 +114,7 @@ fn an_action_that_does_not_apply_says_why() {
 
 #[test]
 fn the_mouse_selects_scrolls_and_pans_until_it_is_turned_off() {
-    let mut harness = Harness::example("jumps", SMALL);
+    let mut harness = Harness::example("jumps", (120, 24));
     let find = |harness: &mut Harness, text: &str| {
         harness
             .screen()
