@@ -113,6 +113,14 @@ pub(super) fn command(catalog: &Catalog) -> Command {
             subcommand("graph", "Print the flow graph", GRAPHS)
                 .arg(switch("calls", "Print the call graph instead"))
                 .arg(switch("compact", "Draw one line for each block"))
+                .arg(
+                    switch("whole", "Draw callees beside their callers, with the calls and returns")
+                        .conflicts_with_all(["calls", "compact"]),
+                )
+                .arg(
+                    switch("unfold", "Like --whole, with a copy of each procedure for each context, and its facts")
+                        .conflicts_with_all(["calls", "compact"]),
+                )
                 .arg(switch("facts", "In dot, mermaid, tikz or svg, write the facts on the edges")),
         )
         .subcommand(

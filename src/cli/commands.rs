@@ -9,6 +9,7 @@ use crate::layout::{Form, Layout, Request};
 use crate::report::export::{self, Format};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
+use crate::report::unfolded::{self, Scene, Subject};
 use crate::report::{calls, drawing, json, notes};
 use crate::solver::Solution;
 use crate::support::Control;
@@ -80,6 +81,9 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
 pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
     let program = &input.program;
+    if arguments.is_set("whole") || arguments.is_set("unfold") {
+        return whole_graph(arguments, &input, console);
+    }
     if let Some(format) = Format::named(arguments.format()).ok().filter(|format| *format != Format::Json) {
         if arguments.is_set("calls") {
             console.verbatim(
@@ -121,6 +125,26 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         }
     }
     Ok(Exit::Done)
+}
+
+fn whole_graph(arguments: &Arguments<'_>, input: &Input, console: &mut Console) -> Outcome {
+    let (program, format) = (&input.program, Format::named(arguments.format()).ok());
+    if format == Some(Format::Json) {
+        return Err("the whole program's graph comes as text, dot, mermaid, tikz or svg".to_owned().into());
+    }
+    let unfolds = arguments.is_set("unfold") || arguments.is_set("facts") || arguments.text("analysis").is_some();
+    let solution = if unfolds { Some(solve(arguments, input)?) } else { None };
+    if let Some(format) = format {
+        console.verbatim(&format.whole_graph(program, solution.as_ref()).unwrap_or_default())?;
+    } else {
+        let scene = Scene::whole(Subject::new(program, solution.as_ref(), arguments.notation()));
+        let (width, height) = (scene.places.width, scene.places.height);
+        if i64::from(width) * i64::from(height) > LARGEST_DRAWING {
+            return Err(format!("the drawing would be {width} by {height} cells; use another --format").into());
+        }
+        console.stream(|console| unfolded::write(console, program, &scene))?;
+    }
+    Ok(solution.as_ref().map_or(Exit::Done, exit_for))
 }
 
 /// The command line itself: completions if a shell is named, else the manual page.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 /// For each run `(target, row, row)`, its lane, counted outward from 0. Runs to one target share a
 /// lane; others share one only where their rows are apart.
-pub(super) fn assign(runs: &[(usize, i32, i32)]) -> Vec<i32> {
+pub(crate) fn assign(runs: &[(usize, i32, i32)]) -> Vec<i32> {
     let mut spans: FxHashMap<usize, (i32, i32)> = FxHashMap::default();
     for &(target, a, b) in runs {
         let span = spans.entry(target).or_insert((a, a));

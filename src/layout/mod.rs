@@ -2,11 +2,12 @@
 
 mod atoms;
 mod boxes;
+pub(crate) mod cards;
 mod compact;
 pub(crate) mod fit;
 mod geometry;
 pub(crate) mod heap;
-mod lanes;
+pub(crate) mod lanes;
 mod rows;
 #[cfg(test)]
 mod tests;

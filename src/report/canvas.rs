@@ -114,7 +114,13 @@ impl Canvas {
         let corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
         corners.windows(2).for_each(|side| self.line(side[0], side[1], pen));
         // A frame keeps its own look where an edge touches it.
-        for point in (left..=right).flat_map(|x| (top..=bottom).map(move |y| (x, y))) {
+        let (first, last) = (self.window.nearest((left, top)), self.window.nearest((right, bottom)));
+        let cells = (first.0..=last.0).flat_map(|x| (first.1..=last.1).map(move |y| (x, y)));
+        let is_on_rim = |&(x, y): &Point| {
+            ([left, right].contains(&x) && (top..=bottom).contains(&y))
+                || ([top, bottom].contains(&y) && (left..=right).contains(&x))
+        };
+        for point in cells.filter(is_on_rim) {
             if let Some(cell) = self.cell(point) {
                 (cell.stroke, cell.tone) = (pen.stroke, pen.tone);
             }

@@ -27,3 +27,4 @@ pub(crate) mod story;
 pub(crate) mod survey;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod unfolded;

@@ -47,11 +47,11 @@ impl Graph<'_> {
     }
 }
 
-fn dot_text(text: &str) -> String {
+pub(super) fn dot_text(text: &str) -> String {
     format!("\"{}\"", crate::support::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
 }
 
-fn dot_document(warning: Option<String>, lines: Vec<String>) -> String {
+pub(super) fn dot_document(warning: Option<String>, lines: Vec<String>) -> String {
     let head = [
         "node [shape=box, fontname=\"monospace\"];".to_owned(),
         "edge [fontname=\"monospace\", fontsize=11];".to_owned(),
@@ -117,7 +117,7 @@ pub(super) fn heaps(heaps: &[(String, Heap)], warning: Option<String>) -> String
 }
 
 /// Mermaid reads Markdown and HTML in labels, so every mark that might be either becomes an entity.
-fn mermaid_text(text: &str) -> String {
+pub(super) fn mermaid_text(text: &str) -> String {
     let escape = |character: char| {
         if character.is_ascii_punctuation() && !",:=".contains(character) {
             format!("#{};", character as u32)
@@ -162,6 +162,6 @@ pub(super) fn calls(program: &crate::flow::Program, is_dot: bool) -> String {
     if is_dot { dot_document(None, lines) } else { mermaid_document(lines) }
 }
 
-fn mermaid_document(lines: Vec<String>) -> String {
+pub(super) fn mermaid_document(lines: Vec<String>) -> String {
     format!("flowchart TD\n{}", lines.into_iter().map(|line| format!("  {line}\n")).collect::<String>())
 }

@@ -5,12 +5,14 @@ mod latex;
 mod markdown;
 mod pictures;
 mod tables;
+mod unfolded;
 
 use super::notation::Notation;
 use super::page::Page;
 use super::results::{Places, shown_fact, telling_sides};
 use super::table::Table;
-use crate::flow::{Edge, Label, Program};
+use super::unfolded::{Scene, Subject};
+use crate::flow::{Direction, Edge, Label, Program};
 use crate::settings::choice;
 use crate::solver::{Fact, Side, Solution, View};
 
@@ -55,8 +57,23 @@ impl Format {
         match self {
             Format::Dot => Some(graphs::dot(&graph)),
             Format::Mermaid => Some(graphs::mermaid(&graph)),
-            Format::Tikz => Some(pictures::tikz(&graph)),
-            Format::Svg => Some(pictures::svg(&graph)),
+            Format::Tikz => Some(pictures::tikz(&pictures::Picture::of(&graph))),
+            Format::Svg => Some(pictures::svg(&pictures::Picture::of(&graph))),
+            _ => None,
+        }
+    }
+
+    /// The whole program; with a solution, a copy of each procedure for each context. `None` for a format of tables.
+    pub fn whole_graph(self, program: &Program, solution: Option<&Solution>) -> Option<String> {
+        let scene = Scene::whole(Subject::new(program, solution, Notation::default()));
+        let warnings: Vec<String> =
+            solution.and_then(super::results::partial_warning).into_iter().chain(scene.omission()).collect();
+        let warning = (!warnings.is_empty()).then(|| warnings.join("; "));
+        match self {
+            Format::Dot => Some(unfolded::dot(program, &scene, warning)),
+            Format::Mermaid => Some(unfolded::mermaid(program, &scene, warning)),
+            Format::Tikz => Some(pictures::tikz(&unfolded::picture(&scene, warning))),
+            Format::Svg => Some(pictures::svg(&unfolded::picture(&scene, warning))),
             _ => None,
         }
     }
@@ -69,7 +86,20 @@ struct Graph<'a> {
 
 impl Graph<'_> {
     fn caption(&self, label: Label) -> String {
-        crate::support::abridged(&format!("{}: {}", self.program.number(label), self.program.block_text(label)), 200)
+        let (number, text) = (self.program.number(label), self.program.block_text(label));
+        let caption = crate::support::abridged(&format!("{number}: {text}"), 200);
+        match self.invariant(label) {
+            Some(invariant) => format!("{caption}  ({invariant})"),
+            None => caption,
+        }
+    }
+
+    /// What holds each time round, if this is a loop's head.
+    fn invariant(&self, label: Label) -> Option<String> {
+        if self.solution?.is_whole_program() || !self.program.order(Direction::Forward).is_head(label) {
+            return None;
+        }
+        Some(format!("invariant: {}", self.fact(label, Side::Entry)?))
     }
 
     fn fact(&self, label: Label, side: Side) -> Option<String> {

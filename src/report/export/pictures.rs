@@ -8,13 +8,20 @@ use crate::report::text::Line;
 use crate::solver::Side;
 
 /// Marks on a grid of character cells.
-enum Mark {
+pub(super) enum Mark {
     Frame {
         corners: [Point; 2],
         is_rounded: bool,
         text: String,
     },
+    /// A frame around rows of notes, with a title on its top.
+    Card {
+        corners: [Point; 2],
+        title: String,
+    },
     Arrow(Vec<Point>),
+    /// A call or a return.
+    Wire(Vec<Point>),
     /// Text that starts at a cell. A fact is set apart from the rest.
     Note {
         at: Point,
@@ -23,19 +30,19 @@ enum Mark {
     },
 }
 
-struct Picture {
-    marks: Vec<Mark>,
-    size: Point,
+pub(super) struct Picture {
+    pub marks: Vec<Mark>,
+    pub size: Point,
 }
 
 impl Picture {
-    fn note(&mut self, at: Point, text: String, is_fact: bool) {
+    pub fn note(&mut self, at: Point, text: String, is_fact: bool) {
         self.size = (self.size.0.max(at.0 + Line::plain(&text).width() as i32), self.size.1);
         self.marks.push(Mark::Note { at, text, is_fact });
     }
 
     /// The procedures one under the other. Facts stand to the right, level with their edges.
-    fn of(graph: &Graph<'_>) -> Picture {
+    pub fn of(graph: &Graph<'_>) -> Picture {
         let (program, mut picture) = (graph.program, Picture { marks: Vec::new(), size: (0, 0) });
         for procedure in program.procedure_ids() {
             let form = if graph.solution.is_some() { Form::Annotated } else { Form::Boxes };
@@ -78,6 +85,13 @@ impl Picture {
                     Side::Entry,
                     shape.corner.1 - 1,
                 )));
+                if let Some(invariant) = graph.invariant(label) {
+                    picture.note(
+                        moved((layout.width + 1, shape.corner.1)),
+                        format!("{} {invariant}", program.number(label)),
+                        true,
+                    );
+                }
                 for (label, side, row) in facts {
                     graph.fact(label, side).into_iter().for_each(|fact| {
                         picture.note(
@@ -94,7 +108,7 @@ impl Picture {
     }
 }
 
-pub(super) fn svg(graph: &Graph<'_>) -> String {
+pub(super) fn svg(picture: &Picture) -> String {
     const CELL: Point = (9, 16);
     let at = |(x, y): Point| ((x + 1) * CELL.0, (y + 1) * CELL.1);
     let escaped = |text: &str| {
@@ -104,7 +118,6 @@ pub(super) fn svg(graph: &Graph<'_>) -> String {
             .replace('>', "&gt;")
             .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
     };
-    let picture = Picture::of(graph);
     let element = |mark: &Mark| match mark {
         Mark::Frame { corners, is_rounded, text } => {
             let ([(left, top), (right, bottom)], radius) = (corners.map(at), if *is_rounded { 12 } else { 2 });
@@ -117,10 +130,23 @@ pub(super) fn svg(graph: &Graph<'_>) -> String {
                 escaped(text)
             )
         }
-        Mark::Arrow(points) => {
+        Mark::Card { corners, title } => {
+            let [(left, top), (right, bottom)] = corners.map(at);
+            format!(
+                "<rect x=\"{left}\" y=\"{}\" width=\"{}\" height=\"{}\" rx=\"6\" fill=\"#f4f6fa\" stroke=\"#333\"/>\n<text x=\"{}\" y=\"{}\" font-weight=\"bold\">{}</text>",
+                top - 10,
+                right - left,
+                bottom - top + 8,
+                left + 6,
+                top + 5,
+                escaped(title)
+            )
+        }
+        Mark::Arrow(points) | Mark::Wire(points) => {
+            let dashes = if matches!(mark, Mark::Wire(_)) { " stroke-dasharray=\"4 3\"" } else { "" };
             let points: Vec<String> = points.iter().map(|&point| format!("{},{}", at(point).0, at(point).1)).collect();
             format!(
-                "<polyline points=\"{}\" fill=\"none\" stroke=\"#333\" marker-end=\"url(#head)\"/>",
+                "<polyline points=\"{}\" fill=\"none\" stroke=\"#333\"{dashes} marker-end=\"url(#head)\"/>",
                 points.join(" ")
             )
         }
@@ -141,7 +167,7 @@ pub(super) fn svg(graph: &Graph<'_>) -> String {
     )
 }
 
-pub(super) fn tikz(graph: &Graph<'_>) -> String {
+pub(super) fn tikz(picture: &Picture) -> String {
     let at = |(x, y): Point| format!("({x},{y})");
     let command = |mark: &Mark| match mark {
         Mark::Frame { corners: [first, last], is_rounded, text } => {
@@ -153,8 +179,13 @@ pub(super) fn tikz(graph: &Graph<'_>) -> String {
                 at(*last)
             )
         }
-        Mark::Arrow(points) => {
-            format!("\\draw[-stealth] {};", points.iter().copied().map(at).collect::<Vec<_>>().join(" -- "))
+        Mark::Card { corners: [(left, top), (right, bottom)], title } => format!(
+            "\\draw[rounded corners=3pt] ({left},{top}-0.7) rectangle ({right},{bottom}-0.2); \\node[anchor=west, font=\\small\\bfseries] at ({left},{top}) {{{}}};",
+            latex_text(title)
+        ),
+        Mark::Arrow(points) | Mark::Wire(points) => {
+            let dashes = if matches!(mark, Mark::Wire(_)) { ", dashed" } else { "" };
+            format!("\\draw[-stealth{dashes}] {};", points.iter().copied().map(at).collect::<Vec<_>>().join(" -- "))
         }
         Mark::Note { at: cell, text, is_fact } => format!(
             "\\node[anchor=west, inner sep=0pt{}] at {} {{{}}};",
@@ -163,7 +194,7 @@ pub(super) fn tikz(graph: &Graph<'_>) -> String {
             latex_text(text)
         ),
     };
-    let commands: String = Picture::of(graph).marks.iter().map(|mark| format!("  {}\n", command(mark))).collect();
+    let commands: String = picture.marks.iter().map(|mark| format!("  {}\n", command(mark))).collect();
     with_definitions(format!(
         "\\begin{{tikzpicture}}[x=5.5pt, y=-10pt, font=\\small]\n{commands}\\end{{tikzpicture}}\n"
     ))

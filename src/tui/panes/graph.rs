@@ -1,21 +1,29 @@
-//! The flow graph pane: the selected procedure's drawing, kept in view around the selection.
+//! The flow graph pane: the selected procedure's drawing or the whole program's, kept in view around the selection.
+
+mod looks;
+#[cfg(test)]
+mod tests;
+mod whole;
+mod window;
 
 use std::cell::OnceCell;
-use std::ops::Range;
 use std::sync::Arc;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use rustc_hash::FxHashSet;
 
-use crate::flow::{Label, Program, Region, RegionId};
+use self::looks::Looks;
+use self::whole::Whole;
+use self::window::keep_within;
+use crate::flow::{Direction, Label, Program, Region, RegionId};
 use crate::layout::fit::{self, Wish};
 use crate::layout::{Form, Layout, Point, Shape, stub_width};
 use crate::report::canvas::{Canvas, Window};
-use crate::report::drawing::{self, Look, Styling};
+use crate::report::drawing;
 use crate::report::text::{Line, Tone};
-use crate::settings::{Key, Widening};
-use crate::solver::{InstanceId, Side, Solution};
+use crate::report::unfolded::{Scene, Subject};
+use crate::solver::{Side, Solution};
 use crate::support::Control;
 use crate::tui::action::actions;
 use crate::tui::component::{Component, Context, Done, Export, Gesture, Notice};
@@ -30,6 +38,8 @@ actions! { ACTIONS:
             |cx| cx.tell(GraphPane::toggle_fold);
         FORM: ["b"], "graph form", "Draw boxes, one line a block, or facts beside the edges",
             |cx| cx.tell(GraphPane::next_form);
+        WHOLE: ["L"], "whole program", "Draw the whole program, a copy for each context, or one procedure",
+            |cx| cx.tell(GraphPane::toggle_whole);
     }
 }
 
@@ -49,10 +59,25 @@ pub struct Widths {
     pub wanted: u16,
 }
 
+const WHOLE_NAME: &str = "the whole program, with a copy of each procedure for each context";
+
+/// What the user has asked to see.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Choice {
+    #[default]
+    Automatic,
+    /// Without a form, the pane's size chooses one.
+    Procedure(Option<Form>),
+    Whole,
+}
+
 #[derive(Default)]
 pub struct GraphPane {
-    /// `None` lets the pane's size choose.
-    form: Option<Form>,
+    choice: Choice,
+    whole: Whole,
+    is_whole: bool,
+    /// Whether the whole program can be seen at once in some room.
+    smallness: Option<(Rect, bool)>,
     folded: FxHashSet<Label>,
     /// The last few that were made, the newest last.
     layouts: Vec<(Wish, Arc<Layout>)>,
@@ -70,7 +95,13 @@ pub struct GraphPane {
 impl Component for GraphPane {
     fn prepare(&mut self, area: Rect, cx: &mut Context) {
         self.area = area;
-        self.shown = cx.model.program.clone().and_then(|program| self.layout_for(cx, &program, inside(area)));
+        let (program, inner) = (cx.model.program.clone(), inside(area));
+        self.is_whole = program.as_ref().is_some_and(|program| self.prepare_whole(&cx.model, program, inner));
+        if self.is_whole {
+            self.shown = None;
+            return self.whole.place_windows(!self.is_free);
+        }
+        self.shown = program.and_then(|program| self.layout_for(cx, &program, inner));
         if let Some(layout) = self.shown.clone() {
             self.place_window(&cx.model, &layout, inside(area));
         }
@@ -79,31 +110,34 @@ impl Component for GraphPane {
     fn draw(&self, buffer: &mut Buffer, model: &Model) {
         let mut title = Line::new("Flow graph", Tone::Strong);
         if let Some(program) = &model.program {
-            title.push(format!(": {}", program.procedure(program.owner(model.selection.label)).title()), Tone::Strong);
-            title =
-                title.then(model.context_title()).and(if model.is_broken() { " (stale)" } else { "" }, Tone::Warning);
+            if self.is_whole {
+                title.push(": whole program", Tone::Strong);
+            } else {
+                title.push(
+                    format!(": {}", program.procedure(program.owner(model.selection.label)).title()),
+                    Tone::Strong,
+                );
+                title = title.then(model.context_title());
+            }
+            title.push(if model.is_broken() { " (stale)" } else { "" }, Tone::Warning);
         }
         let inner = boxed(buffer, self.area, &model.theme, title, model.focus == Pane::Graph);
         let Some(program) = &model.program else { return };
+        if self.is_whole {
+            self.whole.draw(buffer, model, program);
+            // Until a solve ends, the copies and their facts are those of the earlier settings.
+            if model.is_broken() || model.results.is_outdated() {
+                dim(buffer, inner);
+            }
+            return;
+        }
         let Some(layout) = &self.shown else {
             return put(buffer, inner, &model.theme, [&Line::new("laying out…", Tone::Faint)]);
         };
         let window = self.window();
-        let (solution, path) = (model.solution_shown(), &model.lit_path);
-        let widens = model.settings.widening != Widening::Off
-            && model
-                .catalog
-                .entry(&model.settings.analysis)
-                .is_ok_and(|entry| entry.inactive(Key::Widening, &model.settings).is_none());
-        let looks = Looks {
-            model,
-            solution,
-            context: model.selection.context,
-            widens,
-            selected: layout.index_of(model.selection.label),
-            lit: path.iter().copied().collect(),
-            lit_steps: path.windows(2).map(|step| (step[0], step[1])).collect(),
-        };
+        let solution = model.solution_shown();
+        let mut looks = Looks::new(model, solution);
+        looks.selected = layout.index_of(model.selection.label);
         let mut canvas = drawing::paint(program, layout, window, &looks);
         if let Some(solution) = solution
             && layout.request.form == Form::Annotated
@@ -130,7 +164,13 @@ impl Component for GraphPane {
             Gesture::Sideways(direction) => self.pan(6 * direction, 0),
             Gesture::Pan(columns) => self.pan(columns, 0),
             Gesture::Click(position) => {
-                if let Some(label) = self.label_at(position) {
+                if self.is_whole {
+                    if let Some((label, context)) = self.whole.place_at(position, &cx.model) {
+                        cx.select(label);
+                        cx.model.selection.context = context;
+                        cx.notify(Notice::ContextChosen);
+                    }
+                } else if let Some(label) = self.label_at(position) {
                     cx.select(label);
                 }
                 self.dragged_from = Some(position);
@@ -150,9 +190,9 @@ impl Component for GraphPane {
 
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
-            Notice::Selected => self.is_free = false,
+            Notice::Selected | Notice::ContextChosen => self.is_free = false,
             Notice::ProgramReplaced => {
-                let fresh = GraphPane { form: self.form, corner: self.corner, ..GraphPane::default() };
+                let fresh = GraphPane { choice: self.choice, corner: self.corner, ..GraphPane::default() };
                 cx.workers.discard(std::mem::replace(self, fresh));
             }
             _ => {}
@@ -166,6 +206,15 @@ impl Component for GraphPane {
             exports.extend(export::as_graph(what, move |format| {
                 Ok(format.graph(solution.program(), has_facts.then_some(&solution)).unwrap_or_default())
             }));
+        }
+        if let Some(solution) = model.results.solution.clone()
+            && !solution.program().calls.is_empty()
+        {
+            let unfolded = export::as_graph("unfolded graph", move |format| {
+                Ok(format.whole_graph(solution.program(), Some(&solution)).unwrap_or_default())
+            });
+            let at = if self.is_whole { 0 } else { exports.len() };
+            exports.splice(at..at, unfolded);
         }
         exports
     }
@@ -188,7 +237,11 @@ impl GraphPane {
     }
 
     fn pan(&mut self, columns: i32, rows: i32) {
-        self.corner = (self.corner.0 + columns, self.corner.1 + rows);
+        if self.is_whole {
+            self.whole.pan(columns, rows);
+        } else {
+            self.corner = (self.corner.0 + columns, self.corner.1 + rows);
+        }
         self.is_free = true;
     }
 
@@ -231,27 +284,72 @@ impl GraphPane {
         }
         let test = innermost.ok_or("this block is in no loop or branch")?;
         self.folded.insert(test);
+        if self.is_whole {
+            self.choice = Choice::Procedure(None);
+        }
         cx.select(test);
         Ok(())
     }
 
     fn next_form(&mut self, cx: &mut Context) -> Done {
-        let (form, name) = match self.form.or(self.shown.as_ref().map(|layout| layout.request.form)).unwrap_or_default()
-        {
-            Form::Boxes | Form::Runs => (Form::Compact, "a line for each block"),
-            Form::Compact => (Form::Annotated, "facts beside the edges (`z` zooms a pane)"),
-            Form::Annotated => (Form::Boxes, "boxes"),
+        let has_calls = cx.model.program.as_ref().is_some_and(|program| !program.calls.is_empty());
+        let (choice, name) = match (self.choice, self.shown.as_ref().map(|layout| layout.request.form)) {
+            (Choice::Procedure(Some(Form::Boxes)), _) if has_calls => (Choice::Whole, WHOLE_NAME),
+            (Choice::Procedure(Some(Form::Annotated)), _) => (Choice::Procedure(Some(Form::Boxes)), "boxes"),
+            (Choice::Procedure(Some(Form::Compact)), _)
+            | (Choice::Automatic | Choice::Procedure(None), Some(Form::Compact)) => {
+                (Choice::Procedure(Some(Form::Annotated)), "facts beside the edges (`z` zooms a pane)")
+            }
+            _ => (Choice::Procedure(Some(Form::Compact)), "a line for each block"),
         };
-        (self.form, self.is_free) = (Some(form), false);
+        self.choose(choice, name, cx)
+    }
+
+    fn toggle_whole(&mut self, cx: &mut Context) -> Done {
+        cx.model.program()?;
+        if self.is_whole {
+            self.choose(Choice::Procedure(None), "the selected procedure", cx)
+        } else {
+            self.choose(Choice::Whole, WHOLE_NAME, cx)
+        }
+    }
+
+    fn choose(&mut self, choice: Choice, name: &str, cx: &mut Context) -> Done {
+        (self.choice, self.is_free, self.is_whole) = (choice, false, choice == Choice::Whole);
         cx.say(format!("graph: {name}"));
         Ok(())
+    }
+
+    /// Whether to draw the whole program. Unasked, it is drawn when contexts are compared, and when it is small
+    /// enough to be seen at once. That does not depend on the contexts, so that the form stays when they change.
+    fn prepare_whole(&mut self, model: &Model, program: &Program, inner: Rect) -> bool {
+        let is_wanted = match self.choice {
+            Choice::Whole => true,
+            Choice::Procedure(_) => false,
+            Choice::Automatic if program.calls.is_empty() => false,
+            Choice::Automatic => whole::story_of(model, program).is_some() || self.is_small(model, program, inner),
+        };
+        if is_wanted {
+            self.whole.prepare(model, program, inner);
+        }
+        is_wanted && (self.choice == Choice::Whole || self.whole.fits_sideways())
+    }
+
+    fn is_small(&mut self, model: &Model, program: &Program, inner: Rect) -> bool {
+        if self.smallness.is_none_or(|(area, _)| area != inner) {
+            let (width, height) = (i32::from(inner.width), i32::from(inner.height));
+            let scene = Scene::complete(Subject::new(program, None, model.notation), width);
+            let fits = scene.is_some_and(|scene| scene.places.width <= width && scene.places.height <= height);
+            self.smallness = Some((inner, fits));
+        }
+        self.smallness.is_some_and(|(_, fits)| fits)
     }
 
     /// The layout that fits the pane and the selection. If there is none yet, one is asked for.
     fn layout_for(&mut self, cx: &mut Context, program: &Arc<Program>, inner: Rect) -> Option<Arc<Layout>> {
         let wish = Wish {
             procedure: program.owner(cx.model.selection.label),
-            form: self.form,
+            form: if let Choice::Procedure(form) = self.choice { form } else { None },
             folded: self.folded.clone(),
             room: (inner.width.into(), inner.height.into()),
         };
@@ -284,19 +382,10 @@ impl GraphPane {
         if let Some(shape) = layout.shape_of(model.selection.label)
             && !self.is_free
         {
-            let within = |start: i32, size: i32, first: i32, last: i32, margin: i32| {
-                let margin = margin.min((size - (last - first + 1)) / 2).max(0);
-                start.max(last + margin + 1 - size).min(first - margin)
-            };
-            x = within(
-                if is_annotated { i32::MAX } else { x },
-                width,
-                shape.corner.0,
-                shape.right() + stub_width(shape),
-                if is_annotated { 2 } else { 8 },
-            );
+            let span = (shape.corner.0, shape.right() + stub_width(shape));
+            x = if is_annotated { keep_within(i32::MAX, width, span, 2) } else { keep_within(x, width, span, 8) };
             let (top, rows) = (shape.corner.1 + shape.line_of(model.selection.label) as i32, shape.height.min(3));
-            y = within(y, height, top, top + rows - 1, 2 * rows);
+            y = keep_within(y, height, (top, top + rows - 1), 2 * rows);
         }
         let whole = layout.width + if is_annotated { FACT_COLUMNS } else { 0 };
         let centred = if matches!(layout.request.form, Form::Boxes | Form::Runs) { (whole - width) / 2 } else { 0 };
@@ -315,49 +404,6 @@ impl GraphPane {
     }
 }
 
-struct Looks<'a> {
-    model: &'a Model,
-    solution: Option<&'a Solution>,
-    context: Option<InstanceId>,
-    /// Whether loops are widened under the current settings.
-    widens: bool,
-    selected: Option<usize>,
-    lit: FxHashSet<Label>,
-    lit_steps: FxHashSet<(Label, Label)>,
-}
-
-impl Styling for Looks<'_> {
-    fn look(&self, labels: Range<usize>) -> Look {
-        let Some(label) = labels.clone().next().map(Label::new) else {
-            return Look {
-                is_unreachable: self.solution.is_some_and(|solution| solution.converged() && solution.end().is_none()),
-                ..Look::default()
-            };
-        };
-        let widens_at = |solution: &Solution| {
-            solution.widened.contains(&label)
-                || (self.widens && solution.program().order(solution.rules().direction()).is_head(label))
-        };
-        Look {
-            is_selected: labels.contains(&self.model.selection.label.index()),
-            differs: false,
-            is_unreachable: self.solution.is_some_and(|solution| solution.is_unreachable(label, self.context)),
-            is_lit: self.lit.contains(&label),
-            is_widening_point: self.solution.is_some_and(widens_at),
-            finding: self.model.mark_at(label),
-        }
-    }
-
-    fn is_lit(&self, from: &Shape, to: &Shape) -> bool {
-        let last = Label::new(from.labels.end.saturating_sub(1));
-        to.label.is_some_and(|to| self.lit_steps.contains(&(last, to)))
-    }
-
-    fn selected(&self) -> Option<usize> {
-        self.selected
-    }
-}
-
 /// Writes the facts on a shape's edges to the right of the drawing, level with where the edges leave.
 fn annotate(canvas: &mut Canvas, model: &Model, solution: &Solution, shape: &Shape, column: i32) {
     let (program, Some(label)) = (solution.program(), shape.label) else { return };
@@ -371,7 +417,9 @@ fn annotate(canvas: &mut Canvas, model: &Model, solution: &Solution, shape: &Sha
         }
         _ => vec![(last, Side::Exit, shape.bottom(), "▼ ")],
     };
-    if label == program.procedure(program.owner(label)).first() {
+    if program.order(Direction::Forward).is_head(label) {
+        facts.push((label, Side::Entry, shape.corner.1, "inv "));
+    } else if label == program.procedure(program.owner(label)).first() {
         facts.push((label, Side::Entry, shape.corner.1, "▼ "));
     }
     let room = (canvas.window.right() - column - 3).max(FACT_COLUMNS - 6) as usize;
