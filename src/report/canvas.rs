@@ -100,7 +100,8 @@ impl Canvas {
             let Some(cell) = self.cell(point) else { continue };
             let crosses =
                 cell.group != pen.group && cell.arms | arms == 15 && cell.arms & arms == 0 && arms == back | on;
-            if crosses && on == RIGHT {
+            // Where two lines cross, a lit one is on top, and else the upright one.
+            if crosses && pen.stroke != Stroke::Double && (on == RIGHT || cell.stroke == Stroke::Double) {
                 continue;
             }
             if crosses || cell.arms == 0 || pen.stroke >= cell.stroke {

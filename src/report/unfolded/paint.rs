@@ -37,12 +37,14 @@ const LIT: (Stroke, Tone) = (Stroke::Double, Tone::Warning);
 pub(crate) fn paint(program: &Program, scene: &Scene, window: Window, lighting: &dyn Lighting) -> Canvas {
     let mut canvas = Canvas::new(window);
     let mut wires = Vec::new();
+    // The selection's wires would hide the lit ones where they share a lane.
+    let has_lit = scene.passages.iter().any(|passage| lighting.lit(scene, passage) != [false; 2]);
     for (passage, both) in scene.passages.iter().zip(&scene.places.wires) {
         let (lit, caller) = (lighting.lit(scene, passage), scene.cards[passage.caller].version);
         for (way, label) in [passage.call, passage.back].into_iter().enumerate() {
             let (stroke, tone) = if lit[way] {
                 LIT
-            } else if lighting.look(caller, label).is_selected {
+            } else if !has_lit && lighting.look(caller, label).is_selected {
                 (Stroke::Heavy, Tone::Accent)
             } else {
                 (Stroke::Dashed, Tone::Faint)

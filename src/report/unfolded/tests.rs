@@ -32,13 +32,13 @@ fn drawing(solution: &Solution) -> String {
 /// Cards are apart, each wire joins the rows that it should, none enters a card, and two nets only cross.
 fn check(program: &Program, scene: &Scene) {
     let (text, places) = (&program.source.text, &scene.places);
-    let covers = |[first, last]: [Point; 2], (x, y): Point| {
-        (first.0..=last.0).contains(&x) && (first.1..=last.1).contains(&y)
-    };
+    let covers =
+        |[first, last]: [Point; 2], (x, y): Point| (first.0..=last.0).contains(&x) && (first.1..=last.1).contains(&y);
     for (index, [first, last]) in places.frames.iter().enumerate() {
         assert!(last.0 < places.width && last.1 < places.height);
         for [other_first, other_last] in &places.frames[..index] {
-            let is_apart = last.0 < other_first.0 || other_last.0 < first.0 || last.1 < other_first.1 || other_last.1 < first.1;
+            let is_apart =
+                last.0 < other_first.0 || other_last.0 < first.0 || last.1 < other_first.1 || other_last.1 < first.1;
             assert!(is_apart, "cards overlap in\n{text}");
         }
     }
@@ -90,7 +90,8 @@ fn every_call_is_wired_to_its_copy_and_nothing_overlaps() {
                 }
             }
             let context = |card: usize| Some(scene.cards[card].version.context?.index());
-            let drawn = scene.passages.iter().filter_map(|its| Some((its.call, context(its.caller)?, context(its.callee)?)));
+            let drawn =
+                scene.passages.iter().filter_map(|its| Some((its.call, context(its.caller)?, context(its.callee)?)));
             assert_eq!(drawn.collect::<BTreeSet<_>>(), expected);
         }
         wired += scene.passages.len();
