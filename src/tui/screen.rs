@@ -57,9 +57,11 @@ impl Screen {
     }
 
     fn wanted_widths(&self, model: &Model) -> Widths {
+        let graph = self.graph.widths(model);
         Widths {
             source: self.source.wanted_width(model),
-            graph: 44,
+            graph: graph.wanted,
+            least_graph: graph.least,
             results: self.results.wanted_width(model).unwrap_or(arrangement::PAGE_WIDTH),
         }
     }

@@ -44,6 +44,8 @@ pub fn move_sideways(cx: &mut Context, direction: i32) -> Done {
 pub struct Widths {
     pub source: u16,
     pub graph: u16,
+    /// In less than this, even the graph's plainest form is clipped.
+    pub least_graph: u16,
     pub results: u16,
 }
 
@@ -60,8 +62,9 @@ impl Claim {
     }
 }
 
-/// Below these, lines wrap and boxes merge so much that it is better to stack the panes.
-const LEAST: Widths = Widths { source: 32, graph: 32, results: 44 };
+/// Below these, nearly every line wraps.
+const LEAST_SOURCE: u16 = 32;
+const LEAST_RESULTS: u16 = 44;
 /// No pane is so narrow that its title is lost.
 const NARROWEST: u16 = 24;
 /// The unfolded graphs of two sides.
@@ -81,13 +84,18 @@ pub fn arrange(area: Rect, model: &Model, room: Room, widths: Widths) -> Vec<(Re
     }
     // One pane's large wish must not crowd out the others'.
     let claim = |least: u16, wanted: u16| Claim::new(least, wanted.clamp(NARROWEST, width / 5 * 3));
-    let source = claim(LEAST.source, widths.source);
-    let graph = claim(LEAST.graph, widths.graph);
-    let results = claim(LEAST.results, widths.results.max(LEAST.results));
+    let source = claim(LEAST_SOURCE, widths.source);
+    let graph = claim(widths.least_graph.max(NARROWEST), widths.graph);
+    let results = claim(LEAST_RESULTS, widths.results.max(LEAST_RESULTS));
     let has_calls = model.program.as_ref().is_some_and(|program| !program.calls.is_empty());
     if model.comparing.is_some() && has_calls && !model.is_editing() {
-        let graphs = Claim::new(LEAST_FOR_TWO_GRAPHS, widths.graph.clamp(LEAST_FOR_TWO_GRAPHS, 120));
+        let graphs = Claim::new(LEAST_FOR_TWO_GRAPHS, (2 * widths.graph).max(LEAST_FOR_TWO_GRAPHS));
         return comparing(area, model.focus, [source, graphs, results]);
+    }
+    // A text that has never been free of errors has no graph, and its errors need the room.
+    if model.program.is_none() && model.is_broken() && !model.is_editing() && model.focus != Pane::Graph {
+        let halves = Claim::new(LEAST_SOURCE, width / 2);
+        return columns(area, &[(Pane::Source, halves), (Pane::Results, halves)]);
     }
     // Before and after stand side by side, and the graph makes room.
     if room == Room::BesideSource && width >= 120 {

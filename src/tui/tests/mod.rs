@@ -1,5 +1,6 @@
 //! The explorer without a terminal: keys go in, and screens come out.
 
+mod arranging;
 mod choosing;
 pub mod harness;
 mod pages;
@@ -123,14 +124,14 @@ fn the_mouse_selects_scrolls_and_pans_until_it_is_turned_off() {
             .find_map(|(row, line)| Some((line[..line.find(text)?].chars().count() as u16, row as u16)))
             .unwrap()
     };
-    let (column, row) = find(&mut harness, "2 ?");
+    let (column, row) = find(&mut harness, "2 ? │");
     harness.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
     assert_eq!(harness.selected(), 2);
     harness.mouse(MouseEventKind::Drag(MouseButton::Left), column, row - 2);
-    assert_eq!(find(&mut harness, "2 ?").1, row - 2);
+    assert_eq!(find(&mut harness, "2 ? ┃").1, row - 2);
     harness.mouse(MouseEventKind::ScrollUp, column, row);
-    assert_eq!(find(&mut harness, "2 ?").1, row);
-    let (column, row) = find(harness.press("m"), "1 n := 0");
+    assert_eq!(find(&mut harness, "2 ? ┃").1, row);
+    let (column, row) = find(harness.press("m"), "1 n := 0 │");
     harness.mouse(MouseEventKind::Down(MouseButton::Left), column, row);
     assert_eq!(harness.selected(), 2);
 }
@@ -212,11 +213,14 @@ fn random_keys_clicks_and_sizes_never_panic() {
         ["save", "save as", "external editor", "palette", "quit", "interrupt", "open", "export", "save result"]
             .contains(&action.name)
     };
+    // Another mode may use one of them for something else.
+    let writing_keys: Vec<&str> =
+        registry::actions().into_iter().filter(writes).flat_map(|action| action.keys).copied().collect();
     let keys: Vec<&str> = registry::actions()
         .into_iter()
-        .filter(|action| !writes(action))
         .flat_map(|action| action.keys)
         .copied()
+        .filter(|key| !writing_keys.contains(key))
         .chain(["Esc", "Enter", "1", ";", "(", "é"])
         .collect();
     for seed in 0..30 {
