@@ -90,9 +90,15 @@ impl Scene {
         let is_long = subject.program.procedure(nearest[0].procedure).labels.len() > LONGEST_CARD.min(height as usize);
         let roomy = if is_long { Detail::Abridged((height as usize / 4).min(LONGEST_CARD)) } else { Detail::Focused };
         // Two merged calls are not understood without their callers and callees.
-        let fewest = if focus.calls.is_some() { 4 } else { 2 };
-        let mut counts: Vec<usize> =
-            COPIES_SHOWN.iter().filter(|&&count| count >= fewest).map(|&count| count.min(nearest.len())).collect();
+        let is_wired = |call: Label, drawn: &[Version]| {
+            let mut callers = drawn.iter().filter(|caller| caller.procedure == subject.program.owner(call));
+            callers.any(|&caller| subject.callees(caller, call).iter().any(|callee| drawn.contains(callee)))
+        };
+        let is_enough =
+            |count: &usize| focus.calls.into_iter().flatten().all(|call| is_wired(call, &nearest[..*count]));
+        let fewest = (2..=nearest.len()).find(is_enough).unwrap_or(2);
+        let larger = COPIES_SHOWN.into_iter().filter(|&count| count > fewest);
+        let mut counts: Vec<usize> = larger.chain([fewest]).map(|count| count.min(nearest.len())).collect();
         counts.dedup();
         let attempt = |count: usize, detail: Detail| {
             let mut scene = Scene::unplaced(subject, &nearest[..count], focus, detail);

@@ -96,7 +96,7 @@ impl Component for GraphPane {
     fn prepare(&mut self, area: Rect, cx: &mut Context) {
         self.area = area;
         let (program, inner) = (cx.model.program.clone(), inside(area));
-        self.is_whole = program.as_ref().is_some_and(|program| self.prepare_whole(&cx.model, program, inner));
+        self.is_whole = program.as_ref().is_some_and(|program| self.prepare_whole(cx, program, inner));
         if self.is_whole {
             self.shown = None;
             return self.whole.place_windows(!self.is_free);
@@ -322,7 +322,8 @@ impl GraphPane {
 
     /// Whether to draw the whole program. Unasked, it is drawn when contexts are compared, and when it is small
     /// enough to be seen at once. That does not depend on the contexts, so that the form stays when they change.
-    fn prepare_whole(&mut self, model: &Model, program: &Program, inner: Rect) -> bool {
+    fn prepare_whole(&mut self, cx: &Context, program: &Program, inner: Rect) -> bool {
+        let model = &cx.model;
         let is_wanted = match self.choice {
             Choice::Whole => true,
             Choice::Procedure(_) => false,
@@ -330,7 +331,7 @@ impl GraphPane {
             Choice::Automatic => whole::story_of(model, program).is_some() || self.is_small(model, program, inner),
         };
         if is_wanted {
-            self.whole.prepare(model, program, inner);
+            self.whole.prepare(cx, program, inner);
         }
         is_wanted && (self.choice == Choice::Whole || self.whole.fits_sideways())
     }

@@ -15,6 +15,7 @@ use crate::report::comparison::column_names;
 use crate::report::text::{Line, Tone};
 use crate::report::unfolded::{self, Focus, Scene, Subject};
 use crate::solver::{InstanceId, Solution};
+use crate::tui::component::Context;
 use crate::tui::model::Model;
 use crate::tui::widgets::paint::put;
 
@@ -66,7 +67,8 @@ fn mix_up_shown(story: &Story, program: &Program, label: Label) -> Option<MixUp>
 
 impl Whole {
     /// Makes the scenes, unless those of the last frame still hold.
-    pub fn prepare(&mut self, model: &Model, program: &Program, area: Rect) {
+    pub fn prepare(&mut self, cx: &Context, program: &Program, area: Rect) {
+        let model = &cx.model;
         let story = story_of(model, program);
         let solutions: Vec<Arc<Solution>> = match story {
             Some(story) => story.comparison.sides.to_vec(),
@@ -87,7 +89,8 @@ impl Whole {
         for (panel, old) in panels.iter_mut().zip(&self.panels) {
             panel.corner = old.corner;
         }
-        (self.panels, self.source) = (panels, Some(Source { solutions, place, area }));
+        // The old ones may be the last to hold a large solution.
+        cx.workers.discard(std::mem::replace(self, Whole { source: Some(Source { solutions, place, area }), panels }));
     }
 
     pub fn fits_sideways(&self) -> bool {
