@@ -68,7 +68,7 @@ const LEAST_RESULTS: u16 = 44;
 /// No pane is so narrow that its title is lost.
 const NARROWEST: u16 = 24;
 /// The unfolded graphs of two sides.
-const LEAST_FOR_TWO_GRAPHS: u16 = 76;
+const LEAST_FOR_TWO_GRAPHS: u16 = 96;
 /// What a page of prose and tables would like.
 pub const PAGE_WIDTH: u16 = 66;
 
