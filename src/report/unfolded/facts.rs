@@ -17,7 +17,7 @@ pub(super) fn at(subject: Subject<'_>, version: Version, label: Label) -> Vec<Li
     let procedure = program.procedure(version.procedure);
     // A procedure without parameters speaks through the globals that it assigns.
     let or_globals = |own: &[Var]| {
-        if !own.is_empty() {
+        if !own.is_empty() || version.procedure == program.main {
             return own.to_vec();
         }
         let mut globals = program.mentioned_at(procedure.labels().take(LOOP_LABELS_READ));

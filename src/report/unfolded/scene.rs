@@ -97,7 +97,9 @@ impl Scene {
         let is_enough =
             |count: &usize| focus.calls.into_iter().flatten().all(|call| is_wired(call, &nearest[..*count]));
         let fewest = (2..=nearest.len()).find(is_enough).unwrap_or(2);
-        let larger = COPIES_SHOWN.into_iter().filter(|&count| count > fewest);
+        // At one of those calls, other copies would only distract.
+        let is_at_call = focus.calls.is_some_and(|calls| calls.contains(&focus.label));
+        let larger = COPIES_SHOWN.into_iter().filter(|&count| count > fewest && !is_at_call);
         let mut counts: Vec<usize> = larger.chain([fewest]).map(|count| count.min(nearest.len())).collect();
         counts.dedup();
         let attempt = |count: usize, detail: Detail| {

@@ -29,6 +29,9 @@ fn drawing(solution: &Solution) -> String {
     String::from_utf8(text).unwrap()
 }
 
+/// A callee, 0 for a call or 1 for a return, and the wire's end at the caller.
+type Wire = (usize, usize, Point);
+
 /// Cards are apart, each wire joins the rows that it should, none enters a card, and two nets only cross.
 fn check(program: &Program, scene: &Scene) {
     let (text, places) = (&program.source.text, &scene.places);
@@ -42,7 +45,7 @@ fn check(program: &Program, scene: &Scene) {
             assert!(is_apart, "cards overlap in\n{text}");
         }
     }
-    let mut used: HashMap<(Point, bool), Vec<(usize, usize, Point)>> = HashMap::new();
+    let mut used: HashMap<(Point, bool), Vec<Wire>> = HashMap::new();
     for (passage, wires) in scene.passages.iter().zip(&places.wires) {
         let (caller, callee) = (scene.cards[passage.caller].version, scene.cards[passage.callee].version);
         let procedure = program.procedure(callee.procedure);
@@ -61,7 +64,7 @@ fn check(program: &Program, scene: &Scene) {
                     let is_in_card = places.frames.iter().any(|&frame| covers(frame, cell));
                     assert!(!is_in_card || ends.contains(&cell), "a wire passes through a card in\n{text}");
                     let others = used.entry((cell, a.1 == b.1)).or_default();
-                    let may_share = |&(its_callee, its_way, port): &(usize, usize, Point)| {
+                    let may_share = |&(its_callee, its_way, port): &Wire| {
                         its_way == way && (its_callee == passage.callee || port == ends[way])
                     };
                     assert!(others.iter().all(may_share), "wires overlap at {cell:?} in\n{text}");
