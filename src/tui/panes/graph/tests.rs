@@ -63,10 +63,11 @@ fn more_context_splits_a_procedure_and_a_click_chooses_a_copy() {
 fn a_comparison_shows_both_sides_and_lights_the_wrong_return() {
     let mut harness = Harness::example("two-callers", LARGE);
     let drawn = graph(harness.press("+ c"));
-    let (merged, apart) = drawn.split_once("k=1").expect(&drawn);
-    assert!(merged.contains("k=0 ═ in at") && merged.contains("═▶") && merged.contains("◀═"), "{drawn}");
-    assert!(apart.contains("P in [5]") && apart.contains("P in [8]") && apart.contains('≠'), "{drawn}");
-    assert!(!apart.contains('═'), "{drawn}");
+    let said = ["k=0 ═ in at 8, out at 6", "k=1", "╭ P ─", "P in [5]", "P in [8]", "≠"];
+    assert!(said.iter().all(|text| drawn.contains(text)), "{drawn}");
+    // Only on the merged side: the call that passes the value, and the return that gets it.
+    assert!(drawn.contains("◆ 8 call") && drawn.contains("◆ 6 return") && drawn.matches('◆').count() == 2, "{drawn}");
+    assert_eq!((drawn.matches("═▶").count(), drawn.matches("◀═").count()), (1, 1), "{drawn}");
 }
 
 #[test]
