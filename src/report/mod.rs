@@ -12,6 +12,7 @@ pub(crate) mod explanation;
 pub(crate) mod export;
 mod facts;
 pub(crate) mod findings;
+pub(crate) mod gist;
 pub(crate) mod hasse;
 pub(crate) mod heaps;
 pub(crate) mod json;

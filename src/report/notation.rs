@@ -60,19 +60,27 @@ impl Notation {
         if self.ascii { self.spell(&value.to_string()) } else { crate::support::pretty(value) }
     }
 
-    /// A value as the screen shows it: in C, the whole range of a type is `any int`.
+    /// A value as the screen shows it: in C, the whole range of a type is `any int`, and its ends have names.
     pub fn value_in(self, program: &Program, value: &Valuation) -> String {
-        let bounds = value.numbers.hull().filter(|hull| Numbers::union([hull.clone()]) == value.numbers);
-        let words = bounds.and_then(|bounds| program.range_words(bounds.low().finite()?, bounds.high().finite()?));
-        words.map_or_else(|| self.value(value), str::to_owned)
+        if let Some(words) = type_words(program, &value.numbers) {
+            return words.to_owned();
+        }
+        let text = self.value(value);
+        if program.is_c() {
+            text.replace("[-2147483648,", "[INT_MIN,").replace(",2147483647]", ",INT_MAX]")
+        } else {
+            text
+        }
     }
 
-    fn bindings(self, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {
+    fn bindings(self, program: Option<&Program>, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {
         let arrow = self.spell(" ↦ ");
         let items = state.items.iter().map(|binding| {
-            let line = Line::new(&binding.name, Tone::Name)
-                .and(&arrow, Tone::Faint)
-                .and(self.value(&binding.value), Tone::Plain);
+            let value = match program {
+                Some(program) => self.value_in(program, &binding.value.clone().into()),
+                None => self.value(&binding.value),
+            };
+            let line = Line::new(&binding.name, Tone::Name).and(&arrow, Tone::Faint).and(value, Tone::Plain);
             if changed(binding) { line.toned(Tone::Changed) } else { line }
         });
         let brackets = if state.total.is_zero() { ["(no variables)", ""] } else { ["", ""] };
@@ -81,6 +89,15 @@ impl Notation {
 
     /// What differs from `before` gets the tone of a change.
     pub fn phrase(self, fact: &Fact, before: Option<&Fact>) -> Phrase {
+        self.phrase_for(None, fact, before)
+    }
+
+    /// The same, with values as the screen shows them.
+    pub fn phrase_in(self, program: &Program, fact: &Fact, before: Option<&Fact>) -> Phrase {
+        self.phrase_for(Some(program), fact, before)
+    }
+
+    fn phrase_for(self, program: Option<&Program>, fact: &Fact, before: Option<&Fact>) -> Phrase {
         let word = |text: &str, tone: Tone| Phrase {
             items: vec![Line::new(
                 self.spell(text),
@@ -102,7 +119,7 @@ impl Notation {
             Fact::Conditions(conditions) => Phrase::listing(conditions, |condition| {
                 before.is_some_and(|before| !matches!(before, Fact::Conditions(old) if old.items.contains(condition)))
             }),
-            Fact::State(state) => self.bindings(state, &|new| match before {
+            Fact::State(state) => self.bindings(program, state, &|new| match before {
                 Some(Fact::State(old)) => {
                     old.items.iter().any(|binding| binding.name == new.name && binding.value != new.value)
                 }
@@ -112,7 +129,7 @@ impl Notation {
                 let item = |state: &Bindings| {
                     let is_new =
                         before.is_some_and(|before| !matches!(before, Fact::States(old) if old.items.contains(state)));
-                    Phrase { brackets: ["[", "]"], ..self.bindings(state, &|_| is_new) }.line()
+                    Phrase { brackets: ["[", "]"], ..self.bindings(program, state, &|_| is_new) }.line()
                 };
                 Phrase {
                     brackets: ["{", "}"],
@@ -147,6 +164,12 @@ impl Notation {
             Context::Overflow => "<all further states>".to_owned(),
         }
     }
+}
+
+/// `any int`, if these are all the values of one of C's larger types.
+pub(crate) fn type_words(program: &Program, numbers: &Numbers) -> Option<&'static str> {
+    let bounds = numbers.hull().filter(|hull| Numbers::union([hull.clone()]) == *numbers)?;
+    program.range_words(bounds.low().finite()?, bounds.high().finite()?)
 }
 
 /// A shape graph on one line: `(n{x} -cdr→ n∅*, n{y})`, where `*` marks a shared location.

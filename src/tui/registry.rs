@@ -25,6 +25,7 @@ const DECLARED: &[&[Action]] = &[
     run::ACTIONS,
     navigate::ACTIONS,
     facts::ACTIONS,
+    super::panes::source::ACTIONS,
     arrangement::ACTIONS,
     graph::ACTIONS,
     gallery::ACTIONS,

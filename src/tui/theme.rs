@@ -178,9 +178,11 @@ impl Theme {
         let captures = CAPTURES.iter().map(|&(capture, scope)| (capture, lookup(scope).unwrap_or_default()));
         let selection = match colour(theme.settings.selection) {
             shade if shade == Color::Reset || shade == ground || depth == Depth::Sixteen => {
-                Style::new().add_modifier(Modifier::REVERSED)
+                // Reversed, each colour of the text would become a ground of its own.
+                let plain = Modifier::DIM | Modifier::BOLD | Modifier::ITALIC;
+                Style::new().fg(text).add_modifier(Modifier::REVERSED).remove_modifier(plain)
             }
-            shade => Style::new().bg(shade).add_modifier(Modifier::BOLD),
+            shade => Style::new().bg(shade).remove_modifier(Modifier::DIM),
         };
         Ok(Theme {
             name: name.to_owned(),

@@ -1,23 +1,43 @@
-//! The source pane: highlighted text with each block's label, errors in place, and the editor.
+//! The source pane: highlighted text with labels in its gutter, facts as hints, errors in place, and the editor.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Modifier, Style};
 
-use crate::flow::{Block, Program};
+use crate::flow::{Block, Label, Program};
+use crate::report::gist::phrases;
 use crate::report::text::{Line, Tone};
 use crate::syntax::{Diagnostic, Span};
-use crate::tui::component::{Component, Context, Gesture, Notice};
+use crate::tui::action::actions;
+use crate::tui::component::{Component, Context, Done, Gesture, Notice};
 use crate::tui::model::{Model, Pane};
 use crate::tui::text::{editing, reading};
+use crate::tui::views::facts::gists::Gists;
 use crate::tui::widgets::code::{self, Glyph};
 use crate::tui::widgets::list::label_digits;
 use crate::tui::widgets::paint::{boxed, inside, put};
 use crate::tui::widgets::scroll::Scroll;
 use crate::workspace::Document;
 
+actions! { ACTIONS:
+    Views => {
+        HINTS: ["H"], "hints", "Show the facts in the source, at the ends of its lines, or hide them",
+            |cx| cx.tell(SourcePane::switch_hints);
+    }
+}
+
+/// How much of the pane, in percent, may stay blank so that the last procedure opens near the top.
+const BLANK_SHARE: usize = 60;
+/// The most blocks of one line that are looked at for its hint.
+const MOST_HINTED: usize = 8;
+
 #[derive(Default)]
 pub struct SourcePane {
+    /// The results pane is not on screen, so the facts stand here unless the user says otherwise.
+    pub is_without_results: bool,
+    wants_hints: Option<bool>,
+    shows_hints: bool,
+    gists: Gists,
     scroll: Scroll,
     area: Rect,
     gutter_width: u16,
@@ -39,7 +59,11 @@ struct Painter<'a> {
     program: Option<&'a Program>,
     /// The line and the byte to keep in view.
     focus: Option<(usize, usize)>,
+    /// What the statements found out, if that is to stand at the ends of lines.
+    hints: Option<&'a Gists>,
+    /// The widths of a line's number and of a label, which are 0 where there is no room for them.
     digits: usize,
+    label_digits: usize,
     width: usize,
 }
 
@@ -55,11 +79,25 @@ impl Component for SourcePane {
         self.cursor = model.editor.as_ref().filter(|editor| editor.is_active).map(|editor| editor.cursor());
         let focus = self.cursor.or_else(|| Some(place_of_interest(document?, model)));
         let digits = if inner.width < 24 { 0 } else { count.to_string().len() };
+        // While the text has errors, the gutter keeps the width that it had.
+        let label_digits = if inner.width < 16 { 0 } else { model.program.as_deref().map_or(2, label_digits) };
         let program = document.and_then(|document| document.program.as_deref().ok());
-        let width = usize::from(inner.width).saturating_sub(digits + 2).max(1);
-        let painter = Painter { model, document, program, focus, digits, width };
+        let gutter = digits + 1 + if label_digits == 0 { 0 } else { label_digits + 2 };
+        let width = usize::from(inner.width).saturating_sub(gutter).max(1);
+        self.shows_hints = self.wants_hints.unwrap_or(self.is_without_results || model.is_zoomed);
+        let mut hints = None;
+        if let Some((solution, program)) = model.results.solution.as_ref().zip(program)
+            && self.shows_hints
+            && std::ptr::eq(solution.program(), program)
+            && solution.converged()
+            && !solution.is_whole_program()
+        {
+            self.gists.keep_to(model, solution);
+            hints = Some(&self.gists);
+        }
+        let painter = Painter { model, document, program, focus, hints, digits, label_digits, width };
         self.area = area;
-        self.gutter_width = inner.width.min(digits as u16 + 2);
+        self.gutter_width = inner.width.min(gutter as u16);
         self.rows =
             self.scroll.window(count, focus.map(|(line, _)| line), inner.height.into(), |line| painter.rows(line));
     }
@@ -107,7 +145,7 @@ impl Component for SourcePane {
 
     fn notice(&mut self, notice: Notice, _: &mut Context) {
         match notice {
-            Notice::FileOpened => self.scroll = Scroll::default(),
+            Notice::FileOpened => self.scroll = Scroll::landing_near_top(BLANK_SHARE),
             Notice::ProgramReplaced => self.rows.clear(),
             Notice::Selected | Notice::TextPlaceMoved => self.scroll.follow(),
             _ => {}
@@ -131,7 +169,19 @@ impl SourcePane {
         widths.sort_unstable();
         let code = widths.get(widths.len() * 19 / 20).copied().unwrap_or(0);
         let gutter = program.source.line_count().to_string().len() + label_digits(program) + 3;
-        (gutter + code.clamp(20, 80) + 2) as u16
+        let hints = if self.wants_hints == Some(true) { 20 } else { 0 };
+        (gutter + code.clamp(20, 80) + hints + 2) as u16
+    }
+
+    fn switch_hints(&mut self, cx: &mut Context) -> Done {
+        cx.model.program()?;
+        self.wants_hints = Some(!self.shows_hints);
+        cx.say(if self.shows_hints {
+            "no facts in the source"
+        } else {
+            "facts stand at the ends of the source's lines"
+        });
+        Ok(())
     }
 
     fn beside_gutter(&self, row: Rect) -> Rect {
@@ -145,7 +195,7 @@ impl SourcePane {
         let byte = match code::cells(self.beside_gutter(area), &row.glyphs).find(|(cell, _)| position.x < cell.right())
         {
             Some((_, glyph)) => glyph.byte,
-            None => row.glyphs.last().map_or(0, |glyph| glyph.byte + glyph.text.len()),
+            None => row.glyphs.last().map_or(0, |glyph| glyph.byte + if glyph.is_added { 0 } else { glyph.text.len() }),
         };
         Some((*line, byte))
     }
@@ -184,11 +234,11 @@ impl Painter<'_> {
                 |glyph: &&mut Glyph| editor.marked().is_some_and(|marked| marked.contains(&(line, glyph.byte)));
             glyphs.iter_mut().filter(marked).for_each(|glyph| glyph.style = glyph.style.patch(theme.selection));
         }
-        let mut mark = Line::plain(" ");
+        let mut labels: &[Label] = &[];
         // While typing, the document may still be that of an earlier text.
         let is_parsed = parsed == text;
         if is_parsed && let Some(program) = self.program {
-            mark = self.add_labels(program, program.source.line_span(line), shown, &mut glyphs);
+            labels = self.style_blocks(program, program.source.line_span(line), shown, &mut glyphs);
         }
         let mut errors: Vec<(usize, &Diagnostic)> = Vec::new();
         if is_parsed && let Some(Document { source, program: Err(all), .. }) = self.document {
@@ -196,14 +246,10 @@ impl Painter<'_> {
                 errors.push(((error.span.start - source.line_span(line).start) as usize, error));
             }
         }
-        let number = Line::new(
-            if self.digits == 0 { String::new() } else { format!("{:>1$}", line + 1, self.digits) },
-            Tone::Faint,
-        );
-        let mut gutter = Some(number.then(if errors.is_empty() { mark } else { Line::new("✗", Tone::Bad) }));
+        let mut gutter = Some(self.gutter(line, labels, !errors.is_empty()));
         let (wrapped, mut rows) = (code::wrap(glyphs, self.width), Vec::new());
         for (index, glyphs) in wrapped.iter().enumerate() {
-            rows.push(Row { gutter: gutter.take().unwrap_or_default(), glyphs: glyphs.clone() });
+            rows.push(Row { gutter: gutter.take().unwrap_or_else(|| self.blank_gutter()), glyphs: glyphs.clone() });
             let row_of = |byte: usize| {
                 wrapped.iter().rposition(|row| row.first().is_some_and(|glyph| glyph.byte <= byte)).unwrap_or(0)
             };
@@ -212,54 +258,104 @@ impl Painter<'_> {
                 .filter(|(byte, _)| row_of(*byte) == index)
                 .for_each(|&(byte, error)| rows.extend(self.error_rows(glyphs, byte, error)));
         }
+        self.add_hint(labels, text.len(), &mut rows);
         rows
     }
 
-    /// Styles the blocks of a line, writes their labels after them, and returns the line's mark.
-    fn add_labels(
+    /// Strikes out the blocks of a line that no run reaches, lays the selection's band, and returns their labels.
+    fn style_blocks<'p>(
         &self,
-        program: &Program,
+        program: &'p Program,
         line: Span,
         shown: std::ops::Range<usize>,
-        glyphs: &mut Vec<Glyph>,
-    ) -> Line {
-        let (model, theme, mut mark) = (self.model, &self.model.theme, Line::plain(" "));
+        glyphs: &mut [Glyph],
+    ) -> &'p [Label] {
+        let model = self.model;
         let within = |span: Span| {
-            (span.start.max(line.start) - line.start) as usize
+            (span.start.clamp(line.start, line.end) - line.start) as usize
                 ..(span.end.clamp(line.start, line.end) - line.start) as usize
         };
         let visible = Span { start: line.start + shown.start as u32, end: line.start + shown.end as u32 + 1 };
-        let mut additions = std::collections::BTreeMap::<usize, String>::new();
-        for &label in program.labels_in(visible) {
-            let (info, range) = (program.info(label), within(program.info(label).span));
+        let labels = program.labels_in(visible);
+        for &label in labels {
+            let info = program.info(label);
             if model
                 .solution_shown()
                 .is_some_and(|solution| solution.is_unreachable(label, model.context_of(info.procedure)))
             {
-                restyle(glyphs, range.clone(), Style::new().add_modifier(Modifier::DIM | Modifier::CROSSED_OUT));
-            }
-            if let Some((symbol, tone)) = model.mark_at(label) {
-                mark = Line::new(symbol, tone);
-            }
-            if !info.is_written && !model.is_editing() {
-                let text = additions.entry(range.end).or_default();
-                *text += &label_text(
-                    info.number,
-                    matches!(info.block, Block::Return(_)),
-                    !text.is_empty(),
-                    model.notation.ascii,
-                );
+                restyle(glyphs, within(info.span), Style::new().add_modifier(Modifier::DIM | Modifier::CROSSED_OUT));
             }
         }
-        let selected = program.info(model.selection.label).span;
         if !model.is_editing() {
-            restyle(glyphs, within(selected), theme.selection);
+            restyle(glyphs, within(program.info(model.selection.label).span), model.theme.selection);
         }
-        for (byte, text) in additions.into_iter().rev() {
-            let at = glyphs.iter().position(|glyph| glyph.byte >= byte).unwrap_or(glyphs.len());
-            glyphs.splice(at..at, Glyph::added(&text, theme.tone(Tone::Label), byte.saturating_sub(1)));
+        labels
+    }
+
+    fn blank_gutter(&self) -> Line {
+        Line::new(format!("{:1$}│", "", self.digits), Tone::Faint)
+    }
+
+    /// `12│ 8+ `: the line's number, a mark or a rule, and its first label, or the selected one. `+` says that
+    /// more blocks follow on the line. The last column marks where the sides of a comparison differ.
+    fn gutter(&self, line: usize, labels: &[Label], has_error: bool) -> Line {
+        let (model, selected) = (self.model, self.model.selection.label);
+        let number = if self.digits == 0 { String::new() } else { format!("{:>1$}", line + 1, self.digits) };
+        let (mark, tone) =
+            match labels.iter().filter_map(|&label| model.mark_at(label)).max_by_key(|mark| mark.1 == Tone::Bad) {
+                _ if has_error => ("✗", Tone::Bad),
+                _ if labels.contains(&selected) => ("▶", Tone::Accent),
+                Some(mark) => mark,
+                None => ("│", Tone::Faint),
+            };
+        let gutter = Line::new(number, Tone::Faint).and(mark, tone);
+        let (Some(program), Some(&first), 1..) = (self.program, labels.first(), self.label_digits) else {
+            return gutter;
+        };
+        let shown = if labels.contains(&selected) { selected } else { first };
+        let statements = labels.iter().filter(|&&label| !matches!(program.block(label), Block::Return(_))).count();
+        let difference = match &model.comparing {
+            Some(story) if labels.iter().any(|&label| story.is_cause(label)) => Line::new("◆", Tone::Bad),
+            Some(story) if labels.iter().any(|&label| story.difference_at(label).is_some()) => {
+                Line::new("≠", Tone::Warning)
+            }
+            _ => Line::default(),
+        };
+        gutter
+            .and(format!("{:>1$}", program.number(shown), self.label_digits), Tone::Label)
+            .and(if statements > 1 { "+" } else { " " }, Tone::Faint)
+            .then(difference)
+    }
+
+    /// Writes what a line's statements found out after it, or on a row of its own where that does not fit.
+    fn add_hint(&self, labels: &[Label], end: usize, rows: &mut Vec<Row>) {
+        let (Some(gists), Some(program), model) = (self.hints, self.program, self.model) else { return };
+        let mut found: Vec<String> = Vec::new();
+        // Of several statements on a line, the selected one speaks first.
+        let selected = labels.iter().filter(|&&label| label == model.selection.label);
+        for &label in selected.chain(labels.iter().take(MOST_HINTED)) {
+            let items = gists.of(model, label, model.context_of(program.owner(label)));
+            let words: Vec<String> = phrases(&items, None, model.notation).iter().map(Line::to_string).collect();
+            if !words.is_empty() && !found.contains(&words.join(", ")) {
+                found.push(words.join(", "));
+            }
         }
-        if (line.start..=line.end).contains(&selected.start) { Line::new("▶", Tone::Accent) } else { mark }
+        let (Some(last), false) = (rows.last_mut(), found.is_empty()) else { return };
+        let hint = Line::plain(format!("  · {}", found.join(" · ")));
+        let style = model.theme.tone(Tone::Faint).add_modifier(Modifier::ITALIC);
+        let room = self.width.saturating_sub(last.glyphs.iter().map(|glyph| glyph.width).sum());
+        let is_selected = labels.contains(&model.selection.label);
+        if hint.width() <= room || (room >= 24 && !is_selected) {
+            last.glyphs.extend(Glyph::added(&hint.clipped(room).to_string(), style, end));
+            return;
+        }
+        let lines = if is_selected { hint.wrapped(self.width, 4) } else { vec![hint.clipped(self.width)] };
+        for line in lines.into_iter().take(4) {
+            rows.push(Row {
+                gutter: self.blank_gutter(),
+                glyphs: Glyph::added(&line.to_string(), style, end).collect(),
+            });
+        }
     }
 
     fn error_rows(&self, glyphs: &[Glyph], byte: usize, error: &Diagnostic) -> Vec<Row> {
@@ -275,7 +371,7 @@ impl Painter<'_> {
         let texts = [caret].into_iter().chain(words.map(|line| line.to_string()));
         texts
             .map(|text| Row {
-                gutter: Line::default(),
+                gutter: self.blank_gutter(),
                 glyphs: Glyph::added(&text, self.model.theme.tone(Tone::Bad), byte).collect(),
             })
             .collect()
@@ -287,14 +383,4 @@ fn restyle(glyphs: &mut [Glyph], bytes: std::ops::Range<usize>, style: Style) {
         .iter_mut()
         .filter(|glyph| bytes.contains(&glyph.byte))
         .for_each(|glyph| glyph.style = glyph.style.patch(style));
-}
-
-/// A label as the book sets it: raised, and a return label lowered.
-fn label_text(number: u32, is_return: bool, follows_another: bool, ascii: bool) -> String {
-    if ascii {
-        return format!("{}{number}", if is_return { '_' } else { '^' });
-    }
-    let digits: Vec<char> = if is_return { "₀₁₂₃₄₅₆₇₈₉" } else { "⁰¹²³⁴⁵⁶⁷⁸⁹" }.chars().collect();
-    let text: String = number.to_string().bytes().map(|digit| digits[usize::from(digit - b'0')]).collect();
-    if follows_another && !is_return { format!(" {text}") } else { text }
 }

@@ -1,34 +1,48 @@
 //! The facts by label: what the results pane shows unless another view is asked for.
 
-mod rows;
+mod book;
+mod change;
+mod detail;
+pub mod gists;
+mod scene;
 mod shapes;
+mod state;
+mod statements;
 
 use std::sync::Arc;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use self::rows::Rows;
-use crate::insight::compare::{Better, Comparison};
-use crate::report::comparison::column_names;
+use self::book::Book;
+pub use self::change::summary as change_summary;
+use self::detail::Detail;
+use self::gists::Gists;
+use self::scene::{Scene, kind_of_fact};
+use self::statements::{Statements, row_of, statement_width};
+use crate::flow::Label;
 use crate::report::export::{self as formats, Format};
 use crate::report::results::Places;
 use crate::report::text::{Line, Tone};
 use crate::report::{calls, json};
-use crate::solver::{Fact, Side, View as FactView};
-use crate::support::counted;
+use crate::solver::Fact;
 use crate::tui::action::actions;
 use crate::tui::component::{Command, Component, Context, Done, Export, Gesture, Notice, Room, View};
 use crate::tui::dialogs::prompt;
 use crate::tui::export;
 use crate::tui::model::Model;
 use crate::tui::widgets::list::{List, label_digits};
-use crate::tui::widgets::paint::Banners;
+use crate::tui::widgets::paint::{Banners, take_rows};
+
+/// The rows that the selected label keeps below the book's table, its heading included.
+const LEAST_DETAIL: usize = 4;
 
 actions! { ACTIONS:
     Views => {
         EVALUATE: ["x"], "evaluate", "Evaluate an expression at the selected label",
             |cx| cx.tell(Facts::ask_expression);
+        BOOK: ["B"], "book's table", "Switch between the statements and the book's table of entries and exits",
+            |cx| cx.tell(Facts::switch_table);
     }
     Moving => {
         NEXT_GRAPH: ["."], "next graph", "Draw the next shape graph of this label", |cx| turn_graph(cx, 1);
@@ -36,30 +50,75 @@ actions! { ACTIONS:
     }
 }
 
-#[derive(Default)]
 pub struct Facts {
     /// An expression to evaluate at the selected label.
     watch: Option<String>,
-    /// Which of the label's shape graphs is drawn, modulo their number.
+    /// The first of the label's shape graphs that is drawn, modulo their number.
     graph: isize,
+    /// Whether the user asked for the book's table, or against it.
+    wants_book: Option<bool>,
+    /// Whether the book's table fits, and what that was decided for. Other results alone do not change the form.
+    book_fits: Option<(Occasion, bool)>,
+    shows_book: bool,
+    gists: Gists,
+    old_gists: Gists,
     banners: Banners,
-    list: List,
-    /// The list has an item for each label, and is no summary by procedure.
+    /// Two items for each label, its procedure's heading and its row, and a last one for the end of the program.
+    table: List,
+    detail: Banners,
+    /// How many rows of the detail are scrolled away, and how many can be.
+    detail_skipped: usize,
+    detail_overflow: usize,
+    /// The table is no summary by procedure.
     is_by_label: bool,
+}
+
+/// The analysis, the chosen variables and the size of the pane.
+type Occasion = (String, Vec<String>, [u16; 2]);
+
+impl Default for Facts {
+    fn default() -> Facts {
+        Facts {
+            watch: None,
+            graph: 0,
+            wants_book: None,
+            book_fits: None,
+            shows_book: false,
+            gists: Gists::default(),
+            old_gists: Gists::default(),
+            banners: Banners::default(),
+            table: List::landing_near_top(),
+            detail: Banners::default(),
+            detail_skipped: 0,
+            detail_overflow: 0,
+            is_by_label: false,
+        }
+    }
 }
 
 impl Facts {
     /// The width at which a statement and what it found out stand on one line.
     pub fn wanted_width(&self, model: &Model) -> u16 {
         let Some(program) = &model.program else { return 40 };
-        let widths =
-            program.in_text_order.iter().take(100).map(|&label| Line::plain(program.block_words(label)).width());
-        (label_digits(program) + 5 + widths.max().unwrap_or(0).min(26) + 30) as u16
+        let found = match model.results.solution.as_deref().map(kind_of_fact) {
+            Some(Fact::Shapes(_)) => 56,
+            Some(Fact::Set(_)) => 44,
+            _ => 32,
+        };
+        (label_digits(program) + 4 + statement_width(program) + found) as u16
     }
 
     /// Forgets how far it was scrolled.
     pub fn rewind(&mut self) {
-        self.list = List::default();
+        (self.table, self.detail_skipped) = (List::landing_near_top(), 0);
+    }
+
+    fn switch_table(&mut self, cx: &mut Context) -> Done {
+        if cx.model.solution()?.is_whole_program() {
+            return Err(format!("`{}` says nothing of labels, so it has just this table", cx.model.settings.analysis));
+        }
+        self.wants_book = Some(!self.shows_book);
+        cx.send(Command::ShowFacts)
     }
 
     /// Says whether there was anything to go back from.
@@ -82,10 +141,7 @@ impl Facts {
 }
 
 pub fn turn_graph(cx: &mut Context, steps: isize) -> Done {
-    let solution = cx.model.solution()?;
-    let unknown = solution.rules().unknown(solution.program().main);
-    let view = FactView { limit: 0, ..solution.view(cx.model.selection.label, Side::Entry) };
-    if !matches!(solution.render(unknown.as_ref(), &view), Fact::Shapes(_)) {
+    if !matches!(kind_of_fact(&*cx.model.solution()?), Fact::Shapes(_)) {
         return Err(format!(
             "the facts of `{}` are no graphs to page through; try `shape`",
             cx.model.settings.analysis
@@ -95,50 +151,116 @@ pub fn turn_graph(cx: &mut Context, steps: isize) -> Done {
     Ok(())
 }
 
+/// `─ 8 i < n ─────`, and the key for the rows that do not fit.
+fn rule(scene: Scene<'_>, above: usize, below: usize) -> Line {
+    let label = scene.model.selection.label;
+    let rest = match (above, below) {
+        (0, 0) => Line::default(),
+        (_, 0) => Line::new(format!(" K ↑{above} "), Tone::Accent),
+        _ => Line::new(format!(" J ↓{below} "), Tone::Accent),
+    };
+    let room = scene.width.saturating_sub(rest.width() + 1);
+    let name = Line::new("─ ", Tone::Faint)
+        .and(format!("{} ", scene.program.number(label)), Tone::Label)
+        .and(scene.program.block_words(label), Tone::Strong)
+        .clipped(room.saturating_sub(1))
+        .and(" ", Tone::Plain);
+    let filling = "─".repeat(room.saturating_sub(name.width()));
+    name.and(filling, Tone::Faint).then(rest).and("─", Tone::Faint)
+}
+
 impl Component for Facts {
     fn prepare(&mut self, mut area: Rect, cx: &mut Context) {
         let model = &cx.model;
         let Some(solution) = &model.results.solution else { return };
         let (program, selected) = (solution.program(), model.selection.label);
-        self.banners = Banners::default();
+        (self.banners, self.detail, self.detail_overflow) = Default::default();
         self.is_by_label = !solution.is_whole_program();
         if !self.is_by_label {
             let page = calls::page(program, Some(solution), model.notation);
             let first = program.procedure(program.owner(selected)).first();
             let row = page.rows.iter().position(|row| row.label == Some(first));
-            return self.list.settle_page(area, &page, row, 0, model.notation);
+            return self.table.settle_page(area, &page, row, 0, model.notation);
         }
-        if let Some(change) = &model.results.change
+        let change = model.results.change.as_ref().filter(|change| !Arc::ptr_eq(&change.sides[0], &change.sides[1]));
+        self.gists.keep_to(model, solution);
+        self.old_gists.keep_to(model, change.map_or(solution, |change| &change.sides[0]));
+        let (gists, old_gists, width) = (&self.gists, &self.old_gists, usize::from(area.width));
+        let scene = Scene { model, solution, program, gists, old_gists, width, digits: label_digits(program) };
+
+        let occasion =
+            (solution.problem.settings.analysis.clone(), model.filter.names.clone(), [area.width, area.height]);
+        if self.book_fits.as_ref().is_none_or(|(known, _)| *known != occasion) {
+            let height = usize::from(area.height).saturating_sub(LEAST_DETAIL);
+            self.book_fits = Some((occasion, program.blocks.len() < height && Book::new(scene).fits(height)));
+        }
+        self.shows_book = self.wants_book.unwrap_or(matches!(self.book_fits, Some((_, true))));
+        let (book, statements) = (self.shows_book.then(|| Book::new(scene)), Statements::new(scene));
+
+        let mut banners = Vec::new();
+        if let Some(change) = change
             && area.height > 5
-            && !Arc::ptr_eq(&change.sides[0], &change.sides[1])
         {
-            self.banners = Banners::take(&mut area, &[change_summary(change)]);
+            banners.extend(change_summary(change).wrapped(width, 2));
+            banners.extend(change::example(scene, change).iter().flat_map(|line| line.wrapped(width, 4)));
         }
-        self.list.settle_by_label(area, program, selected, |label| {
-            let rows = Rows {
-                model,
-                solution,
-                watch: self.watch.as_deref(),
-                graph: self.graph,
-                leading: model.leading_variables(program, label.unwrap_or(selected)),
-                width: area.width.into(),
-                height: area.height.into(),
-                digits: label_digits(program),
-            };
-            rows.of(label)
-        });
+        banners.extend(book.iter().flat_map(Book::header));
+        self.banners = Banners::take_unwrapped(&mut area, banners);
+
+        let count = 2 * program.in_text_order.len() + 1;
+        let item = |index: usize| match (program.in_text_order.get(index / 2), &book) {
+            (Some(&label), Some(book)) if index.is_multiple_of(2) => book.heading(label),
+            (Some(&label), Some(book)) => book.rows(label),
+            (Some(&label), None) if index.is_multiple_of(2) => statements.heading(label),
+            (Some(&label), None) => statements.rows(label),
+            (None, _) => {
+                let end = book.as_ref().map_or_else(|| statements.end(), Book::end);
+                [end, detail::remarks(scene, None, solution.end().as_ref())].concat()
+            }
+        };
+        let height = usize::from(area.height);
+        let whole_table = if count / 2 < height { (0..count).map(|index| item(index).len()).sum() } else { usize::MAX };
+        let is_drawn = matches!(scene.kind(), Fact::Shapes(_));
+        let least_table = match height {
+            0..5 => height,
+            _ if self.shows_book && whole_table < height => whole_table,
+            _ if is_drawn => whole_table.min((height / 5).max(3)),
+            _ => whole_table.min((height * 2 / 5).max(3)),
+        };
+        let most = (height - least_table).saturating_sub(1);
+        let rows = Detail { scene, watch: self.watch.as_deref(), graph: self.graph, height: most }.rows();
+        // The detail keeps a third of the pane even if it needs less, so that the table seldom changes its size.
+        let wanted = if is_drawn { most } else { rows.len().max(height / 3).min(most) };
+        let table_area = take_rows(&mut area, whole_table.min(height - wanted - usize::from(most > 0)));
+
+        let row = 2 * program.text_position(if self.shows_book { selected } else { row_of(program, selected) }) + 1;
+        self.table.settle(table_area, count, Some(row), item);
+        self.table.band = Some(row);
+        if area.height > 1 {
+            self.detail_overflow = rows.len().saturating_sub(usize::from(area.height) - 1);
+            self.detail_skipped = self.detail_skipped.min(self.detail_overflow);
+            let rule = rule(scene, self.detail_skipped, self.detail_overflow - self.detail_skipped);
+            let lines = [rule].into_iter().chain(rows.into_iter().skip(self.detail_skipped));
+            self.detail = Banners::take_unwrapped(&mut area, lines.collect());
+        }
     }
 
     fn draw(&self, buffer: &mut Buffer, model: &Model) {
         self.banners.draw(buffer, &model.theme);
-        self.list.draw(buffer, &model.theme);
+        self.table.draw(buffer, &model.theme);
+        self.detail.draw(buffer, &model.theme);
     }
 
     fn gesture(&mut self, gesture: Gesture, cx: &mut Context) -> bool {
         match gesture {
-            Gesture::Scroll(rows) => self.list.scroll.by(rows),
+            // What is hidden of the detail comes first.
+            Gesture::Scroll(rows) => match self.detail_skipped.saturating_add_signed(rows).min(self.detail_overflow) {
+                same if same == self.detail_skipped => self.table.scroll.by(rows),
+                skipped => self.detail_skipped = skipped,
+            },
             Gesture::Click(position) if self.is_by_label => {
-                if let Some(label) = self.list.label_at(position, cx.model.program.as_deref()) {
+                let labels: &[Label] = cx.model.program.as_ref().map_or(&[], |program| &program.in_text_order);
+                if let Some(&label) = self.table.item_at(position).and_then(|item| labels.get(item / 2)) {
                     cx.select(label);
                 }
             }
@@ -149,12 +271,15 @@ impl Component for Facts {
 
     fn notice(&mut self, notice: Notice, _: &mut Context) {
         match notice {
-            Notice::FileOpened => self.watch = None,
+            Notice::FileOpened => (self.watch, self.wants_book) = (None, None),
             Notice::ProgramReplaced => {
-                self.graph = 0;
-                self.list.clear();
+                (self.graph, self.book_fits, self.detail) = Default::default();
+                self.table.clear();
             }
-            Notice::Selected | Notice::ContextChosen => self.list.scroll.follow(),
+            Notice::Selected | Notice::ContextChosen => {
+                self.detail_skipped = 0;
+                self.table.scroll.follow();
+            }
             _ => {}
         }
     }
@@ -184,16 +309,4 @@ impl View for Facts {
     fn room(&self) -> Room {
         Room::Usual
     }
-}
-
-/// What the last change of settings did.
-pub fn change_summary(change: &Comparison) -> Line {
-    let [before, _] = column_names(&change.sides.each_ref().map(|side| Some(side.problem.settings.clone())));
-    let verdict = match (change.differing.len(), change.count(Better::Right), change.count(Better::Left)) {
-        (0, ..) => return Line::new(format!(" nothing changed from {before}"), Tone::Faint),
-        (all, gained, _) if gained == all => ", all more precise",
-        (all, _, lost) if lost == all => ", all less precise",
-        _ => "",
-    };
-    Line::new(format!("* {} changed from {before}{verdict}", counted(change.differing.len(), "label")), Tone::Warning)
 }

@@ -18,11 +18,17 @@ pub struct List {
     area: Rect,
     /// The rows on show, each with the index of its item.
     rows: Vec<(usize, Line)>,
+    /// The item that the selection's band lies on.
+    pub band: Option<usize>,
 }
 
 impl List {
+    pub fn landing_near_top() -> List {
+        List { scroll: Scroll::landing_near_top(0), ..List::default() }
+    }
+
     pub fn settle(&mut self, area: Rect, count: usize, selected: Option<usize>, build: impl FnMut(usize) -> Vec<Line>) {
-        self.area = area;
+        (self.area, self.band) = (area, None);
         self.rows = self.scroll.window(count, selected, area.height.into(), build);
     }
 
@@ -55,11 +61,12 @@ impl List {
             let mark = |first: bool| Line::new(if first && selected == Some(index) { "▶" } else { " " }, Tone::Accent);
             lines.into_iter().enumerate().map(|(part, line)| mark(part == 0).then(line)).collect()
         });
+        self.band = selected;
     }
 
     /// Shows one line in place of the items, and keeps its place among them.
     pub fn stand_in(&mut self, area: Rect, line: Line) {
-        self.area = area;
+        (self.area, self.band) = (area, None);
         self.rows = vec![(0, line)];
     }
 
@@ -70,6 +77,11 @@ impl List {
 
     pub fn draw(&self, buffer: &mut Buffer, theme: &Theme) {
         put(buffer, self.area, theme, self.rows.iter().map(|(_, line)| line));
+        for (row, (item, _)) in self.area.rows().zip(&self.rows) {
+            if self.band == Some(*item) {
+                buffer.set_style(row, theme.selection);
+            }
+        }
     }
 
     pub fn item_at(&self, position: Position) -> Option<usize> {
@@ -89,7 +101,7 @@ impl List {
 pub fn selected_heading(program: &Program, label: Label, digits: usize) -> Line {
     Line::new("▶", Tone::Accent)
         .and(format!("{:>digits$} ", program.number(label)), Tone::Label)
-        .and(abridged(&program.block_text(label), 200), Tone::Strong)
+        .and(abridged(&program.block_words(label), 200), Tone::Strong)
 }
 
 /// The width of the column of label numbers.

@@ -14,9 +14,19 @@ pub struct Scroll {
     pending: isize,
     /// The user has scrolled, so the list no longer follows the selection.
     is_free: bool,
+    /// A selection that comes from afar lands near the top, and not at the nearest edge.
+    lands_near_top: bool,
+    /// The share of the rows, in percent, that may stay blank after the last item so that it can.
+    blank_share: usize,
+    has_been_shown: bool,
 }
 
 impl Scroll {
+    /// For a text that is read on from the selection.
+    pub fn landing_near_top(blank_share: usize) -> Scroll {
+        Scroll { lands_near_top: true, blank_share, ..Scroll::default() }
+    }
+
     pub fn by(&mut self, rows: isize) {
         self.pending += rows.clamp(-10_000, 10_000);
         self.is_free = true;
@@ -57,8 +67,11 @@ impl Scroll {
             let selected = selected.min(count - 1);
             let spare = height.saturating_sub(size(selected));
             let margin = MARGIN.min(spare / 2);
-            place = place.min(above(&mut size, selected, margin)).max(above(&mut size, selected, spare - margin));
+            let (highest, lowest) = (above(&mut size, selected, margin), above(&mut size, selected, spare - margin));
+            let is_afar = !self.has_been_shown || place < above(&mut size, selected, height + MARGIN);
+            place = if self.lands_near_top && is_afar { highest } else { place.min(highest).max(lowest) };
         }
+        self.has_been_shown = true;
         let offset = place.1 as isize + std::mem::take(&mut self.pending);
         place = if offset < 0 { above(&mut size, place.0, offset.unsigned_abs()) } else { (place.0, offset as usize) };
         while place.0 + 1 < count && place.1 >= size(place.0) {
@@ -69,7 +82,9 @@ impl Scroll {
             (end, rows) = (end + 1, rows + size(end));
         }
         if rows < place.1 + height {
-            place = above(&mut size, count, height);
+            let fits_whole = above(&mut size, count, height) == (0, 0);
+            let blank = if fits_whole { 0 } else { height * self.blank_share / 100 };
+            place = place.min(above(&mut size, count, height - blank));
         }
         (self.top, self.skipped) = place;
         let items = built.into_iter().filter(|(item, _)| (place.0..end).contains(item));
