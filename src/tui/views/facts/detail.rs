@@ -38,7 +38,11 @@ impl Detail<'_> {
                 rows.extend(prose(scene, &format!("{mark} {}", finding.message), tone));
             }
         }
-        rows.extend(remarks(scene, Some(label), entry.as_ref()));
+        // Remarks come before the state, unless they would crowd it out.
+        let mut remarks = remarks(scene, Some(label), entry.as_ref());
+        if remarks.len() * 3 <= self.height {
+            rows.append(&mut remarks);
+        }
         let contexts: Vec<InstanceId> =
             if chosen.is_some() { Vec::new() } else { scene.solution.contexts(label).collect() };
         let room = self.height.saturating_sub(rows.len());
@@ -52,6 +56,7 @@ impl Detail<'_> {
         } else {
             rows.extend(state.into_iter().chain(contexts));
         }
+        rows.extend(remarks);
         rows.extend(self.partitions(entry.as_ref()));
         rows.extend(chosen.map_or_else(Vec::new, |context| self.stack(context)));
         for note in scene.program.ast.notes.iter().filter(|note| scene.program.label_near(note.span.start) == label) {

@@ -117,7 +117,7 @@ pub fn flowed(items: Vec<Line>, width: usize, most: usize) -> Vec<Line> {
     for item in items {
         match lines.last_mut() {
             Some(line) if line.width() + 2 + item.width() <= width => {
-                *line = std::mem::take(line).and("  ", Tone::Plain).then(item);
+                *line = std::mem::take(line).and(", ", Tone::Faint).then(item);
             }
             _ => lines.extend(item.wrapped(width, 1)),
         }
@@ -125,7 +125,7 @@ pub fn flowed(items: Vec<Line>, width: usize, most: usize) -> Vec<Line> {
     if lines.len() > most {
         lines.truncate(most);
         if let Some(last) = lines.last_mut() {
-            *last = std::mem::take(last).and(" …", Tone::Faint);
+            *last = std::mem::take(last).and(" …", Tone::Faint).clipped(width);
         }
     }
     lines

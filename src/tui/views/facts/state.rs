@@ -179,7 +179,8 @@ impl<'a> Whole<'a> {
             old.push(before.unwrap_or_default().toned(Tone::Faint));
         }
         let mut name = binding.name.clone();
-        if let Some(owner) = scene.program.variable(binding.variable).owner
+        // An analysis may add variables of its own, which the program does not have.
+        if let Some(owner) = scene.program.variables.get(binding.variable.index()).and_then(|known| known.owner)
             && owner != scene.program.owner(self.label)
         {
             name = format!("{}.{name}", scene.program.procedure(owner).title());
