@@ -21,7 +21,8 @@ fn scratch(bytes: &[u8], environment: &[(&str, &str)]) -> (Pty, PathBuf, TempDir
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("a.while"), bytes).unwrap();
     let mut pty = Pty::start(folder.path(), &["a.while", "-a", "constant"], (100, 30), environment);
-    pty.expect("x ↦ 1");
+    // Asked for, the book's table stays however the text grows.
+    pty.expect("x ↦ 1").send("B").expect_no("x ↦ 1").send("B").expect("x ↦ 1");
     (pty, folder.path().join("a.while"), folder)
 }
 
@@ -35,8 +36,8 @@ fn edited() -> (Pty, PathBuf, TempDir) {
 #[test]
 fn one_more_call_of_context_makes_y_constant() {
     let mut pty = example("two-callers");
-    pty.expect("k=0").expect("at end   y ↦ ⊤").send("G").expect("▶11 skip");
-    pty.send("+").expect("k=1").expect("at end   y ↦ 0").expect("all more precise");
+    pty.expect("k=0").expect("at end").send("G").expect("▶11 skip");
+    pty.send("+").expect("k=1").expect("⊤ → 0").expect("all more precise");
     pty.send("c").expect("k=0 against k=1").expect("5 labels differ").expect("⊐ y ↦ 0");
     assert_eq!(pty.send("n").expect("difference 1 of 5").send("q").finish(), 0);
 }
@@ -44,15 +45,15 @@ fn one_more_call_of_context_makes_y_constant() {
 #[test]
 fn without_widening_the_budget_ends_the_climb() {
     let mut pty = example("count-up");
-    pty.expect("i ↦ [0,+∞]").send("w").expect("widening off").expect("the budget ran out");
-    assert_eq!(pty.send("w").expect_no("budget").expect("i ↦ [0,+∞]").send("q").finish(), 0);
+    pty.expect("[0,+∞]").send("w").expect("widening off").expect("the budget ran out");
+    assert_eq!(pty.send("w").expect_no("budget").expect("[0,+∞]").send("q").finish(), 0);
 }
 
 #[test]
 fn keys_answer_while_an_endless_solve_runs_and_a_new_one_cancels_it() {
     let arguments = ["examples/count-up.while", "--max-steps", "1000000000000"];
     let mut pty = Pty::start(Path::new(env!("CARGO_MANIFEST_DIR")), &arguments, (80, 24), &[]);
-    pty.expect("i ↦ [0,+∞]")
+    pty.expect("[0,+∞]")
         .send("w")
         .expect("solving…")
         .send("jj")
@@ -69,7 +70,7 @@ fn the_gallery_and_a_folder_open_programs() {
     let mut pty = Pty::start(folder.path(), &[], (80, 24), &[]);
     pty.expect("Examples").send("/wrapper\r").expect("wrapper.while").expect("constant (forward)");
     let mut pty = Pty::start(folder.path(), &["."], (80, 24), &[]);
-    pty.expect("Programs in").expect("x := 1").send("\r").expect("x ↦ [1,1]").send("ocount-up\r").expect("i ↦ [0,+∞]");
+    pty.expect("Programs in").expect("x := 1").send("\r").expect("x ↦ [1,1]").send("ocount-up\r").expect("[0,+∞]");
 }
 
 #[test]
@@ -77,7 +78,7 @@ fn a_broken_file_opens_with_its_error_in_place() {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("b"), "x := 1;\ny := * 2").unwrap();
     let mut pty = Pty::start(folder.path(), &["b"], (80, 24), &[]);
-    pty.expect("expected an expression, found `*`").expect("      ^").send("e3").expect("y ↦ [6,6]");
+    pty.expect("expected an expression, found `*`").expect("      ^").send("e3").expect("[6,6]");
 }
 
 #[test]

@@ -175,11 +175,12 @@ impl SourcePane {
 
     fn switch_hints(&mut self, cx: &mut Context) -> Done {
         cx.model.program()?;
-        self.wants_hints = Some(!self.shows_hints);
+        self.shows_hints = !self.shows_hints;
+        self.wants_hints = Some(self.shows_hints);
         cx.say(if self.shows_hints {
-            "no facts in the source"
-        } else {
             "facts stand at the ends of the source's lines"
+        } else {
+            "no facts in the source"
         });
         Ok(())
     }

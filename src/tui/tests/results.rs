@@ -36,7 +36,7 @@ fn a_row_says_what_its_statement_found_out() {
     let text = "u := ?; x := 3; if u > 0 then y := x + 1 else y := u; if x > 5 then z := 1; while x < 9 do x := x + 1";
     let mut harness = by_statement("a.while", text);
     says(&mut harness, &["2 x := 3 x [3,3]", "true: u [1,+∞]", "false: u [-∞,0]", "y := x + 1 y [4,4]"]);
-    says(&mut harness, &["always false", "z := 1 unreachable", "x < 9 ∇ x [3,9]", "unknown x, y, z"]);
+    says(&mut harness, &["always false", "z := 1 ? unreachable", "x < 9 ∇ x [3,9]", "unknown: x, y, z"]);
     assert!(!words(&mut harness).contains("u := ? u"));
 }
 
@@ -82,7 +82,8 @@ fn c_is_shown_in_its_own_words() {
     let text = "int input(void);\nint twice(int a) { return 2 * a; }\n\
                 int main(void) {\n int n = input();\n if (n > 0) n = twice(3) + twice(4);\n return n;\n}";
     let mut harness = Harness::on("a.c", text, ROOMY);
-    says(&mut harness, &["twice(3) = [6,6]", "n [1,INT_MAX]", "any int"]);
+    says(&mut harness, &["twice(3) = [6,6]", "n [1,INT_MAX]"]);
+    says(harness.press("j"), &["any int"]);
     for _ in 0..12 {
         let screen = harness.press("j").screen();
         assert!(!screen.contains("tmp") && !screen.contains("2147483647"), "{screen}");

@@ -100,10 +100,10 @@ impl Facts {
     /// The width at which a statement and what it found out stand on one line.
     pub fn wanted_width(&self, model: &Model) -> u16 {
         let Some(program) = &model.program else { return 40 };
+        // Only drawings ask for more, so that the panes stand still among the other analyses.
         let found = match model.results.solution.as_deref().map(kind_of_fact) {
             Some(Fact::Shapes(_)) => 56,
-            Some(Fact::Set(_)) => 44,
-            _ => 32,
+            _ => 40,
         };
         (label_digits(program) + 4 + statement_width(program) + found) as u16
     }
@@ -117,7 +117,8 @@ impl Facts {
         if cx.model.solution()?.is_whole_program() {
             return Err(format!("`{}` says nothing of labels, so it has just this table", cx.model.settings.analysis));
         }
-        self.wants_book = Some(!self.shows_book);
+        self.shows_book = !self.shows_book;
+        self.wants_book = Some(self.shows_book);
         cx.send(Command::ShowFacts)
     }
 
@@ -236,6 +237,11 @@ impl Component for Facts {
         let row = 2 * program.text_position(if self.shows_book { selected } else { row_of(program, selected) }) + 1;
         self.table.settle(table_area, count, Some(row), item);
         self.table.band = Some(row);
+        self.table.pin_heading(|top| {
+            let first = program.procedure(program.owner(*program.in_text_order.get(top / 2)?)).first();
+            let heading = 2 * program.text_position(first);
+            Some((heading, item(heading).pop()?))
+        });
         if area.height > 1 {
             self.detail_overflow = rows.len().saturating_sub(usize::from(area.height) - 1);
             self.detail_skipped = self.detail_skipped.min(self.detail_overflow);

@@ -64,6 +64,16 @@ impl List {
         self.band = selected;
     }
 
+    /// Keeps in view the heading that the top row stands under. `heading` gives its item and its line.
+    pub fn pin_heading(&mut self, heading: impl FnOnce(usize) -> Option<(usize, Line)>) {
+        if let Some(top) = self.rows.first_mut()
+            && self.band != Some(top.0)
+            && let Some(row) = heading(top.0)
+        {
+            *top = row;
+        }
+    }
+
     /// Shows one line in place of the items, and keeps its place among them.
     pub fn stand_in(&mut self, area: Rect, line: Line) {
         (self.area, self.band) = (area, None);

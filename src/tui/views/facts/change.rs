@@ -4,6 +4,7 @@ use super::scene::Scene;
 use super::statements::row_of;
 use crate::insight::compare::{Better, Comparison};
 use crate::report::comparison::column_names;
+use crate::report::gist::phrases;
 use crate::report::text::{Line, Tone};
 use crate::support::counted;
 
@@ -27,17 +28,27 @@ pub fn example(scene: Scene<'_>, change: &Comparison) -> Option<Line> {
     let here = program.text_position(row_of(program, scene.model.selection.label));
     let (earlier, later) =
         change.differing.split_at(change.differing.partition_point(|&(label, _)| program.text_position(label) < here));
-    let mut labels = later.iter().chain(earlier).map(|&(label, _)| row_of(program, label));
-    let first = labels.clone().next()?;
-    let changes = |label| {
-        let plain = crate::report::gist::phrases(&scene.gists.of(scene.model, label, None), None, scene.model.notation);
-        scene.gist(label, None).into_iter().find(|line| !plain.contains(line)).map(|line| (label, line))
-    };
-    let (label, what) = labels.by_ref().take(SEARCHED).find_map(changes).unwrap_or((first, Line::default()));
+    let labels = later.iter().chain(earlier).map(|&(label, _)| row_of(program, label));
+    let mut changes = Vec::new();
+    for label in labels.clone().take(SEARCHED) {
+        let plain = phrases(&scene.gists.of(scene.model, label, None), None, scene.model.notation);
+        changes
+            .extend(scene.gist(label, None).into_iter().filter(|line| !plain.contains(line)).map(|line| (label, line)));
+        if changes.iter().any(|(_, line)| has_both_values(line)) {
+            break;
+        }
+    }
+    let best = changes.iter().find(|(_, line)| has_both_values(line)).or(changes.first()).cloned();
+    let (label, what) = best.or_else(|| Some((labels.clone().next()?, Line::default())))?;
     let place = Line::new("  at ", Tone::Faint).and(program.number(label).to_string(), Tone::Label);
     let hint = Line::new(" (n: next)", Tone::Faint);
     let room = scene.width.saturating_sub(place.width() + what.width() + 2 + hint.width());
     let statement = Line::plain(format!(" {}", program.block_words(label))).clipped(if room < 6 { 0 } else { room });
     let line = place.then(statement).and(if what.width() > 0 { ": " } else { "" }, Tone::Faint).then(what);
     Some(if line.width() + hint.width() <= scene.width { line.then(hint) } else { line })
+}
+
+/// Whether a change is written from what to what: only the arrow between the two has the tone of a warning.
+fn has_both_values(change: &Line) -> bool {
+    change.pieces().iter().any(|(_, tone)| *tone == Tone::Warning)
 }

@@ -142,9 +142,9 @@ impl<'a> Whole<'a> {
         let mut lines = if table.len() > 1 { aligned(table, scene.width)? } else { Vec::new() };
         let steady =
             steady.into_iter().map(|row| Line::new(format!("{} ", row.name), Tone::Name).then(row.cells[0].clone()));
-        lines.extend(self.folded(" unchanged ", steady.collect()));
+        lines.extend(self.folded(" unchanged: ", steady.collect()));
         let names = unknown.into_iter().map(|name| Line::new(name, Tone::Faint));
-        lines.extend(self.folded(" unknown ", names.collect()));
+        lines.extend(self.folded(" unknown: ", names.collect()));
         if let Some(omitted) = columns.iter().filter_map(|column| omitted(&column.fact)).max() {
             lines.push(Line::new(format!(" and {omitted} other variables; `v` chooses some"), Tone::Faint));
         }
