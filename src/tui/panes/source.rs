@@ -170,7 +170,7 @@ impl SourcePane {
         let code = widths.get(widths.len() * 19 / 20).copied().unwrap_or(0);
         let gutter = program.source.line_count().to_string().len() + label_digits(program) + 3;
         let hints = if self.wants_hints == Some(true) { 20 } else { 0 };
-        (gutter + code.clamp(20, 80) + hints + 2) as u16
+        (gutter + code.clamp(30, 80) + hints + 2) as u16
     }
 
     fn switch_hints(&mut self, cx: &mut Context) -> Done {

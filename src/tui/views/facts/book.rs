@@ -31,7 +31,8 @@ impl<'a> Book<'a> {
             let mut widest = ["entry".len(); 2];
             for label in scene.program.labels() {
                 for (width, cell) in widest.iter_mut().zip(book.cells(label, [usize::MAX; 2]).0) {
-                    *width = cell.iter().map(Line::width).fold(*width, usize::max);
+                    // A wrapped list keeps a column free for its comma.
+                    *width = cell.iter().map(|line| line.width() + 1).fold(*width, usize::max);
                 }
             }
             book.natural = Some(widest);
