@@ -4,6 +4,7 @@ mod arranging;
 mod choosing;
 pub mod harness;
 mod pages;
+mod questions;
 mod results;
 
 use std::sync::mpsc::channel;
