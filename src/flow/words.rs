@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Expr, Formula, Label, ProcedureId, Program, Var};
+use super::{Block, Expr, Label, ProcedureId, Program, Var};
 use crate::arithmetic::{Int, Width};
 use crate::support::abridged;
 use crate::syntax::{Node, Premise};
@@ -134,11 +134,6 @@ impl Program {
     fn is_inner_test(&self, test: Label) -> bool {
         let span = self.info(test).span;
         self.labels_in(span).iter().take(16).any(|&other| other != test && self.info(other).span == span)
-    }
-
-    /// A variable as the screen shows it: a temporary by what it stands for.
-    pub(crate) fn variable_words(&self, variable: Var, scope: ProcedureId) -> String {
-        self.expr_words(Formula::variable(variable).expr(), scope)
     }
 
     pub(crate) fn expr_words(&self, expr: Expr<'_>, scope: ProcedureId) -> String {

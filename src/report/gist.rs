@@ -64,6 +64,13 @@ pub(crate) fn phrases(items: &[Item], before: Option<&[Item]>, notation: Notatio
             found.push((old.outcome, Line::plain("was ").then(old.line()).toned(Tone::Faint)));
         }
     }
+    // An empty row would look as if the statement had not been analysed.
+    if let (true, [only]) = (found.is_empty(), items)
+        && only.outcome.is_none()
+        && !only.name.is_empty()
+    {
+        found.push((None, Line::new(format!("{} unknown", only.name), Tone::Faint)));
+    }
     found.sort_by_key(|(outcome, _)| outcome.map(|outcome| !outcome));
     let (mut lines, mut last) = (Vec::new(), None);
     for (outcome, line) in found {

@@ -130,12 +130,12 @@ impl Teller<'_> {
 
     fn mix_up(&self, mix_up: MixUp) -> String {
         let [from, to] = [mix_up.from, mix_up.to].map(|label| self.program.number(label));
-        format!(
-            "{} merges calls {} and {}: what {from} passes comes back here",
-            self.names[mix_up.side],
-            from.min(to),
-            from.max(to)
-        )
+        let how = if self.story.comparison.sides[0].flow().is_forward() {
+            format!("what {from} passes comes back here")
+        } else {
+            format!("what holds after {from} flows back to here")
+        };
+        format!("{} merges calls {} and {}: {how}", self.names[mix_up.side], from.min(to), from.max(to))
     }
 
     fn passage(&self, label: Label, rows: Vec<Cells>, remark: Option<String>) -> Passage {
@@ -281,7 +281,7 @@ impl Telling {
         } else {
             lead = Some(number.then(statement.fitted(columns.statement - 1)).and(" ", Tone::Plain));
         }
-        for row in &passage.rows {
+        for (index, row) in passage.rows.iter().enumerate() {
             let tone =
                 |side: Better| if row.better.is_none_or(|better| better == side) { Tone::Good } else { Tone::Plain };
             let left = Line::new(&row.values[0], tone(Better::Left)).wrapped(columns.values[0].max(1), 0);
@@ -301,11 +301,12 @@ impl Telling {
                         .then(cell(&right)),
                 );
             }
-        }
-        if let Some(remark) = &passage.remark {
-            lines.extend(
-                Line::plain(" ".repeat(self.gutter())).and(remark, Tone::Warning).wrapped(width, self.gutter()),
-            );
+            // The remark is the point, so a small pane must not lose it below many rows.
+            if let (0, Some(remark)) = (index, &passage.remark) {
+                lines.extend(
+                    Line::plain(" ".repeat(self.gutter())).and(remark, Tone::Warning).wrapped(width, self.gutter()),
+                );
+            }
         }
         lines
     }

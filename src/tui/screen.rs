@@ -48,6 +48,7 @@ impl Screen {
             let [dialog, results] = arrangement::beside_results(body);
             (body, self.panes) = (dialog, vec![(results, Pane::Results)]);
         }
+        self.source.is_without_results = self.panes.iter().all(|(_, pane)| *pane != Pane::Results);
         for (area, pane) in self.panes.clone() {
             self.pane_mut(pane).prepare(area, cx);
         }

@@ -29,11 +29,11 @@ fn every_whilescope_command_in_the_docs_succeeds() {
 #[test]
 #[ignore = "rewrites docs/screen.svg"]
 fn draw_the_picture() {
-    let (columns, rows) = (140, 28);
+    let (columns, rows) = (150, 30);
     let arguments = ["examples/count.while", "--theme", "dark"];
     let mut pty =
         Pty::start(Path::new(env!("CARGO_MANIFEST_DIR")), &arguments, (columns, rows), &[("COLORTERM", "truecolor")]);
-    pty.expect("entry").send("c").expect("differ").send("nnnnnn");
+    pty.expect("Results").send("c").expect("merges calls");
     while pty.pump(std::time::Duration::from_millis(500)) {}
     let colour = |colour, otherwise: &str| match colour {
         vt100::Color::Rgb(red, green, blue) => format!("#{red:02x}{green:02x}{blue:02x}"),

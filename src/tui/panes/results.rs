@@ -80,7 +80,11 @@ impl ResultsPane {
             lines.push(Line::new(format!("✗ {error}"), Tone::Bad));
         }
         if let Some(control) = &model.results.solving {
-            lines.push(Line::new(format!("solving… {}", counted(control.steps() as usize, "step")), Tone::Warning));
+            let stale = if model.results.solution.is_some() { "; below are the old results" } else { "" };
+            lines.push(Line::new(
+                format!("solving… {}{stale}", counted(control.steps() as usize, "step")),
+                Tone::Warning,
+            ));
         }
         if !self.view().warns_of_partial_results()
             && let Some(warning) = model.solution_shown().and_then(partial_warning)

@@ -37,7 +37,7 @@ fn a_row_says_what_its_statement_found_out() {
     let mut harness = by_statement("a.while", text);
     says(&mut harness, &["2 x := 3 x [3,3]", "true: u [1,+∞]", "false: u [-∞,0]", "y := x + 1 y [4,4]"]);
     says(&mut harness, &["always false", "z := 1 ? unreachable", "x < 9 ∇ x [3,9]", "unknown: x, y, z"]);
-    assert!(!words(&mut harness).contains("u := ? u"));
+    says(&mut harness, &["u := ? u unknown"]);
 }
 
 #[test]

@@ -49,9 +49,8 @@ const KEYS: &[Action] = &[
 
 const HINTS: &[Hint] = &[
     (KEYS, "difference"),
-    (&[settings::DEEPEN, settings::SHALLOW], "depth"),
-    (&[settings::NEXT_ANALYSIS], "analysis"),
-    (&[ALL_LABELS], "all"),
+    (&[settings::DEEPEN, settings::SHALLOW], "k"),
+    (&[ALL_LABELS], "all labels"),
     (&[navigate::BACK], "back"),
 ];
 

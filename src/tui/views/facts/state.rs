@@ -58,7 +58,12 @@ impl<'a> Whole<'a> {
                 None => scene.old_fact(&fact, (self.label, side), &self.relevant, self.limit),
                 Some(_) => None,
             };
-            columns.push(Column { name: side.name().to_owned(), side, fact, old });
+            // A call label's exit is no state after the call, and neither is a return label's entry one before it.
+            let name = match (scene.solution.program().block(self.label), side) {
+                (Block::Call(_), Side::Exit) | (Block::Return(_), Side::Entry) => "callee",
+                _ => side.name(),
+            };
+            columns.push(Column { name: name.to_owned(), side, fact, old });
         }
         columns
     }
@@ -191,7 +196,7 @@ impl<'a> Whole<'a> {
     /// A side to a paragraph, in the book's notation.
     fn listed(&self, columns: &[Column]) -> Vec<Line> {
         let (scene, mut rows) = (self.scene, Vec::new());
-        let (heading, width) = (|name: &str| format!(" {name:<6}"), scene.width.saturating_sub(7));
+        let (heading, width) = (|name: &str| format!(" {name:<7}"), scene.width.saturating_sub(8));
         for column in columns {
             let lines = match &column.fact {
                 Fact::States(states) if column.old.is_none() => self.matrix(states, width),
