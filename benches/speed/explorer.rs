@@ -52,6 +52,8 @@ pub fn measure(folder: &Path) {
     let mut pty = Pty::start(folder, &["large.while"], SIZE, &[]);
     settle(pty.expect("entry"), Duration::from_secs(1));
     moves(&mut pty, "100,000 labels");
+    settle(pty.send("L"), Duration::from_secs(1));
+    moves(&mut pty, "100,000 labels, in the drawing of the whole program");
     let endless = ["large.while", "--widening", "off", "--max-steps", "1000000000000"];
     pty = Pty::start(folder, &endless, SIZE, &[]);
     moves(pty.expect("steps"), "100,000 labels, while solving");
