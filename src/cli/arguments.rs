@@ -143,10 +143,16 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(option("limit", "N", "The most steps to record [default: 10000]")),
         )
         .subcommand(
-            subcommand("explain", "Say why a fact holds at a label's entry", &["markdown"])
+            subcommand("explain", "Say why a fact holds at a label", &["markdown"])
                 .arg(option("at", "LABEL", "The label").required(true))
                 .arg(
-                    option("about", "FACT", "A variable, a definition such as '(x,3)', or an expression")
+                    option("side", "SIDE", "Where at the label [default: entry]")
+                        .value_parser(["entry", "exit", "true", "false"]),
+                )
+                .arg(option("in", "CONTEXT", "One context of the label, such as '[9,4]' [default: all, joined]"))
+                .arg(switch("all", "Print every step of a long answer"))
+                .arg(
+                    option("about", "FACT", "A variable, a definition such as '(x,3)', an expression or a condition")
                         .required(true)
                         .allow_hyphen_values(true),
                 ),

@@ -6,17 +6,21 @@ use super::arguments::{Arguments, place};
 use super::commands::{exit_for, solve};
 use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome};
+use crate::flow::Label;
 use crate::insight::compare::Comparison;
-use crate::insight::explain::Question;
+use crate::insight::explain::{Question, Remedy};
 use crate::insight::story::Story;
 use crate::insight::survey::Sweep;
 use crate::report::equations::Equations;
+use crate::report::explanation::{Answer, Folds};
+use crate::report::notation::Notation;
 use crate::report::steps::Steps;
 use crate::report::story::Telling;
+use crate::report::text::Tone;
 use crate::report::{comparison, explanation, json, notes, paths, survey};
 use crate::settings::{Contexts, Overrides, Settings, Strategy};
-use crate::solver::Replay;
-use crate::support::Control;
+use crate::solver::{InstanceId, Replay, Side, Solution};
+use crate::support::{Control, abridged};
 use crate::workspace::Workspace;
 
 /// The steps that `trace` prints unless it is told otherwise.
@@ -71,27 +75,46 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
 pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (input, notation, control) = (arguments.input()?, arguments.notation(), Control::default());
     let label = place(&input.program, arguments.text("at").unwrap_or_default())?
-        .ok_or("--at: facts are explained at the entry of a label; add a `skip` to ask about the end".to_owned())?;
+        .ok_or("--at: facts are explained at a label; ask at the last one, with `--side exit`".to_owned())?;
+    let (sides, side) = (Side::of(&input.program, label), arguments.text("side").unwrap_or("entry"));
+    let side =
+        *sides.iter().find(|its| its.name() == side).ok_or(format!("--side: only a test has a `{side}` edge"))?;
     let (solution, about) = (solve(arguments, &input)?, arguments.text("about").unwrap_or_default());
     if !solution.converged() {
         return Ok(exit_for(&solution));
     }
     let workspace = Workspace::new(arguments.catalog, &input.program);
-    let question = Question {
-        workspace: &workspace,
-        settings: &input.settings,
-        solution: &solution,
-        label,
-        context: None,
-        words: &|fact| notation.text(fact),
-        control: &control,
-    };
-    let answer = question.answer(about).map_err(|error| error.within("--about"))?;
-    match arguments.format() {
-        "json" => console.verbatim(&format!("{}\n", explanation::document(&solution, label, about, &answer)))?,
-        _ => console.page(arguments, &explanation::page(&input.program, about, &answer))?,
+    let context = arguments.text("in").map(|text| context_named(&solution, label, text, notation)).transpose()?;
+    let words = &|fact: &_| notation.text(fact);
+    let (settings, control) = (&input.settings, &control);
+    let question =
+        Question { workspace: &workspace, settings, solution: &solution, label, side, context, words, control };
+    let explanation = solving(control, || question.answer(about)).map_err(|error| error.within("--about"))?;
+    let remedies: Vec<Remedy> = solving(control, || question.remedies(&explanation).collect());
+    let answer = Answer { solution: &solution, about, explanation: &explanation, remedies: &remedies, notation };
+    if arguments.format() == "json" {
+        console.verbatim(&format!("{}\n", answer.document(label, side)))?;
+    } else {
+        let folds = if arguments.is_set("all") { Folds::default() } else { explanation::first_folds(&explanation) };
+        let (mut page, _) = answer.page(&folds);
+        if folds.iter().any(|&step| explanation::below(&explanation.steps, step) > 0) {
+            page.say("`--all` opens every step.", Tone::Faint);
+        }
+        console.page(arguments, &page)?;
     }
     Ok(exit_for(&solution))
+}
+
+/// The context of a label that the results call `text`. The brackets of a call string may be left out.
+fn context_named(solution: &Solution, label: Label, text: &str, notation: Notation) -> Result<InstanceId, String> {
+    let bare = |text: &str| text.replace([' ', '[', ']'], "");
+    let contexts: Vec<(InstanceId, String)> =
+        solution.contexts(label).map(|context| (context, notation.context(solution, context))).collect();
+    contexts.iter().find(|(_, name)| bare(name) == bare(text)).map(|found| found.0).ok_or_else(|| {
+        let names: Vec<&str> = contexts.iter().map(|(_, name)| name.as_str()).collect();
+        let known = if names.is_empty() { "none".to_owned() } else { abridged(&names.join(" "), 300) };
+        format!("--in: label {} has no context `{text}`; it has {known}", solution.program().number(label))
+    })
 }
 
 pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {

@@ -5,7 +5,9 @@ use super::notation::Notation;
 use super::text::{Line, Tone};
 use crate::flow::{Block, Direction, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::Numbers;
-use crate::solver::{Binding, Bindings, Condition, Fact, InstanceId, Listing, Member, Side, Solution, State, View};
+use crate::solver::{
+    Binding, Bindings, Condition, Fact, InstanceId, Listing, Member, Side, Solution, State, Valuation, View,
+};
 
 /// The most variables, members or conditions that are looked at for one statement.
 const MOST: usize = 24;
@@ -94,7 +96,7 @@ pub(crate) fn value_words(program: &Program, binding: &Binding, notation: Notati
 
 /// Whether these are all integers, or all of one of C's types.
 fn is_any(program: &Program, numbers: &Numbers) -> bool {
-    *numbers == Numbers::all() || super::notation::type_words(program, numbers).is_some()
+    *numbers == Numbers::all() || Valuation::of(numbers.clone()).type_words(program).is_some()
 }
 
 /// Whether a condition of a C program only says that its variables fit their types.

@@ -2,7 +2,6 @@
 
 use super::text::{Line, Tone};
 use crate::flow::Program;
-use crate::lattice::Numbers;
 use crate::solver::{Binding, Bindings, Context, Fact, Heap, InstanceId, Listing, Member, Solution, Valuation, View};
 
 /// The most states or graphs of one fact that text shows.
@@ -62,15 +61,7 @@ impl Notation {
 
     /// A value as the screen shows it: in C, the whole range of a type is `any int`, and its ends have names.
     pub fn value_in(self, program: &Program, value: &Valuation) -> String {
-        if let Some(words) = type_words(program, &value.numbers) {
-            return words.to_owned();
-        }
-        let text = self.value(value);
-        if program.is_c() {
-            text.replace("[-2147483648,", "[INT_MIN,").replace(",2147483647]", ",INT_MAX]")
-        } else {
-            text
-        }
+        self.spell(&value.words(program))
     }
 
     fn bindings(self, program: Option<&Program>, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {
@@ -164,12 +155,6 @@ impl Notation {
             Context::Overflow => "<all further states>".to_owned(),
         }
     }
-}
-
-/// `any int`, if these are all the values of one of C's larger types.
-pub(crate) fn type_words(program: &Program, numbers: &Numbers) -> Option<&'static str> {
-    let bounds = numbers.hull().filter(|hull| Numbers::union([hull.clone()]) == *numbers)?;
-    program.range_words(bounds.low().finite()?, bounds.high().finite()?)
 }
 
 /// A shape graph on one line: `(n{x} -cdr→ n∅*, n{y})`, where `*` marks a shared location.

@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::element::Element;
 use super::fact::{Abstract, Fact, View};
-use crate::flow::{Expr, Label, ProcedureId, Var};
+use crate::flow::{Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
-use crate::support::BitSet;
+use crate::support::{BitSet, pretty};
 use crate::syntax::ExprId;
 
 /// The optional abilities of an analysis whose states are `S`. Start from the default, which has none.
@@ -129,6 +129,23 @@ impl Valuation {
     /// Just these integers.
     pub fn of(numbers: Numbers) -> Valuation {
         Valuation { numbers, value: None }
+    }
+
+    /// As a sentence says it: in C, the whole range of a type is `any int`, and its ends have names.
+    pub(crate) fn words(&self, program: &Program) -> String {
+        match self.type_words(program) {
+            Some(words) => words.to_owned(),
+            None if program.is_c() => {
+                pretty(self).replace("[-2147483648,", "[INT_MIN,").replace(",2147483647]", ",INT_MAX]")
+            }
+            None => pretty(self),
+        }
+    }
+
+    /// `any int`, if these are all the values of one of C's larger types.
+    pub(crate) fn type_words(&self, program: &Program) -> Option<&'static str> {
+        let bounds = self.numbers.hull().filter(|hull| Numbers::union([hull.clone()]) == self.numbers)?;
+        program.range_words(bounds.low().finite()?, bounds.high().finite()?)
     }
 
     /// `None` is an expression that always fails.

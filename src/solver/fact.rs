@@ -289,17 +289,20 @@ pub struct View<'a> {
     pub(crate) leading: &'a [Var],
     /// Whether to leave out what is not about the leading variables.
     pub(crate) only_leading: bool,
+    /// Whether a leading variable may be one that lowering made.
+    pub(crate) with_temporaries: bool,
     /// The most variables, members or states.
     pub(crate) limit: usize,
 }
 
 impl<'a> View<'a> {
     pub(crate) fn whole(program: &'a Program, scope: ProcedureId) -> View<'a> {
-        View { program, scope, leading: &[], only_leading: false, limit: usize::MAX }
+        View { program, scope, leading: &[], only_leading: false, with_temporaries: false, limit: usize::MAX }
     }
 
     fn is_visible(&self, variable: Var) -> bool {
-        self.program.is_shown(variable) && self.program.variable(variable).owner.is_none_or(|owner| owner == self.scope)
+        let is_shown = self.program.is_shown(variable) || (self.with_temporaries && self.leading.contains(&variable));
+        is_shown && self.program.variable(variable).owner.is_none_or(|owner| owner == self.scope)
     }
 
     /// The leading variables that are in scope.

@@ -161,21 +161,26 @@ fn every_witness_is_a_valid_path_with_the_property() {
             .labels()
             .filter(is_own)
             .step_by(5)
-            .flat_map(|label| topics(&solution, label, 3).into_iter().map(move |about| (label, about)))
+            .flat_map(|label| topics(&solution, label, Side::Entry, 3).into_iter().map(move |about| (label, about)))
         {
             let question = Question {
                 workspace: &workspace,
                 settings: &solution.problem.settings,
                 solution: &solution,
                 label,
+                side: Side::Entry,
                 context: None,
                 words: &|_| String::new(),
                 control: &control,
             };
             let (answer, scope) = (question.answer(&about).unwrap(), program.owner(label));
-            let context =
-                format!("{analysis}, {about} at {}: {answer:?}\n{}", program.number(label), program.source.text);
-            assert!(!answer.reasons.is_empty() || solution.rules().sets().is_none(), "{context}");
+            let context = format!(
+                "{analysis}, {about} at {}: {:?}\n{}",
+                program.number(label),
+                answer.steps,
+                program.source.text
+            );
+            assert!(!answer.steps.is_empty() || solution.rules().sets().is_none(), "{context}");
             if solution.rules().sets().is_none() || answer.path.is_empty() {
                 continue;
             }

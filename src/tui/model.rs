@@ -163,6 +163,8 @@ pub struct Model {
     pub selection: Selection,
     /// The path that the current view is about, to light in the graph.
     pub lit_path: Vec<Label>,
+    /// That path enters by one call and leaves by another's return, which only the whole program's drawing shows.
+    pub is_path_invalid: bool,
     /// The comparison that the results pane shows, for the other panes to mark.
     pub comparing: Option<Arc<Story>>,
     pub focus: Pane,
@@ -192,6 +194,7 @@ impl Model {
             results: Results::default(),
             selection: Selection::default(),
             lit_path: Vec::new(),
+            is_path_invalid: false,
             comparing: None,
             focus: Pane::Source,
             is_zoomed: false,

@@ -37,6 +37,7 @@ const DECLARED: &[&[Action]] = &[
     stepping::KEYS,
     optimised::KEYS,
     run::KEYS,
+    why::KEYS,
     editing::KEYS,
 ];
 

@@ -1,14 +1,16 @@
 //! Why something is in a set, or is not. What holds on some path gets a shortest valid such path. What
 //! holds on all gets the blocks that settle it, one of which every path meets.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
-use super::{Explanation, MOST_LISTED, Question, remedies};
+use super::{Cause, Explanation, Loss, Precision, Question, Step};
 use crate::error::Mistake;
 use crate::flow::Label;
 use crate::lattice::Polarity;
 use crate::solver::{Element, Explorer, KillGen, Members, Role, Side, Solution, State, View};
-use crate::support::{BitSet, listed};
+use crate::support::BitSet;
 
 /// One member, and what stands for it in a state: itself in a may-set, its absence in a must-set.
 struct Subject<'a> {
@@ -20,21 +22,18 @@ struct Subject<'a> {
 
 pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, Mistake> {
     let members = named(sets.members(), about, &question.view())?;
-    let is_raised =
-        |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised(question.solution);
+    let is_raised = |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised();
     // A variable stands for all its definitions: those that reach are the ones to explain.
-    let chosen: Vec<usize> = if members.len() == 1 {
-        members
-    } else {
-        members.iter().copied().filter(is_raised).take(MOST_LISTED).collect()
-    };
+    let chosen: Vec<usize> =
+        if members.len() == 1 { members } else { members.iter().copied().filter(is_raised).collect() };
     let mut parts = chosen.into_iter().map(|member| {
         Subject { question, sets, member, text: question.view().member(sets.members().element(member)).to_string() }
             .explain()
     });
     let mut whole = parts.next().ok_or_else(|| Mistake::NoDefinition { variable: about.to_owned() })?;
     for part in parts {
-        whole.reasons.extend([(None, part.claim)].into_iter().chain(part.reasons));
+        whole.steps.push(Step::plain(None, part.claim));
+        whole.steps.extend(part.steps.into_iter().map(|step| Step { depth: 1, ..step }));
     }
     Ok(whole)
 }
@@ -89,19 +88,25 @@ impl Subject<'_> {
     }
 
     /// Whether the fact is the one that a single path suffices for.
-    fn is_raised(&self, solution: &Solution) -> bool {
-        solution.state(self.question.label, Side::Entry, None).is_some_and(|state| self.is_in(&state))
+    fn is_raised(&self) -> bool {
+        let question = self.question;
+        question.solution.state(question.label, question.side, question.context).is_some_and(|state| self.is_in(&state))
+    }
+
+    /// Whether the fact is the one that flows into the block, in the analysis's direction.
+    fn is_before_block(&self) -> bool {
+        (self.question.side == Side::Entry) == self.question.solution.flow().is_forward()
     }
 
     fn explain(&self) -> Explanation {
-        let (question, is_raised) = (self.question, self.is_raised(self.question.solution));
+        let (question, is_raised) = (self.question, self.is_raised());
         let is_member = is_raised == (self.sets.members().polarity() == Polarity::May);
         let claim = format!(
-            "{} is {}{} at the entry of {}.",
+            "{} is {}{} at {}.",
             self.text,
             if is_member { "" } else { "not " },
             self.sets.members().adjective(),
-            question.program().number(question.label)
+            question.place()
         );
         let mut explanation = Explanation { claim, ..Explanation::default() };
         if !is_raised {
@@ -109,14 +114,56 @@ impl Subject<'_> {
         } else if let Some(path) = self.witness() {
             self.tell(&path, &mut explanation);
         } else {
-            explanation.reasons.push((None, "No valid path was found that makes it so: calls that share a context let it flow from one caller to another.".to_owned()));
-            explanation.remedies = remedies::find(question, |solution| {
-                (!self.is_raised(solution)).then(|| {
-                    format!("it is {}{}", if is_member { "not " } else { "" }, self.sets.members().adjective())
-                })
+            let text = "No valid path makes it so: calls that share a context let it flow from one caller to another.";
+            explanation.steps.push(Step::plain(None, text.to_owned()));
+            explanation.precision = self.shared_entry().map(|label| {
+                let procedure = question.program().procedure(question.program().owner(label)).title();
+                let text = format!("It comes through a context of {procedure} that several calls share.");
+                Precision::Lost(Loss { label, cause: Cause::SharedContext, text })
             });
+            let (element, adjective) = (self.sets.members().element(self.member), self.sets.members().adjective());
+            explanation.improvement = Some(Box::new(move |question: &Question<'_>, other: &Solution| {
+                let is_gone = other.holds(question.label, question.side, element) != is_member;
+                is_gone.then(|| format!("it is {}{adjective}", if is_member { "not " } else { "" }))
+            }));
         }
         explanation
+    }
+
+    /// The nearest procedure on the member's way to which one call brings it, and another does not.
+    fn shared_entry(&self) -> Option<Label> {
+        let (solution, flow) = (self.question.solution, self.question.solution.flow());
+        let inward = if flow.is_forward() { Side::Exit } else { Side::Entry };
+        let is_mixed = |label: Label| {
+            solution.instances(flow.program.owner(label)).iter().any(|&context| {
+                let sent = solution
+                    .senders(context)
+                    .filter_map(|(sender, caller)| solution.state(sender, inward, Some(caller)));
+                sent.map(|state| self.is_in(&state)).collect::<FxHashSet<bool>>().len() > 1
+            })
+        };
+        let (mut pending, mut seen) = (VecDeque::from([self.question.label]), FxHashSet::default());
+        while let Some(label) = pending.pop_front() {
+            if matches!(flow.role(label), Role::Start) && is_mixed(label) {
+                return Some(label);
+            }
+            let brings = |source: &Label| solution.state(*source, inward, None).is_some_and(|state| self.is_in(&state));
+            pending.extend(self.sources_across(label).into_iter().filter(|its| brings(its) && seen.insert(*its)));
+        }
+        None
+    }
+
+    /// The labels whose facts about the member flow into a label, through calls and returns too.
+    fn sources_across(&self, label: Label) -> Vec<Label> {
+        let (flow, program) = (self.question.solution.flow(), self.question.program());
+        match flow.role(label) {
+            Role::Receive(call) if !self.sets.members().is_local(self.member) => vec![flow.ends_of(call.callee).1],
+            Role::Start if !self.sets.members().is_local(self.member) => {
+                let calls = program.calls.iter().filter(|call| call.callee == program.owner(label));
+                calls.map(|call| call.ends(flow.direction).0).collect()
+            }
+            _ => flow.sources(label).iter().map(|source| source.0).collect(),
+        }
     }
 
     /// A shortest valid path along which the member is raised, in the analysis's direction.
@@ -129,7 +176,7 @@ impl Subject<'_> {
         };
         let is_goal = |label: Label, input: &State, output: Option<&State>| {
             label == question.label
-                && if is_forward { Some(input) } else { output }.is_some_and(|state| self.is_in(state))
+                && if self.is_before_block() { Some(input) } else { output }.is_some_and(|state| self.is_in(state))
         };
         // Going forward, a path from the start tells most. Unreachable code has none.
         [false, true].into_iter().skip(usize::from(!is_forward)).find_map(|begins_anywhere| {
@@ -150,7 +197,7 @@ impl Subject<'_> {
         let (mut depth, mut origin) = (0, None);
         let waits =
             |label: Label| self.sets.members().is_local(self.member) && question.program().call_at(label).is_some();
-        for (at, (label, state)) in path.iter().enumerate().rev().skip(usize::from(is_forward)) {
+        for (at, (label, state)) in path.iter().enumerate().rev().skip(usize::from(self.is_before_block())) {
             let raises = || self.raises(*label);
             match question.solution.flow().role(*label) {
                 Role::Receive(_) if waits(*label) && depth == 0 && raises() => origin = Some(at),
@@ -173,7 +220,7 @@ impl Subject<'_> {
                 ("changes an operand", if is_forward { "computes it again" } else { "computes it first" })
             }
         };
-        explanation.reasons.push(match origin.map(|at| path[at].0) {
+        let (label, text) = match origin.map(|at| path[at].0) {
             Some(label) if matches!(question.solution.flow().role(label), Role::Send(_)) && !self.raises(label) => (
                 Some(label),
                 format!(
@@ -195,7 +242,8 @@ impl Subject<'_> {
                     if is_forward { "start" } else { "end" }
                 ),
             ),
-        });
+        };
+        explanation.steps.push(Step::plain(label, text));
         if !is_forward {
             explanation.path.reverse();
         }
@@ -213,28 +261,16 @@ impl Subject<'_> {
     /// Goes against the analysis's direction from the label, as far as the blocks that settle it.
     fn on_all_paths(&self, explanation: &mut Explanation) {
         let (question, flow, program) = (self.question, self.question.solution.flow(), self.question.program());
-        let sources_across = |label: Label| -> Vec<Label> {
-            match flow.role(label) {
-                Role::Receive(call) if !self.sets.members().is_local(self.member) => vec![flow.ends_of(call.callee).1],
-                Role::Start if !self.sets.members().is_local(self.member) => program
-                    .calls
-                    .iter()
-                    .filter(|call| call.callee == program.owner(label))
-                    .map(|call| call.ends(flow.direction).0)
-                    .collect(),
-                _ => flow.sources(label).iter().map(|source| source.0).collect(),
-            }
-        };
-        let mut pending = if flow.is_forward() { sources_across(question.label) } else { vec![question.label] };
-        let (mut seen, mut settling, mut reaches_edge) =
-            (FxHashSet::default(), Vec::new(), flow.is_forward() && pending.is_empty());
+        let mut pending =
+            if self.is_before_block() { self.sources_across(question.label) } else { vec![question.label] };
+        let (mut seen, mut settling, mut reaches_edge) = (FxHashSet::default(), Vec::new(), pending.is_empty());
         while let Some(label) = pending.pop() {
             if !seen.insert(label) {
                 continue;
             } else if !self.after(label, Some(self.member)) {
                 settling.push(label);
             } else {
-                let further = sources_across(label);
+                let further = self.sources_across(label);
                 reaches_edge |= further.is_empty() || flow.is_extremal(label);
                 pending.extend(further);
             }
@@ -251,26 +287,10 @@ impl Subject<'_> {
                 if reaches_edge { " or its scope ends" } else { "" }
             ),
         };
-        explanation.reasons.push((None, sentence));
+        explanation.steps.push(Step::plain(None, sentence));
         let verb = if must { "computes it" } else { "assigns the variable" };
-        explanation.reasons.extend(
-            settling.iter().take(MOST_LISTED).map(|&label| (Some(label), format!("{} {verb}.", question.quote(label)))),
-        );
-        let rest: Vec<String> = settling
-            .iter()
-            .skip(MOST_LISTED)
-            .take(4 * MOST_LISTED)
-            .map(|&label| program.number(label).to_string())
-            .collect();
-        explanation.reasons.extend((!rest.is_empty()).then(|| {
-            (
-                None,
-                format!(
-                    "So do {}{}.",
-                    listed(&rest, "and"),
-                    if settling.len() > 5 * MOST_LISTED { ", and more" } else { "" }
-                ),
-            )
-        }));
+        let step =
+            |label: Label| Step { depth: 1, ..Step::plain(Some(label), format!("{} {verb}.", question.quote(label))) };
+        explanation.steps.extend(settling.into_iter().map(step));
     }
 }

@@ -1,32 +1,95 @@
-//! Why a fact holds at a label's entry. Everything said is read off the solution, found by a search
-//! with the analysis's own transfer functions, or tried by solving again.
+//! Why a fact holds at a label. Everything said is read off the solution, found by a search with the analysis's own
+//! functions, or tried by solving again.
+//!
+//! For a set, `members` finds a path. For anything else, `graph` follows a claim back through what each block `needs`,
+//! and `tree` tells that as a proof. Where a value is not exact, `suspects` lists the places that it came through,
+//! and `causes` tries which of them is to blame.
 
+mod ahead;
+mod causes;
+mod claims;
+mod graph;
 mod members;
+mod needs;
+mod operators;
+mod relations;
 mod remedies;
+mod sentences;
+mod shapes;
+mod suspects;
+mod tree;
+mod trials;
 mod values;
 
+pub(crate) use self::remedies::Remedy;
 use crate::error::Mistake;
-use crate::flow::{Label, Program};
+use crate::flow::{Label, ProcedureId, Program};
 use crate::settings::Settings;
 use crate::solver::{Fact, InstanceId, KillGen, Side, Solution, View};
 use crate::support::{Control, abridged};
 use crate::workspace::Workspace;
 
-/// The most labels that an explanation lists in one place.
+/// The most labels or values that a sentence lists.
 const MOST_LISTED: usize = 8;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Explanation {
     /// What holds.
     pub claim: String,
-    /// Sentences, each perhaps about a label.
-    pub reasons: Vec<(Option<Label>, String)>,
-    /// In the program's order.
+    /// For a value: whether anything was lost.
+    pub precision: Option<Precision>,
+    /// A tree: each step is followed by the deeper ones that it rests on.
+    pub steps: Vec<Step>,
+    /// In the program's order. If there is a cause, it leads from there.
     pub path: Vec<Label>,
-    /// The first place where precision was lost, and how.
-    pub loss: Option<(Label, Cause, String)>,
-    /// Flags that were tried and do better, with what they find.
-    pub remedies: Vec<(String, String)>,
+    /// Says whether another solution does better.
+    improvement: Option<remedies::Improvement>,
+}
+
+impl Explanation {
+    pub fn loss(&self) -> Option<&Loss> {
+        if let Some(Precision::Lost(loss)) = &self.precision { Some(loss) } else { None }
+    }
+
+    /// Whether other settings might do better.
+    pub fn may_improve(&self) -> bool {
+        self.improvement.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub label: Option<Label>,
+    pub context: Option<InstanceId>,
+    pub text: String,
+    pub depth: usize,
+    pub leads_to_cause: bool,
+}
+
+impl Step {
+    fn plain(label: Option<Label>, text: String) -> Step {
+        Step { label, context: None, text, depth: 0, leads_to_cause: false }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Precision {
+    /// The domain has nothing finer.
+    Exact,
+    /// No step that the value came through is to blame. A branch that no run takes may still have added to it.
+    NothingLost,
+    /// Not every suspect could be tried.
+    NoCauseFound,
+    Lost(Loss),
+}
+
+/// Where and how a fact became inexact.
+#[derive(Clone, Debug)]
+pub(crate) struct Loss {
+    pub label: Label,
+    pub cause: Cause,
+    /// The evidence.
+    pub text: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +118,7 @@ pub(crate) struct Question<'a> {
     pub settings: &'a Settings,
     pub solution: &'a Solution,
     pub label: Label,
+    pub side: Side,
     pub context: Option<InstanceId>,
     /// Puts a fact into words.
     pub words: &'a dyn Fn(&Fact) -> String,
@@ -62,7 +126,7 @@ pub(crate) struct Question<'a> {
 }
 
 impl Question<'_> {
-    /// `about` is a variable, a definition or an expression.
+    /// `about` is a variable, a definition, an expression or a condition.
     pub fn answer(&self, about: &str) -> Result<Explanation, Mistake> {
         if !self.solution.converged() {
             return Err(Mistake::Inapplicable("the solve was cut short, so its facts have no reason to be true"));
@@ -71,7 +135,7 @@ impl Question<'_> {
         }
         match self.solution.rules().sets() {
             Some(sets) => members::explain(self, sets, about.trim()),
-            None => values::explain(self, about.trim()),
+            None => self.explain_value(about.trim()),
         }
     }
 
@@ -80,26 +144,49 @@ impl Question<'_> {
     }
 
     fn view(&self) -> View<'_> {
-        self.solution.view(self.label, Side::Entry)
+        self.solution.view(self.label, self.side)
+    }
+
+    fn scope(&self) -> ProcedureId {
+        self.side.scope(self.program(), self.label)
+    }
+
+    /// `the entry of 3`.
+    fn place(&self) -> String {
+        let edge = if matches!(self.side, Side::True | Side::False) { " edge" } else { "" };
+        format!("the {}{edge} of {}", self.side.name(), self.program().number(self.label))
     }
 
     /// A block, as a sentence names it.
     fn quote(&self, label: Label) -> String {
-        format!("`{}` at {}", abridged(&self.program().block_text(label), 50), self.program().number(label))
+        format!("`{}` at {}", abridged(&self.program().block_words(label), 50), self.program().number(label))
     }
 }
 
+/// Where the value of `topic` at a label's entry became inexact, if that can be shown.
+pub(crate) fn loss_at(
+    workspace: &Workspace,
+    settings: &Settings,
+    label: Label,
+    topic: &str,
+    control: &Control,
+) -> Option<Loss> {
+    let solution = &*workspace.solve(settings, control).ok()?;
+    let words = &|_: &Fact| String::new();
+    let question = Question { workspace, settings, solution, label, side: Side::Entry, context: None, words, control };
+    question.answer(topic).ok()?.loss().cloned()
+}
+
 /// What one might ask about at a label: what its block reads, then what else its fact speaks of.
-pub(crate) fn topics(solution: &Solution, label: Label, most: usize) -> Vec<String> {
+pub(crate) fn topics(solution: &Solution, label: Label, side: Side, most: usize) -> Vec<String> {
     let (program, mut leading) = (solution.program(), Vec::new());
     program
         .uses(label)
         .chain(program.defines(label).iter().copied())
         .take(16)
         .for_each(|variable| leading.extend((!leading.contains(&variable)).then_some(variable)));
-    let view = View { leading: &leading, limit: most, ..solution.view(label, Side::Entry) };
-    let entry = solution.render(solution.state(label, Side::Entry, None).as_ref(), &view);
-    let mut topics = texts(entry);
+    let view = View { leading: &leading, limit: most, ..solution.view(label, side) };
+    let mut topics = texts(solution.render(solution.state(label, side, None).as_ref(), &view));
     let others = match solution.rules().sets().map(KillGen::members) {
         Some(members) => texts(members.fact(&members.all(), &view)),
         None => view.variables().take(most).map(|variable| view.name(variable).into_owned()).collect(),

@@ -1,13 +1,28 @@
 //! Other settings that would do better, each found by trying it.
 
-use super::Question;
+use super::{Explanation, Question};
 use crate::settings::{Key, Overrides};
 use crate::solver::Solution;
 
 const MOST_REMEDIES: usize = 3;
 
-/// `better` says what a solution finds, if that is better than the current one.
-pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option<String>) -> Vec<(String, String)> {
+/// What another solution finds, if that is better than the fact in question.
+pub(super) type Improvement = Box<dyn Fn(&Question<'_>, &Solution) -> Option<String> + Send + Sync>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Remedy {
+    pub flags: String,
+    pub finding: String,
+}
+
+impl Question<'_> {
+    /// Each is looked for only when it is asked for.
+    pub fn remedies<'a>(&'a self, explanation: &'a Explanation) -> impl Iterator<Item = Remedy> {
+        explanation.improvement.iter().flat_map(|better| find(self, better))
+    }
+}
+
+fn find<'a>(question: &'a Question<'a>, better: &'a Improvement) -> impl Iterator<Item = Remedy> {
     let (settings, catalog) = (question.settings, &question.workspace.catalog);
     let has_calls = !question.program().calls.is_empty();
     let deeper = settings.k.into_iter().flat_map(|k| [1, 2, 3].map(|more| format!("-k {}", k.saturating_add(more))));
@@ -31,11 +46,11 @@ pub(super) fn find(question: &Question<'_>, better: impl Fn(&Solution) -> Option
         analyses.map(|entry| format!("-a {}", entry.name)).collect(),
         vec![format!("--solver {}", if has_calls { "mvp" } else { "mop" })],
     ];
-    let attempt = |flags: String| {
+    let attempt = move |flags: String| {
         let (changed, entry) = (Overrides::parse(&flags).ok()?.over(settings), catalog.entry(&settings.analysis).ok()?);
         let is_new = changed.analysis != settings.analysis || entry.effective(&changed) != entry.effective(settings);
         let solution = is_new.then(|| question.workspace.attempt(&changed, question.control))??;
-        better(&solution).map(|finding| (flags, finding))
+        better(question, &solution).map(|finding| Remedy { flags, finding })
     };
-    groups.into_iter().filter_map(|group| group.into_iter().find_map(attempt)).take(MOST_REMEDIES).collect()
+    groups.into_iter().filter_map(move |group| group.into_iter().find_map(attempt)).take(MOST_REMEDIES)
 }

@@ -328,7 +328,11 @@ impl GraphPane {
             Choice::Whole => true,
             Choice::Procedure(_) => false,
             Choice::Automatic if program.calls.is_empty() => false,
-            Choice::Automatic => whole::story_of(model, program).is_some() || self.is_small(model, program, inner),
+            Choice::Automatic => {
+                let is_about_calls =
+                    whole::story_of(model, program).is_some() || (model.is_path_invalid && !model.lit_path.is_empty());
+                is_about_calls || self.is_small(model, program, inner)
+            }
         };
         if is_wanted {
             self.whole.prepare(cx, program, inner);

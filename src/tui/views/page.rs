@@ -167,6 +167,7 @@ impl<S: Subject> PageView<S> {
             timeline.pause();
         }
         cx.model.lit_path.clone_from(&page.path);
+        cx.model.is_path_invalid = false;
         cx.workers.discard(self.page.replace(Arc::new(page)));
         // Only now may the end of the timeline be known.
         self.seek(|step| step);

@@ -1,0 +1,359 @@
+//! One step of an explanation, and one cause, in words.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use super::causes::Evidence;
+use super::claims::{Claim, Point, Value};
+use super::graph::{Graph, Kind, Node, NodeId};
+use super::operators::Shortfall;
+use super::suspects::Stray;
+use super::{Cause, Loss, MOST_LISTED, Question};
+use crate::flow::{Block, Expr, Formula, Label, ProcedureId, Var};
+use crate::settings::Widening;
+use crate::solver::{Fact, Side, Solution};
+use crate::support::{abridged, listed};
+
+impl Question<'_> {
+    pub(super) fn name(&self, variable: Var, scope: ProcedureId) -> String {
+        let program = self.program();
+        if self.is_ambient(variable) {
+            let fact =
+                self.solution.rules().unknown(scope).map(|state| super::claims::part(self.solution, &state, &[]));
+            let Some(Fact::State(state)) = fact else { return String::new() };
+            return state
+                .items
+                .into_iter()
+                .find(|its| its.variable == variable)
+                .map(|its| its.name)
+                .unwrap_or_default();
+        }
+        let words = program.expr_words(Formula::variable(variable).expr(), scope);
+        if program.variable(variable).hidden { format!("`{}`", abridged(&words, 50)) } else { words }
+    }
+
+    pub(super) fn value_words(&self, value: &Value) -> String {
+        value.0.words(self.program())
+    }
+}
+
+/// The first few, and how many more there are.
+fn some_of(mut items: Vec<String>) -> String {
+    let mut seen = rustc_hash::FxHashSet::default();
+    items.retain(|item| seen.insert(item.clone()));
+    if items.len() > MOST_LISTED {
+        let more = items.split_off(MOST_LISTED - 1).len();
+        items.push(format!("{more} more"));
+    }
+    listed(&items, "and")
+}
+
+fn ends_words(ends: [bool; 2]) -> &'static str {
+    match ends {
+        [true, true] => "both bounds",
+        [true, false] => "the lower bound",
+        _ => "the upper bound",
+    }
+}
+
+pub(super) struct Narrator<'a> {
+    graph: &'a Graph<'a>,
+    question: &'a Question<'a>,
+    unnarrowed: OnceCell<Option<Arc<Solution>>>,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(graph: &'a Graph<'a>) -> Narrator<'a> {
+        Narrator { graph, question: graph.question, unnarrowed: OnceCell::new() }
+    }
+
+    fn number(&self, label: Label) -> u32 {
+        self.question.program().number(label)
+    }
+
+    fn name(&self, variable: Var, point: Point) -> String {
+        self.question.name(variable, point.side.scope(self.question.program(), point.label))
+    }
+
+    /// A claim as a clause. A value is given as precisely as it is known at the point.
+    fn clause(&self, point: Point, claim: &Claim) -> String {
+        let (question, program) = (self.question, self.question.program());
+        match question.restated(point, claim) {
+            Claim::Unreached => format!("no run gets past {}", self.number(point.label)),
+            Claim::Is(variable, value) => format!("{} is {}", self.name(variable, point), question.value_words(&value)),
+            Claim::Holds(condition) => {
+                program.expr_words(condition.formula().expr(), point.side.scope(program, point.label))
+            }
+            Claim::Shape(aspect) => aspect.words(|variable| self.name(variable, point)),
+            Claim::About(variable) => match question.value_at(point, variable) {
+                Some(value) => self.clause(point, &Claim::Is(variable, value)),
+                None => point.state(question.solution).map_or_else(String::new, |state| {
+                    (question.words)(&super::claims::part(question.solution, &state, &[variable]))
+                }),
+            },
+        }
+    }
+
+    /// `, as x is 1 and y is 2`.
+    fn because(&self, node: &Node, except: Option<Var>) -> String {
+        let is_told = |claim: &Claim| !matches!(claim, Claim::Is(variable, _) if Some(*variable) == except);
+        let premises = node.premises.iter().filter(|premise| is_told(&premise.claim));
+        let clauses: Vec<String> = premises.map(|premise| self.clause(premise.from, &premise.claim)).collect();
+        if clauses.is_empty() { String::new() } else { format!(", as {}", some_of(clauses)) }
+    }
+
+    pub fn step(&self, id: NodeId) -> String {
+        let (node, program) = (self.graph.node(id), self.question.program());
+        let (point, number) = (node.point, self.number(node.point.label));
+        match (node.kind, &node.claim) {
+            (Kind::Choice, _) => {
+                format!("The test {} may go either way{}.", self.question.quote(point.label), self.because(node, None))
+            }
+            (Kind::Start, Claim::Unreached) => "No state meets `--assume`.".to_owned(),
+            (Kind::Start, claim) => match self.graph.found(node) {
+                Some((variable, value)) if value.is_top() => {
+                    format!(
+                        "{} is an input: it starts as {}.",
+                        self.name(variable, point),
+                        self.question.value_words(&value)
+                    )
+                }
+                Some((variable, value)) => {
+                    format!("{} starts as {}.", self.name(variable, point), self.question.value_words(&value))
+                }
+                None if matches!(claim, Claim::About(_)) => format!("The program starts at {number}."),
+                None => format!("At the start, {}.", self.clause(point, claim)),
+            },
+            (Kind::Block, _) => self.block(node),
+            (Kind::Entered, Claim::Unreached) if node.premises.is_empty() => {
+                format!("Nothing calls {}.", program.procedure(program.owner(point.label)).title())
+            }
+            (_, Claim::Unreached) if node.premises.is_empty() => format!("No path leads to {number} from the start."),
+            (_, Claim::Unreached) => format!("No run comes to {number} by any way."),
+            _ => self.meeting(id),
+        }
+    }
+
+    fn block(&self, node: &Node) -> String {
+        let (question, program, point) = (self.question, self.question.program(), node.point);
+        let (quote, clause) = (question.quote(point.label), self.clause(point, &node.claim));
+        let outcome = point.side.name();
+        let is_test = matches!(point.side, Side::True | Side::False);
+        let Some((variable, value)) = self.graph.found(node) else {
+            let because = self.because(node, None);
+            return match node.claim {
+                Claim::Unreached if is_test => format!("The test {quote} is never {outcome}{because}."),
+                Claim::Unreached => format!("No run gets past {quote}{because}."),
+                _ if is_test => format!("Where the test {quote} is {outcome}, {clause}{because}."),
+                _ => format!("After {quote}, {clause}{because}."),
+            };
+        };
+        let (name, words) = (self.name(variable, point), question.value_words(&value));
+        let callee = program.call_at(point.label).map_or("", |call| program.procedure(call.callee).title());
+        let is_unchanged = question.value_at(point.entry(), variable).is_some_and(|before| before == value);
+        let (because, given) = (self.because(node, None), question.given(point, variable));
+        let others = self.because(node, Some(variable));
+        match program.block(point.label) {
+            Block::Call(_) if given.is_some() => format!("{quote} passes {words} as {name}{because}."),
+            Block::Call(_) if node.premises.is_empty() && !program.is_global(variable) => {
+                format!("{name} has no value yet when {quote} enters {callee}, so it is {words}.")
+            }
+            Block::Return(index) if question.returned(point, variable).is_some() => format!(
+                "{} returns at {}, and gives {name} the result {words}{}.",
+                question.quote(program.calls[*index].label),
+                self.number(point.label),
+                if value.is_property() { &because } else { "" },
+            ),
+            Block::Return(_) if node.premises.is_empty() => {
+                format!(
+                    "The return at {} is not paired with its call, so the local {name} is {words}.",
+                    self.number(point.label)
+                )
+            }
+            _ if given.is_some() && program.variable(variable).hidden => format!("{quote} is {words}{because}."),
+            _ if given.is_some() => format!("{quote} makes {name} {words}{because}."),
+            _ if is_test && value.is_property() && is_unchanged => {
+                format!("The test {quote} leaves {name} {words}{others}.")
+            }
+            _ if is_test && value.is_property() => format!("The test {quote} makes {name} {words}{others}."),
+            _ if is_test && is_unchanged => {
+                format!("Where the test {quote} is {outcome}, {name} stays {words}{others}.")
+            }
+            _ if is_test => format!("Where the test {quote} is {outcome}, {name} is {words}{others}."),
+            _ => format!("After {quote}, {name} is {words}{others}."),
+        }
+    }
+
+    /// `[0,0] from 1 and [1,9] from 3`.
+    fn arrivals(&self, node: &Node, round: Option<bool>) -> String {
+        let arrivals = self.graph.arrivals(node).into_iter().filter(|its| round.is_none_or(|round| round == its.2));
+        let source = |(premise, value, _): (&super::graph::Premise, Value, bool)| {
+            let words = self.question.value_words(&value);
+            match node.kind {
+                _ if premise.from == node.point => format!("{words} from the start"),
+                Kind::Entered => format!("{words} from the call at {}", self.number(premise.from.label)),
+                _ => format!("{words} from {}", self.number(premise.from.label)),
+            }
+        };
+        some_of(arrivals.map(source).collect())
+    }
+
+    fn meeting(&self, id: NodeId) -> String {
+        let (node, program) = (self.graph.node(id), self.question.program());
+        let (point, number) = (node.point, self.number(node.point.label));
+        let (clause, arrivals) = (self.clause(point, &node.claim), self.graph.arrivals(node));
+        let is_loop = node.kind == Kind::Merge
+            && node
+                .premises
+                .iter()
+                .any(|its| its.from != point && self.question.comes_round(its.from.label, point.label));
+        let place = match node.kind {
+            Kind::Entered => format!("On entry to {}", program.procedure(program.owner(point.label)).title()),
+            _ if is_loop => format!("At the loop's head {number}"),
+            _ => format!("At {number}"),
+        };
+        let how = match arrivals.len() {
+            _ if node.claim.is_possibility() || matches!(node.claim, Claim::About(_)) => String::new(),
+            0 if is_loop => ": that holds on entry, and each round keeps it".to_owned(),
+            0 => " on every way in".to_owned(),
+            _ if is_loop && arrivals.iter().any(|its| its.2) && arrivals.iter().any(|its| !its.2) => {
+                format!(
+                    ": {} enters, and {} comes round",
+                    self.arrivals(node, Some(false)),
+                    self.arrivals(node, Some(true))
+                )
+            }
+            1 => String::new(),
+            _ => format!(": the join of {}", self.arrivals(node, None)),
+        };
+        format!("{place}, {clause}{how}.{}", self.narrowing(node).unwrap_or_default())
+    }
+
+    /// What narrowing won back at a label that widens.
+    fn narrowing(&self, node: &Node) -> Option<String> {
+        let (question, settings) = (self.question, &self.question.solution.problem.settings);
+        if !question.solution.widened.contains(&node.point.label)
+            || !settings.narrowing
+            || settings.widening == Widening::Off
+        {
+            return None;
+        }
+        let plain = self.unnarrowed.get_or_init(|| question.with_settings(|its| its.narrowing = false)).as_ref()?;
+        let calls = |solution: &Solution, context| solution.context(context).calls().map(<[_]>::to_vec);
+        let own = calls(question.solution, node.point.context?)?;
+        let contexts = plain.instances(question.program().owner(node.point.label)).iter().copied();
+        let context = contexts.into_iter().find(|&its| calls(plain, its).as_ref() == Some(&own))?;
+        let state = plain.state(node.point.label, Side::Entry, Some(context))?;
+        let Some((variable, value)) = self.graph.found(node) else {
+            let is_won = matches!(node.claim, Claim::Holds(_)) && !question.holds(&state, &node.claim);
+            return is_won.then(|| " Widening alone gives that up, and narrowing wins it back.".to_owned());
+        };
+        let widened = question.value_in(&state, variable)?;
+        let (wide, narrow) = (widened.numbers().hull()?, value.numbers().hull()?);
+        let ends = [wide.low() < narrow.low(), wide.high() > narrow.high()];
+        (ends != [false; 2]).then(|| {
+            format!(
+                " Widening alone gives {}, and narrowing wins back {}.",
+                question.value_words(&widened),
+                ends_words(ends)
+            )
+        })
+    }
+
+    /// Of two calls that one wrapper makes in different contexts, the outer calls that differ.
+    fn told_apart(&self, stray: Stray) -> (Label, Label) {
+        let solution = self.question.solution;
+        let chain = |point: Point| {
+            let outer = point.context.map(|context| solution.call_stack(context)).unwrap_or_default();
+            [point.label].into_iter().chain(outer.into_iter().rev().map(|call| call.0)).collect::<Vec<_>>()
+        };
+        let mut pairs = chain(stray.entered_by).into_iter().zip(chain(stray.left_for));
+        pairs.find(|(one, other)| one != other).unwrap_or((stray.entered_by.label, stray.left_for.label))
+    }
+
+    fn stray(&self, stray: Stray, variable: Var, value: &Value) -> (Label, String) {
+        let (program, (entered_by, left_for)) = (self.question.program(), self.told_apart(stray));
+        let back = program.call_at(left_for).map_or(left_for, |call| call.return_label);
+        let callee = stray.entered_by.side.scope(program, stray.entered_by.label);
+        let text = format!(
+            "Two calls share a context of {}. {} is {} when it enters by the call at {}, and leaves by the return at {}, \
+             which belongs to the call at {}. No run takes that path.",
+            program.procedure(callee).title(),
+            self.name(variable, stray.entered_by),
+            self.question.value_words(value),
+            self.number(entered_by),
+            self.number(back),
+            self.number(left_for),
+        );
+        (program.procedure(callee).first(), text)
+    }
+
+    /// A cause at a node, or without one in the expression that was asked about.
+    pub fn loss(&self, id: Option<NodeId>, evidence: &Evidence, expr: Expr<'_>, value: &Value) -> Loss {
+        let (question, node) = (self.question, id.map(|id| self.graph.node(id)));
+        let label = node.map_or(question.label, |node| node.point.label);
+        let (number, about) =
+            (self.number(label), abridged(&question.program().expr_words(expr, question.scope()), 60));
+        let found = node.and_then(|node| Some((node, self.graph.found(node)?)));
+        let name = found.as_ref().map_or(about.clone(), |(node, (variable, _))| self.name(*variable, node.point));
+        let words = question.value_words(found.as_ref().map_or(value, |(_, (_, value))| value));
+        let step = id.map_or_else(|| format!("`{about}` is {words}."), |id| self.step(id));
+        let (cause, text) = match evidence {
+            Evidence::Input if id.is_none() => (Cause::Input, format!("`{about}` holds an unknown value itself.")),
+            Evidence::Input => (Cause::Input, step),
+            Evidence::SharedContext(Some(stray)) => {
+                let variable = node.and_then(|node| node.claim.variables().pop());
+                let brought = variable.and_then(|its| Some((its, question.value_at(stray.entered_by, its)?)));
+                let (label, text) =
+                    brought.map_or((label, step), |(variable, value)| self.stray(*stray, variable, &value));
+                return Loss { label, cause: Cause::SharedContext, text };
+            }
+            Evidence::SharedContext(None) if node.is_some_and(|node| node.kind == Kind::Entered) => {
+                (Cause::SharedContext, format!("Several calls share a context. {step}"))
+            }
+            Evidence::SharedContext(None) => (Cause::SharedContext, step),
+            Evidence::Widening(ends, without) => {
+                let narrowing = match question.solution.problem.settings.narrowing {
+                    true => "narrowing does not win that back",
+                    false => "narrowing is off",
+                };
+                let without = without
+                    .iter()
+                    .map(|its| format!(" Without widening, {about} is {}.", question.verdict_words(expr, its)));
+                let without: String = without.collect();
+                (
+                    Cause::Widening,
+                    format!("Widening at {number} gives up {} of {name}, and {narrowing}.{without}", ends_words(*ends)),
+                )
+            }
+            Evidence::Join(missing) => {
+                let join = match node {
+                    Some(node) => {
+                        format!("The join at {number} of {} makes {name} {words}.", self.arrivals(node, None))
+                    }
+                    None => format!("The results join the contexts of {number}, each of which knows more."),
+                };
+                let effect = match missing {
+                    Some(number) if !expr.is_condition() => {
+                        format!("With these kept apart, {about} is never {number}.")
+                    }
+                    _ => "It takes in states that come by none of these ways.".to_owned(),
+                };
+                (Cause::Join, format!("{join} {effect}"))
+            }
+            Evidence::Operator(shortfall) => {
+                let why = match shortfall {
+                    Shortfall::Load => "This analysis does not follow what arrays and the heap hold.".to_owned(),
+                    Shortfall::Table => {
+                        "The domain has nothing better for that operation, even on exact operands.".to_owned()
+                    }
+                    Shortfall::Bounds(best) => format!("Those operands can only give {}.", question.value_words(best)),
+                    Shortfall::Gap(Some(number)) => format!("It is never {number}, but the domain cannot say so."),
+                    Shortfall::Gap(None) => "It gives fewer values, but the domain cannot say which.".to_owned(),
+                };
+                (Cause::Operator, format!("{step} {why}"))
+            }
+        };
+        Loss { label, cause, text }
+    }
+}
