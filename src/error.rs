@@ -75,6 +75,13 @@ pub(crate) enum Mistake {
         condition: String,
         reason: Unmet,
     },
+    /// The choice at this position, counted from 1, is not among the `allowed` values of the `unknown` that takes it.
+    ChoiceOutOfRange {
+        position: usize,
+        value: String,
+        unknown: String,
+        allowed: String,
+    },
     /// The result would be this, which is unreasonably large.
     TooLargeForJson(String),
     /// A pass of the optimiser made a program that does not build.
@@ -155,6 +162,9 @@ impl fmt::Display for Mistake {
                 }
                 Unmet::ByGivenValues => format!("the values that are given do not meet --assume `{condition}`"),
             },
+            Mistake::ChoiceOutOfRange { position, value, unknown, allowed } => {
+                format!("choice {position} is {value}, but {unknown} must be {allowed}")
+            }
             Mistake::TooLargeForJson(what) => {
                 format!("{what}, which is too much for JSON; choose fewer places with --at, or use the text form")
             }

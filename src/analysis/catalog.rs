@@ -35,6 +35,8 @@ pub(crate) enum Purpose {
     /// The most precise facts about numbers.
     PreciseNumbers,
     Pointers,
+    /// The states from which an error may follow.
+    Failures,
 }
 
 impl Purpose {
@@ -43,6 +45,7 @@ impl Purpose {
             Purpose::Numbers => "interval",
             Purpose::PreciseNumbers => "combined",
             Purpose::Pointers => "shape",
+            Purpose::Failures => "failure",
         }
         .to_owned()
     }

@@ -129,6 +129,14 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                     option("set", "X=5", "Give a variable its first value; the others start at 0")
                         .action(ArgAction::Append),
                 )
+                .arg(
+                    option(
+                        "choices",
+                        "3,0",
+                        "The values that ? and the other unknowns take, in order; 1:20 is twenty times 1",
+                    )
+                    .allow_hyphen_values(true),
+                )
                 .arg(option("fuel", "N", "The most steps to take [default: 5000000]")),
         )
         .subcommand(

@@ -16,7 +16,7 @@ use crate::flow::Program;
 use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Kind, Library, Verdict};
 use crate::interpreter::Failure;
 use crate::report::diagnostics::{Severity, render};
-use crate::report::{findings, json, notes, sarif};
+use crate::report::{evidence, findings, json, notes, sarif};
 use crate::support::{Control, counted, printable};
 use crate::syntax::{Diagnostic, Entry, Reading, Source, Start};
 use crate::workspace::{Document, Workspace};
@@ -53,14 +53,25 @@ fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
     let input = arguments.read(path)?;
     let (source, climbs) =
         (Arc::clone(&input.program.source), !CHOSEN_BY_HAND.iter().any(|&key| input.given.sets(key)));
-    let starting_in = |name: &str| {
-        let reading = Reading { entry: Some(Entry::FromOutside(name.to_owned())), ..source.reading.clone() };
+    let read_from = |entry: Entry| {
+        let reading = Reading { entry: Some(entry), ..source.reading.clone() };
         Document::read(Source::clone(&source).read_as(reading), &|name| Included::read(path, name).text)
             .program
             .map_err(|mut errors| errors.remove(0))
     };
+    let starting_in = |name: &str| read_from(Entry::FromOutside(name.to_owned()));
     let check = |program: &Arc<Program>| {
-        check::check(&Workspace::new(arguments.catalog, program), &input.settings, climbs, &Control::default())
+        let (workspace, control) = (Workspace::new(arguments.catalog, program), Control::default());
+        let runnable = match program.ast.start {
+            Start::FromOutside(name) => read_from(Entry::Chosen(program.ast.name(name).to_owned()))
+                .ok()
+                .map(|chosen| Workspace::new(arguments.catalog, &chosen)),
+            _ => Some(workspace.clone()),
+        };
+        match runnable {
+            Some(runnable) => check::investigate(&workspace, &runnable, &input.settings, climbs, &control),
+            None => check::check(&workspace, &input.settings, climbs, &control),
+        }
     };
     let library = check::check_library(input.program.clone(), starting_in, check);
     let library = library.map_err(|error| error.within(files::name(path)))?;
@@ -197,12 +208,18 @@ impl Report {
 
     fn write(&self, console: &mut Console) -> io::Result<()> {
         let mut provers: BTreeMap<&str, usize> = BTreeMap::new();
-        for (program, finding) in self.findings() {
+        let with_paths =
+            self.files.iter().flat_map(|file| file.findings().into_iter().map(|found| (&file.path, found)));
+        for (path, (program, finding)) in with_paths {
             if finding.kind == Kind::Error(Failure::Assertion) && finding.verdict <= Verdict::Unreachable {
                 *provers.entry(&finding.settings).or_default() += 1;
             }
             if self.shows(finding) {
-                writeln!(console, "{}\n", rendered(program, finding))?;
+                writeln!(console, "{}", rendered(program, finding))?;
+                for sentence in evidence::sentences(&path.to_string_lossy(), program, finding) {
+                    writeln!(console, "  = {}", printable(&sentence))?;
+                }
+                writeln!(console)?;
             }
         }
         for sentence in self.assumptions() {
@@ -210,6 +227,9 @@ impl Report {
         }
         for (flags, count) in provers {
             writeln!(console, "{} proved by {}", counted(count, "assertion"), printable(flags))?;
+        }
+        if let Some(sentence) = evidence::tally(self.findings().map(|(_, finding)| finding)) {
+            writeln!(console, "{sentence}")?;
         }
         let tally = findings::tally(self.findings().map(|(_, finding)| finding));
         writeln!(console, "{}: {tally}", counted(self.files.len(), "file"))

@@ -6,26 +6,27 @@ use super::arguments::{Arguments, Input};
 use super::console::{Console, has_colour, tell};
 use super::{Exit, Outcome};
 use crate::insight::start;
-use crate::interpreter::{DEFAULT_FUEL, Ending, Inputs, Machine};
+use crate::interpreter::{Choices, DEFAULT_FUEL, Ending, Inputs, Machine};
 use crate::report::diagnostics::{Severity, render};
-use crate::report::run::{call_stack, document, interruption};
+use crate::report::run::{call_stack, choices_note, document, interruption};
 use crate::support::printable;
 
 pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let Input { program, settings, .. } = arguments.input()?;
     let fuel = arguments.number("fuel")?.or(settings.max_steps).unwrap_or(DEFAULT_FUEL);
-    let mut asked = Inputs::default();
+    let choices = arguments.text("choices").map(str::parse::<Choices>).transpose();
+    let mut asked = Inputs { fuel, choices: choices.map_err(|error| error.within("--choices"))?, ..Inputs::default() };
     for assignments in arguments.texts("set") {
         let unknown = asked.give(&program, assignments).map_err(|error| error.within("--set"))?;
         unknown.iter().for_each(|reason| tell(&format!("note: --set: {}", printable(&reason.to_string()))));
     }
-    let count = asked.given.len();
-    let inputs = Inputs { fuel, ..start::inputs(arguments.catalog, &program, &settings, asked.given)? };
+    let (count, nils) = (asked.given.len(), asked.nils.len());
+    let inputs = start::inputs(arguments.catalog, &program, &settings, asked)?;
     let mut found: Vec<String> = inputs.given[count..]
         .iter()
         .map(|(variable, value)| format!("{} = {value}", program.variable(*variable).name))
         .collect();
-    found.extend(inputs.nils.iter().map(|&variable| format!("{} = nil", program.variable(variable).name)));
+    found.extend(inputs.nils[nils..].iter().map(|&variable| format!("{} = nil", program.variable(variable).name)));
     for label in program.labels().filter(|&label| program.is_made_up(label)) {
         if let Some((variable, _)) = inputs.given.iter().find(|(variable, _)| program.defines(label).contains(variable))
         {
@@ -40,6 +41,12 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     }
     let mut machine = Machine::new(&program, &inputs);
     let ending = machine.run();
+    if let Some(misfit) = machine.progress().and_then(|progress| progress.misfit.clone()) {
+        return Err(misfit.within("--choices").into());
+    }
+    if let Some(note) = choices_note(&machine) {
+        tell(&format!("note: --choices: {note}"));
+    }
     if arguments.format() == "json" {
         console.verbatim(&format!("{}\n", document(&program, &machine)))?;
     } else {

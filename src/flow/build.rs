@@ -54,7 +54,7 @@ impl Program {
         Diagnostic::unless_cancelled(control).map_err(|cancelled| vec![cancelled])?;
         let in_text_order = builder.number_labels();
         let Builder {
-            names: Names { variables, exprs, mut errors, .. },
+            names: Names { variables, exprs, operation_types, mut errors, .. },
             blocks,
             edges,
             calls,
@@ -82,6 +82,7 @@ impl Program {
             source,
             ast,
             exprs,
+            operation_types,
             blocks,
             calls,
             regions,

@@ -14,6 +14,7 @@ type Key = (Name, bool);
 pub(super) struct Names {
     pub variables: Vec<Variable>,
     pub exprs: Exprs<Var>,
+    pub operation_types: crate::syntax::OperationTypes,
     pub errors: Vec<Diagnostic>,
     globals: FxHashMap<Key, Var>,
     locals: FxHashMap<Key, Var>,
@@ -44,9 +45,9 @@ impl Names {
             return earlier;
         }
         let variable = Var::new(self.variables.len());
-        let Declaration { is_array, size, hidden, .. } = declaration.clone();
+        let Declaration { is_array, size, hidden, initial, .. } = declaration.clone();
         scope.insert((declaration.name, is_array), variable);
-        self.variables.push(Variable { name: name.into(), owner, is_array, size, hidden });
+        self.variables.push(Variable { name: name.into(), owner, is_array, size, hidden, initial });
         variable
     }
 
@@ -71,6 +72,7 @@ impl Names {
             let variable = Var::new(self.variables.len());
             self.globals.insert((name, is_array), variable);
             self.variables.push(Variable {
+                initial: crate::syntax::Initial::Any,
                 name: ast.name(name).into(),
                 owner: None,
                 is_array,
@@ -96,6 +98,9 @@ impl Names {
         );
         let resolved = self.exprs.add(node);
         self.resolved.insert(id, resolved);
+        if let Some(width) = ast.operation_types.of(id) {
+            self.operation_types.add(resolved, width);
+        }
         resolved
     }
 }

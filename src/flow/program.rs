@@ -10,7 +10,7 @@ use super::calls::CallGraph;
 use super::{Direction, Expr, Label, Order, ProcedureId, Var};
 use crate::arithmetic::Int;
 use crate::support::index;
-use crate::syntax::{Action, Ast, ExprId, Exprs, Source, Span, StatementId};
+use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, OperationTypes, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
 
@@ -128,6 +128,7 @@ pub(crate) struct Variable {
     pub is_array: bool,
     pub size: Option<Int>,
     pub hidden: bool,
+    pub initial: Initial,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,6 +159,7 @@ pub struct Program {
     pub(crate) source: Arc<Source>,
     pub(crate) ast: Ast,
     pub(crate) exprs: Exprs<Var>,
+    pub(crate) operation_types: OperationTypes,
     pub(crate) blocks: Vec<Labelled>,
     pub(crate) calls: Vec<Call>,
     pub(crate) regions: Vec<Region>,

@@ -9,5 +9,6 @@ pub(crate) mod story;
 pub(crate) mod survey;
 
 pub(crate) mod check;
+pub(crate) mod counterexample;
 pub(crate) mod optimize;
 pub(crate) mod start;

@@ -47,7 +47,7 @@ pub(crate) fn observe(
             rules.assume(&state, equation.expr(), true)
         })
     };
-    let (mut runs, mut searched) = (0, start::inputs(catalog, program, settings, Vec::new()).ok());
+    let (mut runs, mut searched) = (0, start::inputs(catalog, program, settings, Inputs::default()).ok());
     // Seeds whose inputs break `--assume` are passed over.
     for seed in (0..50 * RUNS).map(|run| settings.seed.wrapping_add(run)) {
         let mut inputs = Inputs {

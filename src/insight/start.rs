@@ -15,16 +15,32 @@ use crate::syntax::Node;
 const REACH: i64 = 32;
 const MOST_TRIES: usize = 50_000;
 
-/// The inputs of a run: the values that are `given`, and for other variables of `--assume`, values that meet it.
+/// The inputs that are `asked` for, with what the settings add, whether they meet `--assume` or not.
+pub(super) fn unconstrained(program: &Program, settings: &Settings, asked: Inputs) -> Result<Inputs, Mistake> {
+    let mut inputs = Inputs { lists: lists(program, settings)?, seed: settings.seed, ..asked };
+    // The condition is tested on elements that are 0, so they must stay so.
+    for part in assumption(program, settings)?.iter().flat_map(|condition| condition.expr().parts()) {
+        if let Node::Load { array, .. } = part.node() {
+            inputs.settled.push(*array);
+        }
+    }
+    Ok(inputs)
+}
+
+pub(super) fn assumption(program: &Program, settings: &Settings) -> Result<Option<Formula>, Mistake> {
+    let read = |text: &String| program.formula(text, program.main).map_err(|error| error.within("--assume"));
+    settings.assume.as_ref().map(read).transpose()
+}
+
+/// The inputs of a run: those that are `asked` for, and for other variables of `--assume`, values that meet it.
 pub(crate) fn inputs(
     catalog: &Catalog,
     program: &Arc<Program>,
     settings: &Settings,
-    given: Vec<(Var, Int)>,
+    asked: Inputs,
 ) -> Result<Inputs, Mistake> {
-    let inputs = Inputs { given, lists: lists(program, settings)?, seed: settings.seed, ..Inputs::default() };
-    let Some(text) = &settings.assume else { return Ok(inputs) };
-    let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
+    let inputs = unconstrained(program, settings, asked)?;
+    let (Some(text), Some(condition)) = (&settings.assume, assumption(program, settings)?) else { return Ok(inputs) };
     if meets(program, &inputs, condition.expr()) {
         return Ok(inputs);
     }
@@ -35,7 +51,7 @@ pub(crate) fn inputs(
     };
     let rules = catalog.problem(program, &guide)?.rules;
     let mut open = condition.expr().variables();
-    open.retain(|&open| inputs.given.iter().all(|given| given.0 != open));
+    open.retain(|&open| inputs.given.iter().all(|given| given.0 != open) && !inputs.nils.contains(&open));
     let speaks_of_nil = condition.expr().parts().any(|part| matches!(part.node(), Node::Nil | Node::IsNil(_)));
     let may_be_nil = if speaks_of_nil { open.clone() } else { Vec::new() };
     let mut search = Search { program, rules: &*rules, condition: condition.expr(), may_be_nil, inputs, tries: 0 };

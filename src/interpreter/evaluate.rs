@@ -1,47 +1,53 @@
 //! The values of expressions.
 
-use super::{Datum, Ending, Failure, Machine, Step};
+use super::{Datum, Ending, Failure, Machine, Step, undefined};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Var};
 use crate::support::{abridged, deeper};
-use crate::syntax::Node;
+use crate::syntax::{ExprId, Node};
 
 impl Machine<'_> {
     pub fn evaluate(&mut self, expr: Expr<'_>) -> Step<Datum> {
+        let program = self.program;
         let truth = |holds: bool| Datum::Number(i64::from(holds).into());
         Ok(match expr.node() {
             Node::Number(number) => Datum::Number(number.clone()),
-            Node::Variable(variable) => self.get(*variable).clone(),
+            Node::Variable(variable) => self.read(*variable)?,
             Node::Boolean(holds) => truth(*holds),
-            Node::Unknown(low, high) => Datum::Number(self.unknowns.draw(low, high)),
+            Node::Unknown(low, high) => Datum::Number(self.draw(expr.id, low, high)?),
             Node::Nil | Node::Text(_) => Datum::Nil,
             Node::Load { .. } => {
                 let (array, index) = self.element(expr)?;
-                self.arrays
-                    .get(&array)
-                    .and_then(|array| array.get(&index))
-                    .cloned()
-                    .unwrap_or_else(|| self.unknowns.unset_element(&index))
+                match self.arrays.get(&array).and_then(|array| array.get(&index)) {
+                    Some(datum) => datum.clone(),
+                    None => self.unset_element(array, index)?,
+                }
             }
             Node::Field(variable, selector) => {
-                let stored = self.heap[self.cell(*variable)?].iter().find(|(other, _)| other == selector);
-                let never = || {
-                    Ending::Error(
-                        Failure::UnsetSelector,
-                        format!("`{}.{selector}` was never assigned", self.program.variable(*variable).name),
-                    )
+                let cell = self.cell(*variable, Some(expr.id))?;
+                let Some((_, stored)) = self.heap[cell].iter().find(|(other, _)| other == selector) else {
+                    let message = format!("`{}.{selector}` was never assigned", self.program.variable(*variable).name);
+                    return Err(self.fail(Some(expr.id), Failure::UnsetSelector, message));
                 };
-                stored.ok_or_else(never)?.1.clone()
+                stored.clone()
             }
             Node::IsNil(operand) => truth(self.operand(expr.at(*operand))? == Datum::Nil),
             Node::Has(operand, selector) => truth(
                 matches!(self.operand(expr.at(*operand))?, Datum::Cell(cell) if self.heap[cell].iter().any(|(other, _)| other == selector)),
             ),
-            Node::Negate(operand) => Datum::Number(-&self.number(expr.at(*operand))?),
+            Node::Negate(operand) => {
+                let result = -&self.number(expr.at(*operand))?;
+                self.require_defined(|| undefined::fits(program, expr, &result))?;
+                Datum::Number(result)
+            }
             Node::Not(operand) => truth(!self.holds(expr.at(*operand))?),
             Node::Wrap(width, operand) => Datum::Number(width.wrap(&self.number(expr.at(*operand))?)),
             Node::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.number(expr.at(*left))?, self.number(expr.at(*right))?);
+                if operator.divides() {
+                    self.compared(expr, Comparison::Unequal, &right, &Int::ZERO);
+                }
+                self.require_defined(|| undefined::is_defined(program, expr, *operator, &left, &right))?;
                 // Large numbers take fuel, so that repeated squaring ends before the memory does.
                 self.burn(
                     ((left.bits() + right.bits()) / 256) as u64 * ((left.bits().min(right.bits()) / 4096) as u64 + 1),
@@ -50,16 +56,20 @@ impl Machine<'_> {
                 match operator.apply(&left, &right) {
                     Some(result) => Datum::Number(result),
                     None if operator.divides() => {
-                        return Err(Ending::Error(Failure::DivisionByZero, "division by zero".to_owned()));
+                        return Err(self.fail(Some(expr.id), Failure::DivisionByZero, "division by zero".to_owned()));
                     }
                     None => return Err(Ending::OutOfFuel),
                 }
             }
-            Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => truth(
-                (self.operand(expr.at(*left))? == self.operand(expr.at(*right))?) == (*comparison == Comparison::Equal),
-            ),
+            Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => {
+                truth(match (self.operand(expr.at(*left))?, self.operand(expr.at(*right))?) {
+                    (Datum::Number(left), Datum::Number(right)) => self.compared(expr, *comparison, &left, &right),
+                    (left, right) => (left == right) == (*comparison == Comparison::Equal),
+                })
+            }
             Node::Compare(comparison, left, right) => {
-                truth(comparison.accepts(self.number(expr.at(*left))?.cmp(&self.number(expr.at(*right))?)))
+                let (left, right) = (self.number(expr.at(*left))?, self.number(expr.at(*right))?);
+                truth(self.compared(expr, *comparison, &left, &right))
             }
             Node::Logic { goes_on, left, right } => {
                 truth(if self.holds(expr.at(*left))? == *goes_on { self.holds(expr.at(*right))? } else { !goes_on })
@@ -72,13 +82,26 @@ impl Machine<'_> {
     }
 
     pub(super) fn holds(&mut self, condition: Expr<'_>) -> Step<bool> {
-        Ok(self.operand(condition)? != Datum::Number(Int::ZERO))
+        Ok(match self.operand(condition)? {
+            Datum::Number(truth) if condition.is_condition() => !truth.is_zero(),
+            Datum::Number(number) => self.compared(condition, Comparison::Unequal, &number, &Int::ZERO),
+            _ => true,
+        })
+    }
+
+    /// Whether a comparison holds, on which the course of `expr` depends.
+    fn compared(&mut self, expr: Expr<'_>, comparison: Comparison, left: &Int, right: &Int) -> bool {
+        if let Some(driver) = &mut self.driver {
+            driver.compared(self.label, expr.id, comparison, left, right);
+        }
+        comparison.accepts(left.cmp(right))
     }
 
     fn number(&mut self, expr: Expr<'_>) -> Step<Int> {
         match self.operand(expr)? {
             Datum::Number(number) => Ok(number),
-            pointer => Err(Ending::Error(
+            pointer => Err(self.fail(
+                Some(expr.id),
                 Failure::TypeError,
                 format!(
                     "`{}` is {pointer}, not an integer",
@@ -92,22 +115,34 @@ impl Machine<'_> {
     pub(super) fn element(&mut self, load: Expr<'_>) -> Step<(Var, Int)> {
         let Node::Load { array, index, size } = load.node() else { unreachable!("an element is held as its load") };
         let index = self.number(load.at(*index))?;
-        match size.as_ref().filter(|&size| index.is_negative() || index >= *size) {
-            Some(size) => Err(Ending::Error(
-                Failure::IndexOutOfBounds,
-                format!("the index {index} is outside `{}[{size}]`", self.program.variable(*array).name),
-            )),
-            None => Ok((*array, index)),
+        let Some(size) = size else {
+            let is_c = self.program.is_c();
+            self.require_defined(|| !(is_c && index.is_negative()))?;
+            return Ok((*array, index));
+        };
+        if self.compared(load, Comparison::AtLeast, &index, &Int::ZERO)
+            && self.compared(load, Comparison::Less, &index, size)
+        {
+            return Ok((*array, index));
+        }
+        let message = format!("the index {index} is outside `{}[{size}]`", self.program.variable(*array).name);
+        Err(self.fail(Some(load.id), Failure::IndexOutOfBounds, message))
+    }
+
+    /// The cell that a variable points to, for a load of a `field` or for a store.
+    pub(super) fn cell(&mut self, variable: Var, field: Option<ExprId>) -> Step<usize> {
+        match self.read(variable)? {
+            Datum::Cell(cell) => Ok(cell),
+            other => {
+                let message = format!("`{}` is {other}, not a cell", self.program.variable(variable).name);
+                Err(self.fail(field, Failure::NilDereference, message))
+            }
         }
     }
 
-    pub(super) fn cell(&self, variable: Var) -> Step<usize> {
-        match self.get(variable) {
-            Datum::Cell(cell) => Ok(*cell),
-            other => Err(Ending::Error(
-                Failure::NilDereference,
-                format!("`{}` is {other}, not a cell", self.program.variable(variable).name),
-            )),
-        }
+    /// Blocks a driven run that does what C leaves undefined. Any other run goes on with unbounded integers.
+    pub(super) fn require_defined(&self, is_defined: impl FnOnce() -> bool) -> Step<()> {
+        // Before the first step only `--assume` is evaluated, which is no C.
+        if self.driver.is_none() || self.steps == 0 || is_defined() { Ok(()) } else { Err(Ending::Blocked) }
     }
 }

@@ -1,18 +1,23 @@
 //! The concrete semantics, one label at a time. Calls live on a stack of its own, so deep recursion
 //! costs only memory. Nothing here knows any analysis.
 
+mod choices;
+mod driver;
 mod evaluate;
+mod undefined;
 mod unknowns;
 
 use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::choices::{Choices, Progress};
+pub(crate) use self::driver::{Driver, Question, Unknown};
 use self::unknowns::Unknowns;
 pub(crate) use self::unknowns::{Inputs, Unset};
 use crate::arithmetic::Int;
 use crate::flow::{Block, Call, Label, Program, Var};
-use crate::syntax::{Action, Node, Place, Selector};
+use crate::syntax::{Action, ExprId, Node, Place, Selector};
 
 pub(crate) const DEFAULT_FUEL: u64 = 5_000_000;
 
@@ -78,37 +83,50 @@ type Array = FxHashMap<Int, Datum>;
 /// An activation, with what the callee's locals held before it: those of an outer activation.
 struct Frame<'a> {
     call: &'a Call,
-    outer: Vec<Datum>,
+    outer: Vec<(Datum, Option<Unknown>)>,
     outer_arrays: Vec<(Var, Array)>,
 }
 
 pub(crate) struct Machine<'a> {
     program: &'a Program,
     unknowns: Unknowns,
+    driver: Option<&'a mut dyn Driver>,
     variables: Vec<Datum>,
+    /// For each variable that nothing has assigned or read yet, the unknown that it holds.
+    unread: Vec<Option<Unknown>>,
     arrays: FxHashMap<Var, Array>,
     frames: Vec<Frame<'a>>,
     is_line_open: bool,
-    fuel: u64,
+    /// What is left of it.
+    pub fuel: u64,
     pub heap: Vec<Vec<(Selector, Datum)>>,
     /// The block that is next, or that the run ended at.
     pub label: Label,
     /// That of the last test.
     pub outcome: Option<bool>,
     pub ending: Option<Ending>,
+    /// After an error, the part of the block that failed; `None` for a store through a pointer.
+    pub culprit: Option<ExprId>,
     pub output: Vec<String>,
     pub steps: u64,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, inputs: &Inputs) -> Machine<'a> {
+        Machine::driven(program, inputs, None)
+    }
+
+    /// A run whose unknowns the `driver` chooses. It is blocked where it would do what C leaves undefined.
+    pub fn driven(program: &'a Program, inputs: &Inputs, driver: Option<&'a mut dyn Driver>) -> Machine<'a> {
         let mut unknowns = Unknowns::new(inputs);
         let variables = program.variables.iter().map(|_| unknowns.unset()).collect();
         let (arrays, frames, heap, output) = Default::default();
         let mut machine = Machine {
             program,
             unknowns,
+            driver,
             variables,
+            unread: (0..program.variables.len()).map(|index| Some(Unknown::Input(Var::new(index)))).collect(),
             arrays,
             frames,
             is_line_open: false,
@@ -117,20 +135,22 @@ impl<'a> Machine<'a> {
             label: program.init(),
             outcome: None,
             ending: None,
+            culprit: None,
             output,
             steps: 0,
         };
         for (variable, selector) in &inputs.lists {
-            let length = machine.unknowns.list_length();
-            machine.variables[variable.index()] = (0..length).fold(Datum::Nil, |rest, _| {
+            let length = machine.list_length(*variable).unwrap_or_else(|ending| {
+                machine.ending = Some(ending);
+                0
+            });
+            let list = (0..length).fold(Datum::Nil, |rest, _| {
                 machine.heap.push(vec![(selector.clone(), rest)]);
                 Datum::Cell(machine.heap.len() - 1)
             });
+            machine.set(*variable, list);
         }
-        inputs
-            .given
-            .iter()
-            .for_each(|(variable, number)| machine.variables[variable.index()] = Datum::Number(number.clone()));
+        inputs.given.iter().for_each(|(variable, number)| machine.set(*variable, Datum::Number(number.clone())));
         inputs.nils.iter().for_each(|&variable| machine.set(variable, Datum::Nil));
         machine
     }
@@ -141,7 +161,13 @@ impl<'a> Machine<'a> {
     }
 
     pub fn set(&mut self, variable: Var, datum: Datum) {
-        self.variables[variable.index()] = datum;
+        self.replace(variable, (datum, None));
+    }
+
+    /// Exchanges all that a variable holds.
+    fn replace(&mut self, variable: Var, (datum, unknown): (Datum, Option<Unknown>)) -> (Datum, Option<Unknown>) {
+        let index = variable.index();
+        (std::mem::replace(&mut self.variables[index], datum), std::mem::replace(&mut self.unread[index], unknown))
     }
 
     /// The calls that have not returned, the oldest first.
@@ -163,6 +189,11 @@ impl<'a> Machine<'a> {
             }
         }
         self.ending.is_none()
+    }
+
+    fn fail(&mut self, culprit: Option<ExprId>, failure: Failure, message: String) -> Ending {
+        self.culprit = culprit;
+        Ending::Error(failure, message)
     }
 
     fn burn(&mut self, amount: u64) -> Step<()> {
@@ -216,7 +247,7 @@ impl<'a> Machine<'a> {
             }
             Action::Assume(condition) if !self.holds(program.expr(*condition))? => Err(Ending::Blocked),
             Action::Assert(condition) if !self.holds(program.expr(*condition))? => {
-                Err(Ending::Error(Failure::Assertion, "the assertion is false".to_owned()))
+                Err(self.fail(Some(*condition), Failure::Assertion, "the assertion is false".to_owned()))
             }
             _ => Ok(()),
         }
@@ -234,13 +265,16 @@ impl<'a> Machine<'a> {
 
     fn store(&mut self, place: &Place<Var>, value: impl FnOnce(&mut Self) -> Step<Datum>) -> Step<()> {
         match place {
-            Place::Variable(variable) => self.variables[variable.index()] = value(self)?,
+            Place::Variable(variable) => {
+                let datum = value(self)?;
+                self.set(*variable, datum);
+            }
             Place::Element(load) => {
                 let ((array, index), datum) = (self.element(self.program.expr(*load))?, value(self)?);
                 self.arrays.entry(array).or_default().insert(index, datum);
             }
             Place::Field(variable, selector) => {
-                let (datum, cell) = (value(self)?, self.cell(*variable)?);
+                let (datum, cell) = (value(self)?, self.cell(*variable, None)?);
                 self.heap[cell].retain(|(other, _)| other != selector);
                 self.heap[cell].push((selector.clone(), datum));
             }
@@ -255,11 +289,15 @@ impl<'a> Machine<'a> {
             .iter()
             .map(|&argument| self.evaluate(program.expr(argument)))
             .collect::<Step<Vec<Datum>>>()?;
+        self.require_defined(|| undefined::fit_their_types(program, &callee.inputs, &arguments))?;
         self.burn(callee.locals.len() as u64 / 4)?;
         let outer = callee
             .locals
             .iter()
-            .map(|local| std::mem::replace(&mut self.variables[local.index()], self.unknowns.unset()))
+            .map(|&local| {
+                let unset = self.unknowns.unset();
+                self.replace(local, (unset, Some(Unknown::Local(local))))
+            })
             .collect();
         let outer_arrays = callee.locals.iter().filter_map(|local| self.arrays.remove_entry(local)).collect();
         callee.inputs.iter().zip(arguments).for_each(|(&parameter, argument)| self.set(parameter, argument));
@@ -270,12 +308,13 @@ impl<'a> Machine<'a> {
     fn come_back(&mut self) {
         let Some(Frame { call, outer, outer_arrays }) = self.frames.pop() else { return };
         let callee = self.program.procedure(call.callee);
-        let results: Vec<Datum> = callee.results.iter().map(|&result| self.get(result).clone()).collect();
-        for (&local, datum) in callee.locals.iter().zip(outer) {
-            self.set(local, datum);
+        let held = |result: &Var| (self.get(*result).clone(), self.unread[result.index()]);
+        let results: Vec<_> = callee.results.iter().map(held).collect();
+        for (&local, held) in callee.locals.iter().zip(outer) {
+            self.replace(local, held);
             self.arrays.remove(&local);
         }
         self.arrays.extend(outer_arrays);
-        call.results.iter().zip(results).for_each(|(&receiver, result)| self.set(receiver, result));
+        call.results.iter().zip(results).for_each(|(&receiver, result)| _ = self.replace(receiver, result));
     }
 }

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::choices::{Choices, Progress};
 use super::{DEFAULT_FUEL, Datum};
 use crate::arithmetic::Int;
 use crate::error::Mistake;
@@ -27,6 +28,10 @@ pub(crate) struct Inputs {
     pub lists: Vec<(Var, Selector)>,
     /// Variables that start as `nil`.
     pub nils: Vec<Var>,
+    /// What the unknowns take, in order, before the seed is asked.
+    pub choices: Option<Choices>,
+    /// Arrays whose elements take no choices.
+    pub settled: Vec<Var>,
     pub unset: Unset,
     pub seed: u64,
     pub fuel: u64,
@@ -38,6 +43,8 @@ impl Default for Inputs {
             given: Vec::new(),
             lists: Vec::new(),
             nils: Vec::new(),
+            choices: None,
+            settled: Vec::new(),
             unset: Unset::Zero,
             seed: 0,
             fuel: DEFAULT_FUEL,
@@ -46,17 +53,19 @@ impl Default for Inputs {
 }
 
 impl Inputs {
-    /// Takes assignments such as `x=5 y=-1`. Returns a mistake for each name that the program lacks.
+    /// Takes assignments such as `x=5 y=-1 p=nil`. Returns a mistake for each name that the program lacks.
     pub fn give(&mut self, program: &Program, assignments: &str) -> Result<Vec<Mistake>, Mistake> {
         let mut unknown = Vec::new();
         for assignment in crate::settings::names(&assignments.split('=').map(str::trim).collect::<Vec<_>>().join("=")) {
             let (name, number) = assignment
                 .split_once('=')
                 .ok_or_else(|| Mistake::expected("a name, `=` and an integer", &assignment))?;
-            let number: Int = number.parse().map_err(|_| Mistake::expected("an integer", number))?;
-            match program.variable_named(name, program.main) {
-                Ok(variable) => self.given.push((variable, number)),
-                Err(reason) => unknown.push(reason),
+            let integer = || number.parse::<Int>().map_err(|_| Mistake::expected("an integer", number));
+            let number = (number != "nil").then(integer).transpose()?;
+            match (program.variable_named(name, program.main), number) {
+                (Ok(variable), Some(number)) => self.given.push((variable, number)),
+                (Ok(variable), None) => self.nils.push(variable),
+                (Err(reason), _) => unknown.push(reason),
             }
         }
         Ok(unknown)
@@ -64,6 +73,8 @@ impl Inputs {
 }
 
 pub(super) struct Unknowns {
+    pub progress: Option<Progress>,
+    pub settled: Vec<Var>,
     seed: u64,
     variables: Option<Rng>,
     /// Each range has a stream of its own, so that removing one `?` leaves the others' values alone.
@@ -79,7 +90,13 @@ fn any_integer(random: &mut Rng) -> Int {
 impl Unknowns {
     pub fn new(inputs: &Inputs) -> Unknowns {
         let variables = if let Unset::Drawn(seed) = inputs.unset { Some(Rng::with_seed(seed)) } else { None };
-        Unknowns { seed: inputs.seed, variables, streams: FxHashMap::default() }
+        Unknowns {
+            progress: inputs.choices.clone().map(Progress::new),
+            settled: inputs.settled.clone(),
+            seed: inputs.seed,
+            variables,
+            streams: FxHashMap::default(),
+        }
     }
 
     pub fn unset(&mut self) -> Datum {

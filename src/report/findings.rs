@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use super::evidence;
 use super::notes::{self, names};
 use super::page::Page;
 use super::text::{Line, Tone};
@@ -10,7 +11,7 @@ use crate::flow::Program;
 use crate::insight::check::{Assumption, Finding, Findings, Verdict};
 use crate::insight::optimize::{Optimised, Pass};
 use crate::solver::Solution;
-use crate::support::counted;
+use crate::support::{abridged, counted};
 use crate::syntax::{Premise, Start};
 
 /// The mark of a finding that needs attention.
@@ -58,12 +59,22 @@ pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
     sorted.sort_by_key(|finding| std::cmp::Reverse(finding.verdict.min(Verdict::MayFail).max(Verdict::Unreachable)));
     for finding in sorted {
         let (symbol, tone) = mark(finding.verdict).unwrap_or(("✓", Tone::Good));
+        page.runs.extend(finding.counterexample.clone().map(|run| (page.rows.len(), run)));
         page.prose(
             Line::new(symbol, tone)
                 .and(format!(" {} ", program.number(finding.label)), Tone::Label)
                 .and(&finding.message, Tone::Plain),
             Some(finding.label),
         );
+        if let Some(counterexample) = &finding.counterexample {
+            let values = abridged(&evidence::values(counterexample).join(" "), 200);
+            page.say(
+                if values.is_empty() { "  it does fail".to_owned() } else { format!("  it does fail, with {values}") },
+                Tone::Bad,
+            );
+        } else if finding.is_open() {
+            page.say(format!("  {}", evidence::NONE_FOUND), Tone::Faint);
+        }
     }
     let assumed = assumptions(findings.assumptions.iter());
     if !assumed.is_empty() {
@@ -84,6 +95,9 @@ pub(crate) fn document(program: &Program, finding: &Finding) -> Value {
     }
     if !finding.settings.is_empty() {
         object["settings"] = json!(finding.settings);
+    }
+    if let Some(counterexample) = &finding.counterexample {
+        object["counterexample"] = json!(evidence::replay(counterexample));
     }
     object
 }

@@ -8,6 +8,7 @@ pub(crate) mod constraints;
 pub(crate) mod diagnostics;
 pub(crate) mod drawing;
 pub(crate) mod equations;
+pub(crate) mod evidence;
 pub(crate) mod explanation;
 pub(crate) mod export;
 mod facts;

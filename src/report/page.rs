@@ -32,6 +32,8 @@ pub(crate) struct Page {
     pub program: Option<String>,
     /// The command that prints it, with `FILE` for the file and its settings, if that needs more than its kind.
     pub command: Option<String>,
+    /// The runs that fail as its rows say, each with its row.
+    pub runs: Vec<(usize, std::sync::Arc<crate::insight::counterexample::Counterexample>)>,
     /// The tables among its rows, for export.
     pub tables: Vec<Table>,
     /// For JSON: the notes of the program and of the solves behind it, each with its line.

@@ -1,5 +1,7 @@
 //! A run in words: how it ended, and its state beside the facts that cover it.
 
+use std::cmp::Ordering;
+
 use serde_json::{Value, json};
 
 use super::notation::Notation;
@@ -38,6 +40,21 @@ pub(crate) fn call_stack(program: &Program, machine: &Machine<'_>) -> Vec<String
     lines
 }
 
+/// What is to be said if a run took more or fewer choices than it was given.
+pub(crate) fn choices_note(machine: &Machine<'_>) -> Option<String> {
+    let progress = machine.progress()?;
+    let (given, asked) = (progress.given(), progress.asked);
+    match asked.cmp(&given) {
+        Ordering::Less => {
+            Some(format!("{} left over: the run took {asked} of {given}", counted(given - asked, "choice")))
+        }
+        Ordering::Equal => None,
+        Ordering::Greater => Some(format!(
+            "the choices ran out after {given}; from there on, `?` is drawn from the seed and what is unassigned is 0"
+        )),
+    }
+}
+
 /// Why a run did not finish, at the block where it ended.
 pub(crate) fn interruption(program: &Program, machine: &Machine<'_>) -> Option<Diagnostic> {
     let reason = match machine.ending.as_ref()? {
@@ -61,6 +78,9 @@ pub(crate) fn document(program: &Program, machine: &Machine<'_>) -> Value {
         .collect();
     let mut fields = json!({ "status": machine.ending.as_ref().map(Ending::name), "state": state, "output": machine.output, "steps": machine.steps });
     fields["notes"] = super::notes::json(program, &super::notes::of_program(program));
+    if let (Some(note), Some(notes)) = (choices_note(machine), fields["notes"].as_array_mut()) {
+        notes.push(json!({ "line": program.line(machine.label), "message": format!("--choices: {note}") }));
+    }
     if let Some(interruption) = interruption(program, machine) {
         fields["message"] = interruption.message.into();
         fields["label"] = program.number(machine.label).into();

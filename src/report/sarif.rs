@@ -4,8 +4,10 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::evidence;
 use crate::flow::Program;
 use crate::insight::check::{Finding, Kind, Verdict};
+use crate::insight::counterexample::Counterexample;
 use crate::interpreter::Failure;
 use crate::syntax::{Diagnostic, Source, Span};
 
@@ -58,6 +60,20 @@ fn locations(path: &Path, source: &Source, span: Span) -> Value {
     json!([{ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } }])
 }
 
+fn code_flow(path: &Path, counterexample: &Counterexample) -> Value {
+    let (program, steps) = (&counterexample.program, evidence::steps(counterexample));
+    let location = |step: &evidence::Step| {
+        let mut location = locations(path, &program.source, program.info(step.label).span)[0].take();
+        location["message"] = json!({ "text": step.words(program) });
+        json!({ "location": location, "executionOrder": step.number, "nestingLevel": step.depth })
+    };
+    let mut text = format!("A run that fails, with {}", evidence::replay(counterexample));
+    if let Some(last) = steps.last().filter(|last| last.number > steps.len() as u64) {
+        text += &format!("; of its {} steps, those in the middle are left out", last.number);
+    }
+    json!({ "message": { "text": text }, "threadFlows": [{ "locations": steps.iter().map(location).collect::<Value>() }] })
+}
+
 impl Log {
     pub fn add_finding(&mut self, path: &Path, program: &Program, finding: &Finding) {
         let (kind, level) = match finding.verdict {
@@ -66,11 +82,16 @@ impl Log {
             Verdict::Warning => ("fail", "warning"),
             Verdict::MayFail | Verdict::Fails => ("fail", "error"),
         };
-        self.results.push(json!({
+        let mut result = json!({
             "ruleId": finding.kind.name(), "kind": kind, "level": level, "message": { "text": finding.message },
             "locations": locations(path, &program.source, program.info(finding.label).span),
             "properties": { "verdict": finding.verdict.name(), "label": program.number(finding.label) },
-        }));
+        });
+        if let Some(counterexample) = &finding.counterexample {
+            result["codeFlows"] = json!([code_flow(path, counterexample)]);
+            result["properties"]["counterexample"] = json!(evidence::replay(counterexample));
+        }
+        self.results.push(result);
     }
 
     pub fn add_note(&mut self, path: &Path, source: &Source, note: &Diagnostic) {

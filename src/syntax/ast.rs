@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Diagnostic, ExprId, Exprs, Format, Function, Selector, Span, Start};
-use crate::arithmetic::Int;
+use crate::arithmetic::{Int, Width};
 use crate::support::{Interner, index};
 
 index!(
@@ -206,6 +206,32 @@ impl Statement {
     }
 }
 
+/// What a variable, or an array's element, may hold until it is assigned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Initial {
+    Any,
+    /// Any value of this type of C.
+    OfType(Width),
+    /// As in C's global arrays.
+    Zero,
+}
+
+/// The type in which C computes each operation that it leaves undefined for some operands.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OperationTypes(FxHashMap<ExprId, Width>);
+
+impl OperationTypes {
+    /// Equal expressions share an id, so of several types the one that allows least is kept.
+    pub fn add(&mut self, operation: ExprId, width: Width) {
+        let known = self.0.entry(operation).or_insert(width);
+        *known = Width { bits: known.bits.min(width.bits), signed: known.signed || width.signed };
+    }
+
+    pub fn of(&self, operation: ExprId) -> Option<Width> {
+        self.0.get(&operation).copied()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
     pub name: Name,
@@ -215,11 +241,16 @@ pub(crate) struct Declaration {
     pub size: Option<Int>,
     /// A temporary of the lowering, which results leave out.
     pub hidden: bool,
+    pub initial: Initial,
 }
 
 impl Declaration {
     pub fn scalar(name: Name, span: Span) -> Declaration {
-        Declaration { name, span, is_array: false, size: None, hidden: false }
+        Declaration { name, span, is_array: false, size: None, hidden: false, initial: Initial::Any }
+    }
+
+    pub fn of_type(name: Name, span: Span, width: Width) -> Declaration {
+        Declaration { initial: Initial::OfType(width), ..Declaration::scalar(name, span) }
     }
 }
 
@@ -315,6 +346,7 @@ pub(crate) struct Ast {
     /// The variables that the text reads where the lowered program does not.
     pub read_unseen: FxHashSet<Box<str>>,
     pub premises: BTreeSet<Premise>,
+    pub operation_types: OperationTypes,
 }
 
 impl Ast {

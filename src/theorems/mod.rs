@@ -1,5 +1,6 @@
 //! The courses' correctness theorems, tried on seeded random programs against real runs.
 
+mod counterexamples;
 pub(crate) mod generator;
 mod library;
 mod sets;

@@ -36,6 +36,7 @@ const DECLARED: &[&[Action]] = &[
     session::ACTIONS,
     stepping::KEYS,
     optimised::KEYS,
+    checks::KEYS,
     run::KEYS,
     why::KEYS,
     editing::KEYS,

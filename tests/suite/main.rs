@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod comparing;
 mod core_analyses;
+mod counterexamples;
 mod course_analyses;
 mod docs;
 mod explorer;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Findings, Kind, Verdict};
+use super::{Finding, Findings, Kind, Verdict};
 use crate::error::Mistake;
 use crate::flow::{Label, Program};
 use crate::syntax::{Diagnostic, Function};
@@ -89,9 +89,10 @@ fn merge(checked: &mut [(Arc<Program>, Findings)]) {
     let mut kept = vec![Vec::new(); checked.len()];
     for ((function, _, kind, _), found) in by_place {
         let finding = |&(start, index): &(usize, usize)| &checked[start].1.list[index];
-        let Some(worst) =
-            found.iter().max_by_key(|at| (finding(at).verdict != Verdict::Unreachable, finding(at).verdict))
-        else {
+        let Some(worst) = found.iter().max_by_key(|at| {
+            let Finding { verdict, counterexample, .. } = finding(at);
+            (*verdict != Verdict::Unreachable, counterexample.is_some(), *verdict)
+        }) else {
             continue;
         };
         let mut merged = finding(worst).clone();

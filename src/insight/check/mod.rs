@@ -3,15 +3,19 @@
 
 mod assumptions;
 mod library;
+mod runs;
 mod sites;
 mod unassigned;
 mod warnings;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub(crate) use self::assumptions::Assumption;
 pub(crate) use self::library::{Library, check_library};
+use self::runs::Runs;
 use self::sites::Site;
+use super::counterexample::{Counterexample, Effort};
 use crate::analysis::Purpose;
 use crate::error::Mistake;
 use crate::flow::{Label, Pointers, Program};
@@ -113,6 +117,15 @@ pub(crate) struct Finding {
     pub topic: String,
     /// The flags of the solve that gave the verdict.
     pub settings: String,
+    /// A run that fails here.
+    pub counterexample: Option<Arc<Counterexample>>,
+}
+
+impl Finding {
+    /// Whether it is neither proved nor shown to fail. What fails whenever it is reached may never be reached.
+    pub fn is_open(&self) -> bool {
+        self.verdict.is_alarm() && self.counterexample.is_none()
+    }
 }
 
 pub(crate) struct Findings {
@@ -136,9 +149,8 @@ fn is_about_pointers(failure: Failure) -> bool {
     matches!(failure, Failure::NilDereference | Failure::UnsetSelector | Failure::TypeError)
 }
 
-/// What fails whenever it is reached may yet turn out never to be reached, so it stays open too.
 fn is_open((site, found): &(Site, Option<Finding>), about_pointers: bool) -> bool {
-    is_about_pointers(site.failure) == about_pointers && found.as_ref().is_none_or(|found| found.verdict.is_alarm())
+    is_about_pointers(site.failure) == about_pointers && found.as_ref().is_none_or(Finding::is_open)
 }
 
 impl Docket {
@@ -150,6 +162,19 @@ impl Docket {
     }
     fn has_open(&self, about_pointers: bool) -> bool {
         self.sites.iter().any(|entry| is_open(entry, about_pointers))
+    }
+
+    /// Gives the open sites the counterexamples that are found for them.
+    fn refute(&mut self, runs: &mut Option<Runs<'_>>, effort: Effort) {
+        let Some(runs) = runs else { return };
+        let open = self
+            .sites
+            .iter_mut()
+            .filter_map(|(site, found)| Some((*site, found.as_mut().filter(|found| found.is_open())?)));
+        let (sites, findings): (Vec<Site>, Vec<&mut Finding>) = open.unzip();
+        for (finding, counterexample) in findings.into_iter().zip(runs.failing_at(&sites, effort)) {
+            finding.counterexample = counterexample;
+        }
     }
 
     /// Judges the sites that are still open with one solution. It only ever makes a verdict firmer.
@@ -193,11 +218,34 @@ pub(crate) fn verdicts(solution: &Solution) -> Vec<Finding> {
     docket.sites.into_iter().filter_map(|(_, found)| found).collect()
 }
 
-/// With `climbs`, stronger analyses are tried on what the settings leave unproved.
+/// The verdicts and warnings alone. With `climbs`, stronger analyses are tried on what the settings leave unproved.
 pub(crate) fn check(
     workspace: &Workspace,
     settings: &Settings,
     climbs: bool,
+    control: &Control,
+) -> Result<Findings, Mistake> {
+    findings(workspace, settings, climbs, None, control)
+}
+
+/// Like [`check`], with a counterexample for each alarm that has one to be found. `runnable` is the same text as the
+/// `run` command reads it.
+pub(crate) fn investigate(
+    workspace: &Workspace,
+    runnable: &Workspace,
+    settings: &Settings,
+    climbs: bool,
+    control: &Control,
+) -> Result<Findings, Mistake> {
+    let runs = Runs::new(&workspace.program, runnable, settings, control);
+    findings(workspace, settings, climbs, Some(runs), control)
+}
+
+fn findings(
+    workspace: &Workspace,
+    settings: &Settings,
+    climbs: bool,
+    mut runs: Option<Runs<'_>>,
     control: &Control,
 ) -> Result<Findings, Mistake> {
     let program = &workspace.program;
@@ -205,6 +253,13 @@ pub(crate) fn check(
     let numeric = workspace.solve(&workspace.of_values(settings), control)?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();
+    if docket.has_open(true) {
+        let shapes = workspace.solve(&crate::workspace::helper(Purpose::Pointers, settings), control)?;
+        is_partial |= !shapes.converged();
+        docket.judge(&shapes, true);
+    }
+    // A glance spares most real errors the ladder, and the ladder spares what is true the long search.
+    docket.refute(&mut runs, Effort::Glance);
     for rung in ladder(settings, !program.calls.is_empty()) {
         if climbs
             && docket.has_open(false)
@@ -213,11 +268,7 @@ pub(crate) fn check(
             docket.judge(&stronger, false);
         }
     }
-    if docket.has_open(true) {
-        let shapes = workspace.solve(&crate::workspace::helper(Purpose::Pointers, settings), control)?;
-        is_partial |= !shapes.converged();
-        docket.judge(&shapes, true);
-    }
+    docket.refute(&mut runs, Effort::Thorough);
     let Docket { sites, mut limits } = docket;
     let mut list: Vec<Finding> = sites.into_iter().filter_map(|(_, found)| found).collect();
     if list.iter().all(|finding| finding.verdict != Verdict::MayFail) {

@@ -14,7 +14,7 @@ pub(super) struct Site {
     pub label: Label,
     pub failure: Failure,
     /// As in [`Hazard::expr`].
-    expr: Option<ExprId>,
+    pub expr: Option<ExprId>,
 }
 
 /// The hazards of a label in each context and partition; `None` if it is reached in none.
@@ -108,6 +108,7 @@ impl Site {
             message,
             topic,
             settings: settings.to_owned(),
+            counterexample: None,
         }
     }
 }

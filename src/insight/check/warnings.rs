@@ -59,7 +59,15 @@ pub(super) fn add(
 impl Warnings<'_> {
     fn warn(&mut self, label: Label, kind: Kind, topic: &str, message: String) {
         let (topic, settings) = (topic.to_owned(), String::new());
-        self.found.push(Finding { label, kind, verdict: Verdict::Warning, message, topic, settings });
+        self.found.push(Finding {
+            label,
+            kind,
+            verdict: Verdict::Warning,
+            message,
+            topic,
+            settings,
+            counterexample: None,
+        });
     }
 
     /// One warning for each stretch of the text that no run gets to.

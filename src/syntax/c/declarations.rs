@@ -8,7 +8,8 @@ use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::{
-    Action, Checked, Declaration, Definition, Diagnostic, ExprId, Loop, Name, Node, Place, Span, Statement, Test,
+    Action, Checked, Declaration, Definition, Diagnostic, ExprId, Initial, Loop, Name, Node, Place, Span, Statement,
+    Test,
 };
 
 /// Words that While reserves and C does not. They get a prime, so that printed programs read back.
@@ -77,12 +78,12 @@ impl<'a> Lowerer<'a> {
             let symbol = width.map(|width| Variable::scalar(self.spelled(written.text()), width));
             if let Ok(variable) = &symbol {
                 self.out.private.insert(variable.name);
-                self.out.declarations.push(Declaration::scalar(variable.name, written.span()));
+                self.out.declarations.push(Declaration::of_type(variable.name, written.span(), variable.width));
             }
             self.bind(written, symbol.map(Symbol::Variable));
         }
         let inputs = std::mem::take(&mut self.out.declarations);
-        let result = self.current.1.map(|_| Declaration::scalar(self.out.fresh("result"), head.span()));
+        let result = self.current.1.map(|width| Declaration::of_type(self.out.fresh("result"), head.span(), width));
         let definition = Definition {
             name: self.spelled(name),
             inputs,
@@ -230,6 +231,11 @@ impl<'a> Lowerer<'a> {
             self.scopes[0].get(written.text()).filter(|_| is_global || is_extern).cloned()
         {
             self.bind(written, Ok(Symbol::Variable(known.clone())));
+            if !is_extern || value.is_some() {
+                // This defines what was only declared before.
+                let earlier = self.out.declarations.iter_mut().filter(|earlier| earlier.name == known.name);
+                earlier.for_each(|earlier| earlier.initial = Initial::Zero);
+            }
             return match value {
                 Some(value) if known.is_array || !self.assigned.contains(written.text()) => {
                     self.initialise(&known, value, whole.span(), true)
@@ -256,15 +262,17 @@ impl<'a> Lowerer<'a> {
             }
             self.out.private.insert(name);
         }
+        let starts_at_zero = (is_global || is_static) && !is_extern;
         let list = if is_static { &mut self.statics.0 } else { &mut self.out.declarations };
         list.extend((!is_reused).then(|| Declaration {
             is_array,
             size: size.clone(),
+            initial: if starts_at_zero { Initial::Zero } else { Initial::OfType(width) },
             ..Declaration::scalar(name, written.span())
         }));
         let variable = Variable { name, width, is_array, size, is_volatile, constant };
         self.bind(written, Ok(Symbol::Variable(variable.clone())));
-        let starts_at_zero = (is_global || is_static) && !is_extern;
+
         // Earlier calls from outside may have left anything in it.
         let is_open = starts_at_zero && !is_array && self.assigned.contains(written.text());
         let body = self.body_of(|this| {

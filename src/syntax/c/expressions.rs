@@ -78,7 +78,11 @@ impl<'a> Lowerer<'a> {
         if width.signed {
             self.trust(Premise::NoOverflow);
         }
+        let is_shift = matches!(node, Node::Arithmetic(Operator::ShiftLeft | Operator::ShiftRight, ..));
         let value = self.out.add(node);
+        if width.signed || is_shift {
+            self.out.ast.operation_types.add(value, width);
+        }
         (if width.signed { value } else { self.wrapped(value, width) }, width)
     }
 
@@ -216,11 +220,10 @@ impl<'a> Lowerer<'a> {
             "^" => Operator::BitXor,
             _ => Operator::infix(symbol).ok_or_else(|| refusal(node))?,
         };
-        if width.signed && operator.divides() {
-            self.trust(Premise::NoOverflow);
-        }
+
         let result = Node::Arithmetic(operator, a, b);
-        Ok(if let "+" | "-" | "*" = symbol { self.computed(result, width) } else { (self.out.add(result), width) })
+        let may_overflow = matches!(symbol, "+" | "-" | "*") || (width.signed && operator.divides());
+        Ok(if may_overflow { self.computed(result, width) } else { (self.out.add(result), width) })
     }
 
     pub(super) fn place(&mut self, mut node: Syntax<'a>) -> Checked<(Place<Name>, Variable)> {

@@ -31,6 +31,20 @@ fn enter_goes_to_a_finding() {
 }
 
 #[test]
+fn a_key_steps_through_the_run_that_fails() {
+    let text = "y := ?;\nprint 1 / (y - 3);\nassert x != 7";
+    for (keys, ending) in
+        [("! r G", "division by zero, at label 2"), ("! j j r G", "the assertion is false, at label 3")]
+    {
+        let mut harness = Harness::on("a.while", text, WIDE);
+        let screen = harness.press(keys).screen();
+        assert!(screen.contains(ending), "{screen}");
+    }
+    let screen = Harness::on("a.while", text, WIDE).press("!").screen();
+    assert!(screen.contains("it does fail, with --choices 3"), "{screen}");
+}
+
+#[test]
 fn enter_goes_into_a_call_when_no_row_is_meant() {
     for keys in ["U Tab Enter", "P Enter"] {
         let mut harness = Harness::on("a.while", "proc p(val x) is skip end;\ncall p(1)", WIDE);

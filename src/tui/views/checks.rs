@@ -1,13 +1,15 @@
 //! What may fail, what is proved, and warnings.
 
-use super::page::{self, Materials, Subject};
-use crate::insight::check::check;
+use super::page::{self, Materials, PageView, Subject};
+use super::run;
+use crate::insight::check::investigate;
 use crate::report::{findings, page::Page};
 use crate::support::Control;
 use crate::tui::action::actions;
-use crate::tui::component::Context;
+use crate::tui::component::{Action, Context, Done, Hint};
 use crate::tui::model::Model;
-use crate::tui::solving;
+use crate::tui::panes::arrangement;
+use crate::tui::{navigate, solving};
 
 actions! { ACTIONS:
     Views => {
@@ -15,14 +17,44 @@ actions! { ACTIONS:
     }
 }
 
+actions! { KEYS:
+    Mode("Among the findings") => {
+        FAILING_RUN: ["r"], "failing run", "Step through the run that fails at the selected finding", |cx| cx.tell(show_run);
+    }
+}
+
+/// Until a finding is chosen, the first that has a run is meant. Without one, the key shows a run as it does elsewhere.
+fn show_run(view: &mut PageView<Checks>, cx: &mut Context) -> Done {
+    let Some(page) = &view.page else { return Err("the findings are not ready yet".to_owned()) };
+    let mut runs = page.runs.iter();
+    let meant = match view.cursor() {
+        Some(cursor) => runs.find(|(row, _)| *row == cursor),
+        None => runs.find(|(_, run)| run.label == cx.model.selection.label).or(page.runs.first()),
+    };
+    if meant.is_none() {
+        cx.say("No failing run is known for this, so here is an ordinary one");
+    }
+    run::show(cx, meant.map(|(_, counterexample)| &**counterexample))
+}
+
 #[derive(Clone)]
 struct Checks;
 
 impl Subject for Checks {
     const TITLE: &str = "Checks";
+    const KEYS: &[Action] = KEYS;
+    const HINTS: &[Hint] = &[
+        (&[navigate::DOWN, navigate::UP], "move"),
+        (&[navigate::INTO_CALLEE], "go there"),
+        (&[FAILING_RUN], "failing run"),
+        (&[navigate::BACK], "back"),
+        (&[arrangement::ZOOM], "zoom"),
+        (&[arrangement::NEXT_PANE], "pane"),
+    ];
 
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String> {
-        Ok(findings::page(&from.solution, &check(&from.workspace, &from.settings, false, control)?))
+        let found = investigate(&from.workspace, &from.workspace, &from.settings, false, control)?;
+        Ok(findings::page(&from.solution, &found))
     }
 
     fn command(&self, file: &str, model: &Model) -> String {

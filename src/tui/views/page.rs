@@ -132,6 +132,11 @@ impl<S: Subject> PageView<S> {
         })
     }
 
+    /// The row that the user has moved to.
+    pub fn cursor(&self) -> Option<usize> {
+        self.cursor
+    }
+
     /// Has the page made again, because the subject has changed.
     pub fn outdate(&mut self) {
         self.made_from = None;

@@ -2,9 +2,12 @@
 
 use super::page::{self, Follows, Materials, Subject};
 use super::timeline::Timeline;
+use crate::insight::counterexample::Counterexample;
 use crate::insight::start;
-use crate::interpreter::{Inputs, Machine};
+use crate::interpreter::{Choices, Inputs, Machine};
+use crate::report::evidence;
 use crate::report::page::Page;
+use crate::settings::quoted;
 use crate::support::Control;
 use crate::tui::action::actions;
 use crate::tui::component::{Action, Context, Done, Hint};
@@ -36,6 +39,18 @@ struct Run {
     timeline: Timeline,
     /// The inputs, as they were typed. They are read anew for each version of the program.
     assignments: String,
+    choices: Option<Choices>,
+}
+
+/// Shows a run from its start: that of a counterexample, or else the one without inputs.
+pub fn show(cx: &mut Context, counterexample: Option<&Counterexample>) -> Done {
+    let Some(Counterexample { program, inputs, label, .. }) = counterexample else {
+        return page::show(cx, Run::default());
+    };
+    let assignments: Vec<String> =
+        evidence::assignments(program, inputs).into_iter().map(|(name, value)| format!("{name}={value}")).collect();
+    cx.say(format!("This run fails at label {}, in line {}", program.number(*label), program.line(*label)));
+    page::show(cx, Run { assignments: assignments.join(" "), choices: inputs.choices.clone(), ..Run::default() })
 }
 
 impl Subject for Run {
@@ -52,17 +67,22 @@ impl Subject for Run {
 
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String> {
         let program = from.solution.program();
-        let mut asked = Inputs::default();
+        let mut asked = Inputs { choices: self.choices.clone(), ..Inputs::default() };
         asked.give(program, &self.assignments)?;
-        let inputs = start::inputs(&from.workspace.catalog, &from.workspace.program, &from.settings, asked.given)?;
+        let inputs = start::inputs(&from.workspace.catalog, &from.workspace.program, &from.settings, asked)?;
         let mut machine = Machine::new(program, &inputs);
         while (machine.steps as usize) < self.timeline.step && !control.is_cancelled() && machine.step() {}
+        if let Some(misfit) = machine.progress().and_then(|progress| progress.misfit.clone()) {
+            return Err(misfit.into());
+        }
         let last = machine.ending.as_ref().map(|_| machine.steps as usize);
         Ok(Page { last, ..crate::report::run::page(&machine, &from.solution, from.notation) })
     }
 
     fn command(&self, file: &str, _: &Model) -> String {
-        format!("run {file}")
+        let set = (!self.assignments.is_empty()).then(|| format!(" --set {}", quoted(&self.assignments)));
+        let choices = self.choices.as_ref().map(|choices| format!(" --choices {choices}"));
+        format!("run {file}{}{}", set.unwrap_or_default(), choices.unwrap_or_default())
     }
 
     fn timeline(&mut self) -> Option<&mut Timeline> {
