@@ -242,7 +242,10 @@ impl<'a> Machine<'a> {
                     };
                 }
                 self.burn(text.len() as u64 / 8)?;
-                self.print(&text, *ends_line);
+                // Nobody reads what a driven run prints.
+                if self.driver.is_none() {
+                    self.print(&text, *ends_line);
+                }
                 Ok(())
             }
             Action::Assume(condition) if !self.holds(program.expr(*condition))? => Err(Ending::Blocked),

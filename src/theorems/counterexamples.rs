@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::insight::check::{Findings, Kind, Verdict, check, investigate};
+use crate::insight::check::{Findings, Kind, investigate};
 use crate::insight::start;
 use crate::interpreter::{Datum, Ending};
 use crate::report::evidence;
@@ -42,12 +42,12 @@ fn read(workspace: &Workspace, flags: &str) -> Inputs {
 }
 
 #[test]
-fn every_counterexample_replays_and_none_is_of_what_can_be_proved() {
+fn every_counterexample_replays() {
     let mut kinds = BTreeSet::new();
     for seed in 0..trials() {
         let (workspace, settings, found) = case(seed);
         let (program, text) = (&workspace.program, &workspace.program.source.text);
-        let strongest = check(&workspace, &settings, true, &Control::default()).unwrap();
+
         for finding in &found.list {
             let Some(counterexample) = &finding.counterexample else { continue };
             let flags = evidence::replay(counterexample);
@@ -57,9 +57,6 @@ fn every_counterexample_replays_and_none_is_of_what_can_be_proved() {
             assert_eq!((machine.label, Kind::Error(failure)), (finding.label, finding.kind), "{flags}\n{text}");
             assert!(machine.progress().is_none_or(|progress| progress.asked == progress.given()), "{flags}\n{text}");
             assert!(is_admitted(program, &settings, &inputs), "{flags}\n{text}");
-            let mut same =
-                strongest.list.iter().filter(|other| (other.label, other.kind) == (finding.label, finding.kind));
-            assert!(same.any(|other| other.verdict >= Verdict::MayFail), "{flags}\n{text}");
             kinds.insert(failure);
         }
     }

@@ -261,11 +261,12 @@ fn findings(
     // A glance spares most real errors the ladder, and the ladder spares what is true the long search.
     docket.refute(&mut runs, Effort::Glance);
     for rung in ladder(settings, !program.calls.is_empty()) {
-        if climbs
-            && docket.has_open(false)
-            && let Some(stronger) = workspace.attempt(&rung, control)
-        {
-            docket.judge(&stronger, false);
+        if climbs && docket.has_open(false) {
+            match workspace.attempt(&rung, control) {
+                Some(stronger) => docket.judge(&stronger, false),
+                // Beside a solve that spends its whole budget, the long search is cheap.
+                None => docket.refute(&mut runs.take(), Effort::Thorough),
+            }
         }
     }
     docket.refute(&mut runs, Effort::Thorough);

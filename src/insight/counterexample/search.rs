@@ -18,11 +18,11 @@ use crate::settings::Settings;
 use crate::support::Control;
 use crate::workspace::Workspace;
 
-/// What may be spent: so many steps, and so many more for each label. Both phases end sooner if so many tries in a
-/// row come no nearer to any goal.
+/// What a phase of the search may spend.
 struct Budget {
     steps: u64,
     steps_per_label: u64,
+    /// It ends sooner if so many tries in a row come no nearer to any goal.
     patience: u32,
 }
 
@@ -97,8 +97,11 @@ impl<'a> Search<'a> {
 
     pub fn glance(&mut self, faults: &[Fault]) -> Vec<(Fault, Rc<Run>)> {
         self.aim_at(faults);
-        if !self.plain_run(self.usual_fuel()).choices.is_empty() {
-            self.explore(&GLANCE, self.usual_fuel());
+        let plain = self.plain_run(self.usual_fuel());
+        if !plain.choices.is_empty() {
+            self.explore(&GLANCE, self.usual_fuel().max(GLANCE.steps));
+        } else if plain.is_out_of_fuel {
+            self.plain_run(self.usual_fuel() + 4 * GLANCE.steps);
         }
         self.harvest()
     }

@@ -6,6 +6,9 @@ use super::plan::{Choice, Plan};
 use super::trial::{Run, Trials};
 use crate::arithmetic::Int;
 
+/// With no more than these, each is worth many tries.
+const FEW_CHOICES: usize = 8;
+
 struct Shrinker<'a, 'b> {
     trials: &'a mut Trials<'b>,
     best: Rc<Run>,
@@ -109,7 +112,8 @@ impl Shrinker<'_, '_> {
                     meant.for_each(|(_, choice)| choice.value = new.clone());
                 })
         };
-        if [0, 1, -1, 2, 3].into_iter().any(|small| set(self, small.into())) {
+        let most = if self.best.choices.len() <= FEW_CHOICES { 32 } else { 3 };
+        if [0, 1, -1].into_iter().chain(2..=most).any(|small| set(self, small.into())) {
             return;
         }
         set(self, value(self).abs());
