@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use crate::flow::{Label, Program, Var};
 use crate::insight::check::Finding;
 use crate::insight::counterexample::Counterexample;
+use crate::insight::explain::{Cause, Loss};
 use crate::interpreter::{DEFAULT_FUEL, Datum, Ending, Inputs, Machine};
 use crate::settings::{Overrides, Settings, quoted};
 use crate::support::{abridged, counted};
@@ -57,18 +58,26 @@ pub(crate) fn replay(counterexample: &Counterexample) -> String {
 }
 
 /// What is said under a finding in the file at `path`.
-pub(crate) fn sentences(path: &str, _program: &Program, finding: &Finding) -> Vec<String> {
+pub(crate) fn sentences(path: &str, program: &Program, finding: &Finding) -> Vec<String> {
     match &finding.counterexample {
         Some(counterexample) => {
             let command = [vec!["whilescope run".to_owned(), quoted(path)], flags(counterexample)].concat();
             vec![format!("it does fail: {}", command.join(" "))]
         }
-        None if finding.is_open() => vec![NONE_FOUND.to_owned()],
+        None if finding.is_open() => {
+            let loss = finding.loss.iter().map(|loss| loss_words(program, loss));
+            [NONE_FOUND.to_owned()].into_iter().chain(loss).collect()
+        }
         None => Vec::new(),
     }
 }
 
-/// `2 of 3 errors shown by a run`; `None` if there is no alarm.
+pub(crate) fn loss_words(program: &Program, loss: &Loss) -> String {
+    let lead = if loss.cause == Cause::Input { "the doubt starts" } else { "precision is lost" };
+    format!("{lead} at label {} (line {}): {}", program.number(loss.label), program.line(loss.label), loss.text)
+}
+
+/// `2 of 3 alarms confirmed by a run`; `None` if none is.
 pub(crate) fn tally<'a>(findings: impl Iterator<Item = &'a Finding>) -> Option<String> {
     let alarms: Vec<&Finding> = findings.filter(|finding| finding.verdict.is_alarm()).collect();
     let shown = alarms.iter().filter(|finding| finding.counterexample.is_some()).count();

@@ -74,6 +74,9 @@ pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
             );
         } else if finding.is_open() {
             page.say(format!("  {}", evidence::NONE_FOUND), Tone::Faint);
+            if let Some(loss) = &finding.loss {
+                page.say(format!("  {}", evidence::loss_words(program, loss)), Tone::Faint);
+            }
         }
     }
     let assumed = assumptions(findings.assumptions.iter());
@@ -98,6 +101,9 @@ pub(crate) fn document(program: &Program, finding: &Finding) -> Value {
     }
     if let Some(counterexample) = &finding.counterexample {
         object["counterexample"] = json!(evidence::replay(counterexample));
+    }
+    if let Some(loss) = &finding.loss {
+        object["loss"] = json!({ "label": program.number(loss.label), "cause": loss.cause.name(), "text": loss.text });
     }
     object
 }

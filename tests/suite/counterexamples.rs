@@ -117,6 +117,14 @@ fn the_text_says_whether_it_does_fail() {
 }
 
 #[test]
+fn a_false_alarm_says_where_precision_was_lost() {
+    let text = "if ? then x := -1 else x := 1;\nprint 1 / x";
+    let finding = run("check - -a interval --format json", text).json()["findings"][0].clone();
+    assert_eq!((&finding["loss"]["cause"], &finding["counterexample"]), (&"join".into(), &Value::Null));
+    assert!(run("check - -a interval", text).out.contains("precision is lost at label 4 (line 2)"));
+}
+
+#[test]
 fn what_is_shown_to_fail_gets_no_stronger_analysis() {
     let text = "y := x; assert x != y";
     let finding = |flags: &str| run(&format!("check - --format json {flags}"), text).json()["findings"][0].clone();

@@ -16,6 +16,7 @@ pub(crate) use self::library::{Library, check_library};
 use self::runs::Runs;
 use self::sites::Site;
 use super::counterexample::{Counterexample, Effort};
+use super::explain::{Loss, loss_at};
 use crate::analysis::Purpose;
 use crate::error::Mistake;
 use crate::flow::{Label, Pointers, Program};
@@ -25,6 +26,9 @@ use crate::settings::{Contexts, Globals, Key, Settings};
 use crate::solver::Solution;
 use crate::support::Control;
 use crate::workspace::Workspace;
+
+const MOST_LOSSES: usize = 10;
+const LABELS_FOR_LOSSES: usize = 20_000;
 
 /// What is tried, in turn, on whatever is left unproved when no setting says how to analyse.
 fn ladder(base: &Settings, has_calls: bool) -> Vec<Settings> {
@@ -119,6 +123,8 @@ pub(crate) struct Finding {
     pub settings: String,
     /// A run that fails here.
     pub counterexample: Option<Arc<Counterexample>>,
+    /// Without one, where the solve that gave the verdict lost precision.
+    pub loss: Option<Loss>,
 }
 
 impl Finding {
@@ -228,7 +234,7 @@ pub(crate) fn check(
     findings(workspace, settings, climbs, None, control)
 }
 
-/// Like [`check`], with a counterexample for each alarm that has one to be found. `runnable` is the same text as the
+/// Like [`check`], with evidence for the alarms: a counterexample, or else a loss. `runnable` is the same text as the
 /// `run` command reads it.
 pub(crate) fn investigate(
     workspace: &Workspace,
@@ -238,7 +244,24 @@ pub(crate) fn investigate(
     control: &Control,
 ) -> Result<Findings, Mistake> {
     let runs = Runs::new(&workspace.program, runnable, settings, control);
-    findings(workspace, settings, climbs, Some(runs), control)
+    let mut found = findings(workspace, settings, climbs, Some(runs), control)?;
+    if !found.is_partial {
+        add_losses(workspace, settings, &mut found.list, control);
+    }
+    Ok(found)
+}
+
+/// Each loss takes solves of its own, so only the first few doubts get one, and in a large program fewer.
+fn add_losses(workspace: &Workspace, settings: &Settings, list: &mut [Finding], control: &Control) {
+    let most = (LABELS_FOR_LOSSES / workspace.program.blocks.len()).min(MOST_LOSSES);
+    for finding in list.iter_mut().filter(|finding| finding.is_open() && finding.verdict == Verdict::MayFail).take(most)
+    {
+        let judge = match finding.kind {
+            Kind::Error(failure) if is_about_pointers(failure) => crate::workspace::helper(Purpose::Pointers, settings),
+            _ => workspace.of_values(settings),
+        };
+        finding.loss = loss_at(workspace, &judge, finding.label, &finding.topic, control);
+    }
 }
 
 fn findings(

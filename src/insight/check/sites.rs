@@ -109,6 +109,7 @@ impl Site {
             topic,
             settings: settings.to_owned(),
             counterexample: None,
+            loss: None,
         }
     }
 }

@@ -67,6 +67,7 @@ impl Warnings<'_> {
             topic,
             settings,
             counterexample: None,
+            loss: None,
         });
     }
 
