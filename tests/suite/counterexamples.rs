@@ -63,6 +63,10 @@ fn counterexamples_are_small() {
     expect("", "proc p(res r) is skip end; call p(x); assert x != 4", &[Some("--choices 4")]);
     expect("", "x := 0; print 1 / x", &[Some("--seed 0")]);
     expect("", "i := 0; while i < 20000 do i := i + 1; assert i = 0", &[Some("--seed 0")]);
+    expect("", "assert x % 97 != 53 or x < 1000", &[Some("--set x=1023")]);
+    let lock = "s := 0; while ? do { read c; if s = 0 and c = 71 then s := 1 else if s = 1 and c = 69 then s := 2 \
+                else if s = 2 and c = 84 then s := 3 else s := 0; assert s != 3 }";
+    expect("", lock, &[Some("--choices 1,71,1,69,1,84")]);
     expect("", "assert x * x != 2", &[None]);
 }
 

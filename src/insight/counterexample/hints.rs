@@ -16,6 +16,7 @@ use crate::workspace::{Workspace, helper};
 
 /// How many unknowns the backward analysis is asked about.
 const MOST_GUIDED: usize = 500;
+const MOST_MODULI: usize = 8;
 
 pub(super) struct Hints {
     constants: Vec<Int>,
@@ -52,6 +53,11 @@ impl Hints {
         for (unknown, variable, label, side) in inputs.take(MOST_GUIDED).chain(draws.take(MOST_GUIDED)) {
             self.risky.extend(bounds(&solution, variable, label, side).map(|ends| (unknown, ends)));
         }
+    }
+
+    /// A few constants by which a value may be lowered and keep its remainder.
+    pub fn moduli(&self) -> Vec<Int> {
+        self.constants.iter().filter(|&constant| *constant > Int::ONE).take(MOST_MODULI).cloned().collect()
     }
 
     pub fn constant(&self, random: &mut Rng) -> &Int {

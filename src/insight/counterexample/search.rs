@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::hints::Hints;
 use super::plan::{Choice, Plan};
 use super::shrink::shrunk;
-use super::trial::{Fault, Gaps, Goal, Run, Trials};
+use super::trial::{Approach, Approaches, Fault, Goal, Run, Trials};
 use super::vary::{self, Direction};
 use crate::flow::Var;
 use crate::insight::start;
@@ -26,7 +26,7 @@ struct Budget {
     patience: u32,
 }
 
-const GLANCE: Budget = Budget { steps: 4000, steps_per_label: 4, patience: 40 };
+const GLANCE: Budget = Budget { steps: 1500, steps_per_label: 4, patience: 16 };
 const THOROUGH: Budget = Budget { steps: 1_000_000, steps_per_label: 30, patience: 2000 };
 /// For shrinking all that one phase has found.
 const SHRINKING_STEPS: u64 = 1_000_000;
@@ -35,7 +35,7 @@ const LEAPS: usize = 8;
 
 #[derive(Clone)]
 struct Nearest {
-    gap: u128,
+    approach: Approach,
     run: Rc<Run>,
     /// How often it was varied since it last came nearer.
     tries: u32,
@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
         if !plain.choices.is_empty() {
             self.explore(&GLANCE, self.usual_fuel().max(GLANCE.steps));
         } else if plain.is_out_of_fuel {
-            self.plain_run(self.usual_fuel() + 4 * GLANCE.steps);
+            self.plain_run(self.usual_fuel() + 10 * GLANCE.steps);
         }
         self.harvest()
     }
@@ -166,11 +166,12 @@ impl<'a> Search<'a> {
                     let plan = Plan::new(&[], Some(self.random.fork()));
                     self.attempt(plan, fuel);
                 }
-                Some((goal, parent)) if parent.gap > 0 && self.random.u8(..3) == 0 => {
+                Some((goal, parent)) if parent.approach.gap > 0 && self.random.u8(..3) == 0 => {
                     self.leap(goal, &parent, fuel, most_fuel)
                 }
                 Some((_, parent)) => {
-                    let choices = vary::varied(&parent.run.choices, parent.gap, &self.trials.hints, &mut self.random);
+                    let choices =
+                        vary::varied(&parent.run.choices, parent.approach, &self.trials.hints, &mut self.random);
                     let random = self.random.bool().then(|| self.random.fork());
                     let growth = choices.len().div_ceil(parent.run.choices.len()).max(1) as u64;
                     self.attempt(Plan::new(&choices, random), fuel.max((needed * growth * 2).min(most_fuel)));
@@ -183,7 +184,8 @@ impl<'a> Search<'a> {
     fn pick(&mut self) -> Option<(Goal, Nearest)> {
         let count = self.nearest.len();
         let few: Vec<usize> = (0..self.random.usize(1..=6).min(count)).map(|_| self.random.usize(..count)).collect();
-        let index = few.into_iter().min_by_key(|&index| (self.nearest[index].gap == 0, self.nearest[index].tries))?;
+        let index =
+            few.into_iter().min_by_key(|&index| (self.nearest[index].approach.gap == 0, self.nearest[index].tries))?;
         let (goal, nearest) = self.nearest.get_index_mut(index)?;
         nearest.tries += 1;
         Some((*goal, nearest.clone()))
@@ -191,20 +193,20 @@ impl<'a> Search<'a> {
 
     /// The secant method: sees how the gap changes along a line of values, and goes to where it would be 0.
     fn leap(&mut self, goal: Goal, parent: &Nearest, mut fuel: u64, most_fuel: u64) {
-        let direction = Direction::random(parent.run.choices.len(), &mut self.random);
-        let (mut known, mut next) = ((0, parent.gap), 1_i128);
+        let direction = Direction::random(parent.run.choices.len(), parent.approach, &mut self.random);
+        let (mut known, mut next) = ((0, parent.approach.gap), 1_i128);
         for _ in 0..LEAPS {
-            let (run, gaps) = self.attempt(Plan::new(&direction.moved(&parent.run.choices, next), None), fuel);
+            let (run, approaches) = self.attempt(Plan::new(&direction.moved(&parent.run.choices, next), None), fuel);
             let stride = next.saturating_sub(known.0);
-            match gaps.get(&goal) {
+            match approaches.get(&goal).map(|approach| approach.gap) {
                 Some(0) => return,
                 _ if run.is_out_of_fuel && fuel < most_fuel && self.random.bool() => fuel = most_fuel.min(fuel * 16),
                 None if stride.unsigned_abs() <= 1 => return,
                 None => next = known.0 + stride / 2,
                 // On a plateau, longer strides may find its edge.
-                Some(&gap) if gap == known.1 && self.random.bool() => next = next.saturating_mul(16),
-                Some(&gap) if gap == known.1 => return,
-                Some(&gap) => {
+                Some(gap) if gap == known.1 && self.random.bool() => next = next.saturating_mul(16),
+                Some(gap) if gap == known.1 => return,
+                Some(gap) => {
                     let further = gap as f64 * stride as f64 / (known.1 as f64 - gap as f64);
                     (known, next) = ((next, gap), next.saturating_add(further.abs().ceil().copysign(further) as i128));
                 }
@@ -212,28 +214,29 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn attempt(&mut self, plan: Plan, fuel: u64) -> (Rc<Run>, Gaps) {
-        let (run, gaps) = self.trials.run(plan, fuel);
+    fn attempt(&mut self, plan: Plan, fuel: u64) -> (Rc<Run>, Approaches) {
+        let (run, approaches) = self.trials.run(plan, fuel);
         let run = Rc::new(run);
         if let Some(fault) = run.fault.filter(|fault| self.wanted.remove(fault)) {
             self.found.push((fault, Rc::clone(&run)));
             self.idle_tries = 0;
         }
-        for (&goal, &gap) in &gaps {
+        for (&goal, &approach) in &approaches {
             match self.nearest.get_mut(&goal) {
-                Some(known) if gap > known.gap => {}
+                Some(known) if approach > known.approach => {}
                 // An equally near run may take over, so that the search does not hang on one.
-                Some(known) if gap == known.gap => {
-                    if run.fuel_used <= known.run.fuel_used + 20 && self.random.u8(..4) == 0 {
-                        known.run = Rc::clone(&run);
+                Some(known) if approach.gap == known.approach.gap => {
+                    let is_as_short = run.fuel_used <= known.run.fuel_used + 20;
+                    if approach < known.approach || (is_as_short && self.random.u8(..4) == 0) {
+                        (known.approach, known.run) = (approach, Rc::clone(&run));
                     }
                 }
                 _ => {
-                    self.nearest.insert(goal, Nearest { gap, run: Rc::clone(&run), tries: 0 });
+                    self.nearest.insert(goal, Nearest { approach, run: Rc::clone(&run), tries: 0 });
                     self.idle_tries = 0;
                 }
             }
         }
-        (run, gaps)
+        (run, approaches)
     }
 }

@@ -117,10 +117,12 @@ impl Shrinker<'_, '_> {
             return;
         }
         set(self, value(self).abs());
-        let mut stride = half(&value(self));
-        while !stride.is_zero() && self.may_go_on() {
-            if !set(self, &value(self) - &stride) {
-                stride = half(&stride);
+        for unit in [Int::ONE].into_iter().chain(self.trials.hints.moduli()) {
+            let mut units = value(self).checked_div(&unit).unwrap_or_default();
+            while !units.is_zero() && self.may_go_on() {
+                if !set(self, &value(self) - &(&units * &unit)) {
+                    units = half(&units);
+                }
             }
         }
     }

@@ -1,5 +1,6 @@
 //! One run under a plan: what it chose, where it failed, and how near it came to each goal.
 
+use fastrand::Rng;
 use indexmap::IndexMap;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, Reversed};
@@ -35,8 +36,28 @@ impl Fault {
 /// That this comparison holds of the operands that an expression tests.
 pub(super) type Goal = (Label, ExprId, Comparison);
 
-/// By how much an operand would have had to differ for each goal; 0 for one that was met.
-pub(super) type Gaps = IndexMap<Goal, u128, FxBuildHasher>;
+/// The nearest that a run came to a goal. Of two that are as near, the earlier is the lesser.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Approach {
+    /// By how much an operand would have had to differ; 0 if the goal was met.
+    pub gap: u128,
+    /// How many choices had been made by then.
+    pub choices: usize,
+}
+
+impl Approach {
+    /// The position of one of `count` choices to change: most often one of the last that led here.
+    pub fn suspect(self, count: usize, random: &mut Rng) -> usize {
+        let before = self.choices.clamp(1, count);
+        match random.u8(..4) {
+            0 | 1 => before - 1 - random.usize(..before.min(3)),
+            2 => random.usize(..before),
+            _ => random.usize(..count),
+        }
+    }
+}
+
+pub(super) type Approaches = IndexMap<Goal, Approach, FxBuildHasher>;
 
 pub(super) struct Run {
     pub choices: Vec<Choice>,
@@ -49,7 +70,7 @@ struct Pilot<'a> {
     plan: Plan,
     hints: &'a Hints,
     choices: Vec<Choice>,
-    gaps: Gaps,
+    approaches: Approaches,
 }
 
 impl Driver for Pilot<'_> {
@@ -64,9 +85,11 @@ impl Driver for Pilot<'_> {
         let (met, missed) = (comparison.having(holds), comparison.having(!holds));
         let apart = (left - right).to_i128().map_or(u128::MAX - 1, i128::unsigned_abs);
         let gap = apart + u128::from(matches!(missed, Comparison::Less | Comparison::Greater | Comparison::Unequal));
-        self.gaps.insert((label, expr, met), 0);
-        let nearest = self.gaps.entry((label, expr, missed)).or_insert(gap);
-        *nearest = gap.min(*nearest);
+        for (comparison, gap) in [(met, 0), (missed, gap)] {
+            let approach = Approach { gap, choices: self.choices.len() };
+            let nearest = self.approaches.entry((label, expr, comparison)).or_insert(approach);
+            *nearest = approach.min(*nearest);
+        }
     }
 }
 
@@ -94,9 +117,9 @@ impl Trials<'_> {
         }
     }
 
-    pub fn run(&mut self, plan: Plan, fuel: u64) -> (Run, Gaps) {
+    pub fn run(&mut self, plan: Plan, fuel: u64) -> (Run, Approaches) {
         self.inputs.fuel = fuel;
-        let mut pilot = Pilot { plan, hints: &self.hints, choices: Vec::new(), gaps: Gaps::default() };
+        let mut pilot = Pilot { plan, hints: &self.hints, choices: Vec::new(), approaches: Approaches::default() };
         let mut machine = Machine::driven(self.program, &self.inputs, Some(&mut pilot));
         let is_admitted = self.assumption.as_ref().is_none_or(|condition| {
             machine.evaluate(condition.expr()).is_ok_and(|value| value != Datum::Number(Int::ZERO))
@@ -107,8 +130,8 @@ impl Trials<'_> {
         let (fault, is_out_of_fuel) = (Fault::of(&machine), machine.ending == Some(Ending::OutOfFuel));
         let fuel_used = if is_out_of_fuel { fuel } else { fuel - machine.fuel };
         let cells = machine.heap.len();
-        let Pilot { choices, gaps, .. } = pilot;
+        let Pilot { choices, approaches, .. } = pilot;
         self.spent += fuel_used + (10 + self.program.variables.len() / 8 + cells + choices.len()) as u64;
-        (Run { choices, fault, fuel_used, is_out_of_fuel }, gaps)
+        (Run { choices, fault, fuel_used, is_out_of_fuel }, approaches)
     }
 }

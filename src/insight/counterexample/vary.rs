@@ -4,14 +4,13 @@ use fastrand::Rng;
 
 use super::hints::Hints;
 use super::plan::Choice;
-use super::trial::MOST_CHOICES;
+use super::trial::{Approach, MOST_CHOICES};
 use crate::arithmetic::Int;
 
-/// `gap` is how far the run was from its goal.
-pub(super) fn varied(choices: &[Choice], gap: u128, hints: &Hints, random: &mut Rng) -> Vec<Choice> {
+pub(super) fn varied(choices: &[Choice], approach: Approach, hints: &Hints, random: &mut Rng) -> Vec<Choice> {
     let mut choices = choices.to_vec();
     for _ in 0..[1, 1, 1, 2, 2, 4][random.usize(..6)] {
-        let (at, other) = (random.usize(..choices.len()), random.usize(..choices.len()));
+        let (at, other) = (approach.suspect(choices.len(), random), random.usize(..choices.len()));
         let stretch = at..choices.len().min(at + random.usize(1..=4));
         let fresh = hints.value(&choices[at].question, random);
         match random.u8(..12) {
@@ -32,7 +31,7 @@ pub(super) fn varied(choices: &[Choice], gap: u128, hints: &Hints, random: &mut 
             // A loop goes round more often, or less.
             6 | 7 => {
                 let constant = hints.constant(random).to_i64().map_or(1, i64::unsigned_abs);
-                let times = [1, random.u128(1..20), gap, gap / 2, constant.into()][random.usize(..5)];
+                let times = [1, random.u128(1..20), approach.gap, approach.gap / 2, constant.into()][random.usize(..5)];
                 let room = MOST_CHOICES.saturating_sub(choices.len()) / stretch.len();
                 let length = stretch.len() * usize::try_from(times).ok().filter(|&times| times <= room).unwrap_or(1);
                 let repeated: Vec<Choice> = choices[stretch].iter().cycle().take(length).cloned().collect();
@@ -50,11 +49,11 @@ pub(super) struct Direction(Vec<(usize, i64)>);
 
 impl Direction {
     /// Moving several together keeps a sum or a difference that an earlier test depends on.
-    pub fn random(choices: usize, random: &mut Rng) -> Direction {
+    pub fn random(choices: usize, approach: Approach, random: &mut Rng) -> Direction {
         let count = [1, 1, 1, 2, 2, 3][random.usize(..6)];
         let rate =
             |random: &mut Rng| [1, -1, 1, -1, 1, -1, 2, -2, 3, -3][random.usize(..if count == 1 { 2 } else { 10 })];
-        Direction((0..count).map(|_| (random.usize(..choices), rate(random))).collect())
+        Direction((0..count).map(|_| (approach.suspect(choices, random), rate(random))).collect())
     }
 
     pub fn moved(&self, choices: &[Choice], distance: i128) -> Vec<Choice> {
