@@ -1,6 +1,7 @@
 //! Every counterexample replays, and few errors that chance meets go without one.
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use super::*;
 use crate::insight::check::{Findings, Kind, investigate};
@@ -11,6 +12,9 @@ use crate::settings::Overrides;
 use crate::support::Control;
 use crate::workspace::Workspace;
 use crate::{Catalog, Settings};
+
+/// Both theorems are about the same searches.
+static CASES: LazyLock<Vec<(Workspace, Settings, Findings)>> = LazyLock::new(|| (0..trials()).map(case).collect());
 
 fn case(seed: u64) -> (Workspace, Settings, Findings) {
     let program = generator::program(seed, Features { heap: seed % 4 == 3, ..Features::ALL });
@@ -44,19 +48,18 @@ fn read(workspace: &Workspace, flags: &str) -> Inputs {
 #[test]
 fn every_counterexample_replays() {
     let mut kinds = BTreeSet::new();
-    for seed in 0..trials() {
-        let (workspace, settings, found) = case(seed);
+    for (workspace, settings, found) in &*CASES {
         let (program, text) = (&workspace.program, &workspace.program.source.text);
 
         for finding in &found.list {
             let Some(counterexample) = &finding.counterexample else { continue };
             let flags = evidence::replay(counterexample);
-            let inputs = read(&workspace, &flags);
+            let inputs = read(workspace, &flags);
             let mut machine = Machine::new(program, &inputs);
             let Ending::Error(failure, _) = machine.run() else { panic!("{flags} does not fail\n{text}") };
             assert_eq!((machine.label, Kind::Error(failure)), (finding.label, finding.kind), "{flags}\n{text}");
             assert!(machine.progress().is_none_or(|progress| progress.asked == progress.given()), "{flags}\n{text}");
-            assert!(is_admitted(program, &settings, &inputs), "{flags}\n{text}");
+            assert!(is_admitted(program, settings, &inputs), "{flags}\n{text}");
             kinds.insert(failure);
         }
     }
@@ -66,13 +69,12 @@ fn every_counterexample_replays() {
 #[test]
 fn nine_in_ten_errors_of_random_runs_have_a_counterexample() {
     let (mut met, mut shown) = (0, 0);
-    for seed in 0..trials() {
-        let (Workspace { program, .. }, settings, found) = case(seed);
+    for (Workspace { program, .. }, settings, found) in &*CASES {
         let mut errors = BTreeSet::new();
         for run in 0..200 {
-            let inputs = Inputs { lists: crate::analysis::lists(&program, &settings).unwrap(), ..inputs(run) };
-            let mut machine = Machine::new(&program, &inputs);
-            if let (Ending::Error(failure, _), true) = (machine.run(), is_admitted(&program, &settings, &inputs)) {
+            let inputs = Inputs { lists: crate::analysis::lists(program, settings).unwrap(), ..inputs(run) };
+            let mut machine = Machine::new(program, &inputs);
+            if let (Ending::Error(failure, _), true) = (machine.run(), is_admitted(program, settings, &inputs)) {
                 errors.insert((machine.label, Kind::Error(failure)));
             }
         }
