@@ -55,10 +55,10 @@ pub(crate) fn first_folds(explanation: &Explanation) -> Folds {
     let (mut open, mut ancestors) = (Folds::default(), Vec::new());
     for (index, step) in steps.iter().enumerate() {
         ancestors.truncate(step.depth);
+        ancestors.push(index);
         if step.leads_to_cause {
             open.extend(ancestors.iter().rev().copied().take_while(|its| !open.contains(its)).collect::<Vec<_>>());
         }
-        ancestors.push(index);
     }
     let has_cause = steps.iter().any(|step| step.leads_to_cause);
     let is_folded = |index: &usize| if has_cause { !open.contains(index) } else { steps[*index].depth + 1 >= too_deep };
@@ -116,7 +116,8 @@ impl Answer<'_> {
         };
         add(verdict(program, explanation), None, None);
         if let Some(loss) = explanation.loss() {
-            add(Line::new(&loss.text, Tone::Warning), Some(loss.label), Some(Item::Loss));
+            let others = if loss.is_masked { " It is not the only cause: undoing it alone is not enough." } else { "" };
+            add(Line::new(format!("{}{others}", loss.text), Tone::Warning), Some(loss.label), Some(Item::Loss));
         }
         if explanation.path.len() > 1 && (explanation.loss().is_some() || explanation.precision.is_none()) {
             add(
@@ -185,7 +186,7 @@ impl Answer<'_> {
             "claim": explanation.claim,
             "reasons": explanation.steps.iter().map(reason).collect::<Value>(),
             "path": explanation.path.iter().map(number).collect::<Value>(),
-            "loss": explanation.loss().map(|loss| json!({ "label": number(&loss.label), "cause": loss.cause.name(), "text": loss.text })),
+            "loss": explanation.loss().map(|loss| json!({ "label": number(&loss.label), "cause": loss.cause.name(), "text": loss.text, "masked": loss.is_masked })),
             "remedies": self.remedies.iter().map(|its| json!({ "settings": its.flags, "finding": its.finding })).collect::<Value>(),
         }))
     }

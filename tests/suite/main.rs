@@ -9,6 +9,7 @@ mod core_analyses;
 mod counterexamples;
 mod course_analyses;
 mod docs;
+mod explaining;
 mod explorer;
 mod files;
 mod language;

@@ -110,7 +110,7 @@ fn every_command_takes_zones() {
         ("check", "1 proved"),
         ("trace", "i <= n"),
         ("compare --against '-a interval'", "zones is more precise"),
-        ("explain --at 9 --about i --max-steps 2000", "Widening at 6"),
+        ("explain --at 9 --about i --max-steps 2000", "At the loop's head 6"),
         ("analyze --format json", "i <= n"),
         ("analyze --format markdown", "i = n"),
         ("analyze --format csv", "i <= n"),

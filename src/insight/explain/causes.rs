@@ -1,12 +1,14 @@
 //! Why a value is not exact. A suspect needs evidence where it stands. It is then undone, and blamed only if the
 //! fact gets better; where no one undoing can show that, the evidence must be the stronger.
 
+mod contexts;
+
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::claims::{Point, Value};
+use super::claims::{Value, evaluate};
 use super::graph::{Graph, Kind, Node};
 use super::operators::{Judge, Shortfall};
 use super::suspects::{Stray, Trail};
@@ -15,7 +17,7 @@ use crate::analysis::Purpose;
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Expr, Label};
 use crate::lattice::join_all;
-use crate::settings::{Contexts, Globals, Strategy, Widening};
+use crate::settings::Widening;
 use crate::solver::{Solution, State};
 
 /// Each trial is a solve, so only the nearest suspects of a kind get one.
@@ -24,8 +26,10 @@ const PINS_TRIED: usize = 3;
 
 pub(super) enum Evidence {
     Input,
-    /// An integer that reaches the fact only because the ways were joined.
-    Join(Option<Int>),
+    /// The values of the fact with the ways kept apart.
+    Join(Vec<Value>),
+    /// A loop's join, which no one split undoes.
+    JoinOfRounds,
     /// Whether the lower and the upper bound were given up, and the fact without widening if that solve ends.
     Widening([bool; 2], Option<Value>),
     /// Without a stray value, it is a naive return, or the context's calls only share it.
@@ -37,6 +41,8 @@ pub(super) struct Blame {
     /// The trail that ends at the cause; none for the expression that was asked about.
     pub trail: Option<usize>,
     pub evidence: Evidence,
+    /// Undoing it alone changed nothing, because another cause has the same effect.
+    pub is_masked: bool,
 }
 
 pub(super) struct Inquiry<'a> {
@@ -80,7 +86,9 @@ impl<'a> Inquiry<'a> {
         // Beside a missing bound, a gap is a trifle.
         let mut join = self.join();
         let is_bounded = self.value.open_ends() == [false; 2];
-        let is_grave = |found: &mut Blame| is_bounded || matches!(found.evidence, Evidence::Join(None));
+        let is_grave = |found: &mut Blame| {
+            is_bounded || matches!(&found.evidence, Evidence::Join(apart) if gain(apart, self.value) == Gain::Tighter)
+        };
         join.take_if(is_grave)
             .or_else(|| self.input())
             .or_else(|| self.endless_widening())
@@ -105,51 +113,6 @@ impl<'a> Inquiry<'a> {
 
     fn gain_under(&self, other: &Solution) -> Gain {
         gain(&self.graph.question.value_under(other, self.expr), self.value)
-    }
-
-    fn shared_context(&self) -> Option<Blame> {
-        let (question, settings) = (self.graph.question, &self.graph.question.solution.problem.settings);
-        let suspect = self.stray().or_else(|| {
-            let shares = |_: &Trail, node: &Node| match node.kind {
-                Kind::Entered => self.differ(node),
-                _ => self.is_unpaired(node),
-            };
-            self.suspects(shares).next().map(|(trail, _)| blame(trail, Evidence::SharedContext(None)))
-        })?;
-        let k = if settings.contexts == Contexts::CallStrings { settings.k? } else { 0 };
-        let helps = |more: usize, globals: Globals| {
-            let deeper = question.with_settings(|its| {
-                (its.contexts, its.k, its.globals) = (Contexts::CallStrings, Some(k.saturating_add(more)), globals);
-                its.solver = if its.solver == Strategy::Mop { Strategy::Mvp } else { its.solver };
-            });
-            deeper.is_some_and(|deeper| self.gain_under(&deeper) != Gain::None)
-        };
-        let deepest = question.program().procedures.len().clamp(2, 8);
-        (helps(1, settings.globals) || helps(deepest, settings.globals) || helps(0, Globals::Touched))
-            .then_some(suspect)
-    }
-
-    /// A value that comes back at another call, which did not pass it.
-    fn stray(&self) -> Option<Blame> {
-        let adds = |trail: &Trail| {
-            let (stray, (variable, brought)) = (trail.stray?, self.graph.brought(&trail.premise)?);
-            let own = self.graph.question.value_at(stray.left_for, variable);
-            own.is_none_or(|own| !brought.is_within(&own)).then_some(stray)
-        };
-        let strays = self.trails.iter().enumerate().filter_map(|(index, trail)| Some((index, adds(trail)?)));
-        // One that brings what the fact lacks, a bound, is likelier the cause than one that is merely near.
-        let lacks = |index: usize| {
-            let ends = self.graph.brought(&self.trails[index].premise).map(|(_, value)| value.open_ends());
-            ends.is_some_and(|ends| (0..2).any(|end| ends[end] && self.value.open_ends()[end]))
-        };
-        let (trail, stray) = strays.min_by_key(|(index, _)| (self.trails[*index].only_decides, !lacks(*index)))?;
-        Some(blame(trail, Evidence::SharedContext(Some(stray))))
-    }
-
-    /// Whether a node is a naive return, which forgets the caller's locals.
-    fn is_unpaired(&self, node: &Node) -> bool {
-        let is_return = matches!(self.graph.question.program().block(node.point.label), Block::Return(_));
-        node.kind == Kind::Block && is_return && node.premises.is_empty()
     }
 
     fn differ(&self, node: &Node) -> bool {
@@ -213,7 +176,7 @@ impl<'a> Inquiry<'a> {
         if let Some(own) = self.judge.shortfall(self.state, self.expr, self.value).filter(&is_wanted)
             && (!self.expr.is_condition() || matches!(own, Shortfall::Load | Shortfall::Table))
         {
-            return Some(Blame { trail: None, evidence: Evidence::Operator(own) });
+            return Some(Blame { trail: None, evidence: Evidence::Operator(own), is_masked: false });
         }
         let blocks = self.suspects(|_, node| node.kind == Kind::Block).take(200);
         let suspects = blocks.filter_map(|(trail, node)| Some((trail, self.shortfall(node).filter(&is_wanted)?)));
@@ -234,7 +197,8 @@ impl<'a> Inquiry<'a> {
             let (node, (variable, value)) = (self.node(trail), self.graph.found(self.node(trail))?);
             let samples = value.samples();
             let after = (node.kind != Kind::Start).then_some(node.point.label);
-            Some(Pin { after, variable, number: samples.get(attempt).or(samples.last())?.clone() })
+            let number = samples.get(attempt).or(samples.last())?;
+            Some(Pin { after, variable, range: [Some(number.clone()), Some(number.clone())] })
         };
         // A value that keeps all runs from the place shows nothing, so the next is tried.
         let mut outcomes = (0..3).map_while(|attempt| {
@@ -263,7 +227,7 @@ impl<'a> Inquiry<'a> {
 
     fn input(&self) -> Option<Blame> {
         if self.expr.draws() {
-            return Some(Blame { trail: None, evidence: Evidence::Input });
+            return Some(Blame { trail: None, evidence: Evidence::Input, is_masked: false });
         }
         let all: Vec<usize> = self.inputs().map(|(trail, _)| trail).collect();
         let alone = all.iter().take(PINS_TRIED).find(|&&trail| self.pinning_helps(&[trail]));
@@ -278,13 +242,15 @@ impl<'a> Inquiry<'a> {
         // One that can be seen to add values comes before one that may have lost a relation.
         merges.sort_by_key(|(_, node)| self.own_gain(node) == Gain::None);
         merges.retain(|(_, node)| labels.insert(node.point.label));
-        let gained = |(trail, node): (usize, &Node)| {
+        let apart = |(trail, node): (usize, &Node)| {
             let values = self.graph.question.values_if(Vec::new(), Some(node.point.label), self.expr);
-            (trail, values.map_or(Gain::None, |values| gain(&values, self.value)))
+            self.is_incomplete.set(self.is_incomplete.get() || values.is_none());
+            (trail, values.filter(|values| gain(values, self.value) != Gain::None))
         };
-        let found = self.first(merges.into_iter().map(gained), JOINS_TRIED, |(_, gain)| *gain != Gain::None);
-        let (trail, gain) = found.map(|(trail, gain)| (Some(trail), gain)).or_else(|| self.join_of_contexts())?;
-        Some(Blame { trail, evidence: Evidence::Join(if let Gain::Gap(number) = gain { Some(number) } else { None }) })
+        match self.first(merges.into_iter().map(apart), JOINS_TRIED, |(_, values)| values.is_some()) {
+            Some((trail, values)) => Some(blame(trail, Evidence::Join(values?))),
+            None => self.join_of_contexts(),
+        }
     }
 
     fn own_gain(&self, node: &Node) -> Gain {
@@ -293,18 +259,19 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The results join a label's contexts, and a procedure's entry joins the calls of one.
-    fn join_of_contexts(&self) -> Option<(Option<usize>, Gain)> {
+    fn join_of_contexts(&self) -> Option<Blame> {
         let question = self.graph.question;
         let apart = |solution: &Solution| {
-            let value = |state: State| super::claims::evaluate(solution, &state, self.expr);
-            gain(&question.states_in(solution).into_iter().filter_map(value).collect::<Vec<_>>(), self.value)
+            let states = question.states_in(solution).into_iter();
+            let values: Vec<Value> = states.filter_map(|state| evaluate(solution, &state, self.expr)).collect();
+            (gain(&values, self.value) != Gain::None).then_some(Evidence::Join(values))
         };
-        if question.context.is_none() && apart(question.solution) != Gain::None {
-            return Some((None, apart(question.solution)));
+        if let Some(evidence) = apart(question.solution).filter(|_| question.context.is_none()) {
+            return Some(Blame { trail: None, evidence, is_masked: false });
         }
         let (trail, _) = self.suspects(|_, node| node.kind == Kind::Entered && self.differ(node)).next()?;
         let deeper = question.with_settings(|its| its.k = its.k.map(|k| k.saturating_add(2)))?;
-        Some((Some(trail), apart(&deeper))).filter(|(_, gain)| *gain != Gain::None)
+        Some(blame(trail, apart(&deeper)?))
     }
 
     /// Causes that hide each other, or that act again in every round, so that undoing one once shows nothing.
@@ -319,15 +286,9 @@ impl<'a> Inquiry<'a> {
             let load = || {
                 self.suspects(carried).find(is_load).map(|(trail, _)| blame(trail, Evidence::Operator(Shortfall::Load)))
             };
-            input.or_else(load).filter(|_| is_all_lost)
+            input.or_else(load).filter(|_| is_all_lost).map(|found| Blame { is_masked: true, ..found })
         };
-        unknown().or_else(|| self.in_every_round()).or_else(|| self.stray().filter(|_| self.is_recursive()))
-    }
-
-    fn is_recursive(&self) -> bool {
-        let program = self.graph.question.program();
-        let is_recursive = |_: &Trail, node: &Node| program.call_graph.is_recursive(program.owner(node.point.label));
-        self.suspects(is_recursive).next().is_some()
+        unknown().or_else(|| self.in_every_round()).or_else(|| self.stray_in_recursion())
     }
 
     /// A loop's join or operator is to blame if a stronger analysis shows that something was lost.
@@ -346,7 +307,7 @@ impl<'a> Inquiry<'a> {
             (self.gain_under(&other) != Gain::None).then(|| question.value_under(&other, self.expr))
         })?;
         if let Some((trail, _)) = heads.iter().find(|(_, node)| self.join_adds(node).is_some_and(|adds| adds)) {
-            return Some(blame(*trail, Evidence::Join(None)));
+            return Some(blame(*trail, Evidence::JoinOfRounds));
         } else if !self.expr.is_condition() && self.judge.expressible(self.state, &better, self.value).is_none() {
             return None;
         }
@@ -356,14 +317,14 @@ impl<'a> Inquiry<'a> {
         };
         let operator = self.suspects(|_, node| node.kind == Kind::Block && blurs(node) == Some(true)).next();
         let evidence = operator.map(|(trail, _)| blame(trail, Evidence::Operator(Shortfall::Table)));
-        evidence.or(Some(blame(heads[0].0, Evidence::Join(None))))
+        evidence.or(Some(blame(heads[0].0, Evidence::JoinOfRounds)))
     }
 
     /// Whether joining the value that enters a loop with its neighbour takes in others.
     fn join_adds(&self, head: &Node) -> Option<bool> {
         let (question, (variable, _)) = (self.graph.question, self.graph.found(head)?);
         let first = self.graph.arrivals(head).first()?.1.samples().into_iter().next()?;
-        let state = Point::state(head.point, question.solution)?;
+        let state = head.point.state(question.solution)?;
         let only = |number: Int| {
             question.solution.rules().assume(&state, comparing(variable, Comparison::Equal, &number).expr(), true)
         };
@@ -374,5 +335,5 @@ impl<'a> Inquiry<'a> {
 }
 
 fn blame(trail: usize, evidence: Evidence) -> Blame {
-    Blame { trail: Some(trail), evidence }
+    Blame { trail: Some(trail), evidence, is_masked: false }
 }

@@ -24,6 +24,8 @@ pub(super) enum Kind {
     Entered,
     /// A callee comes back.
     Returning,
+    /// A callee comes back with a global as it found it. The first premise goes round the call, and the second through it.
+    Bypass,
     /// A test may go either way. No proof needs this, but a better fact might decide it.
     Choice,
 }
@@ -41,6 +43,8 @@ pub(super) struct Premise {
     pub from: Point,
     pub claim: Claim,
     pub node: NodeId,
+    /// It is no part of the main story: a choice, or the way through a callee that changes nothing.
+    pub is_aside: bool,
 }
 
 pub(super) struct Graph<'a> {
@@ -101,7 +105,10 @@ impl<'a> Graph<'a> {
     }
 
     fn premises(&mut self, needs: Vec<(Point, Claim)>) -> Vec<Premise> {
-        needs.into_iter().map(|(from, claim)| Premise { node: self.reach(from, &claim), from, claim }).collect()
+        needs
+            .into_iter()
+            .map(|(from, claim)| Premise { node: self.reach(from, &claim), from, claim, is_aside: false })
+            .collect()
     }
 
     fn reach(&mut self, mut point: Point, claim: &Claim) -> NodeId {
@@ -123,6 +130,7 @@ impl<'a> Graph<'a> {
         let mut edges = program.incoming(point.label);
         match (solution.flow().role(point.label), edges.next(), edges.next()) {
             (Role::Start, ..) => Back::Stop(Kind::Entered),
+            (Role::Receive(call), ..) if self.question.leaves_alone(call, point, claim) => Back::Stop(Kind::Bypass),
             (Role::Receive(_), ..) => Back::Stop(Kind::Returning),
             // Every cycle needs a node, even one that nothing leads into.
             (_, Some(edge), None)
@@ -150,6 +158,14 @@ impl<'a> Graph<'a> {
                 premises
             }
             Kind::Entered => self.meet(id, self.callers(point)),
+            Kind::Bypass => {
+                let outside =
+                    program.call_at(point.label).map(|call| (point.at(call.label, Side::Entry), claim.clone()));
+                let mut premises = self.premises(outside.into_iter().collect());
+                let node = self.add(Kind::Returning, point, claim.clone());
+                premises.push(Premise { from: point, claim, node, is_aside: true });
+                premises
+            }
             Kind::Returning => {
                 let Some(call) = program.call_at(point.label) else { return Vec::new() };
                 let callees = point.context.map(|own| question.solution.callees(point.label, own)).unwrap_or_default();
@@ -199,7 +215,7 @@ impl<'a> Graph<'a> {
         let mut premises = Vec::new();
         if starts && (start_holds || !one_suffices) && (start.is_some() || claim == Claim::Unreached) {
             let node = self.add(Kind::Start, point, claim.clone());
-            premises.push(Premise { from: point, claim: claim.clone(), node });
+            premises.push(Premise { from: point, claim: claim.clone(), node, is_aside: false });
         }
         let needs = live.iter().filter_map(|way| match holds(way) {
             true => Some((*way, claim.clone())),
@@ -255,7 +271,12 @@ impl<'a> Graph<'a> {
         };
         let choice = |test: Label| {
             let from = merge.at(test, Side::Entry);
-            Premise { from, claim: Claim::Unreached, node: self.add(Kind::Choice, from, Claim::Unreached) }
+            Premise {
+                from,
+                claim: Claim::Unreached,
+                node: self.add(Kind::Choice, from, Claim::Unreached),
+                is_aside: true,
+            }
         };
         tests.filter(goes_either_way).map(choice).collect()
     }
@@ -277,6 +298,20 @@ impl Question<'_> {
         let program = self.program();
         program.owner(from) == program.owner(head)
             && program.order(self.solution.flow().direction).is_in_loop(from, head)
+    }
+
+    /// Whether a call cannot assign the globals of a claim, and they come back as precise as they went.
+    fn leaves_alone(&self, call: &Call, back: Point, claim: &Claim) -> bool {
+        let (program, variables, outside) = (self.program(), claim.variables(), back.at(call.label, Side::Entry));
+        let is_kept = |variable: &Var| {
+            !self.is_ambient(*variable)
+                && program.is_global(*variable)
+                && !program.may_define(call).any(|its| its == *variable)
+        };
+        matches!(claim, Claim::Is(..) | Claim::Holds(_))
+            && variables.iter().all(is_kept)
+            && outside.state(self.solution).is_some_and(|state| self.holds(&state, claim))
+            && back.state(self.solution).is_some_and(|state| self.holds(&state, &self.restated(outside, claim)))
     }
 
     /// Whether a variable waits in the caller while a call runs.

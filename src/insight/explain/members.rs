@@ -119,7 +119,7 @@ impl Subject<'_> {
             explanation.precision = self.shared_entry().map(|label| {
                 let procedure = question.program().procedure(question.program().owner(label)).title();
                 let text = format!("It comes through a context of {procedure} that several calls share.");
-                Precision::Lost(Loss { label, cause: Cause::SharedContext, text })
+                Precision::Lost(Loss { label, cause: Cause::SharedContext, text, is_masked: false })
             });
             let (element, adjective) = (self.sets.members().element(self.member), self.sets.members().adjective());
             explanation.improvement = Some(Box::new(move |question: &Question<'_>, other: &Solution| {

@@ -17,6 +17,8 @@ mod remedies;
 mod sentences;
 mod shapes;
 mod suspects;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod trials;
 mod values;
@@ -90,6 +92,8 @@ pub(crate) struct Loss {
     pub cause: Cause,
     /// The evidence.
     pub text: String,
+    /// Another cause has the same effect, so that undoing this one alone is not enough.
+    pub is_masked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 
 use super::Question;
 use super::claims::{Claim, Point, Value, evaluate};
-use crate::flow::{Block, Expr, Formula, Var};
+use crate::flow::{Block, Expr, Formula, Label, Var};
 use crate::solver::{Side, State};
 use crate::support::deeper;
 use crate::syntax::{ExprId, Exprs, Node};
@@ -56,14 +56,16 @@ impl Question<'_> {
         passes.then_some(earlier)
     }
 
-    /// Whether a loop's test compares a variable with others that are not known exactly.
+    /// Whether a loop's test compares a variable that the loop assigns with others that are not known exactly.
     fn might_have_bounded(&self, point: Point, variable: Var, state: &State) -> bool {
         let program = self.program();
         let Block::Test(condition) = program.block(point.label) else { return false };
         let order = program.order(self.solution.flow().direction);
-        let mut labels = program.procedure(program.owner(point.label)).labels();
+        let labels = || program.procedure(program.owner(point.label)).labels();
+        let assigns =
+            |head: Label| labels().any(|its| program.defines(its).contains(&variable) && order.is_in_loop(its, head));
         compared_with(program.expr(*condition), variable).into_iter().any(|other| !self.is_known(state, other))
-            && labels.any(|head| order.is_head(head) && order.is_in_loop(point.label, head))
+            && labels().any(|head| order.is_head(head) && order.is_in_loop(point.label, head) && assigns(head))
     }
 
     fn is_known(&self, state: &State, variable: Var) -> bool {
@@ -151,14 +153,12 @@ impl Question<'_> {
         self.sources(point, claim).into_iter().flat_map(|(from, variable)| self.claims_at(from, [variable])).collect()
     }
 
-    /// The variables of an expression that its value rests on. Where that is not exact, the inexact ones are kept too.
+    /// The variables of an expression that its value rests on. Where that is not exact, any of them may be to blame.
     pub(super) fn operands_for(&self, state: &State, expr: Expr<'_>, value: &Value) -> Vec<Var> {
         let is_as_good = |dropped: &[Var]| {
             evaluate(self.solution, state, without(expr, dropped).expr()).is_some_and(|found| found.is_within(value))
         };
-        let (needed, is_exact) = (essential(expr.variables(), is_as_good), self.is_exact(state, value));
-        let matters = |variable: &Var| needed.contains(variable) || (!is_exact && !self.is_known(state, *variable));
-        expr.variables().into_iter().filter(matters).collect()
+        if self.is_exact(state, value) { essential(expr.variables(), is_as_good) } else { expr.variables() }
     }
 
     fn values_for(&self, point: Point, state: &State, variable: Var, value: &Value) -> Vec<(Point, Claim)> {

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::Question;
 use super::claims::{Value, evaluate};
-use super::trials::{Gain, comparing, gain};
+use super::trials::{Gain, comparing, gain, within};
 use crate::analysis::Purpose;
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Formula, Var};
@@ -93,18 +93,14 @@ impl<'a> Judge<'a> {
         let rules = &referee.as_ref()?.rules;
         let mut cases = vec![rules.start()?];
         for (variable, value) in operands {
-            let within = |state: &State, range: &[Option<Int>; 2]| {
-                let mut ends = range.iter().zip([Comparison::AtLeast, Comparison::AtMost]);
-                ends.try_fold(state.clone(), |state, (end, comparison)| match end {
-                    Some(end) => rules.assume(&state, comparing(*variable, comparison, end).expr(), true),
-                    None => Some(state),
-                })
-            };
             let pieces = pieces(value)?;
             if cases.len() * pieces.len() > MOST_CASES {
                 return None;
             }
-            cases = cases.iter().flat_map(|state| pieces.iter().filter_map(|piece| within(state, piece))).collect();
+            cases = cases
+                .iter()
+                .flat_map(|state| pieces.iter().filter_map(|piece| within(&**rules, state.clone(), *variable, piece)))
+                .collect();
         }
         let numbers =
             |state: &State| rules.value(state, expr).map(|its| Value(crate::solver::Valuation::of(its.numbers)));

@@ -1,6 +1,7 @@
 //! Other settings that would do better, each found by trying it.
 
 use super::{Explanation, Question};
+use crate::analysis::Purpose;
 use crate::settings::{Key, Overrides};
 use crate::solver::Solution;
 
@@ -43,7 +44,11 @@ fn find<'a>(question: &'a Question<'a>, better: &'a Improvement) -> impl Iterato
             .into(),
         vec!["--conditions refine".to_owned()],
         vec!["--partition 4".to_owned(), "--set-limit 100".to_owned()],
-        analyses.map(|entry| format!("-a {}", entry.name)).collect(),
+        [Purpose::Numbers.analysis()]
+            .into_iter()
+            .chain(analyses.map(|entry| entry.name.clone()))
+            .map(|name| format!("-a {name}"))
+            .collect(),
         vec![format!("--solver {}", if has_calls { "mvp" } else { "mop" })],
     ];
     let attempt = move |flags: String| {

@@ -3,11 +3,14 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::causes::Evidence;
+use indexmap::IndexMap;
+
+use super::causes::{Blame, Evidence};
 use super::claims::{Claim, Point, Value};
-use super::graph::{Graph, Kind, Node, NodeId};
+use super::graph::{Graph, Kind, Node, NodeId, Premise};
 use super::operators::Shortfall;
 use super::suspects::Stray;
+use super::trials::{Gain, gain};
 use super::{Cause, Loss, MOST_LISTED, Question};
 use crate::flow::{Block, Expr, Formula, Label, ProcedureId, Var};
 use crate::settings::Widening;
@@ -37,15 +40,19 @@ impl Question<'_> {
     }
 }
 
-/// The first few, and how many more there are.
-fn some_of(mut items: Vec<String>) -> String {
+fn some_of(items: Vec<String>) -> String {
+    listed(&first_few(items), "and")
+}
+
+/// The first few that differ, and how many more there are.
+fn first_few(mut items: Vec<String>) -> Vec<String> {
     let mut seen = rustc_hash::FxHashSet::default();
     items.retain(|item| seen.insert(item.clone()));
     if items.len() > MOST_LISTED {
         let more = items.split_off(MOST_LISTED - 1).len();
         items.push(format!("{more} more"));
     }
-    listed(&items, "and")
+    items
 }
 
 fn ends_words(ends: [bool; 2]) -> &'static str {
@@ -81,10 +88,15 @@ impl<'a> Narrator<'a> {
         match question.restated(point, claim) {
             Claim::Unreached => format!("no run gets past {}", self.number(point.label)),
             Claim::Is(variable, value) => format!("{} is {}", self.name(variable, point), question.value_words(&value)),
+            Claim::Holds(condition) if condition.variables().into_iter().all(|its| program.is_shown(its)) => {
+                condition.to_string()
+            }
             Claim::Holds(condition) => {
                 program.expr_words(condition.formula().expr(), point.side.scope(program, point.label))
             }
-            Claim::Shape(aspect) => aspect.words(|variable| self.name(variable, point)),
+            Claim::Shape(aspect) => point.state(question.solution).map_or_else(String::new, |state| {
+                aspect.words(question.solution, &state, |variable| self.name(variable, point))
+            }),
             Claim::About(variable) => match question.value_at(point, variable) {
                 Some(value) => self.clause(point, &Claim::Is(variable, value)),
                 None => point.state(question.solution).map_or_else(String::new, |state| {
@@ -130,6 +142,9 @@ impl<'a> Narrator<'a> {
             }
             (_, Claim::Unreached) if node.premises.is_empty() => format!("No path leads to {number} from the start."),
             (_, Claim::Unreached) => format!("No run comes to {number} by any way."),
+            (Kind::Bypass, claim) => {
+                format!("At the return at {number}, {}, as before the call.", self.clause(point, claim))
+            }
             _ => self.meeting(id),
         }
     }
@@ -184,18 +199,29 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    /// `[0,0] from 1 and [1,9] from 3`.
+    /// `[0,0] from 1 and [1,9] from 3 and 4`.
     fn arrivals(&self, node: &Node, round: Option<bool>) -> String {
-        let arrivals = self.graph.arrivals(node).into_iter().filter(|its| round.is_none_or(|round| round == its.2));
-        let source = |(premise, value, _): (&super::graph::Premise, Value, bool)| {
-            let words = self.question.value_words(&value);
-            match node.kind {
-                _ if premise.from == node.point => format!("{words} from the start"),
-                Kind::Entered => format!("{words} from the call at {}", self.number(premise.from.label)),
-                _ => format!("{words} from {}", self.number(premise.from.label)),
-            }
-        };
-        some_of(arrivals.map(source).collect())
+        let mut sources: IndexMap<String, Vec<String>> = IndexMap::new();
+        for (premise, value, _) in
+            self.graph.arrivals(node).into_iter().filter(|its| round.is_none_or(|round| round == its.2))
+        {
+            // One call in several contexts goes by the outer calls that tell those apart.
+            let is_twin = |other: &Premise| other.from.label == premise.from.label && other.from != premise.from;
+            let context =
+                premise.from.context.filter(|_| node.kind == Kind::Entered && node.premises.iter().any(is_twin));
+            let outer = context.and_then(|its| self.question.solution.context(its).calls()?.first().copied());
+            let source = match premise.from == node.point {
+                true => "the start".to_owned(),
+                false => self.number(outer.unwrap_or(premise.from.label)).to_string(),
+            };
+            sources.entry(self.question.value_words(&value)).or_default().push(source);
+        }
+        some_of(
+            sources
+                .into_iter()
+                .map(|(value, sources)| format!("{value} from {}", first_few(sources).join(", ")))
+                .collect(),
+        )
     }
 
     fn meeting(&self, id: NodeId) -> String {
@@ -223,7 +249,11 @@ impl<'a> Narrator<'a> {
                     self.arrivals(node, Some(true))
                 )
             }
+            1 if node.kind == Kind::Merge && node.premises.len() > 1 => {
+                format!(": runs come only from {}", self.number(arrivals[0].0.from.label))
+            }
             1 => String::new(),
+            _ if arrivals.iter().all(|its| its.1 == arrivals[0].1) => " on every way in".to_owned(),
             _ => format!(": the join of {}", self.arrivals(node, None)),
         };
         format!("{place}, {clause}{how}.{}", self.narrowing(node).unwrap_or_default())
@@ -289,7 +319,7 @@ impl<'a> Narrator<'a> {
     }
 
     /// A cause at a node, or without one in the expression that was asked about.
-    pub fn loss(&self, id: Option<NodeId>, evidence: &Evidence, expr: Expr<'_>, value: &Value) -> Loss {
+    pub fn loss(&self, id: Option<NodeId>, blame: &Blame, expr: Expr<'_>, value: &Value) -> Loss {
         let (question, node) = (self.question, id.map(|id| self.graph.node(id)));
         let label = node.map_or(question.label, |node| node.point.label);
         let (number, about) =
@@ -298,7 +328,7 @@ impl<'a> Narrator<'a> {
         let name = found.as_ref().map_or(about.clone(), |(node, (variable, _))| self.name(*variable, node.point));
         let words = question.value_words(found.as_ref().map_or(value, |(_, (_, value))| value));
         let step = id.map_or_else(|| format!("`{about}` is {words}."), |id| self.step(id));
-        let (cause, text) = match evidence {
+        let (cause, text) = match &blame.evidence {
             Evidence::Input if id.is_none() => (Cause::Input, format!("`{about}` holds an unknown value itself.")),
             Evidence::Input => (Cause::Input, step),
             Evidence::SharedContext(Some(stray)) => {
@@ -306,7 +336,7 @@ impl<'a> Narrator<'a> {
                 let brought = variable.and_then(|its| Some((its, question.value_at(stray.entered_by, its)?)));
                 let (label, text) =
                     brought.map_or((label, step), |(variable, value)| self.stray(*stray, variable, &value));
-                return Loss { label, cause: Cause::SharedContext, text };
+                return Loss { label, cause: Cause::SharedContext, text, is_masked: blame.is_masked };
             }
             Evidence::SharedContext(None) if node.is_some_and(|node| node.kind == Kind::Entered) => {
                 (Cause::SharedContext, format!("Several calls share a context. {step}"))
@@ -326,20 +356,23 @@ impl<'a> Narrator<'a> {
                     format!("Widening at {number} gives up {} of {name}, and {narrowing}.{without}", ends_words(*ends)),
                 )
             }
-            Evidence::Join(missing) => {
+            Evidence::Join(apart) => {
                 let join = match node {
                     Some(node) => {
                         format!("The join at {number} of {} makes {name} {words}.", self.arrivals(node, None))
                     }
-                    None => format!("The results join the contexts of {number}, each of which knows more."),
+                    None => format!("The results join the contexts of {number}."),
                 };
-                let effect = match missing {
-                    Some(number) if !expr.is_condition() => {
-                        format!("With these kept apart, {about} is never {number}.")
-                    }
-                    _ => "It takes in states that come by none of these ways.".to_owned(),
+                let effect = match gain(apart, value) {
+                    Gain::Gap(number) if !expr.is_condition() => format!("never {number}"),
+                    _ if apart.is_empty() => "never reached".to_owned(),
+                    _ => listed(&first_few(apart.iter().map(|its| question.verdict_words(expr, its)).collect()), "or"),
                 };
-                (Cause::Join, format!("{join} {effect}"))
+                (Cause::Join, format!("{join} With these kept apart, {about} is {effect}."))
+            }
+            Evidence::JoinOfRounds => {
+                let join = format!("The join at {number} merges the rounds, and takes in states that no round has");
+                (Cause::Join, format!("{join}: {name} ends up {words}."))
             }
             Evidence::Operator(shortfall) => {
                 let why = match shortfall {
@@ -354,6 +387,6 @@ impl<'a> Narrator<'a> {
                 (Cause::Operator, format!("{step} {why}"))
             }
         };
-        Loss { label, cause, text }
+        Loss { label, cause, text, is_masked: blame.is_masked }
     }
 }

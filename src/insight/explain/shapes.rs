@@ -59,10 +59,11 @@ impl Aspect {
         held.map(|earlier| (point.entry(), Claim::Shape(earlier))).into_iter().collect()
     }
 
-    pub fn words(self, name: impl Fn(Var) -> String) -> String {
+    pub fn words(self, solution: &Solution, state: &State, name: impl Fn(Var) -> String) -> String {
+        let verb = |opposite: Aspect| if opposite.is_in(solution, state) { "may have" } else { "has" };
         match self {
-            Aspect::Cell(pointer) => format!("{} may have a cell", name(pointer)),
-            Aspect::NoCell(pointer) => format!("{} may have no cell", name(pointer)),
+            Aspect::Cell(pointer) => format!("{} {} a cell", name(pointer), verb(Aspect::NoCell(pointer))),
+            Aspect::NoCell(pointer) => format!("{} {} no cell", name(pointer), verb(Aspect::Cell(pointer))),
             Aspect::Alias(one, other) => format!("{} may alias {}", name(one), name(other)),
             Aspect::Shared(pointer) => format!("{} may lead to a shared cell", name(pointer)),
         }
@@ -89,30 +90,21 @@ impl Question<'_> {
             && expr.operands().all(|operand| operand.as_variable().is_some())
         {
             return match Aspect::Alias(one, other) {
-                alias if has(&alias) => (alias.words(name), vec![alias]),
+                alias if has(&alias) => (alias.words(self.solution, state, name), vec![alias]),
                 _ => {
                     let apart = pointers.iter().flat_map(|&its| [Aspect::Cell(its), Aspect::NoCell(its)]).filter(has);
                     (format!("{} and {} have no cell in common", name(one), name(other)), apart.collect())
                 }
             };
         }
-        let (mut clauses, mut aspects) = (Vec::new(), Vec::new());
-        for &pointer in &pointers {
-            let others = self.program().in_scope(self.scope()).filter(|&other| other != pointer);
-            let further: Vec<Aspect> = others
-                .map(|other| Aspect::Alias(pointer, other))
-                .chain([Aspect::Shared(pointer)])
-                .filter(has)
-                .collect();
-            let (own, words) = match (has(&Aspect::Cell(pointer)), has(&Aspect::NoCell(pointer))) {
-                (true, false) => (Aspect::Cell(pointer), "has a cell"),
-                (true, true) => (Aspect::NoCell(pointer), "may have no cell"),
-                (false, _) => (Aspect::NoCell(pointer), "has no cell"),
-            };
-            clauses.push(format!("{} {words}", name(pointer)));
-            clauses.extend(further.iter().map(|aspect| aspect.words(name)));
-            aspects.extend([own].into_iter().chain(further));
-        }
+        let of_pointer = |&pointer: &Var| {
+            let own = if has(&Aspect::NoCell(pointer)) { Aspect::NoCell(pointer) } else { Aspect::Cell(pointer) };
+            let others = self.program().in_scope(self.scope()).filter(move |&other| other != pointer);
+            let further = others.map(move |other| Aspect::Alias(pointer, other)).chain([Aspect::Shared(pointer)]);
+            [own].into_iter().chain(further.filter(has))
+        };
+        let aspects: Vec<Aspect> = pointers.iter().flat_map(of_pointer).collect();
+        let clauses: Vec<String> = aspects.iter().map(|aspect| aspect.words(self.solution, state, name)).collect();
         (crate::support::listed(&clauses, "and"), aspects)
     }
 }

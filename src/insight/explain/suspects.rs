@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::claims::{Claim, Point, Value};
 use super::graph::{Graph, Kind, Node, NodeId, Premise};
-use crate::flow::{Label, Var};
+use crate::flow::{Block, Label, Var};
 use crate::lattice::join_all;
 use crate::solver::Side;
 
@@ -33,7 +33,7 @@ pub(super) struct Trail {
     pub stray: Option<Stray>,
 }
 
-/// The nearest first.
+/// The nearest first, and those through an aside after all others.
 pub(super) fn trails(graph: &Graph<'_>, roots: &[Premise]) -> Vec<Trail> {
     let start = |premise: &Premise| Trail {
         premise: premise.clone(),
@@ -44,15 +44,18 @@ pub(super) fn trails(graph: &Graph<'_>, roots: &[Premise]) -> Vec<Trail> {
         stray: None,
     };
     let (mut pending, mut trails): (VecDeque<Trail>, Vec<Trail>) = (roots.iter().map(start).collect(), Vec::new());
-    let mut seen = FxHashSet::default();
-    while let Some(trail) = pending.pop_front() {
+    let (mut seen, mut asides) = (FxHashSet::default(), VecDeque::new());
+    while let Some(trail) = pending.pop_front().or_else(|| asides.pop_front()) {
         let node = graph.node(trail.premise.node);
         // Two levels of calls tell the ways apart well enough, and keep recursion finite.
         let innermost: Vec<Point> = trail.open_calls.iter().rev().take(2).copied().collect();
         let is_carried = node.kind == Kind::Choice || graph.is_inexact(&trail.premise);
         let goes_on = is_carried && seen.insert((trail.premise.node, innermost, trail.is_valid, trail.only_decides));
         if goes_on {
-            pending.extend(node.premises.iter().map(|premise| continued(graph, &trail, trails.len(), premise)));
+            for premise in &node.premises {
+                let queue = if premise.is_aside { &mut asides } else { &mut pending };
+                queue.push_back(continued(graph, &trail, trails.len(), premise));
+            }
         }
         if goes_on || trail.stray.is_some() {
             trails.push(trail);
@@ -145,8 +148,12 @@ impl Graph<'_> {
         let arriving = join_all(arrivals.iter().filter_map(|(_, value, _)| value.numbers().hull()))?;
         let is_beyond = [hull.low() < arriving.low(), hull.high() > arriving.high()];
         let is_loop = arrivals.iter().any(|(.., comes_round)| *comes_round);
-        let was_bounded =
-            |end: usize| !is_loop || arrivals.iter().all(|(_, value, round)| *round || !value.open_ends()[end]);
+        let program = self.question.program();
+        let ends_recursion = matches!(program.block(node.point.label), Block::Exit)
+            && program.call_graph.is_recursive(program.owner(node.point.label));
+        let was_bounded = |end: usize| {
+            ends_recursion || (is_loop && arrivals.iter().all(|(_, value, round)| *round || !value.open_ends()[end]))
+        };
         let has_grown = |end: usize| value.open_ends()[end] && was_bounded(end) && self.feeds_itself(id);
         Some([0, 1].map(|end| is_beyond[end] || has_grown(end))).filter(|ends| *ends != [false; 2])
     }

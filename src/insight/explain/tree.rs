@@ -27,8 +27,8 @@ impl Standing {
                 || graph.arrivals(node).iter().any(|its| graph.found(node).is_some_and(|own| own.1 == its.1));
             let widens =
                 graph.question.solution.widened.contains(&node.point.label) && matches!(node.claim, Claim::Is(..));
-            matches!(node.kind, Kind::Merge | Kind::Entered | Kind::Returning)
-                && Some(*id) != cause
+            matches!(node.kind, Kind::Merge | Kind::Entered | Kind::Returning | Kind::Bypass)
+                && (Some(*id) != cause || (node.premises.len() < 2 && !widens))
                 && (!widens || brings_all())
         };
         let mut pending: Vec<NodeId> = standing.0.iter().rev().copied().filter(may_go).collect();
@@ -46,18 +46,21 @@ impl Standing {
     }
 }
 
-/// A node's premises. A choice is shown only on the way to the cause.
+/// A node's premises. An aside is shown only on the way to the cause.
 fn shown<'a>(
     graph: &'a Graph<'_>,
     id: NodeId,
     blamed: &'a FxHashSet<NodeId>,
 ) -> impl DoubleEndedIterator<Item = NodeId> {
-    let premises = graph.node(id).premises.iter().map(|premise| premise.node);
-    premises.filter(|next| graph.node(*next).kind != Kind::Choice || blamed.contains(next))
+    let premises = graph.node(id).premises.iter();
+    premises.filter(|premise| !premise.is_aside || blamed.contains(&premise.node)).map(|premise| premise.node)
 }
 
 /// `to_cause` has the nodes from the cause to the fact, if there is one.
 pub(super) fn steps(graph: &Graph<'_>, narrator: &Narrator<'_>, roots: &[Premise], to_cause: &[NodeId]) -> Vec<Step> {
+    // What says nothing needs no proof.
+    let is_top =
+        roots.iter().any(|root| matches!(&root.claim, Claim::Is(_, value) if value.is_top())) && roots.len() == 1;
     let blamed: FxHashSet<NodeId> = to_cause.iter().copied().collect();
     let standing = Standing::new(graph, &blamed, to_cause.first().copied());
     let on_the_way: FxHashSet<NodeId> = blamed.iter().map(|&id| standing.of(id)).collect();
@@ -77,5 +80,30 @@ pub(super) fn steps(graph: &Graph<'_>, narrator: &Narrator<'_>, roots: &[Premise
         }
         offer(&mut pending, shown(graph, id, &blamed).collect(), depth + usize::from(is_new));
     }
+    let further = further_blocks(graph, roots).into_iter().filter(|_| !is_top);
+    let further = further.map(|id| (graph.node(id).point, narrator.step(id)));
+    let further: Vec<Step> = further
+        .filter(|(point, text)| told.insert((point.context, text.clone())))
+        .map(|(point, text)| Step { context: point.context, depth: 1, ..Step::plain(Some(point.label), text) })
+        .collect();
+    if !further.is_empty() {
+        let text = "The calls on the way leave that alone, and those that share their contexts bring nothing more.";
+        steps.extend([Step::plain(None, text.to_owned())].into_iter().chain(further));
+    }
     steps
+}
+
+/// Every block that the roots rest on, by way of callees that change nothing too.
+fn further_blocks(graph: &Graph<'_>, roots: &[Premise]) -> Vec<NodeId> {
+    let (mut pending, mut seen, mut blocks) =
+        (roots.iter().map(|root| root.node).collect::<Vec<_>>(), FxHashSet::default(), Vec::new());
+    while let Some(id) = pending.pop() {
+        let node = graph.node(id);
+        if node.kind != Kind::Choice && seen.insert(id) {
+            blocks.extend(matches!(node.kind, Kind::Block | Kind::Start).then_some(id));
+            pending.extend(node.premises.iter().map(|premise| premise.node));
+        }
+    }
+    blocks.sort_by_key(|&id| graph.question.program().number(graph.node(id).point.label));
+    blocks
 }

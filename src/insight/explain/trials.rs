@@ -45,12 +45,25 @@ pub(super) fn comparing(variable: Var, comparison: Comparison, number: &Int) -> 
     })
 }
 
-/// A variable gets one value: after a label, or without one at the start.
-#[derive(Clone, Debug)]
+/// A variable gets only the values in a range: after a label, or without one at the start.
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Pin {
     pub after: Option<Label>,
     pub variable: Var,
-    pub number: Int,
+    pub range: [Option<Int>; 2],
+}
+
+/// The part of a state in which a variable is in a range.
+pub(super) fn within(rules: &Rules, state: State, variable: Var, range: &[Option<Int>; 2]) -> Option<State> {
+    if let [Some(low), Some(high)] = range
+        && low == high
+    {
+        return rules.assume(&state, comparing(variable, Comparison::Equal, low).expr(), true);
+    }
+    range.iter().zip([Comparison::AtLeast, Comparison::AtMost]).try_fold(state, |state, (end, comparison)| match end {
+        Some(end) => rules.assume(&state, comparing(variable, comparison, end).expr(), true),
+        None => Some(state),
+    })
 }
 
 /// An analysis with some variables pinned, and with the runs kept apart by the edge on which they last came to a label.
@@ -108,9 +121,10 @@ impl Lattice for Parts {
 
 impl Altered {
     fn pinned(&self, after: Option<Label>, state: State) -> Option<State> {
-        self.pins.iter().filter(|pin| pin.after == after).try_fold(state, |state, pin| {
-            self.rules.assume(&state, comparing(pin.variable, Comparison::Equal, &pin.number).expr(), true)
-        })
+        self.pins
+            .iter()
+            .filter(|pin| pin.after == after)
+            .try_fold(state, |state, pin| within(&*self.rules, state, pin.variable, &pin.range))
     }
 }
 

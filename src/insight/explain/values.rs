@@ -106,7 +106,11 @@ impl Question<'_> {
             explanation.precision = Some(if is_complete { Precision::NothingLost } else { Precision::NoCauseFound });
             if let Some(trail) = blamed.as_ref().and_then(|blame| blame.trail) {
                 to_cause = suspects::lineage(&trails, trail).map(|trail| trail.premise.node).collect();
-                explanation.path = suspects::path(&graph, &trails, trail);
+                // A stray value is followed back to where it arose, so that the path has the call that it entered by.
+                let origin =
+                    trails[trail].stray.map(|_| first_path(&graph, std::slice::from_ref(&trails[trail].premise)));
+                let rest = if origin.is_some() { trails[trail].parent.unwrap_or(trail) } else { trail };
+                explanation.path = origin.into_iter().flatten().chain(suspects::path(&graph, &trails, rest)).collect();
             }
             explanation.improvement = Some(self.improvement(about, formula, value));
         }
@@ -119,7 +123,7 @@ impl Question<'_> {
         let narrator = Narrator::new(&graph);
         if let Some(blame) = blamed {
             explanation.precision =
-                Some(Precision::Lost(narrator.loss(to_cause.first().copied(), &blame.evidence, expr, value)));
+                Some(Precision::Lost(narrator.loss(to_cause.first().copied(), &blame, expr, value)));
         }
         explanation.steps = self.preamble(expr, value).into_iter().map(|text| Step::plain(None, text)).collect();
         explanation.steps.extend(tree::steps(&graph, &narrator, &roots, &to_cause));
@@ -184,6 +188,7 @@ fn first_path(graph: &Graph<'_>, roots: &[Premise]) -> Vec<crate::flow::Label> {
         }
         next = node.premises.iter().find(|its| {
             its.claim != Claim::Unreached
+                && !its.is_aside
                 && !seen.contains(&its.node)
                 && own_call.is_none_or(|own| own == its.from.label)
         });

@@ -80,3 +80,30 @@ fn ctrl_c_quits_from_any_dialog_and_asks_about_unsaved_text() {
         assert!(screen.contains("has unsaved text") && !has_quit(&harness), "{opener}:\n{screen}");
     }
 }
+
+#[test]
+fn an_answer_folds_lights_the_invalid_path_and_applies_a_remedy() {
+    let mut harness = Harness::example("count", WIDE);
+    let screen = harness.press("- G y Enter").screen();
+    assert!(screen.contains("whole program") && screen.contains("`y := x` at 2"), "{screen}");
+    let path: Vec<u32> = {
+        let model = &harness.app.cx.model;
+        model.lit_path.iter().map(|&label| model.program.as_ref().unwrap().number(label)).collect()
+    };
+    assert_eq!(path, [4, 1, 2, 3, 7, 8, 10]);
+
+    // Past the cause and the three remedies, to the first step.
+    let screen = harness.press("j j j j j h").screen();
+    assert!(screen.contains("▸ Where the test") && !screen.contains("`y := x` at 2"), "{screen}");
+    assert!(harness.press("l").screen().contains("`y := x` at 2"));
+    assert_eq!(harness.selected(), 8);
+
+    let screen = harness.press("k k k Enter").screen();
+    assert!(screen.contains("k=1") && screen.contains("i is [9,9] at the entry of 10. Nothing was lost."), "{screen}");
+}
+
+#[test]
+fn what_a_block_assigns_is_asked_about_after_it() {
+    let screen = Harness::on("a.while", "x := 2; y := x + 1", SMALL).press("G y Enter").screen();
+    assert!(screen.contains("y is [3,3] at the exit of 2"), "{screen}");
+}
