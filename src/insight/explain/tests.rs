@@ -124,6 +124,8 @@ fn undoing_a_blamed_cause_improves_the_fact() {
             // A constant takes the place of the `?` or of the operation, or the variables start with one.
             Cause::Input | Cause::Operator if loss.label != asked.label && !is_recursive => {
                 let with = |number: i64| {
+                    let assumed = asked.flags.split('\'').nth(1).map(str::to_owned);
+                    let start = assumed.unwrap_or(format!("a = {number} and b = {number} and x = {number}"));
                     let is_unknown = |value: crate::flow::Expr<'_>| !value.is_pure();
                     let fixed = asked.rewritten(|label| {
                         let (variable, value) = program.assignment(label)?;
@@ -143,8 +145,12 @@ fn undoing_a_blamed_cause_improves_the_fact() {
         assert_ne!(improves, Some(false), "{}", asked.story());
         *confirmed.entry(loss.cause.name()).or_default() += u64::from(improves.is_some());
     };
-    let analyses = ["interval", "constant", "interval --narrowing off", "sign"];
+    // Where every variable is an input, that is nearly always the cause.
+    let known = ["interval", "constant", "interval --narrowing off"]
+        .map(|its| format!("{its} --assume 'a = 1 and b = 3 and x = 0'"));
+    let analyses: Vec<&str> = known.iter().map(String::as_str).chain(["sign"]).collect();
     for_answers(&analyses, Features::ALL, &mut check);
-    for_answers(&analyses, Features { loops: false, ..Features::STRUCTURED }, &mut check);
+    for_answers(&analyses, Features { loops: false, failures: false, ..Features::STRUCTURED }, &mut check);
+    for_answers(&analyses, Features { procedures: true, failures: false, ..Features::STRUCTURED }, &mut check);
     assert!(confirmed.len() == 5 && confirmed.values().all(|&count| count > 0), "{confirmed:?}");
 }

@@ -74,12 +74,15 @@ struct Altered {
     split: Option<Label>,
 }
 
-/// Sorted by the edges, which go by their source and outcome.
+/// An edge into the label, by its source and outcome; `None` before any was taken.
+type Way = Option<(Label, Option<bool>)>;
+
+/// Sorted by the ways.
 #[derive(Clone, PartialEq, Eq)]
-struct Parts(Vec<(Option<(Label, Option<bool>)>, State)>);
+struct Parts(Vec<(Way, State)>);
 
 impl Parts {
-    fn of(parts: impl IntoIterator<Item = (Option<(Label, Option<bool>)>, State)>) -> Option<Parts> {
+    fn of(parts: impl IntoIterator<Item = (Way, State)>) -> Option<Parts> {
         join_all(parts.into_iter().map(|part| Parts(vec![part])))
     }
 
