@@ -207,12 +207,13 @@ impl Report {
     }
 
     fn write(&self, console: &mut Console) -> io::Result<()> {
-        let mut provers: BTreeMap<&str, usize> = BTreeMap::new();
+        let mut provers: BTreeMap<(&str, &str), usize> = BTreeMap::new();
         let with_paths =
             self.files.iter().flat_map(|file| file.findings().into_iter().map(|found| (&file.path, found)));
         for (path, (program, finding)) in with_paths {
             if finding.kind == Kind::Error(Failure::Assertion) && finding.verdict <= Verdict::Unreachable {
-                *provers.entry(&finding.settings).or_default() += 1;
+                let verdict = if finding.verdict == Verdict::Proved { "proved" } else { "shown unreachable" };
+                *provers.entry((verdict, &finding.settings)).or_default() += 1;
             }
             if self.shows(finding) {
                 writeln!(console, "{}", rendered(program, finding))?;
@@ -225,8 +226,8 @@ impl Report {
         for sentence in self.assumptions() {
             writeln!(console, "assumed: {}", printable(&sentence))?;
         }
-        for (flags, count) in provers {
-            writeln!(console, "{} proved by {}", counted(count, "assertion"), printable(flags))?;
+        for ((verdict, flags), count) in provers {
+            writeln!(console, "{} {verdict} by {}", counted(count, "assertion"), printable(flags))?;
         }
         if let Some(sentence) = evidence::tally(self.findings().map(|(_, finding)| finding)) {
             writeln!(console, "{sentence}")?;

@@ -57,6 +57,19 @@ pub enum Failure {
     TypeError,
 }
 
+impl Failure {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Failure::Assertion => "assertion",
+            Failure::DivisionByZero => "division-by-zero",
+            Failure::IndexOutOfBounds => "index-out-of-bounds",
+            Failure::NilDereference => "nil-dereference",
+            Failure::UnsetSelector => "unset-selector",
+            Failure::TypeError => "type-error",
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Finished,

@@ -21,6 +21,7 @@ fn named(answer: &Value) -> Vec<u64> {
 #[test]
 fn the_cause_that_is_blamed_is_the_one_that_matters() {
     let signum = "proc f(val x, res y) is if x > 0 then y := 1 else y := 2 end; call f(-1, a); call f(1, a); skip";
+    let bounded_twice = format!("{ID} call id(99, n); call id(3, n); i := [0, 9]; skip; if i < n then skip");
     let two_counters = "i := 0; j := 0; while i < 10 do (i := i + 1; j := j + 1)";
     let cases = [
         ("--at 4 --about x", "x := 0; while ? do x := ?; skip", "input", 3),
@@ -30,10 +31,17 @@ fn the_cause_that_is_blamed_is_the_one_that_matters() {
         ("--at 7 --about z", "if ? then (x := 1; y := 2) else (x := 2; y := 1); z := x + y; skip", "join", 6),
         ("-a constant --at 2 --about i", "i := 0; while i < 10 do i := i + 1", "join", 2),
         ("--narrowing off --at 2 --about i", "i := 0; while i < 42 do i := i + 1", "widening", 2),
+        ("--at 6 --about s", "i := 0; s := 0; while i < 10 do (s := s + 2; i := i + 1); skip", "widening", 3),
+        ("--at 4 --about z", "x := [0, 10]; y := x; z := x - y; skip", "operator", 2),
+        ("--at 4 --about 'y < 3'", "x := [0, 10]; y := x; assume x < 3; skip", "operator", 2),
+        ("--at 2 --about 'x < y'", "assume x < y; skip", "operator", 1),
+        ("--at 2 --about x", "if x != 0 then print 1 / x", "operator", 1),
+        ("-a constant --at 3 --about y", "x := ?; y := x - x; skip", "operator", 2),
         ("--at 4 --about j", two_counters, "widening", 3),
         ("-a sign --at 3 --about y", "x := 5; y := x - 1; skip", "operator", 2),
         ("--at 3 --about y", "x := ?; y := x - x; skip", "operator", 2),
         ("--at 3 --about y", "A[0] := 1; y := A[0]; skip", "operator", 2),
+        ("-k 0 --at 11 --about i", &bounded_twice, "shared-context", 1),
         ("-k 0 --at 10 --about a", signum, "shared-context", 1),
     ];
     for (arguments, text, cause, label) in cases {
@@ -91,6 +99,19 @@ fn a_flow_of_information_names_the_governing_test_and_a_shape_its_assignments() 
     {
         assert!(printed.contains(step), "{printed}");
     }
+}
+
+#[test]
+fn a_step_says_only_what_its_grounds_give() {
+    let closed = "h := ?; if h > 0 then t := 1 else t := 2; t := 5; skip";
+    assert_eq!(named(&answer("-a information-flow --at 6 --about t", closed)), [1, 5]);
+    let printed = run("explain - --at 3 --about i", "var A[3]; i := [0, 3]; A[i] := x; skip").out;
+    assert!(printed.contains("`index-out-of-bounds`, i is [0,2]."), "{printed}");
+    let list = "x := nil; malloc t; t.next := x; y := t.next; skip";
+    assert_eq!(named(&answer("-a shape --at 5 --about y", list)), [1, 3, 4]);
+    let printed =
+        run("explain - -a octagon -k 0 --at 8 --about x", &format!("{ID} call id(1, x); call id(5, z); skip")).out;
+    assert!(printed.contains("`y := x` at 2 relates y to x") && !printed.contains("∞"), "{printed}");
 }
 
 #[test]

@@ -97,12 +97,7 @@ pub(crate) enum Kind {
 impl Kind {
     pub fn name(self) -> &'static str {
         match self {
-            Kind::Error(Failure::Assertion) => "assertion",
-            Kind::Error(Failure::DivisionByZero) => "division-by-zero",
-            Kind::Error(Failure::IndexOutOfBounds) => "index-out-of-bounds",
-            Kind::Error(Failure::NilDereference) => "nil-dereference",
-            Kind::Error(Failure::UnsetSelector) => "unset-selector",
-            Kind::Error(Failure::TypeError) => "type-error",
+            Kind::Error(failure) => failure.name(),
             Kind::Uninitialised => "uninitialised",
             Kind::DeadAssignment => "dead-assignment",
             Kind::UnreachableCode => "unreachable-code",

@@ -2,6 +2,7 @@
 //! fact gets better; where no one undoing can show that, the evidence must be the stronger.
 
 mod contexts;
+mod unkept;
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -35,6 +36,10 @@ pub(super) enum Evidence {
     /// Without a stray value, it is a naive return, or the context's calls only share it.
     SharedContext(Option<Stray>),
     Operator(Shortfall),
+    /// The domain cannot keep the outcome of this test.
+    UnkeptTest(Label),
+    /// The block relates variables. This is the fact under an analysis that keeps that.
+    Relation(Value),
 }
 
 pub(super) struct Blame {
@@ -87,14 +92,19 @@ impl<'a> Inquiry<'a> {
         let mut join = self.join();
         let is_bounded = self.value.open_ends() == [false; 2];
         let is_grave = |found: &mut Blame| {
-            is_bounded || matches!(&found.evidence, Evidence::Join(apart) if gain(apart, self.value) == Gain::Tighter)
+            is_bounded || matches!(&found.evidence, Evidence::Join(apart) if self.closes_an_end(apart))
         };
         join.take_if(is_grave)
-            .or_else(|| self.input())
+            .or_else(|| self.unkept_test())
+            .or_else(|| self.input().map(|input| self.lost_relation().unwrap_or(input)))
             .or_else(|| self.endless_widening())
             .or(join)
             .or_else(|| self.operator(|shortfall| !is_serious(shortfall)))
             .or_else(|| self.untried())
+    }
+
+    fn closes_an_end(&self, parts: &[Value]) -> bool {
+        (0..2).any(|end| self.value.open_ends()[end] && parts.iter().all(|part| !part.open_ends()[end]))
     }
 
     fn node(&self, trail: usize) -> &'a Node {
@@ -160,9 +170,9 @@ impl<'a> Inquiry<'a> {
                 })
         };
         let is_open = self.expr.is_condition() || self.value.open_ends() != [false; 2];
-        let (trail, _, ends) = self
-            .widenings()
-            .find(|(trail, node, _)| is_open && !self.trails[*trail].only_decides && is_stopped(node.point.label))?;
+        let (trail, _, ends) = self.widenings().find(|(trail, node, _)| {
+            is_open && self.trails[*trail].is_valid && !self.trails[*trail].only_decides && is_stopped(node.point.label)
+        })?;
         self.unwidened().is_none().then(|| blame(trail, Evidence::Widening(ends, None)))
     }
 

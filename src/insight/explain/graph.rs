@@ -24,7 +24,7 @@ pub(super) enum Kind {
     Entered,
     /// A callee comes back.
     Returning,
-    /// A callee comes back with a global as it found it. The first premise goes round the call, and the second through it.
+    /// A callee or a test leaves a claim as it found it. The first premise goes round it, and the second into it.
     Bypass,
     /// A test may go either way. No proof needs this, but a better fact might decide it.
     Choice,
@@ -53,7 +53,8 @@ pub(super) struct Graph<'a> {
     known: FxHashMap<(Kind, Point, Claim), NodeId>,
     /// How many nodes have their premises.
     done: usize,
-    /// For each label, the tests whose branches meet there. Empty unless choices are wanted.
+    with_choices: bool,
+    /// With choices: for each label, the tests whose branches meet there.
     deciders: FxHashMap<Label, Vec<Label>>,
 }
 
@@ -70,7 +71,7 @@ impl<'a> Graph<'a> {
                 meeting.into_iter().for_each(|meeting| deciders.entry(meeting).or_default().push(test));
             }
         }
-        Graph { question, nodes: Vec::new(), known: FxHashMap::default(), done: 0, deciders }
+        Graph { question, nodes: Vec::new(), known: FxHashMap::default(), done: 0, with_choices, deciders }
     }
 
     pub fn node(&self, id: NodeId) -> &Node {
@@ -125,7 +126,10 @@ impl<'a> Graph<'a> {
     fn back(&self, point: Point, claim: &Claim) -> Back {
         let (solution, program) = (self.question.solution, self.question.program());
         if point.side != Side::Entry {
-            return self.question.before(point, claim).map_or(Back::Stop(Kind::Block), Back::On);
+            return match self.question.before(point, claim) {
+                Some(_) if self.with_choices && self.question.might_refine(point, claim) => Back::Stop(Kind::Bypass),
+                earlier => earlier.map_or(Back::Stop(Kind::Block), Back::On),
+            };
         }
         let mut edges = program.incoming(point.label);
         match (solution.flow().role(point.label), edges.next(), edges.next()) {
@@ -159,11 +163,15 @@ impl<'a> Graph<'a> {
             }
             Kind::Entered => self.meet(id, self.callers(point)),
             Kind::Bypass => {
-                let outside =
-                    program.call_at(point.label).map(|call| (point.at(call.label, Side::Entry), claim.clone()));
-                let mut premises = self.premises(outside.into_iter().collect());
-                let node = self.add(Kind::Returning, point, claim.clone());
-                premises.push(Premise { from: point, claim, node, is_aside: true });
+                let call = program.call_at(point.label);
+                let outside = point.at(call.map_or(point.label, |call| call.label), Side::Entry);
+                let mut premises = self.premises(vec![(outside, claim.clone())]);
+                let (kind, from, claim) = if call.is_some() {
+                    (Kind::Returning, point, claim)
+                } else {
+                    (Kind::Choice, outside, Claim::Unreached)
+                };
+                premises.push(Premise { node: self.add(kind, from, claim.clone()), from, claim, is_aside: true });
                 premises
             }
             Kind::Returning => {
@@ -219,6 +227,9 @@ impl<'a> Graph<'a> {
         }
         let needs = live.iter().filter_map(|way| match holds(way) {
             true => Some((*way, claim.clone())),
+            false if matches!(&claim, Claim::Is(its, value) if question.is_ambient(*its) && !value.is_top()) => {
+                Some((*way, claim.clone()))
+            }
             false if one_suffices || matches!(claim, Claim::Shape(_) | Claim::Unreached) => None,
             false => Some((*way, question.restated(*way, &claim))),
         });

@@ -28,6 +28,14 @@ impl Question<'_> {
                 let is_as_before = outside.state(self.solution).is_some_and(|state| self.holds(&state, claim));
                 if is_as_before || !all(&|variable| self.is_ambient(variable)) { outside } else { point.entry() }
             }
+            // A relational analysis knows by itself that a callee leaves a global alone.
+            (Block::Return(_), Some(call))
+                if all(&|its| !self.is_ambient(its) && !program.may_define(call).any(|assigned| assigned == its))
+                    && matches!(claim, Claim::Holds(_))
+                    && point.entry().state(self.solution).is_some_and(|state| !self.holds(&state, claim)) =>
+            {
+                point.at(call.label, Side::Entry)
+            }
             (_, Some(call))
                 if !all(&|its| self.is_ambient(its) || (program.is_global(its) && !self.waits(call, its))) =>
             {
@@ -38,7 +46,7 @@ impl Question<'_> {
         let filters = program.condition(label).is_some() || program.evaluates(label).any(Expr::can_fail);
         let state = earlier.state(self.solution)?;
         let passes = match claim {
-            Claim::About(variable) => !(filters && program.uses(label).any(|used| used == *variable)),
+            Claim::About(variable) => !self.tested(label).contains(variable),
             Claim::Is(..) | Claim::Holds(_)
                 if self.solution.has_values() && !filters && program.call_at(label).is_none() =>
             {
@@ -46,7 +54,7 @@ impl Question<'_> {
             }
             Claim::Is(variable, value) if self.is_ambient(*variable) && !value.is_top() => {
                 // Inside a branch that has closed since, it need not have held.
-                !self.holds(&state, claim) || !matches!(program.block(label), Block::Test(_))
+                !self.holds(&point.state(self.solution)?, claim) || !matches!(program.block(label), Block::Test(_))
             }
             Claim::Is(variable, value) if value.open_ends() != [false; 2] && !value.is_property() => {
                 self.holds(&state, claim) && !self.might_have_bounded(point, *variable, &state)
@@ -66,6 +74,17 @@ impl Question<'_> {
             |head: Label| labels().any(|its| program.defines(its).contains(&variable) && order.is_in_loop(its, head));
         compared_with(program.expr(*condition), variable).into_iter().any(|other| !self.is_known(state, other))
             && labels().any(|head| order.is_head(head) && order.is_in_loop(point.label, head) && assigns(head))
+    }
+
+    /// Whether a test compares an inexact variable with another, of which more might be known.
+    pub(super) fn might_refine(&self, point: Point, claim: &Claim) -> bool {
+        let (Block::Test(condition), Claim::Is(variable, _)) = (self.program().block(point.label), claim) else {
+            return false;
+        };
+        let others = compared_with(self.program().expr(*condition), *variable);
+        let is_open =
+            |state: State| !self.is_known(&state, *variable) && others.iter().any(|&its| !self.is_known(&state, its));
+        !others.is_empty() && point.entry().state(self.solution).is_some_and(is_open)
     }
 
     fn is_known(&self, state: &State, variable: Var) -> bool {
@@ -111,7 +130,7 @@ impl Question<'_> {
             Claim::Unreached => {
                 let is_stuck =
                     |dropped: &[Var]| self.filtered(point, &state, dropped).is_some_and(|left| left.is_none());
-                self.claims_at(point.entry(), essential(self.program().uses(point.label).collect(), is_stuck))
+                self.claims_at(point.entry(), essential(self.tested(point.label), is_stuck))
             }
             Claim::Is(variable, value) if value.is_property() => self.properties_for(point, &state, *variable, value),
             Claim::Is(variable, value) => self.values_for(point, &state, *variable, value),
@@ -138,11 +157,22 @@ impl Question<'_> {
                 _ => sources.push((outside, variable)),
             }
         }
-        let filters = program.condition(label).is_some() || program.evaluates(label).any(Expr::can_fail);
-        sources.extend(program.uses(label).filter(|_| filters).map(|used| (outside, used)));
+        sources.extend(self.tested(label).into_iter().map(|used| (outside, used)));
         let mut seen = rustc_hash::FxHashSet::default();
         sources.retain(|source| seen.insert(*source));
         sources
+    }
+
+    /// The variables that decide whether a run gets past a block: those of a condition, a divisor or an index.
+    fn tested(&self, label: Label) -> Vec<Var> {
+        let program = self.program();
+        let checked = program.evaluates(label).flat_map(Expr::parts).filter_map(|part| match part.node() {
+            Node::Arithmetic(operator, _, divisor) if operator.divides() => Some(part.at(*divisor)),
+            Node::Load { index, size: Some(_), .. } => Some(part.at(*index)),
+            Node::Logic { .. } | Node::Field(..) if part.can_fail() => Some(part),
+            _ => None,
+        });
+        checked.chain(program.condition(label)).flat_map(Expr::reads).chain(program.stores_through(label)).collect()
     }
 
     pub(super) fn all_about(&self, point: Point, claim: &Claim) -> Vec<(Point, Claim)> {
@@ -158,7 +188,11 @@ impl Question<'_> {
         let is_as_good = |dropped: &[Var]| {
             evaluate(self.solution, state, without(expr, dropped).expr()).is_some_and(|found| found.is_within(value))
         };
-        if self.is_exact(state, value) { essential(expr.variables(), is_as_good) } else { expr.variables() }
+        if self.is_exact(state, value) || expr.loads() {
+            essential(expr.variables(), is_as_good)
+        } else {
+            expr.variables()
+        }
     }
 
     fn values_for(&self, point: Point, state: &State, variable: Var, value: &Value) -> Vec<(Point, Claim)> {

@@ -65,7 +65,8 @@ impl<'a> Judge<'a> {
     /// What the domain makes of the bounds of some values, if that is better than `known`.
     pub fn expressible(&self, state: &State, values: &[Value], known: &Value) -> Option<Value> {
         let hull = join_all(values.iter().filter_map(|value| value.numbers().hull()))?;
-        let range = Node::Unknown(hull.low().finite().cloned(), hull.high().finite().cloned());
+        let between = || Node::Unknown(hull.low().finite().cloned(), hull.high().finite().cloned());
+        let range = hull.single().cloned().map_or_else(between, Node::Number);
         let best = evaluate(self.question.solution, state, Formula::new(|exprs| exprs.add(range)).expr())?;
         (!known.is_within(&best)).then_some(best)
     }

@@ -109,7 +109,7 @@ impl<'a> Narrator<'a> {
     /// `, as x is 1 and y is 2`.
     fn because(&self, node: &Node, except: Option<Var>) -> String {
         let is_told = |claim: &Claim| !matches!(claim, Claim::Is(variable, _) if Some(*variable) == except);
-        let premises = node.premises.iter().filter(|premise| is_told(&premise.claim));
+        let premises = node.premises.iter().filter(|premise| !premise.is_aside && is_told(&premise.claim));
         let clauses: Vec<String> = premises.map(|premise| self.clause(premise.from, &premise.claim)).collect();
         if clauses.is_empty() { String::new() } else { format!(", as {}", some_of(clauses)) }
     }
@@ -119,7 +119,7 @@ impl<'a> Narrator<'a> {
         let (point, number) = (node.point, self.number(node.point.label));
         match (node.kind, &node.claim) {
             (Kind::Choice, _) => {
-                format!("The test {} may go either way{}.", self.question.quote(point.label), self.because(node, None))
+                format!("The test {} is not decided{}.", self.question.quote(point.label), self.because(node, None))
             }
             (Kind::Start, Claim::Unreached) => "No state meets `--assume`.".to_owned(),
             (Kind::Start, claim) => match self.graph.found(node) {
@@ -142,11 +142,21 @@ impl<'a> Narrator<'a> {
             }
             (_, Claim::Unreached) if node.premises.is_empty() => format!("No path leads to {number} from the start."),
             (_, Claim::Unreached) => format!("No run comes to {number} by any way."),
+            (Kind::Bypass, Claim::Is(..)) if point.side != Side::Entry => self.block(node),
             (Kind::Bypass, claim) => {
                 format!("At the return at {number}, {}, as before the call.", self.clause(point, claim))
             }
             _ => self.meeting(id),
         }
+    }
+
+    /// The kinds of error that a block may meet.
+    fn errors(&self, point: Point) -> Option<String> {
+        let hazards =
+            self.question.solution.rules().hazards(point.label, &point.entry().state(self.question.solution)?);
+        let kinds: Vec<String> =
+            hazards.iter().filter(|its| its.may_fail).map(|its| format!("`{}`", its.failure.name())).collect();
+        (!kinds.is_empty()).then(|| listed(&first_few(kinds), "or"))
     }
 
     fn block(&self, node: &Node) -> String {
@@ -155,8 +165,31 @@ impl<'a> Narrator<'a> {
         let outcome = point.side.name();
         let is_test = matches!(point.side, Side::True | Side::False);
         let Some((variable, value)) = self.graph.found(node) else {
-            let because = self.because(node, None);
+            let is_vague = node.premises.iter().any(|its| matches!(its.claim, Claim::About(_) | Claim::Shape(_)));
+            let because = if is_vague { String::new() } else { self.because(node, None) };
             return match node.claim {
+                Claim::Holds(_) if is_vague => {
+                    format!("After {quote}, {clause}, by the relations that the steps below make.")
+                }
+                Claim::About(variable) if question.solution.has_values() && !node.premises.is_empty() => {
+                    let others = node
+                        .premises
+                        .iter()
+                        .flat_map(|its| its.claim.variables().into_iter().map(|var| (var, its.from)));
+                    let others =
+                        others.filter(|(other, _)| *other != variable).map(|(other, from)| self.name(other, from));
+                    match some_of(others.collect()) {
+                        others if others.is_empty() => format!("After {quote}, {clause}."),
+                        others => format!("{quote} relates {} to {others}.", self.name(variable, point)),
+                    }
+                }
+                Claim::Unreached
+                    if let Some(errors) = self
+                        .errors(point)
+                        .filter(|_| point.at(point.label, Side::Exit).state(question.solution).is_none()) =>
+                {
+                    format!("{quote} always ends the run with {errors}{because}.")
+                }
                 Claim::Unreached if is_test => format!("The test {quote} is never {outcome}{because}."),
                 Claim::Unreached => format!("No run gets past {quote}{because}."),
                 _ if is_test => format!("Where the test {quote} is {outcome}, {clause}{because}."),
@@ -166,12 +199,21 @@ impl<'a> Narrator<'a> {
         let (name, words) = (self.name(variable, point), question.value_words(&value));
         let callee = program.call_at(point.label).map_or("", |call| program.procedure(call.callee).title());
         let is_unchanged = question.value_at(point.entry(), variable).is_some_and(|before| before == value);
-        let (because, given) = (self.because(node, None), question.given(point, variable));
+        let given = question.given(point, variable);
+        let is_copy = given.is_some_and(|given| given.as_variable().is_some()) && !value.is_property();
+        let because = if is_copy { String::new() } else { self.because(node, None) };
+        let is_survival = program.evaluates(point.label).any(Expr::can_fail)
+            && question.value_at(point.at(point.label, Side::Exit), variable).is_some_and(|after| after == value);
         let others = self.because(node, Some(variable));
         match program.block(point.label) {
             Block::Call(_) if given.is_some() => format!("{quote} passes {words} as {name}{because}."),
             Block::Call(_) if node.premises.is_empty() && !program.is_global(variable) => {
                 format!("{name} has no value yet when {quote} enters {callee}, so it is {words}.")
+            }
+            Block::Return(index)
+                if question.returned(point, variable).is_some() && program.variable(variable).hidden =>
+            {
+                format!("{} returns {words}.", question.quote(program.calls[*index].label))
             }
             Block::Return(index) if question.returned(point, variable).is_some() => format!(
                 "{} returns at {}, and gives {name} the result {words}{}.",
@@ -193,6 +235,9 @@ impl<'a> Narrator<'a> {
             _ if is_test && value.is_property() => format!("The test {quote} makes {name} {words}{others}."),
             _ if is_test && is_unchanged => {
                 format!("Where the test {quote} is {outcome}, {name} stays {words}{others}.")
+            }
+            _ if is_survival && let Some(errors) = self.errors(point) => {
+                format!("In the runs that {quote} does not end with {errors}, {name} is {words}{others}.")
             }
             _ if is_test => format!("Where the test {quote} is {outcome}, {name} is {words}{others}."),
             _ => format!("After {quote}, {name} is {words}{others}."),
@@ -327,7 +372,8 @@ impl<'a> Narrator<'a> {
         let found = node.and_then(|node| Some((node, self.graph.found(node)?)));
         let name = found.as_ref().map_or(about.clone(), |(node, (variable, _))| self.name(*variable, node.point));
         let words = question.value_words(found.as_ref().map_or(value, |(_, (_, value))| value));
-        let step = id.map_or_else(|| format!("`{about}` is {words}."), |id| self.step(id));
+        let step =
+            id.map_or_else(|| format!("`{about}` is {}.", question.verdict_words(expr, value)), |id| self.step(id));
         let (cause, text) = match &blame.evidence {
             Evidence::Input if id.is_none() => (Cause::Input, format!("`{about}` holds an unknown value itself.")),
             Evidence::Input => (Cause::Input, step),
@@ -364,11 +410,32 @@ impl<'a> Narrator<'a> {
                     None => format!("The results join the contexts of {number}."),
                 };
                 let effect = match gain(apart, value) {
-                    Gain::Gap(number) if !expr.is_condition() => format!("never {number}"),
+                    Gain::Gap(number)
+                        if !expr.is_condition() && apart.iter().any(|its| its.numbers().single().is_none()) =>
+                    {
+                        format!("never {number}")
+                    }
                     _ if apart.is_empty() => "never reached".to_owned(),
                     _ => listed(&first_few(apart.iter().map(|its| question.verdict_words(expr, its)).collect()), "or"),
                 };
                 (Cause::Join, format!("{join} With these kept apart, {about} is {effect}."))
+            }
+            Evidence::UnkeptTest(test) => {
+                let text = format!(
+                    "This domain cannot express what {} says, so the state after it still admits the opposite.",
+                    question.quote(*test)
+                );
+                return Loss { label: *test, cause: Cause::Operator, text, is_masked: false };
+            }
+            Evidence::Relation(better) => {
+                let lost = format!(
+                    "This domain keeps no relation between variables, such as that of {}.",
+                    question.quote(label)
+                );
+                (
+                    Cause::Operator,
+                    format!("{lost} With relations, {about} is {}.", question.verdict_words(expr, better)),
+                )
             }
             Evidence::JoinOfRounds => {
                 let join = format!("The join at {number} merges the rounds, and takes in states that no round has");

@@ -2,9 +2,9 @@
 
 use super::Question;
 use super::claims::{Claim, Point, part};
-use crate::flow::{Expr, Var};
-use crate::solver::{Fact, Heap, Solution, State};
-use crate::syntax::Node;
+use crate::flow::{Block, Direction, Expr, Label, Var};
+use crate::solver::{Fact, Heap, Side, Solution, State};
+use crate::syntax::{Action, Node, Place};
 
 /// A trait that some graph of a fact has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,12 +14,16 @@ pub(super) enum Aspect {
     Alias(Var, Var),
     /// Two pointers of the heap lead to its cell, or to one that can be reached from there.
     Shared(Var),
+    /// A store through it has just put no cell there. The graphs do not keep that.
+    Stored(Var),
 }
 
 impl Aspect {
     pub fn variables(self) -> Vec<Var> {
         match self {
-            Aspect::Cell(pointer) | Aspect::NoCell(pointer) | Aspect::Shared(pointer) => vec![pointer],
+            Aspect::Cell(pointer) | Aspect::NoCell(pointer) | Aspect::Shared(pointer) | Aspect::Stored(pointer) => {
+                vec![pointer]
+            }
             Aspect::Alias(one, other) => vec![one, other],
         }
     }
@@ -29,6 +33,7 @@ impl Aspect {
         // Only the variables that were asked about name locations.
         let named = |heap: &Heap| heap.locations.iter().position(|location| !location.variables.is_empty());
         heaps.items.iter().any(|heap| match self {
+            Aspect::Stored(_) => false,
             Aspect::Cell(_) => named(heap).is_some(),
             Aspect::NoCell(_) => named(heap).is_none(),
             Aspect::Alias(..) => heap.locations.iter().any(|location| location.variables.len() > 1),
@@ -46,7 +51,14 @@ impl Aspect {
             let is_made_here = question.program().defines(point.label).contains(&pointer);
             question.returned(point, pointer).or(copied.unwrap_or((!is_made_here).then_some(pointer)))
         };
+        let (program, label) = (question.program(), point.label);
+        if let Aspect::NoCell(pointer) = self
+            && let Some(Node::Field(_, selector)) = question.given(point, pointer).map(Expr::node)
+        {
+            return question.stores_of_no_cell(selector, label);
+        }
         let earlier = match self {
+            Aspect::Stored(_) => program.evaluates(label).next().and_then(Expr::as_variable).map(Aspect::NoCell),
             Aspect::Cell(pointer) => source(pointer).map(Aspect::Cell),
             Aspect::NoCell(pointer) => source(pointer).map(Aspect::NoCell),
             Aspect::Shared(pointer) => source(pointer).map(Aspect::Shared),
@@ -65,6 +77,7 @@ impl Aspect {
             Aspect::Cell(pointer) => format!("{} {} a cell", name(pointer), verb(Aspect::NoCell(pointer))),
             Aspect::NoCell(pointer) => format!("{} {} no cell", name(pointer), verb(Aspect::Cell(pointer))),
             Aspect::Alias(one, other) => format!("{} may alias {}", name(one), name(other)),
+            Aspect::Stored(pointer) => format!("that selector of {} may lead to no cell", name(pointer)),
             Aspect::Shared(pointer) => format!("{} may lead to a shared cell", name(pointer)),
         }
     }
@@ -82,6 +95,27 @@ fn reaches_shared(heap: &Heap, start: usize) -> bool {
 }
 
 impl Question<'_> {
+    /// The stores to a selector, on the way to a label, of what may be no cell.
+    fn stores_of_no_cell(&self, selector: &str, load: Label) -> Vec<(Point, Claim)> {
+        let (program, mut stores) = (self.program(), Vec::new());
+        let leads_here = program.leading_to(load, Direction::Forward);
+        for label in program.labels().filter(|label| leads_here[label.index()]) {
+            let Block::Action(Action::Assign(Place::Field(pointer, its), value)) = program.block(label) else {
+                continue;
+            };
+            let may_be_none = |point: &Point| {
+                let (state, value) = (point.entry().state(self.solution), program.expr(*value).as_variable());
+                state.is_some_and(|state| value.is_none_or(|value| Aspect::NoCell(value).is_in(self.solution, &state)))
+            };
+            let points = self
+                .points(label, Side::Exit, None)
+                .into_iter()
+                .filter(|point| **its == *selector && may_be_none(point));
+            stores.extend(points.map(|point| (point, Claim::Shape(Aspect::Stored(*pointer)))));
+        }
+        stores
+    }
+
     /// What the graphs say about the pointers of an expression, in words, and the traits behind that.
     pub(super) fn aspects(&self, state: &State, expr: Expr<'_>) -> (String, Vec<Aspect>) {
         let (pointers, name) = (expr.variables(), |variable: Var| self.name(variable, self.scope()));

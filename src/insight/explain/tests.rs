@@ -117,8 +117,9 @@ fn undoing_a_blamed_cause_improves_the_fact() {
         };
         let improves = match loss.cause {
             Cause::Widening => asked.improves(program, "--widening off"),
-            Cause::SharedContext if !is_recursive => {
+            Cause::SharedContext => {
                 any_of(["-k 4", "--globals touched"].map(|flags| asked.improves(program, flags)).into())
+                    .filter(|&improves| improves || !is_recursive)
             }
             Cause::Join if !has_loops && program.calls.is_empty() => asked.improves(program, "--partition 16"),
             // A constant takes the place of the `?` or of the operation, or the variables start with one.
@@ -129,13 +130,12 @@ fn undoing_a_blamed_cause_improves_the_fact() {
                     let is_unknown = |value: crate::flow::Expr<'_>| !value.is_pure();
                     let fixed = asked.rewritten(|label| {
                         let (variable, value) = program.assignment(label)?;
+                        // The old expression is still evaluated, since the runs in which it fails must still end.
+                        let old = program.expr_text(value, program.owner(label));
                         (label == loss.label || is_unknown(value))
-                            .then(|| format!("{} := {number}", program.variable(variable).name))
+                            .then(|| format!("{} := (({old}) < 0 or true) * {number}", program.variable(variable).name))
                     });
-                    asked.improves(
-                        &fixed,
-                        &format!("--assume 'a = {number} and b = {number} and c = {number} and x = {number}'"),
-                    )
+                    asked.improves(&fixed, &format!("--assume '{start} and c = {number}'"))
                 };
                 let is_in_reach = !matches!(program.block(loss.label), Block::Call(_)) && program.calls.is_empty();
                 is_in_reach.then(|| any_of([0, 1, 10, -1].map(with).into())).flatten()
