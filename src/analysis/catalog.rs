@@ -59,6 +59,8 @@ pub(crate) enum Family {
     Relations,
     Dependence,
     Heap,
+    #[allow(dead_code)]
+    Compiler,
     /// Those that a user of the library adds.
     Own,
 }
@@ -71,6 +73,7 @@ impl Family {
             Family::Relations => "Relations between variables",
             Family::Dependence => "What affects what",
             Family::Heap => "The shape of the heap",
+            Family::Compiler => "From the compiler course",
             Family::Own => "Your own analyses",
         }
     }
