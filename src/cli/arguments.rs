@@ -107,7 +107,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
     common(explorer, &[], catalog)
         .subcommand(
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
-                .arg(places()),
+                .arg(places())
+                .arg(switch("blocks", "Show basic blocks instead of labels")),
         )
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)

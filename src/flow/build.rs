@@ -94,6 +94,7 @@ impl Program {
             graph,
             call_graph,
             orders,
+            basic_blocks: Default::default(),
             temporary_words: Default::default(),
         };
         let mut globals: Vec<Var> =

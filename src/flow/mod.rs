@@ -1,6 +1,7 @@
 //! A program as labelled blocks, procedures and a flow graph, with its names resolved.
 //! Nothing here knows tree-sitter or any analysis.
 
+mod basic_blocks;
 mod blocks;
 mod build;
 mod calls;
@@ -13,6 +14,7 @@ mod pointers;
 mod program;
 mod words;
 
+pub(crate) use basic_blocks::BasicBlock;
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
 pub(crate) use pointers::Pointers;

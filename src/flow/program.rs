@@ -174,6 +174,7 @@ pub struct Program {
     pub(crate) graph: DiGraph<(), Flow>,
     pub(crate) call_graph: CallGraph,
     pub(super) orders: [OnceLock<Order>; 2],
+    pub(super) basic_blocks: OnceLock<super::basic_blocks::BasicBlocks>,
     pub(super) temporary_words: OnceLock<rustc_hash::FxHashMap<Var, String>>,
 }
 
