@@ -125,7 +125,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(switch("facts", "In dot, mermaid, tikz or svg, write the facts on the edges")),
         )
         .subcommand(
-            subcommand("run", "Interpret the program", &[])
+            subcommand("run", "Interpret the program", TABLES)
+                .arg(switch("derivation", "Print the derivation sequence of the operational semantics instead"))
                 .arg(
                     option("set", "X=5", "Give a variable its first value; the others start at 0")
                         .action(ArgAction::Append),

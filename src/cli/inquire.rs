@@ -13,6 +13,7 @@ use crate::insight::story::Story;
 use crate::insight::survey::Sweep;
 use crate::report::equations::Equations;
 use crate::report::explanation::{Answer, Folds};
+use crate::report::iterands;
 use crate::report::notation::Notation;
 use crate::report::steps::Steps;
 use crate::report::story::Telling;
@@ -49,7 +50,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         let page = match (arguments.is_set("equations"), at) {
             (true, Some(label)) => equations.filled(label),
             (true, None) => equations.system(&program.labels_by_number()),
-            _ if settings.solver == Strategy::Denotational => paths::iterands(&solution, notation),
+            _ if settings.solver == Strategy::Denotational => iterands::page(&solution, notation),
             _ => paths::page(&solution, at.unwrap_or(last), notation),
         };
         console.page(arguments, &page.with_notes(program, notes::of_solutions([&solution])))?;

@@ -7,9 +7,12 @@ use super::console::{Console, has_colour, tell};
 use super::{Exit, Outcome};
 use crate::insight::start;
 use crate::interpreter::{Choices, DEFAULT_FUEL, Ending, Inputs, Machine};
+use crate::report::derivation::Derivation;
 use crate::report::diagnostics::{Severity, render};
 use crate::report::run::{call_stack, choices_note, document, interruption};
 use crate::support::printable;
+
+const STEPS_SHOWN: u64 = 1000;
 
 pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let Input { program, settings, .. } = arguments.input()?;
@@ -40,6 +43,11 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
         tell(&format!("note: to meet --assume, the run starts with {}", printable(&found.join(", "))));
     }
     let mut machine = Machine::new(&program, &inputs);
+    if !arguments.is_set("derivation") && !["text", "json"].contains(&arguments.format()) {
+        return Err(format!("only `--derivation` comes as {}", arguments.format()).into());
+    }
+    let derivation =
+        arguments.is_set("derivation").then(|| Derivation::of(&program, &mut machine, 0..STEPS_SHOWN, |_| true));
     let ending = machine.run();
     if let Some(misfit) = machine.progress().and_then(|progress| progress.misfit.clone()) {
         return Err(misfit.within("--choices").into());
@@ -48,7 +56,13 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
         tell(&format!("note: --choices: {note}"));
     }
     if arguments.format() == "json" {
-        console.verbatim(&format!("{}\n", document(&program, &machine)))?;
+        let mut document = document(&program, &machine);
+        if let Some(derivation) = derivation {
+            document["derivation"] = derivation.json(&program);
+        }
+        console.verbatim(&format!("{document}\n"))?;
+    } else if let Some(derivation) = derivation {
+        console.page(arguments, &derivation.page())?;
     } else {
         machine.output.iter().try_for_each(|line| {
             console.verbatim(&format!("{}\n", line.split('\t').map(printable).collect::<Vec<_>>().join("\t")))

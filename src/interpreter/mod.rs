@@ -173,6 +173,15 @@ impl<'a> Machine<'a> {
         &self.variables[variable.index()]
     }
 
+    /// The elements of arrays that have been written, in order.
+    pub fn elements(&self) -> Vec<(Var, &Int, &Datum)> {
+        let of_array =
+            self.arrays.iter().flat_map(|(&array, its)| its.iter().map(move |(index, datum)| (array, index, datum)));
+        let mut elements: Vec<(Var, &Int, &Datum)> = of_array.collect();
+        elements.sort_by_key(|&(array, index, _)| (array, index));
+        elements
+    }
+
     pub fn set(&mut self, variable: Var, datum: Datum) {
         self.replace(variable, (datum, None));
     }

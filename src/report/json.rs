@@ -93,6 +93,9 @@ fn sides(solution: &Solution, label: Label, context: Option<InstanceId>, object:
         object[side.name()] =
             state(solution, solution.state(label, side, context).as_ref(), &solution.view(label, side))?;
     }
+    if let Some(truth) = solution.truth_at(label, context) {
+        object["truth"] = truth.name().into();
+    }
     Ok(())
 }
 

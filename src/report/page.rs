@@ -26,6 +26,8 @@ pub(crate) struct Page {
     pub path: Vec<Label>,
     /// The label to select when the page is shown.
     pub selects: Option<Label>,
+    /// Its last rows matter most, so it opens on those.
+    pub shows_end: bool,
     /// On a timeline: its last position, if that is known.
     pub last: Option<usize>,
     /// A program that it shows, to open or save.

@@ -1,4 +1,4 @@
-//! What the solvers that follow paths have in place of steps: paths and their grammar, and iterands.
+//! What the solvers that follow paths have in place of steps: paths and their grammar.
 
 use super::explanation::path_text;
 use super::notation::Notation;
@@ -9,12 +9,12 @@ use super::text::{Line, Tone};
 use crate::flow::{Block, Label};
 use crate::insight::paths::paths_to;
 use crate::lattice::join_all;
-use crate::solver::{Orbit, OrbitEnd, Side, Solution, State, View};
+use crate::solver::{Side, Solution, State, View};
 
 const PATHS_SHOWN: usize = 24;
 const PRODUCTIONS_SHOWN: usize = 200;
 
-fn text(solution: &Solution, state: Option<&State>, label: Label, side: Side, notation: Notation) -> String {
+pub(super) fn text(solution: &Solution, state: Option<&State>, label: Label, side: Side, notation: Notation) -> String {
     notation.text(&shown_fact(
         solution,
         state,
@@ -116,53 +116,4 @@ fn productions(solution: &Solution) -> impl Iterator<Item = (Label, String)> {
         tails.dedup();
         tails.into_iter().map(move |tail| (label, format!("P[{number},{goal}] → {number}{tail}")))
     })
-}
-
-/// Hⁿ⊥ on each argument of each loop.
-pub(crate) fn iterands(solution: &Solution, notation: Notation) -> Page {
-    let mut page = Page::titled("Solver: denotational");
-    for Orbit { test, arguments, end } in &solution.orbits {
-        let text = |state: Option<&State>| text(solution, state, *test, Side::Entry, notation);
-        let next = |&index: &usize| {
-            if let (OrbitEnd::Repeats(first), true) = (end, index + 1 == arguments.len()) {
-                Some(*first)
-            } else {
-                Some(index + 1).filter(|&next| next < arguments.len())
-            }
-        };
-        let header = ["argument".to_owned()]
-            .into_iter()
-            .chain((0..=arguments.len()).map(|n| notation.spell(&format!("H^{n} ⊥"))));
-        let mut table = Table::new(format!("The loop at {}", solution.program().number(*test)), header);
-        for (index, (argument, _)) in arguments.iter().enumerate() {
-            let iterand = |n: usize| match end {
-                OrbitEnd::GoesOn if index + n > arguments.len() => "…".to_owned(),
-                _ => text(
-                    join_all(std::iter::successors(Some(index), next).take(n).filter_map(|at| arguments[at].1.clone()))
-                        .as_ref(),
-                ),
-            };
-            table.row([text(Some(argument))].into_iter().chain((0..=arguments.len()).map(iterand)), Some(*test));
-        }
-        page.table(table);
-        page.say(
-            if *end == OrbitEnd::GoesOn {
-                "More arguments arise than are shown."
-            } else {
-                "The last iterand is the fixed point."
-            },
-            Tone::Faint,
-        );
-    }
-    if solution.orbits.is_empty() {
-        page.say(
-            if solution.converged() {
-                "No loop is reached, so there are no iterands."
-            } else {
-                "The arguments of a loop never come round again."
-            },
-            Tone::Faint,
-        );
-    }
-    page
 }

@@ -7,7 +7,7 @@ use super::notation::{Notation, STATES_SHOWN};
 use super::text::{Line, Tone};
 use crate::analysis::Entry;
 use crate::flow::{Direction, Label};
-use crate::settings::{Key, Settings, Widening};
+use crate::settings::{Key, Settings, Strategy, Widening};
 use crate::solver::{Fact, InstanceId, Side, Solution, State, Status, View};
 use crate::support::{abridged, counted};
 
@@ -156,6 +156,12 @@ impl Printer<'_> {
             Line::plain(format!("{:>3}  {}", program.number(label), abridged(&program.block_text(label), 200)))
         )?;
         self.sides(label, None, "     ")?;
+        // The book that has this solver writes a test's value so.
+        if let Some(truth) =
+            solution.truth_at(label, None).filter(|_| solution.problem.settings.solver == Strategy::Denotational)
+        {
+            writeln!(self.out, "     test   {}", truth.name())?;
+        }
         let contexts: Vec<InstanceId> = solution.contexts(label).collect();
         for &context in contexts.iter().take(CONTEXTS_SHOWN).filter(|_| contexts.len() > 1) {
             writeln!(self.out, "     in {}", abridged(&self.notation.context(solution, context), 100))?;

@@ -214,6 +214,22 @@ impl Hasse {
         }
     }
 
+    /// If it is a whole lattice: its cardinality, its height, and how many elements above ⊥ are join-irreducible.
+    pub(crate) fn size(&self) -> Option<[usize; 3]> {
+        let lower = |upper: usize| self.below.iter().filter(move |pair| pair.1 == upper).map(|pair| pair.0);
+        let covers = |upper: usize| {
+            lower(upper).filter(|&its| !lower(upper).any(|mid| self.below.contains(&(its, mid)))).count()
+        };
+        let mut upward: Vec<usize> = (0..self.elements.len()).collect();
+        upward.sort_by_key(|&element| lower(element).count());
+        let mut heights = vec![0; upward.len()];
+        for &element in &upward {
+            heights[element] = lower(element).map(|its| heights[its] + 1).max().unwrap_or(0);
+        }
+        let irreducibles = upward.iter().filter(|&&element| covers(element) == 1).count();
+        self.is_complete.then_some([upward.len(), heights.into_iter().max()?, irreducibles])
+    }
+
     /// With a new least element.
     pub(crate) fn lifted(mut self, bottom: &str) -> Hasse {
         let index = self.elements.len();

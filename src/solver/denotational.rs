@@ -2,6 +2,9 @@
 //! H h = cond(b, h ∘ S, id). On one argument σ₀, the iterand Hⁿ⊥ is the join of what leaves the loop
 //! from σ₀, σ₁ = S σ₀, …, σₙ₋₁. So it is enough to follow these arguments until one comes again.
 
+mod backward;
+
+pub(crate) use self::backward::Ascent;
 use super::gathering::Gathering;
 use super::{Control, Problem, Solution, State, Status};
 use crate::flow::{Direction, Label, Program, Region, RegionId};
@@ -32,7 +35,7 @@ pub(crate) enum OrbitEnd {
 }
 
 /// Why a problem has no denotational solution here, if it has none.
-pub(super) fn objection(program: &Program, direction: Direction) -> Option<&'static str> {
+pub(super) fn objection(program: &Program) -> Option<&'static str> {
     // The `return` that ends a procedure goes where its text would go anyway.
     let is_last = |label: Label| {
         program
@@ -49,11 +52,10 @@ pub(super) fn objection(program: &Program, direction: Direction) -> Option<&'sta
                 || program.procedure(program.owner(label)).name.is_none()
         })
     });
-    match direction {
-        Direction::Backward => Some("the denotational solver is for forward analyses"),
-        _ if !program.calls.is_empty() => Some("the denotational solver is for programs without calls"),
-        _ => jumps.then_some("the denotational solver is for programs without jumps"),
+    if !program.calls.is_empty() {
+        return Some("the denotational solver is for programs without calls");
     }
+    jumps.then_some("the denotational solver is for programs without jumps")
 }
 
 struct Meaning<'a> {
@@ -65,6 +67,9 @@ struct Meaning<'a> {
 type Flowing = Result<Option<State>, Status>;
 
 pub(super) fn solve(problem: &Problem, control: &Control) -> Solution {
+    if problem.rules.direction() == Direction::Backward {
+        return backward::solve(problem, control);
+    }
     let mut meaning = Meaning { gathering: Gathering::new(problem, control), problem, orbits: Vec::new() };
     let outcome = meaning.sequence(&problem.program.procedure(problem.program.main).regions, problem.rules.start());
     let mut solution = meaning.gathering.finish(outcome.map(drop));

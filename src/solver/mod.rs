@@ -27,7 +27,7 @@ pub use capabilities::{Capabilities, Draw, Evaluate, Hasse, Hazard, Judge, Remar
 pub(crate) use capabilities::{KillGen, Members};
 pub(crate) use constraints::{Constraints, Elements, Equation, Term, Update};
 pub(crate) use context::{Context, InstanceId, ROOT, Role};
-pub(crate) use denotational::{Orbit, OrbitEnd};
+pub(crate) use denotational::{Ascent, Orbit, OrbitEnd};
 pub use element::Element;
 pub(crate) use erased::{Rules, erase};
 pub use fact::{Abstract, Binding, Bindings, Condition, Fact, Heap, Listing, Location, Member, Named, View};
@@ -58,7 +58,7 @@ impl Problem {
     /// Fails if the strategy does not apply.
     pub fn new(program: &Arc<Program>, settings: Settings, rules: Arc<Rules>) -> Result<Problem, Mistake> {
         if settings.solver == Strategy::Denotational
-            && let Some(objection) = denotational::objection(program, rules.direction())
+            && let Some(objection) = denotational::objection(program)
         {
             return Err(Mistake::Inapplicable(objection));
         }

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::context::{Context, NodeId, Oriented, ROOT, Role, Unknowns};
 use super::{Fact, InstanceId, Problem, Rules, State, View};
+use crate::arithmetic::Int;
 use crate::flow::{Block, Direction, Label, ProcedureId, Program};
-use crate::lattice::{Limit, join_all};
+use crate::lattice::{Limit, Numbers, join_all};
 
 /// A place at a block, in the program's order whatever the analysis's direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,6 +55,26 @@ impl Side {
     }
 }
 
+/// The Nielsons' properties of a truth value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Truth {
+    None,
+    True,
+    False,
+    Any,
+}
+
+impl Truth {
+    pub fn name(self) -> &'static str {
+        match self {
+            Truth::None => "NONE",
+            Truth::True => "TT",
+            Truth::False => "FF",
+            Truth::Any => "ANY",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
     Converged,
@@ -79,6 +100,8 @@ pub struct Solution {
     pub(crate) limits: BTreeMap<Limit, Label>,
     /// Of the denotational solver: the arguments that arose for the first few loops.
     pub(crate) orbits: Vec<super::Orbit>,
+    /// Going backward, their iterands.
+    pub(crate) ascents: Vec<super::Ascent>,
     /// If it was observed and not solved: over how many runs.
     pub(crate) runs: Option<u64>,
     /// For each procedure, the instances that the final calls lead to.
@@ -129,6 +152,7 @@ impl Solution {
             widened,
             limits: BTreeMap::new(),
             orbits: Vec::new(),
+            ascents: Vec::new(),
             runs: None,
             reached,
             joined,
@@ -236,6 +260,26 @@ impl Solution {
                 self.rules().follow(edge, &state?)
             }
         }
+    }
+
+    /// What a test can give in a state, if the analysis gives expressions values.
+    pub(crate) fn truth(&self, test: Label, state: &State) -> Option<Truth> {
+        let Block::Test(condition) = self.program().block(test) else { return None };
+        let numbers = self.rules().value(state, self.program().expr(*condition))?.numbers;
+        let zero = Numbers::between(Some(Int::ZERO), Some(Int::ZERO));
+        Some(match (numbers.contains(&Int::ZERO), !numbers.is_subset(&zero)) {
+            (false, false) => Truth::None,
+            (false, true) => Truth::True,
+            (true, false) => Truth::False,
+            (true, true) => Truth::Any,
+        })
+    }
+
+    /// The same at the test's entry. One that is not reached has none.
+    pub(crate) fn truth_at(&self, test: Label, context: Option<InstanceId>) -> Option<Truth> {
+        let is_judged = self.has_values() && matches!(self.program().block(test), Block::Test(_));
+        self.state(test, Side::Entry, context)
+            .map_or(is_judged.then_some(Truth::None), |state| self.truth(test, &state))
     }
 
     /// For an analysis of sets: whether an element is in the fact on a side of a label.

@@ -233,3 +233,23 @@ fn every_witness_is_a_valid_path_with_the_property() {
     }
     assert!(witnessed > trials());
 }
+
+#[test]
+fn going_backward_the_denotational_solver_finds_the_least_solution() {
+    let mut tested = 0;
+    for seed in 0..trials() {
+        let program = generator::program(seed, Features::STRUCTURED);
+        let analysis = ["live", "busy", "true-live", "failure --widening off"][seed as usize % 4];
+        let solve =
+            |solver: &str| generator::solve(&program, &format!("-a {analysis} --solver {solver} --max-steps 5000"));
+        let (by_meaning, by_equations) = (solve("denotational"), solve("wto"));
+        for label in program.labels().filter(|_| by_meaning.converged() && by_equations.converged()) {
+            for &side in Side::of(&program, label) {
+                let [one, other] = [&by_meaning, &by_equations].map(|its| its.state(label, side, None));
+                assert!(one == other, "{analysis} at {}\n{}", program.number(label), program.source.text);
+                tested += 1;
+            }
+        }
+    }
+    assert!(tested > trials());
+}

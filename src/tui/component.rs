@@ -92,6 +92,11 @@ pub trait View: Component + Send {
         None
     }
 
+    /// Whether what it shows is current although its job is still running, so that it need not be dimmed.
+    fn is_complete_enough(&self) -> bool {
+        false
+    }
+
     /// Whether it says by itself which of its solves were cut short.
     fn warns_of_partial_results(&self) -> bool {
         false

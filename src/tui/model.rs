@@ -11,6 +11,7 @@ use crate::files::{self, Included, Watcher};
 use crate::flow::{Label, ProcedureId, Program, Var};
 use crate::insight::check::{Finding, Findings, Verdict};
 use crate::insight::compare::Comparison;
+use crate::insight::explain::InvalidPath;
 use crate::insight::story::Story;
 use crate::report::findings;
 use crate::report::notation::Notation;
@@ -163,8 +164,8 @@ pub struct Model {
     pub selection: Selection,
     /// The path that the current view is about, to light in the graph.
     pub lit_path: Vec<Label>,
-    /// That path enters by one call and leaves by another's return, which only the whole program's drawing shows.
-    pub is_path_invalid: bool,
+    /// If that path enters by one call and leaves by another's return, which only the whole program's drawing shows.
+    pub invalid_path: Option<InvalidPath>,
     /// The comparison that the results pane shows, for the other panes to mark.
     pub comparing: Option<Arc<Story>>,
     pub focus: Pane,
@@ -194,7 +195,7 @@ impl Model {
             results: Results::default(),
             selection: Selection::default(),
             lit_path: Vec::new(),
-            is_path_invalid: false,
+            invalid_path: None,
             comparing: None,
             focus: Pane::Source,
             is_zoomed: false,

@@ -17,6 +17,7 @@ mod layers;
 mod library;
 mod results_in_use;
 mod scalar_c;
+mod semantics;
 mod solvers;
 mod trust;
 mod zones;

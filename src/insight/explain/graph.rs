@@ -88,14 +88,14 @@ impl<'a> Graph<'a> {
         roots
     }
 
-    /// The labels from a premise's own point back to its node.
-    pub fn labels_of(&self, premise: &Premise) -> Vec<Label> {
+    /// The points from a premise's own point back to its node.
+    pub fn points_of(&self, premise: &Premise) -> Vec<Point> {
         let node = self.node(premise.node);
         let back = |point: &Point| match self.back(*point, &premise.claim) {
             Back::On(earlier) if *point != node.point => Some(earlier),
             _ => None,
         };
-        std::iter::successors(Some(premise.from), back).map(|point| point.label).collect()
+        std::iter::successors(Some(premise.from), back).collect()
     }
 
     fn add(&mut self, kind: Kind, point: Point, claim: Claim) -> NodeId {

@@ -44,6 +44,7 @@ pub(crate) struct Explanation {
     pub steps: Vec<Step>,
     /// In the program's order. If there is a cause, it leads from there.
     pub path: Vec<Label>,
+    pub invalid_path: Option<InvalidPath>,
     /// Says whether another solution does better.
     improvement: Option<remedies::Improvement>,
 }
@@ -57,6 +58,15 @@ impl Explanation {
     pub fn may_improve(&self) -> bool {
         self.improvement.is_some()
     }
+}
+
+/// A path on which a value returns to the wrong caller.
+#[derive(Clone, Debug)]
+pub(crate) struct InvalidPath {
+    /// The call whose return it leaves by, and the one that it entered by.
+    pub calls: [Label; 2],
+    /// Its labels, each in its context.
+    pub visits: Vec<(Label, Option<InstanceId>)>,
 }
 
 #[derive(Clone, Debug)]

@@ -336,7 +336,7 @@ impl<'a> Narrator<'a> {
     }
 
     /// Of two calls that one wrapper makes in different contexts, the outer calls that differ.
-    fn told_apart(&self, stray: Stray) -> (Label, Label) {
+    pub fn told_apart(&self, stray: Stray) -> (Label, Label) {
         let solution = self.question.solution;
         let chain = |point: Point| {
             let outer = point.context.map(|context| solution.call_stack(context)).unwrap_or_default();

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::claims::{Claim, Point, Value};
 use super::graph::{Graph, Kind, Node, NodeId, Premise};
-use crate::flow::{Block, Label, Var};
+use crate::flow::{Block, Var};
 use crate::lattice::join_all;
 use crate::solver::Side;
 
@@ -89,12 +89,10 @@ pub(super) fn lineage(trails: &[Trail], last: usize) -> impl Iterator<Item = &Tr
     std::iter::successors(Some(&trails[last]), |trail| trail.parent.map(|parent| &trails[parent]))
 }
 
-/// The labels of a trail, in the order in which a run passes them. A choice is no step of one, so they begin after it.
-pub(super) fn path(graph: &Graph<'_>, trails: &[Trail], last: usize) -> Vec<Label> {
+/// The points of a trail, in the order in which a run passes them. A choice is no step of one, so they begin after it.
+pub(super) fn path(graph: &Graph<'_>, trails: &[Trail], last: usize) -> Vec<Point> {
     let steps = lineage(trails, last).filter(|trail| !trail.only_decides);
-    let mut path: Vec<Label> = steps.flat_map(|trail| graph.labels_of(&trail.premise).into_iter().rev()).collect();
-    path.dedup();
-    path
+    steps.flat_map(|trail| graph.points_of(&trail.premise).into_iter().rev()).collect()
 }
 
 impl Graph<'_> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Question;
 use super::claims::{Value, evaluate};
 use crate::arithmetic::{Comparison, Int};
-use crate::flow::{Call, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
+use crate::flow::{Block, Call, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, join_all};
 use crate::settings::Settings;
 use crate::solver::{Analysis, Capabilities, Fact, InstanceId, Problem, Rules, Solution, State, View, erase};
@@ -124,10 +124,11 @@ impl Lattice for Parts {
 
 impl Altered {
     fn pinned(&self, after: Option<Label>, state: State) -> Option<State> {
-        self.pins
-            .iter()
-            .filter(|pin| pin.after == after)
-            .try_fold(state, |state, pin| within(&*self.rules, state, pin.variable, &pin.range))
+        self.pins.iter().filter(|pin| pin.after == after).try_fold(state, |state, pin| {
+            // A procedure's first caller must still return, or no run would come to the others.
+            let is_entry = after.is_some_and(|label| matches!(self.program.block(label), Block::Entry));
+            within(&*self.rules, state.clone(), pin.variable, &pin.range).or(is_entry.then_some(state))
+        })
     }
 }
 

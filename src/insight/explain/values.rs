@@ -5,9 +5,9 @@ use super::claims::{Claim, Point, Value, evaluate, part};
 use super::graph::{Graph, NodeId, Premise};
 use super::sentences::Narrator;
 use super::trials::{Gain, gain};
-use super::{Explanation, MOST_LISTED, Precision, Question, Step, suspects, tree};
+use super::{Explanation, InvalidPath, MOST_LISTED, Precision, Question, Step, suspects, tree};
 use crate::error::Mistake;
-use crate::flow::{Expr, Formula};
+use crate::flow::{Expr, Formula, Label};
 use crate::settings::Strategy;
 use crate::solver::{Fact, Side, Solution, State};
 use crate::support::listed;
@@ -70,7 +70,7 @@ impl Question<'_> {
         let mut graph = Graph::new(self, false);
         let roots = graph.grow(self.roots(needs));
         let steps = tree::steps(&graph, &Narrator::new(&graph), &roots, &[]);
-        Explanation { claim, steps, path: first_path(&graph, &roots), ..Explanation::default() }
+        Explanation { claim, steps, path: labels(&first_path(&graph, &roots)), ..Explanation::default() }
     }
 
     /// A value, or for a condition whether it holds.
@@ -110,7 +110,16 @@ impl Question<'_> {
                 let origin =
                     trails[trail].stray.map(|_| first_path(&graph, std::slice::from_ref(&trails[trail].premise)));
                 let rest = if origin.is_some() { trails[trail].parent.unwrap_or(trail) } else { trail };
-                explanation.path = origin.into_iter().flatten().chain(suspects::path(&graph, &trails, rest)).collect();
+                let points: Vec<Point> =
+                    origin.into_iter().flatten().chain(suspects::path(&graph, &trails, rest)).collect();
+                explanation.path = labels(&points);
+                explanation.invalid_path = trails[trail].stray.map(|stray| {
+                    let (entered_by, left_for) = Narrator::new(&graph).told_apart(stray);
+                    InvalidPath {
+                        calls: [left_for, entered_by],
+                        visits: points.iter().map(|its| (its.label, its.context)).collect(),
+                    }
+                });
             }
             explanation.improvement = Some(self.improvement(about, formula, value));
         }
@@ -128,7 +137,7 @@ impl Question<'_> {
         explanation.steps = self.preamble(expr, value).into_iter().map(|text| Step::plain(None, text)).collect();
         explanation.steps.extend(tree::steps(&graph, &narrator, &roots, &to_cause));
         if explanation.path.is_empty() {
-            explanation.path = first_path(&graph, &roots);
+            explanation.path = labels(&first_path(&graph, &roots));
         }
         explanation
     }
@@ -171,12 +180,18 @@ impl Question<'_> {
     }
 }
 
+fn labels(points: &[Point]) -> Vec<Label> {
+    let mut labels: Vec<Label> = points.iter().map(|point| point.label).collect();
+    labels.dedup();
+    labels
+}
+
 /// The way to the fact from the origin that its first premises lead back to.
-fn first_path(graph: &Graph<'_>, roots: &[Premise]) -> Vec<crate::flow::Label> {
+fn first_path(graph: &Graph<'_>, roots: &[Premise]) -> Vec<Point> {
     let (mut path, mut seen, mut open_calls) = (Vec::new(), rustc_hash::FxHashSet::default(), Vec::new());
     let mut next = roots.iter().find(|root| root.claim != Claim::Unreached);
     while let Some(premise) = next {
-        path.extend(graph.labels_of(premise));
+        path.extend(graph.points_of(premise));
         seen.insert(premise.node);
         let (node, program) = (graph.node(premise.node), graph.question.program());
         let own_call = match node.kind {
@@ -193,7 +208,6 @@ fn first_path(graph: &Graph<'_>, roots: &[Premise]) -> Vec<crate::flow::Label> {
                 && own_call.is_none_or(|own| own == its.from.label)
         });
     }
-    path.dedup();
     path.reverse();
     path
 }

@@ -25,7 +25,7 @@ const MATHS: &[(char, &str)] = &[
     ('≠', r"\neq"), ('≤', r"\leq"), ('≥', r"\geq"), ('≡', r"\equiv"), ('∧', r"\wedge"), ('∨', r"\vee"), ('¬', r"\neg"),
     ('±', r"\pm"), ('×', r"\times"), ('÷', r"\div"), ('·', r"\cdot"), ('∘', r"\circ"), ('∞', r"\infty"), ('⋯', r"\cdots"),
     ('↦', r"\mapsto"), ('→', r"\rightarrow"), ('←', r"\leftarrow"), ('↑', r"\uparrow"), ('↓', r"\downarrow"), ('↺', r"\hookleftarrow"),
-    ('⟦', r"[\!["), ('⟧', r"]\!]"), ('⌊', r"\lfloor"), ('⌋', r"\rfloor"), ('′', "{}'"), ('ℓ', r"\ell"), ('ℤ', r"\mathbf{Z}"),
+    ('⟨', r"\langle"), ('⟩', r"\rangle"), ('⟦', r"[\!["), ('⟧', r"]\!]"), ('⌊', r"\lfloor"), ('⌋', r"\rfloor"), ('′', "{}'"), ('ℓ', r"\ell"), ('ℤ', r"\mathbf{Z}"),
     ('•', r"\bullet"), ('●', r"\bullet"), ('◆', r"\diamond"), ('▶', r"\triangleright"), ('▷', r"\triangleright"), ('✓', r"\surd"), ('✗', r"\times"),
     ('α', r"\alpha"), ('β', r"\beta"), ('γ', r"\gamma"), ('δ', r"\delta"), ('ε', r"\varepsilon"), ('ζ', r"\zeta"), ('η', r"\eta"),
     ('θ', r"\theta"), ('ι', r"\iota"), ('κ', r"\kappa"), ('λ', r"\lambda"), ('μ', r"\mu"), ('ν', r"\nu"), ('ξ', r"\xi"), ('ο', "o"),

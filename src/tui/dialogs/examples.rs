@@ -49,6 +49,8 @@ pub static EXAMPLES: &[Example] = course![
         "worklist.while",
         "all-paths.while",
         "denotational.while",
+        "factorial.while",
+        "backward.while",
     ],
     Family::Relations.title() => [
         "sign-states.while",

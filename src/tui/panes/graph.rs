@@ -329,8 +329,7 @@ impl GraphPane {
             Choice::Procedure(_) => false,
             Choice::Automatic if program.calls.is_empty() => false,
             Choice::Automatic => {
-                let is_about_calls =
-                    whole::story_of(model, program).is_some() || (model.is_path_invalid && !model.lit_path.is_empty());
+                let is_about_calls = whole::story_of(model, program).is_some() || model.invalid_path.is_some();
                 is_about_calls || self.is_small(model, program, inner)
             }
         };

@@ -51,6 +51,7 @@ impl ResultsPane {
         cx.workers.discard(std::mem::replace(&mut self.other, view));
         cx.workers.cancel(Lane::View);
         cx.model.lit_path.clear();
+        cx.model.invalid_path = None;
         cx.workers.discard(cx.model.comparing.take());
         self.facts.rewind();
     }
@@ -100,8 +101,9 @@ impl Component for ResultsPane {
         let mut inner = inside(area);
         self.banners = Banners::take(&mut inner, &self.warnings(&cx.model));
         (self.area, self.view_area) = (area, inner);
-        self.is_stale =
-            cx.model.results.is_outdated() || cx.model.is_broken() || cx.workers.running(Lane::View).is_some();
+        self.is_stale = cx.model.results.is_outdated()
+            || cx.model.is_broken()
+            || (cx.workers.running(Lane::View).is_some() && !self.view().is_complete_enough());
         if cx.model.results.solution.is_some() {
             self.view_mut().prepare(inner, cx);
         }

@@ -107,3 +107,11 @@ fn what_a_block_assigns_is_asked_about_after_it() {
     let screen = Harness::on("a.while", "x := 2; y := x + 1", SMALL).press("G y Enter").screen();
     assert!(screen.contains("y is [3,3] at the exit of 2"), "{screen}");
 }
+
+#[test]
+fn a_run_shows_its_derivation_up_to_the_current_step() {
+    let mut harness = Harness::on("a.while", "x := 1; while x < 99 do x := x + 1", WIDE);
+    let screen = harness.press("r d l l").screen();
+    assert!(screen.contains("while₁") && !screen.contains("x ↦ 2"), "{screen}");
+    assert!(harness.press("G").screen().contains("→ [x ↦ 99]"));
+}

@@ -44,6 +44,7 @@ fn forget_program(cx: &mut Context) {
     cx.workers.discard(std::mem::take(&mut cx.model.results));
     cx.model.selection = Selection::default();
     cx.model.lit_path.clear();
+    cx.model.invalid_path = None;
     cx.notify(Notice::ProgramReplaced);
 }
 

@@ -171,8 +171,11 @@ impl<S: Subject> PageView<S> {
         {
             timeline.pause();
         }
+        if page.shows_end {
+            self.list.scroll.by(isize::MAX);
+        }
         cx.model.lit_path.clone_from(&page.path);
-        cx.model.is_path_invalid = false;
+
         cx.workers.discard(self.page.replace(Arc::new(page)));
         // Only now may the end of the timeline be known.
         self.seek(|step| step);

@@ -1,12 +1,15 @@
 //! Stepping through a run. A run is a function of its inputs, so going back replays it from the start.
 
-use super::page::{self, Follows, Materials, Subject};
+use super::page::{self, Follows, Materials, PageView, Subject};
 use super::timeline::Timeline;
 use crate::insight::counterexample::Counterexample;
 use crate::insight::start;
 use crate::interpreter::{Choices, Inputs, Machine};
+use crate::report::derivation::Derivation;
 use crate::report::evidence;
 use crate::report::page::Page;
+use crate::report::run::interruption;
+use crate::report::text::Tone;
 use crate::settings::quoted;
 use crate::support::Control;
 use crate::tui::action::actions;
@@ -30,6 +33,13 @@ actions! { KEYS:
         RESTART: ["g", "Home"], "restart", "Go to the start of the run", |cx| page::seek::<Run>(cx, |_| 0);
         FINISH: ["G", "End"], "finish", "Go to the end of the run", |cx| page::seek::<Run>(cx, |_| usize::MAX);
         PLAY: ["p"], "play the run", "Let it run by itself, or pause", page::toggle_playing::<Run>;
+        DERIVATION: ["d"], "derivation", "Show the run as a derivation sequence, or its state again", |cx| {
+            cx.tell(|view: &mut PageView<Run>, _| {
+                view.subject.is_derivation ^= true;
+                view.outdate();
+                Ok(())
+            })
+        };
         INPUTS: ["i"], "inputs", "Give variables their first values", ask_inputs;
     }
 }
@@ -40,7 +50,10 @@ struct Run {
     /// The inputs, as they were typed. They are read anew for each version of the program.
     assignments: String,
     choices: Option<Choices>,
+    is_derivation: bool,
 }
+
+const CONFIGURATIONS_SHOWN: u64 = 40;
 
 /// Shows a run from its start: that of a counterexample, or else the one without inputs.
 pub fn show(cx: &mut Context, counterexample: Option<&Counterexample>) -> Done {
@@ -62,6 +75,7 @@ impl Subject for Run {
         (&[RESTART, FINISH], "ends"),
         (&[PLAY], "play"),
         (&[INPUTS], "inputs"),
+        (&[DERIVATION], "derivation"),
         (&[navigate::BACK], "back"),
     ];
 
@@ -71,18 +85,32 @@ impl Subject for Run {
         asked.give(program, &self.assignments)?;
         let inputs = start::inputs(&from.workspace.catalog, &from.workspace.program, &from.settings, asked)?;
         let mut machine = Machine::new(program, &inputs);
-        while (machine.steps as usize) < self.timeline.step && !control.is_cancelled() && machine.step() {}
+        let goes_on = |machine: &Machine<'_>| (machine.steps as usize) < self.timeline.step && !control.is_cancelled();
+        let mut earlier = 0;
+        while goes_on(&machine) && machine.step() {
+            earlier += 1;
+        }
         if let Some(misfit) = machine.progress().and_then(|progress| progress.misfit.clone()) {
             return Err(misfit.into());
         }
         let last = machine.ending.as_ref().map(|_| machine.steps as usize);
-        Ok(Page { last, ..crate::report::run::page(&machine, &from.solution, from.notation) })
+        let page = Page { last, ..crate::report::run::page(&machine, &from.solution, from.notation) };
+        if !self.is_derivation {
+            return Ok(page);
+        }
+        // Only now is it known which steps are the last ones.
+        let (mut again, first) =
+            (Machine::new(program, &inputs), (earlier + 1u64).saturating_sub(CONFIGURATIONS_SHOWN));
+        let mut derived = Derivation::of(program, &mut again, first..u64::MAX, goes_on).page();
+        interruption(program, &machine).into_iter().for_each(|its| derived.say(its.message, Tone::Bad));
+        Ok(Page { title: page.title, selects: page.selects, path: page.path, last, shows_end: true, ..derived })
     }
 
     fn command(&self, file: &str, _: &Model) -> String {
         let set = (!self.assignments.is_empty()).then(|| format!(" --set {}", quoted(&self.assignments)));
         let choices = self.choices.as_ref().map(|choices| format!(" --choices {choices}"));
-        format!("run {file}{}{}", set.unwrap_or_default(), choices.unwrap_or_default())
+        let derivation = if self.is_derivation { " --derivation" } else { "" };
+        format!("run {file}{derivation}{}{}", set.unwrap_or_default(), choices.unwrap_or_default())
     }
 
     fn timeline(&mut self) -> Option<&mut Timeline> {

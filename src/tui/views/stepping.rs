@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::page::{self, Follows, Materials, PageView, Subject};
 use super::timeline::Timeline;
 use crate::flow::Label;
+use crate::report::iterands;
 use crate::report::page::Page;
 use crate::report::paths;
 use crate::report::steps::Steps;
@@ -94,7 +95,7 @@ impl Subject for Stepping {
 
 fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Control) -> Page {
     match from.settings.solver {
-        Strategy::Denotational => return paths::iterands(&from.solution, from.notation),
+        Strategy::Denotational => return iterands::page(&from.solution, from.notation),
         Strategy::Mop | Strategy::Mvp => return paths::narrow_page(&from.solution, from.label, from.notation),
         _ => {}
     }

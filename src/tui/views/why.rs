@@ -8,7 +8,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use crate::flow::{Label, Program};
-use crate::insight::explain::{Cause, Explanation, Question, Remedy};
+use crate::insight::explain::{Explanation, Question, Remedy};
 use crate::report::explanation::{Answer, Folds, Item, first_folds};
 use crate::report::page::Page;
 use crate::report::text::{Line, Tone};
@@ -112,8 +112,8 @@ impl Why {
         match found {
             Ok(found) => {
                 cx.model.lit_path.clone_from(&found.explanation.path);
-                cx.model.is_path_invalid =
-                    found.explanation.loss().is_some_and(|its| its.cause == Cause::SharedContext);
+                let is_shown = self.asked_of.as_ref().is_some_and(|shown| Arc::ptr_eq(shown, &found.solution));
+                cx.model.invalid_path = found.explanation.invalid_path.clone().filter(|_| is_shown);
                 self.folds = first_folds(&found.explanation);
                 cx.workers.discard(self.found.replace(found));
                 self.make_page(&cx.model);
@@ -256,6 +256,9 @@ impl View for Why {
         }
         self.query.context.take_if(|(_, its)| !Arc::ptr_eq(its, &solution));
         self.asked_of = Some(Arc::clone(&solution));
+        cx.model.invalid_path = None;
+        let model = &cx.model;
+        self.found.iter_mut().for_each(|old| old.is_looking = false);
         let (Query { label, side, context, about, .. }, settings, notation) =
             (self.query.clone(), model.settings.clone(), model.notation);
         cx.workers.start(Lane::View, move |reporter| {
@@ -291,6 +294,10 @@ impl View for Why {
 
     fn hints(&self) -> &'static [Hint] {
         HINTS
+    }
+
+    fn is_complete_enough(&self) -> bool {
+        self.found.as_ref().is_some_and(|found| found.is_looking)
     }
 
     fn takes_focus(&self) -> bool {

@@ -29,7 +29,7 @@ impl Inquiry<'_> {
         // The straight way back from the place, past the tests that change nothing.
         let (mut labels, mut premise) = (Vec::new(), &self.trails[first].premise);
         loop {
-            labels.extend(self.graph.labels_of(premise));
+            labels.extend(self.graph.points_of(premise).into_iter().map(|point| point.label));
             match self.graph.node(premise.node) {
                 node if node.kind == Kind::Bypass => premise = node.premises.first()?,
                 _ => break,

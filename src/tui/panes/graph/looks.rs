@@ -101,6 +101,7 @@ impl<'a> Lights<'a> {
         mix_up: Option<MixUp>,
     ) -> Lights<'a> {
         let visits = match looks.solution {
+            Some(_) if let Some(invalid) = &looks.model.invalid_path => invalid.visits.iter().copied().collect(),
             Some(solution) if !solution.is_whole_program() => visits(solution, &looks.model.lit_path),
             _ => looks.model.lit_path.iter().map(|&label| (label, None)).collect(),
         };

@@ -168,7 +168,8 @@ impl Panel {
         area: Rect,
     ) -> Panel {
         let context = if solution.is_some_and(|its| is_shown(model, its)) { model.selection.context } else { None };
-        let focus = Focus { label: model.selection.label, context, calls: mix_up.map(|its| [its.to, its.from]) };
+        let calls = mix_up.map(|its| [its.to, its.from]).or(model.invalid_path.as_ref().map(|path| path.calls));
+        let focus = Focus { label: model.selection.label, context, calls };
         let subject = Subject::new(program, solution.map(Arc::as_ref), model.notation);
         let scene = Scene::fitted(subject, focus, (area.width.into(), i32::from(area.height.saturating_sub(1))));
         Panel { solution: solution.cloned(), name, mix_up, focus, scene, area, corner: (0, 0) }
