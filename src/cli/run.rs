@@ -12,6 +12,7 @@ use crate::report::diagnostics::{Severity, render};
 use crate::report::run::{call_stack, choices_note, document, interruption};
 use crate::support::printable;
 
+const LONGEST_STATEMENT: usize = 400;
 const STEPS_SHOWN: u64 = 1000;
 
 pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
@@ -46,8 +47,9 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     if !arguments.is_set("derivation") && !["text", "json"].contains(&arguments.format()) {
         return Err(format!("only `--derivation` comes as {}", arguments.format()).into());
     }
-    let derivation =
-        arguments.is_set("derivation").then(|| Derivation::of(&program, &mut machine, 0..STEPS_SHOWN, |_| true));
+    let derivation = arguments
+        .is_set("derivation")
+        .then(|| Derivation::of(&program, &mut machine, 0..STEPS_SHOWN, LONGEST_STATEMENT, |_| true));
     let ending = machine.run();
     if let Some(misfit) = machine.progress().and_then(|progress| progress.misfit.clone()) {
         return Err(misfit.within("--choices").into());

@@ -15,8 +15,6 @@ use crate::interpreter::{Ending, Machine};
 use crate::support::{abridged, counted, deeper};
 use crate::syntax::Action;
 
-/// Of a longer statement, the start is given.
-const LONGEST_STATEMENT: usize = 400;
 const MOST_BINDINGS: usize = 24;
 /// The calls further out than this are left out of a statement.
 const DEEPEST_CALLS: usize = 8;
@@ -38,11 +36,13 @@ pub(crate) struct Derivation {
 }
 
 impl Derivation {
-    /// Runs the machine for as long as `goes_on` says, and keeps the configurations after some numbers of `steps`.
+    /// Runs the machine for as long as `goes_on` says, and keeps the configurations after some numbers of `steps`,
+    /// each with the `longest` start of its statement.
     pub fn of(
         program: &Program,
         machine: &mut Machine<'_>,
         steps: Range<u64>,
+        longest: usize,
         goes_on: impl Fn(&Machine<'_>) -> bool,
     ) -> Derivation {
         let (mut derivation, mut rule, mut is_first) = (Derivation::default(), None, true);
@@ -58,7 +58,7 @@ impl Derivation {
                     count if count >= steps.end => derivation.left_out[1] += 1,
                     _ => derivation.configurations.push(Configuration {
                         rule,
-                        rest: (!has_finished).then(|| (machine.label, Statements { program }.left(machine))),
+                        rest: (!has_finished).then(|| (machine.label, Statements { program, longest }.left(machine))),
                         state: state_text(program, machine),
                     }),
                 }
@@ -152,6 +152,8 @@ fn state_text(program: &Program, machine: &Machine<'_>) -> String {
 /// Writes regions on one line, with their labels.
 struct Statements<'a> {
     program: &'a Program,
+    /// Of a longer statement, the start is given.
+    longest: usize,
 }
 
 impl Statements<'_> {
@@ -174,7 +176,7 @@ impl Statements<'_> {
         };
         let text = machine.calls().rev().take(DEEPEST_CALLS).fold(of_procedure(machine.label).join("; "), bind);
         let outer = if machine.calls().len() > DEEPEST_CALLS { "… " } else { "" };
-        abridged(&format!("{outer}{text}"), LONGEST_STATEMENT)
+        abridged(&format!("{outer}{text}"), self.longest)
     }
 
     /// The statements from a label on, among some regions.
@@ -206,7 +208,7 @@ impl Statements<'_> {
     fn each(&self, regions: &[RegionId]) -> Vec<String> {
         let mut length = 0;
         let texts = regions.iter().map_while(|&region| {
-            let text = (length <= LONGEST_STATEMENT).then(|| deeper(|| self.whole(region)))?;
+            let text = (length <= self.longest).then(|| deeper(|| self.whole(region)))?;
             length += text.chars().count();
             Some(text)
         });
@@ -214,7 +216,7 @@ impl Statements<'_> {
     }
 
     fn grouped(&self, regions: &[RegionId]) -> String {
-        let text = abridged(&self.each(regions).join("; "), LONGEST_STATEMENT);
+        let text = abridged(&self.each(regions).join("; "), self.longest);
         match regions {
             [] => "()".to_owned(),
             [only] if matches!(self.program.region(*only), Region::Block(_)) => text,

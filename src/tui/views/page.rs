@@ -251,7 +251,7 @@ impl<S: Subject> Component for PageView<S> {
                 cx.workers.discard((self.page.take(), self.made_from.take()));
                 self.cursor = None;
             }
-            Notice::Selected | Notice::ContextChosen => {
+            Notice::Selected | Notice::ContextChosen if !self.page.as_ref().is_some_and(|page| page.shows_end) => {
                 self.cursor = self.cursor.filter(|&row| self.label_of(row) == Some(cx.model.selection.label));
                 self.list.scroll.follow();
             }

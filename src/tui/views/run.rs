@@ -53,6 +53,7 @@ struct Run {
     is_derivation: bool,
 }
 
+const LONGEST_STATEMENT: usize = 120;
 const CONFIGURATIONS_SHOWN: u64 = 40;
 
 /// Shows a run from its start: that of a counterexample, or else the one without inputs.
@@ -101,7 +102,7 @@ impl Subject for Run {
         // Only now is it known which steps are the last ones.
         let (mut again, first) =
             (Machine::new(program, &inputs), (earlier + 1u64).saturating_sub(CONFIGURATIONS_SHOWN));
-        let mut derived = Derivation::of(program, &mut again, first..u64::MAX, goes_on).page();
+        let mut derived = Derivation::of(program, &mut again, first..u64::MAX, LONGEST_STATEMENT, goes_on).page();
         interruption(program, &machine).into_iter().for_each(|its| derived.say(its.message, Tone::Bad));
         Ok(Page { title: page.title, selects: page.selects, path: page.path, last, shows_end: true, ..derived })
     }
