@@ -67,7 +67,8 @@ module.exports = grammar({
   // See src/scanner.c.
   externals: ($) => [$.marked_comment, $._call_open, $._index_open, $._postfix_increment,
     $._postfix_decrement, $._same_line, $._mod, $._div, $._assigns_too, $._ended_if, $._ended_loop,
-    '%', '+', '-', $._in_error],
+    $.line_number, $._if_false, $._if_true, $._bare_stop, $._bare_skip, $._star,
+    $.label, '%', '+', '-', $._in_error],
 
   inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._place],
 
@@ -77,7 +78,7 @@ module.exports = grammar({
     _item: ($) => choice(
       ';', $._simple, $.labelled_block, $.group, $.target, $.declaration,
       $.if_head, $.elif_head, $.else, $.while_head, $.for_head, $.count_head, $.repeat, $.until,
-      $.begin, $.end, $.closer, $.procedure_head, $.program_head,
+      $.begin, $.end, $.closer, $.procedure_head, $.program_head, $.line_number, $.do_head,
     ),
 
     group: ($) => choice(seq('(', repeat($._item), ')'), seq('{', repeat($._item), '}')),
@@ -90,25 +91,29 @@ module.exports = grammar({
     ),
     else: (_) => keyword('else'),
     repeat: (_) => keyword('repeat'),
+    do_head: (_) => keyword('do'),
     target: ($) => seq(field('name', $._name), ':'),
 
-    if_head: ($) => seq(keyword('if'), $._condition, optional(field('opener', keyword('then')))),
+    if_head: ($) => seq(
+      choice(keyword('if'), alias($._if_false, 'if_false'), alias($._if_true, 'if_true')),
+      $._condition, optional(field('opener', keyword('then'))),
+    ),
     elif_head: ($) => seq(keyword('elif'), $._condition, optional(field('opener', keyword('then')))),
-    while_head: ($) => seq(keyword('while'), $._condition, optional(field('opener', keyword('do')))),
+    while_head: ($) => prec.right(seq(keyword('while'), $._condition, optional(field('opener', keyword('do'))))),
     until: ($) => seq(keyword('until'), $._condition),
-    for_head: ($) => seq(
+    for_head: ($) => prec.right(seq(
       keyword('for'), '(',
       optional(choice(commas(field('first', $._clause)), field('first', $.declaration))), ';',
       optional($._condition), ';',
       optional(commas(field('step', $._clause))), ')',
       optional(field('opener', keyword('do'))),
-    ),
+    )),
     _clause: ($) => choice($.assignment, $.increment, $.skip, $.call_statement, $.labelled_block),
-    count_head: ($) => seq(
+    count_head: ($) => prec.right(seq(
       keyword('for'), field('name', $.identifier), $._becomes, field('from', $._expression),
       field('direction', choice(keyword('to'), keyword('downto'))), field('to', $._expression),
       optional(field('opener', keyword('do'))),
-    ),
+    )),
 
     _condition: ($) => field('condition', choice($._expression, $.labelled_test)),
     labelled_test: ($) => seq('[', field('value', $._expression), ']', optional(field('label', $.label))),
@@ -139,10 +144,11 @@ module.exports = grammar({
       ),
     ),
     // `x = y = 5` assigns twice, as does `x := y := 5`; in `x := y = 5` the `=` compares.
-    _assigned: ($) => seq(choice($._equals, $._colon_equals), field('value', $._expression)),
+    // `<-` assigns only here, so in an expression `x <- 1` is `x < -1`.
+    _assigned: ($) => seq(choice($._equals, $._colon_equals, '<-'), field('value', $._expression)),
     _equals: ($) => choice('=', seq($._equals, field('also', $._readable), alias($._assigns_too, '='))),
     _colon_equals: ($) => seq(optional(seq($._colon_equals, field('also', $._readable))), choice(':=', '≔', '←')),
-    _becomes: (_) => choice(':=', '=', '≔', '←'),
+    _becomes: (_) => choice(':=', '=', '≔', '←', '<-'),
     multiple_assignment: ($) => seq(
       '(', field('place', $._name), repeat1(seq(',', field('place', $._name))), ')',
       $._becomes, field('value', $.call),
@@ -158,7 +164,7 @@ module.exports = grammar({
     _name: ($) => choice($.identifier, alias($._soft_keyword, $.identifier)),
     _soft_keyword: (_) => prec(-1, choice(...SOFT.map(spellings))),
 
-    skip: (_) => keyword('skip'),
+    skip: ($) => choice(keyword('skip'), alias($._bare_skip, 'skip')),
     read: ($) => seq(
       choice(keyword('read'), keyword('input'), keyword('havoc')),
       choice(commas(field('place', $._readable)), seq('(', commas(field('place', $._readable)), ')')),
@@ -176,8 +182,9 @@ module.exports = grammar({
     print_all: ($) => seq(field('name', keyword('print_all')), optional($._arguments)),
     assume: ($) => seq(keyword('assume'), $._condition),
     assert: ($) => seq(keyword('assert'), $._condition),
-    stop: (_) => choice(keyword('fail'), keyword('halt')),
-    goto: ($) => seq(keyword('goto'), field('name', $.identifier)),
+    stop: ($) => choice(keyword('fail'), keyword('halt'), alias($._bare_stop, 'stop')),
+    goto: ($) => seq(keyword('goto'), choice($._destination, seq('(', $._destination, ')'))),
+    _destination: ($) => field('name', choice($.identifier, $.number)),
     break: (_) => keyword('break'),
     continue: (_) => keyword('continue'),
     return: ($) => seq(keyword('return'), optional(seq($._same_line, field('value', $._expression)))),
@@ -250,7 +257,7 @@ module.exports = grammar({
     },
 
     boolean: (_) => choice(keyword('true'), keyword('false')),
-    unknown: (_) => '?',
+    unknown: ($) => choice('?', '...', '…', $._star),
     number: (_) => /\d+|0[xX][\da-fA-F]+/,
     real: (_) => /\d+\.\d+/,
     string: (_) => /"([^"\\\n]|\\.)*"/,

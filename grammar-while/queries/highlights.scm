@@ -2,11 +2,11 @@
 (string) @string
 [(number) (real) (infinity)] @number
 [(boolean) (unknown)] @constant.builtin
-(label) @label
+[(label) (line_number)] @label
 (type) @type
 
 [
-  "if" "then" "elif" "while" "do" "for" "to" "downto" "until" "goto" "return"
+  "if" "if_false" "if_true" "then" "elif" "while" "do" "for" "to" "downto" "until" "goto" "return"
   "proc" "procedure" "fun" "program" "is" "returns" "call" "var"
   "read" "input" "havoc" "print" "print_all" "write" "output" "assume" "assert" "malloc"
   "and" "or" "not" "end"
@@ -17,7 +17,7 @@
 ["is-nil" (selector_test)] @function.builtin
 
 [
-  ":=" "≔" "←" "=" "+=" "-=" "*=" "/=" "%=" "++" "--"
+  ":=" "≔" "←" "<-" "=" "+=" "-=" "*=" "/=" "%=" "++" "--"
   "+" "-" "*" "/" "%" "!=" "<" "<=" ">" ">="
 ] @operator
 
@@ -29,7 +29,7 @@
 (call name: (identifier) @function)
 (field selector: (identifier) @property)
 (target name: (identifier) @label)
-(goto name: (identifier) @label)
+(goto name: (_) @label)
 
 ((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res" "valres" "val_res" "inout"))
 ((identifier) @constant.builtin (#eq? @constant.builtin "nil"))

@@ -17,6 +17,13 @@ enum Token {
     ASSIGNS_TOO, // the second `=` of `x = y = 5`
     ENDED_IF,    // the `if` of `end if`
     ENDED_LOOP,
+    LINE_NUMBER,
+    IF_FALSE,
+    IF_TRUE,
+    BARE_STOP,
+    BARE_SKIP,
+    STAR,      // `(*)`
+    LABEL,     // never produced here: that it is valid means that a number could be a written label
     REMAINDER, // never produced here: that it is valid means that an operator could stand
     PLUS,
     MINUS,
@@ -168,6 +175,99 @@ static bool doubled_sign(TSLexer *lexer, const bool *valid, bool opens_line) {
     return sign == '-' && !name && rest_of_line(lexer);
 }
 
+static bool pass(TSLexer *lexer, int32_t wanted) {
+    if (lexer->lookahead != wanted) return false;
+    advance(lexer);
+    return true;
+}
+
+static bool pass_digits(TSLexer *lexer) {
+    if (!is_digit(lexer->lookahead)) return false;
+    while (is_digit(lexer->lookahead)) advance(lexer);
+    return true;
+}
+
+// After `10` or `l1`: only a blank and a statement make it the number of a line.
+static bool unmarked_number(TSLexer *lexer) {
+    lexer->mark_end(lexer);
+    if (!is_blank(lexer->lookahead)) return false;
+    pass_blanks(lexer);
+    return (is_letter(lexer->lookahead) || is_among(lexer->lookahead, "{}")) && accept(lexer, LINE_NUMBER);
+}
+
+// `1:`, `1.`, `1)` or `1`. Where a written label could stand, the last is that, and so are `1.` and `1)` at a line's end.
+static bool line_number(TSLexer *lexer, bool may_be_label) {
+    pass_digits(lexer);
+    int32_t mark = lexer->lookahead;
+    if (is_among(mark, ":.)")) {
+        advance(lexer);
+        lexer->mark_end(lexer);
+        if (lexer->lookahead == '=' || (mark == '.' && is_digit(lexer->lookahead))) return false;
+        pass_blanks(lexer);
+        bool is_followed = is_letter(lexer->lookahead) || is_among(lexer->lookahead, "[{}");
+        return (mark == ':' || !may_be_label || is_followed) && accept(lexer, LINE_NUMBER);
+    }
+    if (!is_blank(mark)) return false;
+    lexer->mark_end(lexer);
+    pass_blanks(lexer);
+    if (pass(lexer, ':')) {
+        lexer->mark_end(lexer);
+        return lexer->lookahead != '=' && accept(lexer, LINE_NUMBER);
+    }
+    return !may_be_label && (is_letter(lexer->lookahead) || is_among(lexer->lookahead, "{}")) && accept(lexer, LINE_NUMBER);
+}
+
+// `(1)`, `(1):` or `(*)`.
+static bool in_parentheses(TSLexer *lexer, enum Token token) {
+    advance(lexer);
+    pass_blanks(lexer);
+    if (!(token == STAR ? pass(lexer, '*') : pass_digits(lexer))) return false;
+    pass_blanks(lexer);
+    if (!pass(lexer, ')')) return false;
+    if (token == LINE_NUMBER) pass(lexer, ':');
+    lexer->mark_end(lexer);
+    return accept(lexer, token);
+}
+
+// After `ifn` or the like: does a condition and a `goto` follow, rather than the rest of a statement about that name?
+static bool jump_follows(TSLexer *lexer) {
+    if (!is_blank(lexer->lookahead) && lexer->lookahead != '(') return false;
+    pass_blanks(lexer);
+    int32_t first = lexer->lookahead;
+    if (is_among(first, ":=+*/%<") || first == COLON_EQUALS || first == LEFT_ARROW) return false;
+    while (!lexer->eof(lexer) && !is_among(lexer->lookahead, "\n;{}#")) {
+        if (is_letter(lexer->lookahead)) {
+            Word word = read_word(lexer);
+            if (strstr(" goto else end fi od done endif until ", word.text)) return word.text[1] == 'g';
+        } else if (pass(lexer, '/')) {
+            if (is_among(lexer->lookahead, "/*")) return false;
+        } else {
+            advance(lexer);
+        }
+    }
+    return false;
+}
+
+// After `stop` or the like: is it a whole statement?
+static bool stands_alone(TSLexer *lexer) {
+    pass_blanks(lexer);
+    if (pass(lexer, '/')) return lexer->lookahead == '/';
+    if (!lexer->eof(lexer) && !is_among(lexer->lookahead, "\n;}")) return false;
+    while (is_blank(lexer->lookahead) || lexer->lookahead == '\n') advance(lexer);
+    int32_t next = lexer->lookahead;
+    return !is_among(next, ":=+-*.") && next != COLON_EQUALS && next != LEFT_ARROW;
+}
+
+// The words of three-address code, which stay names wherever they could be one.
+static bool sheet_word(TSLexer *lexer) {
+    Word word = read_word(lexer);
+    lexer->mark_end(lexer);
+    if (strstr(" ifn ifz ifnot iffalse ", word.text)) return jump_follows(lexer) && accept(lexer, IF_FALSE);
+    if (strstr(" ifnz iftrue ", word.text)) return jump_follows(lexer) && accept(lexer, IF_TRUE);
+    if (strstr(" stop exit ", word.text)) return stands_alone(lexer) && accept(lexer, BARE_STOP);
+    return strstr(" nop noop ", word.text) && stands_alone(lexer) && accept(lexer, BARE_SKIP);
+}
+
 bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, const bool *valid) {
     (void)payload;
     bool opens_line = false;
@@ -197,6 +297,15 @@ bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, cons
         advance(lexer);
         lexer->mark_end(lexer);
         return lexer->lookahead != '=' && accept(lexer, ASSIGNS_TOO);
+    }
+    if (!valid[IN_ERROR] && valid[STAR] && c == '(') return in_parentheses(lexer, STAR);
+    if (!valid[IN_ERROR] && valid[LINE_NUMBER]) {
+        if (is_among(c, "iIsSeEnN")) return sheet_word(lexer);
+        if (opens_line || !(valid[REMAINDER] || valid[LABEL] || valid[CALL_OPEN])) {
+            if (is_digit(c)) return line_number(lexer, valid[LABEL]);
+            if (c == '(') return in_parentheses(lexer, LINE_NUMBER);
+            if (pass(lexer, 'l') || pass(lexer, 'L')) return pass_digits(lexer) && unmarked_number(lexer);
+        }
     }
     if (c == '+' || c == '-') return doubled_sign(lexer, valid, opens_line);
     if (continues && c == '(' && valid[CALL_OPEN]) return opening(lexer, CALL_OPEN, spaced && valid[REMAINDER]);

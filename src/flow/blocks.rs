@@ -1,6 +1,6 @@
 //! What a block mentions and says.
 
-use super::{Block, Label, Program, Var};
+use super::{Block, Expr, Label, Program, Var};
 use crate::arithmetic::Int;
 use crate::syntax::{Action, Jump, Node, Statement};
 
@@ -23,8 +23,26 @@ impl Program {
         matches!(self.block(label), Block::Action(Action::Assert(condition) | Action::Assume(condition)) if *self.expr(*condition).node() == Node::Boolean(false))
     }
 
+    /// The jump that a block makes; of a conditional one with two targets, the first.
     pub(crate) fn jump_at(&self, label: Label) -> Option<Jump> {
-        if let Statement::Jump(jump, _) = self.ast.statement(self.info(label).statement?) { Some(*jump) } else { None }
+        match self.ast.statement(self.info(label).statement?) {
+            Statement::Jump(jump, _) => Some(*jump),
+            Statement::If { then, otherwise, .. } => {
+                self.ast.edge_jump(then).or(self.ast.edge_jump(otherwise)).map(|(name, _)| Jump::Goto(name))
+            }
+            _ => None,
+        }
+    }
+
+    /// The name written before a block, as in `B1: x := 1`; of several, the first.
+    #[allow(dead_code)]
+    pub(crate) fn block_name(&self, label: Label) -> Option<&str> {
+        self.block_names.get(&label).map(|&name| self.ast.name(name))
+    }
+
+    /// The value of a `return a`.
+    pub(super) fn returned(&self, label: Label) -> Option<Expr<'_>> {
+        self.evaluates(label).next().filter(|_| matches!(self.jump_at(label), Some(Jump::Return(_))))
     }
 
     /// Where there are many variables: those that these blocks assign or read, for results to lead with.
@@ -47,8 +65,10 @@ impl Program {
     /// A block in While's notation.
     pub(crate) fn block_text(&self, label: Label) -> String {
         let name = |variable: Var| &*self.variable(variable).name;
+        if let Some(value) = self.returned(label) {
+            return format!("return {}", value.text(&name));
+        }
         match (self.block(label), self.jump_at(label)) {
-            (Block::Action(Action::Assign(_, value)), Some(_)) => format!("return {}", self.expr(*value).text(&name)),
             (Block::Action(action), _) => action.text(&self.exprs, &name),
             (Block::Test(condition), _) => self.expr(*condition).text(&name),
             (Block::Jump, Some(Jump::Goto(target))) => format!("goto {}", self.ast.name(target)),

@@ -15,7 +15,7 @@ use crate::syntax::*;
 #[derive(Clone, Copy)]
 enum Loose {
     Edge(Label, Option<bool>),
-    Target(Name),
+    Target(Name, Span),
 }
 
 #[derive(Default)]
@@ -42,11 +42,13 @@ struct Builder<'a> {
     loops: Vec<Exits>,
     returns: Vec<Loose>,
     targets: FxHashMap<Name, Option<Label>>,
-    gotos: Vec<(Label, Name, Span)>,
+    gotos: Vec<(Label, Option<bool>, Name, Span)>,
+    /// Each target's name with the block that it stands before.
+    named: Vec<(Label, Name, Span)>,
 }
 
 impl Program {
-    pub(crate) fn build(source: Arc<Source>, ast: Ast, control: &Control) -> Result<Program, Vec<Diagnostic>> {
+    pub(crate) fn build(source: Arc<Source>, mut ast: Ast, control: &Control) -> Result<Program, Vec<Diagnostic>> {
         let mut builder = Builder::new(&ast, control);
         let main = builder
             .all_procedures()
@@ -60,6 +62,7 @@ impl Program {
             calls,
             regions,
             procedures,
+            named,
             ..
         } = builder;
         if !errors.is_empty() {
@@ -68,6 +71,12 @@ impl Program {
             errors.truncate(MOST_ERRORS);
             return Err(errors);
         }
+        // Lowering makes up targets too, and those name no block.
+        let is_written = |&(_, name, span): &(Label, Name, Span)| {
+            ast.line_number(name).is_none() && source.text.get(span.range()) == Some(ast.name(name))
+        };
+        let block_names = named.into_iter().rev().filter(is_written).map(|(label, name, _)| (label, name)).collect();
+        note_unnumbered(&mut ast, &blocks, &in_text_order);
         let mut graph = DiGraph::with_capacity(blocks.len() + 1, edges.len());
         (0..=blocks.len()).for_each(|_| _ = graph.add_node(()));
         let between = calls.iter().flat_map(|call| {
@@ -91,6 +100,7 @@ impl Program {
             globals,
             main,
             in_text_order,
+            block_names,
             graph,
             call_graph,
             orders,
@@ -104,6 +114,20 @@ impl Program {
         program.call_graph = CallGraph::new(&program);
         Ok(program)
     }
+}
+
+/// Among numbered lines, a label that the text does not show must not come as a surprise.
+fn note_unnumbered(ast: &mut Ast, blocks: &[Labelled], in_text_order: &[Label]) {
+    let mut unnumbered = in_text_order.iter().map(|label| &blocks[label.index()]).filter(|block| !block.is_written);
+    let Some(first) = unnumbered.next().filter(|_| ast.highest_line.is_some()) else { return };
+    let what = if matches!(first.block, Block::Return(_)) { "the return from this call" } else { "a block here" };
+    let others = match unnumbered.count() {
+        0 => String::new(),
+        count => format!("; the labels after it go to {}", counted(count, "more such block")),
+    };
+    let message = format!("{what} has no line number of its own, so it takes the label {}{others}", first.number);
+    let position = ast.notes.partition_point(|note| note.span.start <= first.span.start);
+    ast.notes.insert(position, Diagnostic::new(first.span, message));
 }
 
 /// Sorts `v2` before `v10`.
@@ -130,6 +154,7 @@ impl<'a> Builder<'a> {
             returns: Vec::new(),
             targets: FxHashMap::default(),
             gotos: Vec::new(),
+            named: Vec::new(),
         }
     }
 
@@ -210,9 +235,12 @@ impl<'a> Builder<'a> {
 
     fn resolve_gotos(&mut self) {
         let targets = std::mem::take(&mut self.targets);
-        for (from, name, span) in std::mem::take(&mut self.gotos) {
+        for (from, outcome, name, span) in std::mem::take(&mut self.gotos) {
             if let Some(&to) = targets.get(&name) {
-                self.edges.push((from, to, Flow::Local(None)));
+                self.edges.push((from, to, Flow::Local(outcome)));
+            } else if let Some(number) = self.ast.line_number(name) {
+                let hint = "a jump cannot enter or leave a procedure, or go to an `else`".to_owned();
+                self.error(span, format!("there is no statement numbered {number} that this can jump to"), Some(hint));
             } else if self.names.errors.len() < MOST_ERRORS {
                 let name = self.ast.name(name);
                 let near = closest(name, targets.keys().map(|&target| self.ast.name(target)));
@@ -228,7 +256,10 @@ impl<'a> Builder<'a> {
         for loose in self.loose.drain(..) {
             match loose {
                 Loose::Edge(from, outcome) => self.edges.push((from, to, Flow::Local(outcome))),
-                Loose::Target(name) => drop(self.targets.insert(name, to)),
+                Loose::Target(name, span) => {
+                    self.targets.insert(name, to);
+                    self.named.extend(to.map(|label| (label, name, span)));
+                }
             }
         }
     }
@@ -274,12 +305,17 @@ impl<'a> Builder<'a> {
             }
             Statement::Call(call) => Region::Block(self.call(call, id)),
             Statement::If { test, then, otherwise } => {
+                let jumps = ast.edge_jump(then).or(ast.edge_jump(otherwise)).is_some();
                 let test = self.test(test, true, id);
-                let then = self.body(then);
+                let then = self.branch(then, test, true);
                 let after_then = std::mem::replace(&mut self.loose, vec![Loose::Edge(test, Some(false))]);
-                let otherwise = self.body(otherwise);
+                let otherwise = self.branch(otherwise, test, false);
                 self.loose.extend(after_then);
-                Region::If { test, then, otherwise }
+                if jumps && then.is_empty() && otherwise.is_empty() {
+                    Region::Block(test)
+                } else {
+                    Region::If { test, then, otherwise }
+                }
             }
             Statement::Loop(cycle) => self.cycle(cycle, id),
             Statement::Jump(jump, site) => Region::Block(self.jump(*jump, *site, id)),
@@ -287,7 +323,7 @@ impl<'a> Builder<'a> {
                 if self.targets.insert(*name, None).is_some() {
                     self.error(*span, format!("the jump target `{}` is defined twice", ast.name(*name)), None);
                 }
-                self.loose.push(Loose::Target(*name));
+                self.loose.push(Loose::Target(*name, *span));
                 return None;
             }
         })
@@ -299,6 +335,14 @@ impl<'a> Builder<'a> {
         let label = self.add(Block::Test(condition), test.site, Some(id));
         self.loose = vec![Loose::Edge(label, Some(outcome))];
         label
+    }
+
+    /// A branch of an `if`, which may be no more than the test's edge to a target.
+    fn branch(&mut self, body: &[StatementId], test: Label, outcome: bool) -> Vec<RegionId> {
+        let Some((name, span)) = self.ast.edge_jump(body) else { return self.body(body) };
+        self.loose.clear();
+        self.gotos.push((test, Some(outcome), name, span));
+        Vec::new()
     }
 
     fn cycle(&mut self, cycle: &Loop, id: StatementId) -> Region {
@@ -329,6 +373,10 @@ impl<'a> Builder<'a> {
                 Place::Variable(result),
                 self.names.expression(self.ast, value, site.span),
             )),
+            (Jump::Return(Some(value)), _) if self.procedures.len() == self.ast.procedures.len() => {
+                let items = vec![self.names.expression(self.ast, value, site.span)];
+                Block::Action(Action::Print { items, formats: Box::default(), ends_line: true })
+            }
             (Jump::Return(Some(_)), _) => {
                 self.error(site.span, "a value can be returned only from a procedure with one result".to_owned(), None);
                 Block::Jump
@@ -338,7 +386,7 @@ impl<'a> Builder<'a> {
         let label = self.add(block, site, Some(id));
         let edge = std::mem::take(&mut self.loose);
         match (jump, self.loops.last_mut()) {
-            (Jump::Goto(name), _) => self.gotos.push((label, name, site.span)),
+            (Jump::Goto(name), _) => self.gotos.push((label, None, name, site.span)),
             (Jump::Return(_), _) => self.returns.extend(edge),
             (Jump::Break, Some(exits)) => exits.breaks.extend(edge),
             (Jump::Continue, Some(exits)) => exits.continues.extend(edge),
@@ -409,7 +457,8 @@ impl<'a> Builder<'a> {
         }
         let mut in_text_order: Vec<Label> = (0..self.blocks.len()).map(Label::new).collect();
         in_text_order.sort_by_key(|label| self.blocks[label.index()].span.start);
-        let mut free = (1..).filter(|number| !taken.contains(number));
+        // A number in a gap between numbered lines, or one that means the end, would pass for a line's.
+        let mut free = (self.ast.highest_line.unwrap_or(0) + 1..).filter(|number| !taken.contains(number));
         for label in &in_text_order {
             let block = &mut self.blocks[label.index()];
             if !block.is_written {

@@ -10,7 +10,7 @@ use super::calls::CallGraph;
 use super::{Direction, Expr, Label, Order, ProcedureId, Var};
 use crate::arithmetic::Int;
 use crate::support::index;
-use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, OperationTypes, Source, Span, StatementId};
+use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Name, OperationTypes, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
 
@@ -67,7 +67,7 @@ impl Call {
 /// How the blocks nest, for those who need more than the graph.
 #[derive(Clone, Debug)]
 pub(crate) enum Region {
-    /// A block; for a call, its call label.
+    /// A block; for a call, its call label. A conditional jump is one too, with two edges.
     Block(Label),
     If {
         test: Label,
@@ -170,6 +170,7 @@ pub struct Program {
     /// Where the program starts: the top level, or the procedure that stands for it.
     pub(crate) main: ProcedureId,
     pub(crate) in_text_order: Vec<Label>,
+    pub(super) block_names: rustc_hash::FxHashMap<Label, Name>,
     /// A node for each label, and a last one where the program ends.
     pub(crate) graph: DiGraph<(), Flow>,
     pub(crate) call_graph: CallGraph,

@@ -110,7 +110,7 @@ impl Program {
                 None => "on to the end".to_owned(),
             },
             _ if self.is_c() && !self.quoted(label).is_empty() => self.quoted(label),
-            (_, Some((_, value))) if self.jump_at(label).is_some() => format!("return {}", words(value)),
+            _ if let Some(value) = self.returned(label) => format!("return {}", words(value)),
             (Block::Action(action), _) => {
                 action.text_with(&|id| words(self.expr(id)), &|variable| self.name_in(variable, scope))
             }

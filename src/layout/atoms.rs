@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::geometry::{Form, Request, Shape};
-use crate::flow::{Block, Label, Program, Region, RegionId};
+use crate::flow::{Label, Program, Region, RegionId};
 use crate::support::{Control, abridged, counted, deeper};
 
 /// A longer run is split, so that a box costs little to paint.
@@ -70,7 +70,7 @@ impl<'a> Atoms<'a> {
             return false;
         }
         let previous = Label::new(last.labels.end - 1);
-        !matches!(program.block(previous), Block::Jump) && program.incoming(label).map(|edge| edge.from).eq([previous])
+        program.jump_at(previous).is_none() && program.incoming(label).map(|edge| edge.from).eq([previous])
     }
 
     fn extend_run(&mut self, label: Label) {

@@ -158,7 +158,7 @@ pub(crate) enum Jump {
     Goto(Name),
     Break,
     Continue,
-    /// A value is assigned to the procedure's one result.
+    /// A value is assigned to the procedure's one result; at the top level it is printed.
     Return(Option<ExprId>),
 }
 
@@ -343,6 +343,10 @@ pub(crate) struct Ast {
     pub unread: Vec<(Function, Vec<String>)>,
     /// The statements that no text says, such as a C global's implicit zero.
     pub made_up: FxHashSet<StatementId>,
+    /// The `goto`s that are only an edge of their `if`'s test, while they are a whole branch. See [`Ast::edge_jump`].
+    pub edge_jumps: FxHashSet<StatementId>,
+    /// If lines are numbered, the highest number that one has or a jump names.
+    pub highest_line: Option<u32>,
     /// The variables that the text reads where the lowered program does not.
     pub read_unseen: FxHashSet<Box<str>>,
     pub premises: BTreeSet<Premise>,
@@ -375,6 +379,20 @@ impl Ast {
             at += 1;
         }
         found
+    }
+
+    /// If a branch of an `if` is a `goto` without a block of its own, as in `3: if b goto 7`: where it leads.
+    pub fn edge_jump(&self, branch: &[StatementId]) -> Option<(Name, Span)> {
+        let &[only] = branch else { return None };
+        match self.statement(only) {
+            Statement::Jump(Jump::Goto(name), site) if self.edge_jumps.contains(&only) => Some((*name, site.span)),
+            _ => None,
+        }
+    }
+
+    /// If a jump target is the number of a line, that number.
+    pub fn line_number(&self, target: Name) -> Option<u32> {
+        self.name(target).parse().ok()
     }
 
     pub fn statement(&self, id: StatementId) -> &Statement {

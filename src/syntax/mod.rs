@@ -9,6 +9,7 @@ mod diagnostic;
 mod expr;
 mod format;
 mod highlight;
+mod numbering;
 mod print;
 mod source;
 mod start;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::numbering::Numbering;
 use super::*;
 use crate::error::Mistake;
 use crate::support::deeper;
@@ -31,6 +32,7 @@ struct Printer<'a> {
     depth: usize,
     /// For each loop around, the target that stands for its `continue`, if it needs one.
     continues: Vec<Option<String>>,
+    numbering: Numbering,
 }
 
 /// `ast` is `original` or was made from it; a comment is kept if the statement that it was with is.
@@ -42,8 +44,14 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
             "While prints whole lines with plain decimals, so it cannot say what this `printf` does",
         ));
     }
-    let mut printer =
-        Printer { ast, comments: attach(original, source), out: String::new(), depth: 0, continues: Vec::new() };
+    let mut printer = Printer {
+        ast,
+        comments: attach(original, source),
+        out: String::new(),
+        depth: 0,
+        continues: Vec::new(),
+        numbering: Numbering::new(ast),
+    };
     printer.comments_before(Owner::File);
     let mentioned: FxHashSet<Name> = statements.iter().flat_map(|&id| ast.statement(id).names(ast)).collect();
     let assigned: FxHashSet<Name> = statements
@@ -175,6 +183,19 @@ impl Printer<'_> {
 
     /// A statement that fits in one block.
     fn simple(&self, id: StatementId) -> Option<String> {
+        self.unlabelled(id).map(|(text, labels)| Printer::labelled(text, labels))
+    }
+
+    /// A statement on a line of its own, behind its number if it has one.
+    fn one_line(&self, id: StatementId) -> Option<String> {
+        match self.numbering.of(id) {
+            Some(number) => Some(format!("{number}: {}", self.unlabelled(id)?.0)),
+            None => self.simple(id),
+        }
+    }
+
+    fn unlabelled(&self, id: StatementId) -> Option<(String, [Option<Written>; 2])> {
+        let goto = |name: Name| format!("goto {}", self.numbering.target(self.ast, name));
         let (text, labels) = match self.ast.statement(id) {
             Statement::Action(action, site) => {
                 (action.text(&self.ast.exprs, &|name| self.ast.name(name)), [site.written, None])
@@ -186,7 +207,17 @@ impl Printer<'_> {
                     [call.site.written, call.return_label],
                 )
             }
-            Statement::Jump(Jump::Goto(name), site) => (format!("goto {}", self.ast.name(*name)), [site.written, None]),
+            Statement::Jump(Jump::Goto(name), site) => (goto(*name), [site.written, None]),
+            Statement::If { test, then, otherwise } if self.numbering.of(id).is_some() => {
+                let condition = self.expr(test.condition);
+                let text = match [then, otherwise].map(|branch| self.ast.edge_jump(branch).map(|(name, _)| goto(name)))
+                {
+                    [Some(then), Some(otherwise)] => format!("if {condition} {then} else {otherwise}"),
+                    [Some(then), None] => format!("if {condition} {then}"),
+                    [None, otherwise] => format!("ifFalse {condition} {}", otherwise?),
+                };
+                (text, [test.site.written, None])
+            }
             Statement::Jump(Jump::Break, site) => ("break".to_owned(), [site.written, None]),
             Statement::Jump(Jump::Continue, site) => (
                 self.continues
@@ -202,7 +233,7 @@ impl Printer<'_> {
             ),
             _ => return None,
         };
-        Some(Printer::labelled(text, labels))
+        Some((text, labels))
     }
 
     fn body(&mut self, body: &[StatementId]) {
@@ -219,12 +250,15 @@ impl Printer<'_> {
         let ast = self.ast;
         self.comments_before(Owner::Statement(id));
         let mut opening = "if";
-        while let Statement::If { test, then, otherwise } = ast.statement(id) {
+        while let Statement::If { test, then, otherwise } = ast.statement(id)
+            && self.numbering.of(id).is_none()
+        {
             self.line(&format!("{opening} {} then {{", self.test(test, false)), Some(Owner::Statement(id)));
             self.indented(|this| this.body(then));
             match otherwise[..] {
                 [only]
                     if matches!(ast.statement(only), Statement::If { .. })
+                        && self.numbering.of(only).is_none()
                         && self
                             .comments
                             .get(&Owner::Statement(only))
@@ -242,8 +276,11 @@ impl Printer<'_> {
         }
         match ast.statement(id) {
             Statement::Loop(cycle) => self.cycle(cycle, id),
-            Statement::Target(name, _) => self.line(&format!("{}:", ast.name(*name)), Some(Owner::Statement(id))),
-            _ => self.line(&format!("{};", self.simple(id).unwrap_or_default()), Some(Owner::Statement(id))),
+            Statement::Target(name, _) if self.numbering.is_on_its_line(*name) => {}
+            Statement::Target(name, _) => {
+                self.line(&format!("{}:", self.numbering.target(ast, *name)), Some(Owner::Statement(id)))
+            }
+            _ => self.line(&format!("{};", self.one_line(id).unwrap_or_default()), Some(Owner::Statement(id))),
         }
     }
 

@@ -3,6 +3,7 @@
 mod counterexamples;
 pub(crate) mod generator;
 mod library;
+pub(crate) mod numbered;
 mod sets;
 mod solvers;
 mod uses;

@@ -25,7 +25,9 @@ impl Round<'_, '_> {
         let Some(solution) = self.converged(solved) else { return Ok(()) };
         let labels: FxHashMap<StatementId, Label> =
             program.labels().rev().filter_map(|label| Some((program.info(label).statement?, label))).collect();
-        let jumps: Vec<Jump> = program.labels().filter_map(|label| program.jump_at(label)).collect();
+        let jump =
+            |id: StatementId| if let Statement::Jump(jump, _) = program.ast.statement(id) { Some(*jump) } else { None };
+        let jumps: Vec<Jump> = program.ast.in_use().into_iter().filter_map(jump).collect();
         let wanted: FxHashSet<Name> =
             jumps.iter().filter_map(|jump| if let Jump::Goto(name) = jump { Some(*name) } else { None }).collect();
         let leaves_loops = jumps.iter().any(|jump| matches!(jump, Jump::Break | Jump::Continue));
@@ -38,7 +40,9 @@ impl Round<'_, '_> {
                 }
                 continue;
             };
-            let is_gone = |body: &[StatementId]| self.expanded(body).is_empty();
+            // The `goto` of a conditional jump has no block, so it goes with its test.
+            let is_gone =
+                |body: &[StatementId]| self.expanded(body).is_empty() || program.ast.edge_jump(body).is_some();
             if solution.is_unreachable(label, None) {
                 if statement.clone().bodies_mut().iter().all(|body| is_gone(body)) {
                     self.remove(label, id, "its entry fact is ⊥".to_owned());

@@ -126,7 +126,7 @@ fn without_comments(text: &str) -> String {
         let is_marked = rest.starts_with(['%', '\'']) || rest.starts_with("-- ");
         let skipped = if rest.starts_with("//") || first == '#' || (opens_statement && is_marked) {
             Some(rest.find('\n').unwrap_or(rest.len()))
-        } else if rest.starts_with("/*") || rest.starts_with("(*") {
+        } else if rest.starts_with("/*") || (rest.starts_with("(*") && !rest.starts_with("(*)")) {
             past(if first == '/' { "*/" } else { "*)" }, 2).or(Some(rest.len()))
         } else if first == '"' {
             let end = rest[1..].find(['"', '\n']).map(|at| at + 1);

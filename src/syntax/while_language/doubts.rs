@@ -16,6 +16,8 @@ struct Usage<'a> {
     /// The variables that are declared as, or are assigned, a truth value.
     flags: FxHashSet<&'a str>,
     has_colon_equals: bool,
+    /// Some statement assigns with `<-`.
+    has_arrow: bool,
 }
 
 impl<'a> Usage<'a> {
@@ -28,6 +30,7 @@ impl<'a> Usage<'a> {
                     *usage.mentions.entry(node.text()).or_default() += usize::from(!matches!(previous, "%" | "--"))
                 }
                 ":=" | "≔" | "←" => usage.has_colon_equals = true,
+                "<-" => usage.has_arrow = true,
                 "declaration" if node.keyword() == "bool" => {
                     usage.flags.extend(node.children().filter_map(|child| child.field("name")).map(Syntax::text));
                 }
@@ -93,6 +96,9 @@ fn operator(node: Syntax<'_>, usage: &Usage<'_>, source: &Source) -> Option<Diag
                 symbol.text(),
                 symbol.kind()
             )
+        }
+        "<" if usage.has_arrow && source.text[symbol.span().end as usize..].starts_with('-') => {
+            "this is `<` and a minus sign; `<-` assigns only at the start of a statement".to_owned()
         }
         "%" if usage.is_stray(right) => {
             let ends_line = source.text[right.span().end as usize..]

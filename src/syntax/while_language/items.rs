@@ -1,8 +1,9 @@
 //! A file as one flat list of heads, statements, brackets and closers, and what linear passes over
 //! it tell: whether bodies end in closing keywords, and which `if` each `else` belongs to.
 
+use super::lines::Lines;
 use crate::syntax::tree::Syntax;
-use crate::syntax::{Checked, Diagnostic, Source, Span};
+use crate::syntax::{Checked, Diagnostic, Source, Span, Written};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,8 +20,15 @@ pub(super) enum Kind {
     Else,
     /// The head of a `while` or a `for`.
     Loop,
+    /// `repeat`, or the `do` of `do S while b`.
     Repeat,
+    /// `until b`, or the `while b` that closes a `do`.
     Until,
+    /// The head of a conditional jump that is one block.
+    Branch,
+    BranchGoto,
+    /// The `;` and the `else` between the two `goto`s of a conditional jump.
+    BranchFiller,
     Procedure,
     Program,
     Declaration,
@@ -43,10 +51,26 @@ pub(super) struct Item<'a> {
     pub has_else: bool,
     /// Of an `else`: by its indentation it belongs to an outer `if`, and not to the nearest.
     pub passes_an_if: bool,
+    /// The number of its line, if its first block is the first there.
+    pub label: Option<Written>,
+}
+
+impl<'a> Item<'a> {
+    pub fn new(kind: Kind, node: Syntax<'a>) -> Self {
+        Item { kind, node, has_else: false, passes_an_if: false, label: None }
+    }
+
+    pub fn has_block(&self) -> bool {
+        match self.kind {
+            Kind::Declaration => self.node.children().any(|declarator| declarator.field("value").is_some()),
+            kind => matches!(kind, Kind::Simple | Kind::If | Kind::Elif | Kind::Loop | Kind::Until | Kind::Procedure),
+        }
+    }
 }
 
 pub(super) struct Items<'a> {
     pub list: Vec<Item<'a>>,
+    pub lines: Lines,
     pub next: usize,
     /// The kind of the last item that is no `;`.
     pub last_kind: Kind,
@@ -60,7 +84,7 @@ pub(super) struct Items<'a> {
 
 impl<'a> Items<'a> {
     pub fn new(root: Syntax<'a>, source: &Source) -> Checked<Items<'a>> {
-        let mut list = Vec::new();
+        let (mut list, mut lines) = (Vec::new(), Lines::default());
         let mut open = vec![root.children()];
         while let Some(level) = open.last_mut() {
             let Some(node) = level.next() else {
@@ -69,20 +93,26 @@ impl<'a> Items<'a> {
             };
             match node.kind() {
                 "group" => open.push(node.children()),
-                kind => list.push(Item { kind: classify(kind), node, has_else: false, passes_an_if: false }),
+                "line_number" => lines.add(node, list.len(), source)?,
+                kind => list.push(Item::new(classify(kind), node)),
             }
         }
+        lines.label(&mut list, source)?;
         let Some(last_kind) = list.iter().map(|item| item.kind).rfind(|&kind| kind != Kind::Semicolon) else {
             return Err(Diagnostic::new(Span::default(), "the file holds no statement"));
         };
         let mut items = Items {
             list,
+            lines,
             next: 0,
             last_kind,
             closers: false,
             chains_share_closer: false,
             bracketed_procedures_end: false,
         };
+        items.find_branches();
+        items.close_do_loops(source);
+        items.find_stops();
         items.count_closers(source);
         // Indentation that leaves an `else` without an `if` was not meant to count.
         if !items.closers && !items.pair_elses(Some(source)) {
@@ -167,13 +197,13 @@ impl<'a> Items<'a> {
     fn aligned_if(&self, at: usize, open: &[usize], source: &Source) -> Option<usize> {
         const FURTHEST: usize = 64;
         let line = |item: usize| source.line_of(self.list[item].node.span().start);
-        let (column, start) = source.indentation(line(at));
+        let (column, start) = self.lines.indentation(line(at), source);
         if start != self.list[at].node.span().start {
             return None;
         }
         for position in (0..open.len()).rev().take(FURTHEST) {
             let head_line = line(open[position]);
-            let (head_column, head_start) = source.indentation(head_line);
+            let (head_column, head_start) = self.lines.indentation(head_line, source);
             let follows_outer_if = position > 0
                 && self.list[open[position - 1]].node.span().start == head_start
                 && self.list[open[position] - 1].kind != Kind::Semicolon;
@@ -245,7 +275,7 @@ fn classify(kind: &str) -> Kind {
         "elif_head" => Kind::Elif,
         "else" => Kind::Else,
         "while_head" | "for_head" | "count_head" => Kind::Loop,
-        "repeat" => Kind::Repeat,
+        "repeat" | "do_head" => Kind::Repeat,
         "until" => Kind::Until,
         "procedure_head" => Kind::Procedure,
         "program_head" => Kind::Program,

@@ -6,21 +6,25 @@ mod comments;
 mod doubts;
 mod expressions;
 mod items;
+mod jumps;
+mod lines;
 mod mistakes;
 mod nesting;
 mod procedures;
 mod scopes;
+mod sheets;
 mod statements;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::expressions::is_value_word;
 use self::items::Items;
+use self::jumps::Destinations;
 use self::procedures::Arity;
 use self::scopes::{Hindsight, Scopes};
 use super::builder::{Builder, Lowering};
 use super::tree::{Syntax, Tree, WHILE};
-use super::{Ast, Checked, Diagnostic, Parsed, Source, Span};
+use super::{Ast, Checked, Diagnostic, Parsed, Source, Span, Written};
 
 use crate::support::Control;
 
@@ -39,6 +43,11 @@ struct Lowerer<'a> {
     inside_procedure: bool,
     /// How many top-level statements are the initial values of declarations.
     initialisers: usize,
+    destinations: Destinations<'a>,
+    /// The number of the current line, until a block takes it as its label.
+    line_label: Option<Written>,
+    /// Where each `return a` outside the procedures starts. It does not make the procedure above it a function.
+    top_level_returns: FxHashSet<u32>,
 }
 
 impl<'a> Lowering<'a> for Lowerer<'a> {
@@ -92,10 +101,11 @@ fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>, control: &Con
     if let Some(&directive) = tree.comments.iter().find(|&&comment| source.slice(comment).starts_with("#define ")) {
         return Err(Diagnostic::unsupported(directive, "macros").hint("While has no `#define`"));
     }
-    let mut lowerer = Lowerer::new(tree.root(), source, Hindsight::default(), control)?;
+    let mut lowerer = Lowerer::new(tree.root(), source, Hindsight::default(), FxHashSet::default(), control)?;
     lowerer.program()?;
-    if let Some(known) = lowerer.scopes.hindsight() {
-        lowerer = Lowerer::new(tree.root(), source, known, control)?;
+    let (known, returns) = (lowerer.scopes.hindsight(), std::mem::take(&mut lowerer.top_level_returns));
+    if known.is_some() || !(returns.is_empty() || lowerer.arities.is_empty()) {
+        lowerer = Lowerer::new(tree.root(), source, known.unwrap_or_default(), returns, control)?;
         lowerer.program()?;
     }
     lowerer.out.choose_start(source.reading.entry.as_ref(), lowerer.initialisers)?;
@@ -106,7 +116,13 @@ fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>, control: &Con
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(root: Syntax<'a>, source: &'a Source, known: Hindsight<'a>, control: &'a Control) -> Checked<Self> {
+    fn new(
+        root: Syntax<'a>,
+        source: &'a Source,
+        known: Hindsight<'a>,
+        top_level_returns: FxHashSet<u32>,
+        control: &'a Control,
+    ) -> Checked<Self> {
         let mut lowerer = Lowerer {
             out: Builder::new(root, control),
             source,
@@ -119,7 +135,11 @@ impl<'a> Lowerer<'a> {
             depth: 0,
             inside_procedure: false,
             initialisers: 0,
+            destinations: Destinations::default(),
+            line_label: None,
+            top_level_returns,
         };
+        lowerer.gather_destinations()?;
         lowerer.gather_arities()?;
         Ok(lowerer)
     }

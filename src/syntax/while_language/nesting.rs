@@ -10,7 +10,10 @@ use crate::syntax::{Body, Checked, Diagnostic, Loop, Statement};
 impl<'a> Lowerer<'a> {
     pub(super) fn program(&mut self) -> Checked<()> {
         self.sequence()?;
-        let Some(stray) = self.items.peek() else { return Ok(()) };
+        let Some(stray) = self.items.peek() else {
+            self.arrive_at_end();
+            return Ok(());
+        };
         let word = abridged(stray.node.text(), 20);
         let error = Diagnostic::new(stray.node.span(), format!("expected a statement, found `{word}`"));
         Err(error.hint(match stray.kind {
@@ -26,6 +29,9 @@ impl<'a> Lowerer<'a> {
             self.next_statement()?;
         }
         self.items.skip_semicolons();
+        if self.items.peek().is_some_and(|item| !matches!(item.kind, Kind::Else | Kind::Elif)) {
+            self.arrive(self.items.next);
+        }
         Ok(())
     }
 
@@ -33,7 +39,8 @@ impl<'a> Lowerer<'a> {
     fn next_statement(&mut self) -> Checked<()> {
         let before = self.items.previous();
         if let Some(item) = self.items.peek().filter(|item| self.items.next > 0 && item.kind != Kind::Semicolon)
-            && matches!(before.kind, Kind::Simple | Kind::Until | Kind::Declaration)
+            && matches!(before.kind, Kind::Simple | Kind::BranchGoto | Kind::Until | Kind::Declaration)
+            && item.node.kind() != "do"
             && !(before.kind == Kind::Declaration && item.kind == Kind::Begin)
             && self.source.line_of(before.node.span().end) == self.line(item)
         {
@@ -50,6 +57,7 @@ impl<'a> Lowerer<'a> {
         else {
             return Err(self.expected("a statement"));
         };
+        self.arrive(self.items.next);
         self.items.next += 1;
         Diagnostic::unless_cancelled(self.out.control)?;
         self.depth += 1;
@@ -60,6 +68,7 @@ impl<'a> Lowerer<'a> {
             Kind::Open => self.bracket(Kind::Close, item, "a closing bracket"),
             Kind::Begin => self.bracket(Kind::End, item, "`end`"),
             Kind::If => self.conditional(item),
+            Kind::Branch => self.branch(item),
             Kind::Loop => self.in_block(|this| this.headed_loop(item)),
             Kind::Repeat => self.repeat_loop(item),
             Kind::Procedure => self.procedure(item),
@@ -124,6 +133,11 @@ impl<'a> Lowerer<'a> {
         self.source.line_of(item.node.span().start)
     }
 
+    /// Where a line's first item stands.
+    fn line_start(&self, line: usize) -> u32 {
+        self.items.lines.indentation(line, self.source).1
+    }
+
     fn conditional(&mut self, head: Item<'a>) -> Checked<()> {
         let test = self.test(head.node)?;
         let then = self.body(head)?;
@@ -140,19 +154,22 @@ impl<'a> Lowerer<'a> {
                 otherwise = self.body(word)?;
             } else if let Some(link) = self.items.take(Kind::Elif) {
                 self.note_dangling(head, link);
-                otherwise = self.body_of(|this| this.conditional(link))?;
+                otherwise = self.body_of(|this| {
+                    this.arrive(this.items.next - 1);
+                    this.conditional(link)
+                })?;
                 closed = true;
             }
         }
         if !closed {
             self.closer(head, ["fi", "endif"])?;
         }
-        self.out.emit(Statement::If { test, then, otherwise });
+        self.emit_if(head, test, [then, otherwise]);
         Ok(())
     }
 
     fn note_dangling(&mut self, head: Item<'a>, word: Item<'a>) {
-        let (column, start) = self.source.indentation(self.line(word));
+        let start = self.line_start(self.line(word));
         if word.passes_an_if {
             let message = format!(
                 "this belongs to the `if` of line {}, as it is indented, and not to the nearest one",
@@ -161,7 +178,7 @@ impl<'a> Lowerer<'a> {
             self.out.note_each(word.node.span(), &message);
         } else if !self.items.closers
             && start == word.node.span().start
-            && column < self.source.indentation(self.line(head)).0
+            && self.items.lines.is_deeper(self.line(head), self.line(word), self.source)
         {
             self.out.note_each(
                 word.node.span(),
@@ -182,10 +199,12 @@ impl<'a> Lowerer<'a> {
 
     fn repeat_loop(&mut self, head: Item<'a>) -> Checked<()> {
         self.scopes.loops += 1;
-        let (first, until) = self.in_block(|this| this.aside(|this| this.closed_by(Kind::Until, head, "`until`")))?;
+        let wanted = if head.node.kind() == "repeat" { "`until`" } else { "`while` and a condition" };
+        let (first, until) = self.in_block(|this| this.aside(|this| this.closed_by(Kind::Until, head, wanted)))?;
         self.scopes.loops -= 1;
         let (before, test) = self.aside(|this| this.test(until.node))?;
-        self.out.emit(Statement::Loop(Box::new(Loop { first, stays_on: false, ..Loop::with_test(before, test) })));
+        let stays_on = until.node.kind() == "while_head";
+        self.out.emit(Statement::Loop(Box::new(Loop { first, stays_on, ..Loop::with_test(before, test) })));
         Ok(())
     }
 
@@ -236,11 +255,10 @@ impl<'a> Lowerer<'a> {
 
     fn reason_to_extend(&self, head: Item<'a>, opener: Option<Syntax<'a>>, next: Item<'a>) -> Option<&'static str> {
         let (head_line, line) = (self.line(head), self.line(next));
-        let opens_this_line =
-            |word: Syntax<'_>| word.kind() != "then" && self.source.indentation(line).1 == word.span().start;
+        let opens_this_line = |word: Syntax<'_>| word.kind() != "then" && self.line_start(line) == word.span().start;
         if head.has_else {
             Some("this belongs to the `then` branch, which runs to its `else`")
-        } else if line > head_line && self.source.indentation(line).0 > self.source.indentation(head_line).0 {
+        } else if line > head_line && self.items.lines.is_deeper(line, head_line, self.source) {
             Some("this belongs to the body above, since it is indented deeper than that body's head")
         } else if opener.is_some_and(opens_this_line) {
             Some("this belongs to the body, since an `else` or `do` that opens a line takes the rest of it")

@@ -92,6 +92,7 @@ impl<'a> Lowerer<'a> {
                 current = Some(name);
             } else if statement.kind() == "return"
                 && statement.field("value").is_some()
+                && !self.top_level_returns.contains(&statement.span().start)
                 && let Some(arity) =
                     current.and_then(|name| self.arities.get_mut(name)).filter(|arity| arity.results == 0)
             {
@@ -121,6 +122,7 @@ impl<'a> Lowerer<'a> {
         if !names_result && self.arities.get(name.text()).is_some_and(|arity| arity.results == 1) {
             results.push(Declaration::scalar(self.out.fresh("result"), head.node.span().after()));
         }
+        let entry = Site { span: head.node.span(), written: self.label_or_line(self.written(head.node, 1)?[0])? };
         let globals = std::mem::take(&mut self.out.declarations);
         self.out.private = inputs.iter().chain(&results).map(|parameter| parameter.name).collect();
         self.inside_procedure = true;
@@ -136,8 +138,8 @@ impl<'a> Lowerer<'a> {
             results,
             locals: std::mem::replace(&mut self.out.declarations, globals),
             body,
-            entry: Site { span: head.node.span(), written: self.written(head.node, 1)?[0] },
-            exit: Site { span: last.node.span(), written: self.written(last.node, 1)?[0] },
+            entry,
+            exit: Site { span: last.node.span(), written: self.label_or_line(self.written(last.node, 1)?[0])? },
         };
         self.out.ast.procedures.push(definition);
         Ok(())
@@ -152,6 +154,7 @@ impl<'a> Lowerer<'a> {
         loop {
             self.items.skip_semicolons();
             if let Some(declaration) = self.items.take(Kind::Declaration) {
+                self.arrive(self.items.next - 1);
                 self.declaration(declaration.node)?;
             } else if let Some(begin) = self.items.take(Kind::Begin) {
                 return self.closed_by(Kind::End, begin, "`end`");
@@ -179,7 +182,8 @@ impl<'a> Lowerer<'a> {
             });
             if let Some(value) = declarator.field("value") {
                 let before = self.out.body.len();
-                self.assign_all(Target::Declared(name), declarator, written.span().to(value.span()).into())?;
+                let site = self.site_on_line(written.span().to(value.span()));
+                self.assign_all(Target::Declared(name), declarator, site)?;
                 if !self.inside_procedure {
                     self.initialisers += self.out.body.len() - before;
                 }

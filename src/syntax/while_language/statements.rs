@@ -45,12 +45,18 @@ impl<'a> Lowerer<'a> {
         Ok(found)
     }
 
+    /// The site of a block that can have no label but the number of its line.
+    pub(super) fn site_on_line(&mut self, span: Span) -> Site {
+        Site { span, written: self.line_label.take() }
+    }
+
     /// The condition of a head, an `assume` or an `assert`, after emitting its side effects.
     pub(super) fn test(&mut self, node: Syntax<'a>) -> Checked<Test> {
         let condition = node.part("condition")?;
         let labelled = condition.kind() == "labelled_test";
+        let written = self.label_or_line(self.written(condition, 1)?[0])?;
         let value = self.expression(if labelled { condition.part("value")? } else { condition }, condition.span())?;
-        Ok(Test { condition: value, site: Site { span: condition.span(), written: self.written(condition, 1)?[0] } })
+        Ok(Test { condition: value, site: Site { span: condition.span(), written } })
     }
 
     pub(super) fn loop_head(&mut self, head: Syntax<'a>) -> Checked<Loop> {
@@ -64,7 +70,7 @@ impl<'a> Lowerer<'a> {
             Some(_) => this.test(head),
             None => {
                 let semicolon = head.children().filter(|child| child.kind() == ";").last().unwrap_or(head);
-                Ok(Test { condition: this.out.add(Node::Boolean(true)), site: semicolon.span().into() })
+                Ok(Test { condition: this.out.add(Node::Boolean(true)), site: this.site_on_line(semicolon.span()) })
             }
         })?;
         let step = self.body_of(|this| head.fields("step").try_for_each(|step| this.simple(step)))?;
@@ -74,7 +80,8 @@ impl<'a> Lowerer<'a> {
     /// `for i := a to b` is `for (i := a; i <= b; i++)`.
     fn counted_loop(&mut self, head: Syntax<'a>) -> Checked<Loop> {
         let (counter, from, to) = (head.part("name")?, head.part("from")?, head.part("to")?);
-        self.assign_to(Target::Written(counter), from, counter.span().to(from.span()).into())?;
+        let site = self.site_on_line(counter.span().to(from.span()));
+        self.assign_to(Target::Written(counter), from, site)?;
         let name = self.resolve(counter);
         let (read, one) = (self.out.add(Node::Variable(name)), self.out.ast.exprs.number(1));
         let (before, limit) = self.aside(|this| this.expression(to, to.span()))?;
@@ -95,7 +102,7 @@ impl<'a> Lowerer<'a> {
         let calls =
             node.kind() == "call_statement" || node.field("value").is_some_and(|value| self.is_procedure_call(value));
         let [written, return_label] = self.written(outer, if calls { 2 } else { 1 })?;
-        let site = Site { span: outer.span(), written };
+        let site = Site { span: outer.span(), written: self.label_or_line(written)? };
         self.block(node, site)?;
         if let Some(label) = return_label {
             match self.out.ast.statements.last_mut() {
@@ -142,6 +149,10 @@ impl<'a> Lowerer<'a> {
                 site.written = site.written.or(test.site.written);
                 if node.kind() == "assume" { Action::Assume(test.condition) } else { Action::Assert(test.condition) }
             }
+            "stop" | "end" if self.ends_program(node) => {
+                self.out.emit(Statement::Jump(Jump::Return(None), site));
+                return Ok(());
+            }
             "stop" => {
                 let never = self.out.add(Node::Boolean(false));
                 if node.keyword() == "fail" { Action::Assert(never) } else { Action::Assume(never) }
@@ -156,17 +167,29 @@ impl<'a> Lowerer<'a> {
             "skip" => Action::Skip,
             kind => {
                 let jump = match kind {
-                    "goto" => Jump::Goto(self.out.ast.intern(node.part("name")?.text())),
+                    "goto" => Jump::Goto(self.destination(node)?),
                     "break" => Jump::Break,
                     "continue" => Jump::Continue,
                     _ => Jump::Return(node.field("value").map(|value| self.expression(value, site.span)).transpose()?),
                 };
+                if matches!(jump, Jump::Return(Some(_))) && !self.inside_procedure {
+                    self.top_level_returns.insert(node.span().start);
+                }
                 self.out.emit(Statement::Jump(jump, site));
                 return Ok(());
             }
         };
         self.out.act(action, site);
         Ok(())
+    }
+
+    /// Whether `stop` or the like leads to the end. Where no line is numbered, `halt` only drops the run.
+    fn ends_program(&self, stop: Syntax<'a>) -> bool {
+        match stop.keyword() {
+            "fail" => false,
+            "halt" => !self.inside_procedure && !self.items.lines.all.is_empty(),
+            _ => !self.inside_procedure,
+        }
     }
 
     /// `x = 1, y = 2`, on one line.
