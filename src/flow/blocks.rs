@@ -34,6 +34,12 @@ impl Program {
         }
     }
 
+    /// If a block is a whole conditional jump: `if b goto 7`, with the given words for `b`.
+    pub(crate) fn conditional_jump_text(&self, label: Label, condition: &str) -> Option<String> {
+        let id = self.info(label).statement?;
+        self.ast.conditional_jump_text(id, condition, |target| self.ast.name(target))
+    }
+
     /// The name written before a block, as in `B1: x := 1`; of several, the first.
     #[allow(dead_code)]
     pub(crate) fn block_name(&self, label: Label) -> Option<&str> {

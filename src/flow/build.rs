@@ -123,7 +123,7 @@ fn note_unnumbered(ast: &mut Ast, blocks: &[Labelled], in_text_order: &[Label]) 
     let what = if matches!(first.block, Block::Return(_)) { "the return from this call" } else { "a block here" };
     let others = match unnumbered.count() {
         0 => String::new(),
-        count => format!("; the labels after it go to {}", counted(count, "more such block")),
+        count => format!("; {} such blocks are labelled from there on", count + 1),
     };
     let message = format!("{what} has no line number of its own, so it takes the label {}{others}", first.number);
     let position = ast.notes.partition_point(|note| note.span.start <= first.span.start);

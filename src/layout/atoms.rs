@@ -56,6 +56,17 @@ impl<'a> Atoms<'a> {
                 self.extend_run(label);
                 continue;
             }
+            // In `if b goto 7 else S` the test jumps, and `S` simply comes next.
+            if let Region::If { test, then, otherwise } = self.program.region(region)
+                && self.program.jump_at(*test).is_some()
+                && !self.request.folded.contains(test)
+            {
+                let shape = self.block(*test);
+                sequence.push(self.parts.len());
+                self.parts.push(Part::Atom(shape));
+                [then, otherwise].into_iter().for_each(|branch| sequence.extend(deeper(|| self.sequence(branch))));
+                continue;
+            }
             let part = deeper(|| self.part(region));
             sequence.push(self.parts.len());
             self.parts.push(part);

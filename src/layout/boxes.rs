@@ -36,8 +36,10 @@ impl Extent {
 /// What is known of a shape before it is placed.
 #[derive(Clone, Default)]
 struct Plan {
-    falls_through: bool,
-    jumps: Vec<usize>,
+    /// The outcome on its edge to what comes next, if it has such an edge.
+    onward: Option<Option<bool>>,
+    /// Each target, with the outcome of a conditional jump.
+    jumps: Vec<(usize, Option<bool>)>,
     is_landed_on: bool,
     /// It is entered from a lane, along a row of its own above it.
     needs_row: bool,
@@ -98,11 +100,11 @@ fn plan(atoms: &Atoms<'_>, sequence: &[usize], mut next: Option<usize>, plans: &
         let first = first_shape(&atoms.parts, part);
         match &atoms.parts[part] {
             Part::Atom(shape) => {
-                for (target, _) in atoms.exits(*shape) {
-                    if Some(target) == next {
-                        plans[*shape].falls_through = true;
+                for (target, outcome) in atoms.exits(*shape) {
+                    if Some(target) == next && plans[*shape].onward.is_none() {
+                        plans[*shape].onward = Some(outcome);
                     } else {
-                        plans[*shape].jumps.push(target);
+                        plans[*shape].jumps.push((target, outcome));
                         (plans[target].is_landed_on, plans[target].needs_row) = (true, true);
                     }
                 }
@@ -123,9 +125,11 @@ fn plan(atoms: &Atoms<'_>, sequence: &[usize], mut next: Option<usize>, plans: &
 impl Placer<'_> {
     fn shape_extent(&self, index: usize) -> Extent {
         let (shape, plan) = (&self.shapes[index], &self.plans[index]);
+        // A conditional jump leaves by a side, where its outcome is written.
+        let mark = i32::from(plan.jumps.iter().any(|(_, outcome)| outcome.is_some()));
         Extent {
-            left: shape.width / 2,
-            right: (shape.width - 1) / 2 + stub_width(shape),
+            left: shape.width / 2 + mark,
+            right: (shape.width - 1) / 2 + stub_width(shape) + mark,
             has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
         }
     }
@@ -201,17 +205,35 @@ impl Placer<'_> {
 
     fn atom(&mut self, shape: usize, axis: i32, open: Open) -> Open {
         let mut row = self.arrive(shape, axis, open);
-        for target in std::mem::take(&mut self.plans[shape].jumps) {
-            let route = self.downward(shape, axis, None);
+        for (position, (target, outcome)) in std::mem::take(&mut self.plans[shape].jumps).into_iter().enumerate() {
+            let route = match outcome {
+                Some(outcome) if position == 0 => self.sideways(shape, outcome, target > shape),
+                _ => {
+                    let route = self.downward(shape, axis, outcome);
+                    row += i32::from(outcome.is_some());
+                    self.routes[route].points.push((axis, row));
+                    row += 1;
+                    route
+                }
+            };
             self.routes[route].to = target;
-            self.routes[route].points.push((axis, row));
             self.jumps.push(route);
-            row += 1;
         }
+        let onward = self.plans[shape].onward;
         Open {
-            routes: self.plans[shape].falls_through.then(|| self.downward(shape, axis, None)).into_iter().collect(),
-            row,
+            routes: onward.map(|outcome| self.downward(shape, axis, outcome)).into_iter().collect(),
+            row: row + i32::from(onward.flatten().is_some()),
         }
+    }
+
+    /// Starts a conditional jump on the side where its lane is.
+    fn sideways(&mut self, test: usize, outcome: bool, is_forward: bool) -> usize {
+        let shape = &self.shapes[test];
+        let ((x, outward), y) =
+            (if is_forward { (shape.corner.0, -2) } else { (shape.right(), 2) }, shape.bottom() - 1);
+        let route = self.start(test, (x, y), Some((outcome, (x + outward, y))));
+        self.routes[route].points.push((x + outward, y));
+        route
     }
 
     /// Places a shape, leads the open routes to it, and returns the row below it.

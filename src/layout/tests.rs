@@ -109,6 +109,7 @@ fn with_jumps_every_edge_joins_its_blocks_and_nothing_overlaps() {
     for form in [Form::Boxes, Form::Runs, Form::Annotated, Form::Compact] {
         check_random(Features::ALL, form, false);
         check_random(Features::ALL, form, true);
+        check_random(Features::NUMBERED, form, false);
     }
 }
 
@@ -121,4 +122,15 @@ fn a_cancelled_layout_gives_nothing() {
     assert!(Layout::unless_cancelled(&program, request.clone(), &control).is_some());
     control.cancel();
     assert!(Layout::unless_cancelled(&program, request, &control).is_none());
+}
+
+#[test]
+fn a_conditional_jump_may_have_another_branch_and_stand_in_a_loop() {
+    let text =
+        "1: while a do {\n2: if b goto 6 else x := 1\n3: ifn c goto 1 else x := 2\n4: if d goto 2\n5: }\n6: skip";
+    let program = Program::parse(text).unwrap();
+    for form in [Form::Boxes, Form::Runs, Form::Annotated, Form::Compact] {
+        let request = Request { procedure: program.main, form, folded: FxHashSet::default(), text_width: 20 };
+        check(&program, &Layout::new(&program, request), true);
+    }
 }

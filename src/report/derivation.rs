@@ -225,7 +225,8 @@ impl Statements<'_> {
     }
 
     fn block(&self, label: Label) -> String {
-        format!("[{}]^{}", self.program.block_words(label), self.program.number(label))
+        let (words, number) = (self.program.block_words(label), self.program.number(label));
+        format!("[{}]^{number}", self.program.conditional_jump_text(label, &words).unwrap_or(words))
     }
 
     fn whole(&self, region: RegionId) -> String {

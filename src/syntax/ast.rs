@@ -390,6 +390,22 @@ impl Ast {
         }
     }
 
+    /// The text of an `if` whose branches are only such jumps, given that of its condition and of each target.
+    pub fn conditional_jump_text<'a>(
+        &self,
+        id: StatementId,
+        condition: &str,
+        target: impl Fn(Name) -> &'a str,
+    ) -> Option<String> {
+        let Statement::If { then, otherwise, .. } = self.statement(id) else { return None };
+        match [then, otherwise].map(|branch| self.edge_jump(branch).map(|(name, _)| target(name))) {
+            [Some(first), Some(second)] => Some(format!("if {condition} goto {first} else goto {second}")),
+            [Some(only), None] if otherwise.is_empty() => Some(format!("if {condition} goto {only}")),
+            [None, Some(only)] if then.is_empty() => Some(format!("ifFalse {condition} goto {only}")),
+            _ => None,
+        }
+    }
+
     /// If a jump target is the number of a line, that number.
     pub fn line_number(&self, target: Name) -> Option<u32> {
         self.name(target).parse().ok()

@@ -18,11 +18,7 @@ fn number_of(ast: &Ast, id: StatementId) -> Option<u32> {
     let site = match ast.statement(id) {
         Statement::Action(_, site) | Statement::Jump(_, site) => site,
         Statement::Call(call) if call.return_label.is_none() => &call.site,
-        Statement::If { test, then, otherwise } => {
-            let branches = || [then, otherwise].into_iter().filter(|branch| !branch.is_empty());
-            let only_jumps = branches().count() > 0 && branches().all(|branch| ast.edge_jump(branch).is_some());
-            only_jumps.then_some(&test.site)?
-        }
+        Statement::If { test, .. } if ast.conditional_jump_text(id, "", |_| "").is_some() => &test.site,
         _ => return None,
     };
     site.written.map(|written| written.number)

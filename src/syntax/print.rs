@@ -195,7 +195,7 @@ impl Printer<'_> {
     }
 
     fn unlabelled(&self, id: StatementId) -> Option<(String, [Option<Written>; 2])> {
-        let goto = |name: Name| format!("goto {}", self.numbering.target(self.ast, name));
+        let target = |name: Name| self.numbering.target(self.ast, name);
         let (text, labels) = match self.ast.statement(id) {
             Statement::Action(action, site) => {
                 (action.text(&self.ast.exprs, &|name| self.ast.name(name)), [site.written, None])
@@ -207,16 +207,9 @@ impl Printer<'_> {
                     [call.site.written, call.return_label],
                 )
             }
-            Statement::Jump(Jump::Goto(name), site) => (goto(*name), [site.written, None]),
-            Statement::If { test, then, otherwise } if self.numbering.of(id).is_some() => {
-                let condition = self.expr(test.condition);
-                let text = match [then, otherwise].map(|branch| self.ast.edge_jump(branch).map(|(name, _)| goto(name)))
-                {
-                    [Some(then), Some(otherwise)] => format!("if {condition} {then} else {otherwise}"),
-                    [Some(then), None] => format!("if {condition} {then}"),
-                    [None, otherwise] => format!("ifFalse {condition} {}", otherwise?),
-                };
-                (text, [test.site.written, None])
+            Statement::Jump(Jump::Goto(name), site) => (format!("goto {}", target(*name)), [site.written, None]),
+            Statement::If { test, .. } => {
+                (self.ast.conditional_jump_text(id, &self.expr(test.condition), target)?, [test.site.written, None])
             }
             Statement::Jump(Jump::Break, site) => ("break".to_owned(), [site.written, None]),
             Statement::Jump(Jump::Continue, site) => (

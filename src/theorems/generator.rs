@@ -17,11 +17,21 @@ pub(crate) struct Features {
     pub draws: bool,
     /// Pointer statements in place of arithmetic.
     pub heap: bool,
+    /// Numbered lines with jumps anywhere. Of the other features only `draws` counts then.
+    pub numbered: bool,
 }
 
 impl Features {
-    pub const ALL: Features =
-        Features { procedures: true, jumps: true, loops: true, failures: true, draws: true, heap: false };
+    pub const ALL: Features = Features {
+        procedures: true,
+        jumps: true,
+        loops: true,
+        failures: true,
+        draws: true,
+        heap: false,
+        numbered: false,
+    };
+    pub const NUMBERED: Features = Features { numbered: true, ..Features::ALL };
     pub const STRUCTURED: Features = Features { procedures: false, jumps: false, ..Features::ALL };
 }
 
@@ -38,6 +48,10 @@ struct Generator {
 }
 
 pub(crate) fn program_text(seed: u64, features: Features) -> String {
+    if features.numbered {
+        let text = super::numbered::numbered_text(seed);
+        return if features.draws { text } else { text.replace("(*)", "a").replace("...", "b").replace('?', "c") };
+    }
     let mut random = Rng::with_seed(seed);
     let procedures = if features.procedures { random.usize(0..3) } else { 0 };
     let mut generator =

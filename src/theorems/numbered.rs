@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::generator::GLOBALS;
+use super::generator::{Features, GLOBALS};
 use super::trials;
 use crate::Program;
 
@@ -62,10 +62,15 @@ fn sheet(seed: u64) -> Sheet {
     let (becomes, ending) = (one_of(random, &[":=", "=", "<-", "←"]), one_of(random, &["", "", ";"]));
     let spell = |pattern: &str, line: usize| pattern.replace('#', &numbers[line].to_string());
     let mut sheet = Sheet { text: String::new(), steps: BTreeSet::new() };
+    // Chance alone seldom makes a loop with two ways in, so some programs get a jump into one.
+    let tangle = (count > 5 && random.u8(..3) == 0)
+        .then(|| random.usize(..count - 5))
+        .map(|start| [(start, start + 3), (start + 4, start + 1)]);
     for line in 0..count {
-        let (next, target, other) = (line + 1, random.usize(..=count), random.usize(..=count));
+        let planned = tangle.into_iter().flatten().find(|&(from, _)| from == line).map(|(_, to)| to);
+        let (next, target, other) = (line + 1, planned.unwrap_or(random.usize(..=count)), random.usize(..=count));
         let (jump, test) = (spell(goto, target), condition(random));
-        let (statement, exits) = match random.u8(..24) {
+        let (statement, exits) = match random.u8(..if planned.is_some() { 6 } else { 24 }) {
             0..=3 => {
                 let then = one_of(random, &["", "then "]);
                 (format!("if {test} {then}{jump}"), vec![(target, Some(true)), (next, Some(false))])
@@ -103,4 +108,28 @@ fn numbered_programs_have_the_edges_that_their_lines_say() {
         assert_eq!(steps, Vec::from_iter(sheet(seed).steps), "{text}");
         assert_eq!(program.line(program.init()), 1, "{text}");
     }
+}
+
+#[test]
+fn runs_stay_within_the_facts_on_any_graph() {
+    for flags in ["-a interval", "-a interval --solver worklist", "-a constant --solver round-robin"] {
+        super::values::every_state_is_described(flags, Features::NUMBERED);
+    }
+}
+
+#[test]
+fn some_numbered_programs_are_irreducible() {
+    use petgraph::algo::{dominators::simple_fast, is_cyclic_directed};
+    let is_irreducible = |seed: &u64| {
+        let program = super::generator::program(*seed, Features::NUMBERED);
+        let dominators = simple_fast(&program.graph, petgraph::graph::NodeIndex::new(program.init().index()));
+        // Without its back edges, what can be reached of a reducible graph has no cycle.
+        let mut forward = program.graph.clone();
+        forward.retain_edges(|graph, edge| {
+            let (from, to) = graph.edge_endpoints(edge).unwrap();
+            dominators.dominators(from).is_some_and(|mut all| all.all(|dominator| dominator != to))
+        });
+        is_cyclic_directed(&forward)
+    };
+    assert!((0..200).filter(is_irreducible).count() >= 20);
 }

@@ -50,7 +50,9 @@ fn the_iterating_strategies_agree() {
     let agree = |solutions: &[Solution; 6]| {
         solutions.iter().all(|other| is_below(other, &solutions[0]) && is_below(&solutions[0], other))
     };
-    relate(&analyses, Features::ALL, ITERATING.map(|solver| format!("--solver {solver}")), agree);
+    for features in [Features::ALL, Features::NUMBERED] {
+        relate(&analyses, features, ITERATING.map(|solver| format!("--solver {solver}")), agree);
+    }
 }
 
 #[test]

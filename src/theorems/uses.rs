@@ -64,8 +64,8 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
         (ending.name(), machine.output, values)
     };
     let mut compared = 0;
-    for seed in 0..trials() {
-        let original = generator::program(seed, Features { draws: false, ..Features::ALL });
+    for (seed, numbered) in (0..trials()).flat_map(|seed| [(seed, false), (seed, true)]) {
+        let original = generator::program(seed, Features { draws: false, numbered, ..Features::ALL });
         let printed = transformed(&original, &[]);
         assert_eq!(transformed(&read(&printed), &[]), printed);
         let optimised =

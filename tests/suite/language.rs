@@ -3,7 +3,7 @@
 use crate::common::{check, run};
 
 /// The flow, as `1>2 2>3`.
-fn flow(text: &str) -> String {
+pub fn flow(text: &str) -> String {
     let graph = run("graph - --format json", text).json();
     graph["flow"]
         .as_array()

@@ -18,6 +18,7 @@ mod library;
 mod results_in_use;
 mod scalar_c;
 mod semantics;
+mod sheets;
 mod solvers;
 mod trust;
 mod zones;

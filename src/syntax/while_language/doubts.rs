@@ -81,6 +81,7 @@ pub(super) fn note_all(tree: &Tree<'_>, items: &Items<'_>, source: &Source, note
             _ => {}
         }
     }
+    notes.extend(names_like_numbers(items, source));
     for at in 0..items.list.len() {
         notes.extend(assertion_in_braces(items, at, &usage));
         notes.extend(closer_for_opener(items, at));
@@ -163,4 +164,17 @@ fn closer_for_opener(items: &Items<'_>, at: usize) -> Option<Diagnostic> {
         closer.node.span(),
         format!("`{}` closes an empty body here; is `{wanted}` meant?", closer.node.text()),
     ))
+}
+
+/// `l1:`, `l2:` and so on before every line. They are names, so the labels part from them at the first `if … goto`.
+fn names_like_numbers(items: &Items<'_>, source: &Source) -> Option<Diagnostic> {
+    let opens_line = |node: &Syntax<'_>| source.indentation(source.line_of(node.span().start)).1 == node.span().start;
+    let is_named = |(node, line): (Syntax<'_>, usize)| {
+        let name = node.field("name").filter(|_| node.kind() == "target").map_or("", Syntax::text);
+        name.strip_prefix(['l', 'L']).is_some_and(|number| number.parse() == Ok(line))
+    };
+    let jump = items.list.windows(2).find(|pair| pair[0].kind == Kind::If && pair[1].node.kind() == "goto")?;
+    let message = "`l1:` is a name, so this `goto` has a label of its own; write `1:` to make the numbers the labels";
+    let all_named = items.list.iter().map(|item| item.node).filter(opens_line).zip(1..).all(is_named);
+    (all_named && items.lines.all.is_empty()).then(|| Diagnostic::new(jump[1].node.span(), message))
 }

@@ -94,7 +94,12 @@ impl<'a> Items<'a> {
             match node.kind() {
                 "group" => open.push(node.children()),
                 "line_number" => lines.add(node, list.len(), source)?,
-                kind => list.push(Item::new(classify(kind), node)),
+                kind => {
+                    list.push(Item::new(classify(kind), node));
+                    if let Some(number) = lines.taken_for_label(node, source) {
+                        lines.add(number, list.len(), source)?;
+                    }
+                }
             }
         }
         lines.label(&mut list, source)?;

@@ -65,6 +65,19 @@ impl Lines {
         Ok(())
     }
 
+    /// The `4` of `4 x := 1` below an `end` or the like, which the grammar takes for that word's written label.
+    pub fn taken_for_label<'a>(&self, item: Syntax<'a>, source: &Source) -> Option<Syntax<'a>> {
+        item.fields("label").last().filter(|&label| self.is_number(label, source))
+    }
+
+    /// Whether a written label is in fact the number of a line.
+    pub fn is_number(&self, label: Syntax<'_>, source: &Source) -> bool {
+        let start = label.span().start;
+        !self.all.is_empty()
+            && label.text().bytes().all(|byte| byte.is_ascii_digit())
+            && source.indentation(source.line_of(start)).1 == start
+    }
+
     /// Makes each number the label of the first item on its line that has a block.
     pub fn label(&mut self, items: &mut [Item<'_>], source: &Source) -> Checked<()> {
         let mut seen = FxHashSet::default();

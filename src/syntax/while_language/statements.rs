@@ -20,7 +20,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn written(&self, node: Syntax<'a>, most: usize) -> Checked<[Option<Written>; 2]> {
         let mut found = [None; 2];
         let mut count = 0;
-        for label in node.fields("label") {
+        for label in node.fields("label").filter(|&label| !self.items.lines.is_number(label, self.source)) {
             let mut digits = String::new();
             for character in label.text().chars() {
                 let position = |alphabet: &str| alphabet.chars().position(|digit| digit == character);

@@ -21,6 +21,7 @@ pub static EXAMPLES: &[Example] = course![
         "count.while",
         "two-callers.while",
         "count-up.while",
+        "numbered.while",
     ],
     Family::Classic.title() => [
         "available.while",
