@@ -181,7 +181,7 @@ pub(crate) static SETTINGS: &[Setting] = &[
         assume, |text: &Option<String>| text.clone().unwrap_or_default(), |text: &str| Ok(present(text).map(str::to_owned))),
     setting!(Inputs "inputs", &["X,Y"], "The variables that are given at the start",
         inputs, show_names, |text: &str| Ok(Some(names(text)))),
-    setting!(Outputs "outputs", &["X,Y"], "The variables that are observed, and so live, at the end",
+    setting!(Outputs "outputs", &["X,Y"], "The variables that are observed, and so live, at the end; without it none, but all globals in check and optimize",
         outputs, show_names, |text: &str| Ok(Some(names(text)))),
     setting!(List "list", &["X.SEL"], "X starts as any unshared, acyclic list linked by SEL",
         lists, |lists: &Vec<String>| lists.join(","), lists),

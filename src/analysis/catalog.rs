@@ -6,7 +6,9 @@ use super::custom::{Custom, Dataflow};
 use super::numeric::{constant_states, failure, relational, sign_states, store};
 use super::sets::available::Available;
 use super::sets::busy::Busy;
+use super::sets::copies::Copies;
 use super::sets::live::{Live, Uses};
+use super::sets::motion::{self, Stage};
 use super::sets::reaching::Reaching;
 use super::sets::{SetAnalysis, sets};
 use super::{Built, assigned, dependency, shape};
@@ -59,7 +61,6 @@ pub(crate) enum Family {
     Relations,
     Dependence,
     Heap,
-    #[allow(dead_code)]
     Compiler,
     /// Those that a user of the library adds.
     Own,
@@ -128,6 +129,11 @@ impl Default for Catalog {
             .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow").within(Dependence)
             .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign").within(Dependence)
             .with("shape", "Shape", Forward, &[&[Key::Conditions, Key::List]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles").within(Heap)
+            .with("copies", "CO", Forward, &[&[Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Copies)), "Copies x := y that every path has made, and not changed since").within(Family::Compiler)
+            .with("anticipated", "AN", Backward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Anticipated), "Code motion 1: expressions that every path will compute").within(Family::Compiler)
+            .with("will-be-available", "WA", Forward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::WillBeAvailable), "Code motion 2: available, if computed as soon as anticipated").within(Family::Compiler)
+            .with("postponable", "PO", Forward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Postponable), "Code motion 3: expressions whose computation can still wait").within(Family::Compiler)
+            .with("used", "US", Backward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Used), "Code motion 4: expressions whose temporary some path will read").within(Family::Compiler)
     }
 }
 

@@ -14,7 +14,9 @@ use std::sync::Arc;
 pub use catalog::Catalog;
 pub(crate) use catalog::{Entry, Family, Purpose};
 pub use custom::{Block, Dataflow};
+pub(crate) use sets::copies::copy_at;
 pub(crate) use sets::live::Uses;
+pub(crate) use sets::motion::{Motion, Point};
 pub use sets::{Set, SetAnalysis};
 
 use crate::error::Mistake;
@@ -56,6 +58,11 @@ pub(crate) fn confined_expressions(program: &Arc<Program>, direction: Direction)
         Direction::Forward => sets::confined_sets(program, sets::available::Available(Default::default())),
         Direction::Backward => sets::confined_sets(program, sets::busy::Busy(Default::default())),
     }
+}
+
+/// The copies that hold, within each activation by itself.
+pub(crate) fn confined_copies(program: &Arc<Program>) -> Arc<Rules> {
+    sets::confined_sets(program, sets::copies::Copies)
 }
 
 /// Liveness for another purpose than showing it, with the variables that are live at the end.

@@ -193,7 +193,7 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(subcommand("optimize", "Print the transformed program", &[]).arg(option(
             "passes",
             "A,B",
-            "Some of fold, branches, cse, hoist and dead [default: all]",
+            "Some of fold, branches, cse, hoist, dead, copies and motion, or all [default: the first five]",
         )))
         .subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),

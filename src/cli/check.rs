@@ -13,7 +13,7 @@ use super::console::{Console, has_colour, tell, tell_notes, with_progress};
 use super::{Exit, Outcome, Stop};
 use crate::files::{self, Included};
 use crate::flow::Program;
-use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Kind, Library, Verdict};
+use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Findings, Kind, Library, Verdict};
 use crate::interpreter::Failure;
 use crate::report::diagnostics::{Severity, render};
 use crate::report::{evidence, findings, json, notes, sarif};
@@ -155,8 +155,22 @@ impl Report {
     }
 
     fn assumptions(&self) -> Vec<String> {
-        let checked = self.files.iter().flat_map(|file| &file.library.checked);
-        findings::assumptions(checked.flat_map(|(_, found)| &found.assumptions))
+        findings::assumptions(self.checked().flat_map(|(_, found)| &found.assumptions))
+    }
+
+    fn checked(&self) -> impl Iterator<Item = (&Program, &Findings)> {
+        self.files.iter().flat_map(|file| &file.library.checked).map(|(program, found)| (&**program, found))
+    }
+
+    /// By name for one program. For several, by the rule that chose them.
+    fn outputs(&self) -> Option<String> {
+        let mut checked = self.checked();
+        let (program, first) = checked.next()?;
+        Some(match checked.next() {
+            None => findings::outputs(program, &first.outputs),
+            Some(_) if self.checked().all(|(_, found)| found.outputs.are_given) => "those of --outputs".to_owned(),
+            Some(_) => findings::DEFAULT_OUTPUTS.to_owned(),
+        })
     }
 
     fn exit(&self) -> Exit {
@@ -182,9 +196,16 @@ impl Report {
                 all_notes.push(item);
             }
         }
+        let outputs = self.checked().map(|(program, found)| {
+            let mut item = json!({ "file": program.source.name, "variables": found.outputs.names(program) });
+            if let Start::FromOutside(name) = program.ast.start {
+                item["entry"] = json!(program.ast.name(name));
+            }
+            item
+        });
         let fields = json!({
             "files": self.count, "converged": !self.files.iter().any(CheckedFile::is_partial), "errors": errors,
-            "assumptions": self.assumptions(), "notes": all_notes,
+            "assumptions": self.assumptions(), "outputs": outputs.collect::<Value>(), "notes": all_notes,
         });
         let items: Vec<_> =
             self.findings().map(|(program, finding)| Ok(findings::document(program, finding))).collect();
@@ -222,6 +243,9 @@ impl Report {
                 }
                 writeln!(console)?;
             }
+        }
+        if let Some(outputs) = self.outputs() {
+            writeln!(console, "outputs: {}", printable(&outputs))?;
         }
         for sentence in self.assumptions() {
             writeln!(console, "assumed: {}", printable(&sentence))?;

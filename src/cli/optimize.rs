@@ -1,21 +1,33 @@
 //! The `optimize` command.
 
+use std::io::Write;
+
 use serde_json::json;
 
 use super::arguments::Arguments;
 use super::console::{Console, tell, with_progress};
 use super::{Exit, Outcome};
+use crate::error::Mistake;
 use crate::insight::optimize::{self, Pass};
-use crate::report::{json, notes};
+use crate::report::{findings, json, notes};
 use crate::settings::names;
 use crate::support::{Control, printable};
 use crate::workspace::Workspace;
+
+/// The passes of a list, in which `all` stands for every one.
+fn passes(list: &str) -> Result<Vec<Pass>, Mistake> {
+    let mut passes = Vec::new();
+    for name in names(list) {
+        if name == "all" { passes.extend(Pass::ALL) } else { passes.push(Pass::named(&name)?) }
+    }
+    Ok(passes)
+}
 
 pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
     let passes = arguments
         .text("passes")
-        .map_or(Ok(Pass::ALL.to_vec()), |text| names(text).iter().map(|name| Pass::named(name)).collect())
+        .map_or(Ok(Pass::DEFAULT.to_vec()), passes)
         .map_err(|error| error.within("--passes"))?;
     let optimised = with_progress(
         || "optimising…".to_owned(),
@@ -35,12 +47,14 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
             )
         };
         console.verbatim(&json::document_with_list(
-            json!({ "converged": !optimised.is_partial, "program": optimised.text, "notes": notes::json(&input.program, &notes::of_program(&input.program)) }),
+            json!({ "converged": !optimised.is_partial, "program": optimised.text, "outputs": optimised.outputs.names(&input.program), "notes": notes::json(&input.program, &notes::of_program(&input.program)) }),
             "changes",
             optimised.changes.iter().map(change),
         )?)?;
     } else {
         console.program(&optimised.text)?;
+        console.flush()?;
+        tell(&format!("note: the outputs are {}", printable(&findings::outputs(&input.program, &optimised.outputs))));
     }
     if let Some(entry) = arguments.text("entry") {
         tell(&format!("note: the result too needs --entry {}", printable(entry)));

@@ -95,6 +95,19 @@ impl Program {
         steps.map(|edge| edge.target().index()).filter(|&next| next < self.blocks.len()).map(Label::new)
     }
 
+    /// For each label, whether its procedure is called and a path leads to it from that procedure's start.
+    pub(crate) fn reached_within_procedures(&self) -> Vec<bool> {
+        let called = self.procedure_ids().filter(|&procedure| self.call_graph.is_called(procedure));
+        let mut pending: Vec<Label> = called.map(|procedure| self.procedure(procedure).first()).collect();
+        let mut is_reached = vec![false; self.blocks.len()];
+        while let Some(label) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[label.index()], true) {
+                pending.extend(self.outgoing(label).into_iter().filter_map(|edge| edge.to));
+            }
+        }
+        is_reached
+    }
+
     /// For each label, whether a path in the given direction leads from it to `target`.
     pub(crate) fn leading_to(&self, target: Label, direction: Direction) -> Vec<bool> {
         use petgraph::visit::{Dfs, Reversed, Walker};

@@ -11,4 +11,5 @@ pub(crate) mod survey;
 pub(crate) mod check;
 pub(crate) mod counterexample;
 pub(crate) mod optimize;
+pub(crate) mod outputs;
 pub(crate) mod start;

@@ -61,6 +61,20 @@ impl Equations<'_> {
         Some(members.kill_gen(label).map(|set| self.notation.text(&members.fact(&set, &view))))
     }
 
+    /// What a neighbour brings to a label: its unknown, with the effect of the edge between them if that has one.
+    fn term(&self, source: Label, side: Side, label: Label, is_filled: bool) -> String {
+        let (flow, unknown) = (self.solution.flow(), self.unknown(source, side, is_filled));
+        let Some(members) = self.solution.rules().sets().map(|sets| sets.members()) else { return unknown };
+        let (from, to) = if flow.is_forward() { (source, label) } else { (label, source) };
+        let edge = flow.program.outgoing(from).into_iter().find(|edge| edge.to == Some(to));
+        let Some(effect) = edge.and_then(|edge| members.effects()?.edges.get(&edge)) else { return unknown };
+        let view = View { limit: MEMBERS_SHOWN, ..View::whole(flow.program, flow.program.owner(label)) };
+        [("∖", &effect.kill), ("∪", &effect.generate)].into_iter().fold(unknown, |term, (operator, set)| {
+            let set = self.notation.text(&members.fact(set, &view));
+            if set == self.notation.spell("∅") { term } else { format!("({term} {operator} {set})") }
+        })
+    }
+
     fn inflow(&self, label: Label, is_filled: bool) -> String {
         let (flow, program, rules, (inward, outward)) =
             (self.solution.flow(), self.solution.program(), self.solution.rules(), self.sides());
@@ -90,7 +104,7 @@ impl Equations<'_> {
         });
         let mut terms: Vec<String> = start
             .into_iter()
-            .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.unknown(source, side, is_filled)))
+            .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.term(source, side, label, is_filled)))
             .collect();
         terms.extend((sources.len() > TERMS_SHOWN).then(|| "…".to_owned()));
         let join =

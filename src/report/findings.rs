@@ -10,6 +10,7 @@ use super::text::{Line, Tone};
 use crate::flow::Program;
 use crate::insight::check::{Assumption, Finding, Findings, Verdict};
 use crate::insight::optimize::{Optimised, Pass};
+use crate::insight::outputs::Outputs;
 use crate::solver::Solution;
 use crate::support::{abridged, counted};
 use crate::syntax::{Premise, Start};
@@ -35,6 +36,16 @@ pub(crate) fn tally<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
         if fail == 1 { "s" } else { "" },
         counted(warnings, "warning")
     )
+}
+
+/// What is taken to be read at the end, where `--outputs` does not say.
+pub(crate) const DEFAULT_OUTPUTS: &str = "all globals and results, unless --outputs names others; `live` takes none";
+
+/// Which variables are taken to be read at the end, and why.
+pub(crate) fn outputs(program: &Program, outputs: &Outputs) -> String {
+    let listed = outputs.names(program);
+    let listed = if listed.is_empty() { "none".to_owned() } else { names(listed.into_iter()) };
+    format!("{listed} ({})", if outputs.are_given { "from --outputs" } else { DEFAULT_OUTPUTS })
 }
 
 /// `solution` is the one that the explorer shows, whose notes are listed too.
@@ -79,6 +90,8 @@ pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
             }
         }
     }
+    page.gap();
+    page.say(format!("Outputs: {}.", outputs(program, &findings.outputs)), Tone::Faint);
     let assumed = assumptions(findings.assumptions.iter());
     if !assumed.is_empty() {
         page.gap();
@@ -157,6 +170,7 @@ pub(crate) fn optimisation(program: &Program, optimised: &Optimised, passes: &[P
     }
     optimised.text.lines().skip_while(|line| line.starts_with("//")).for_each(|line| page.row(Line::plain(line), None));
     page.gap();
+    page.say(format!("Outputs: {}.", outputs(program, &optimised.outputs)), Tone::Faint);
     page.say(counted(optimised.changes.len(), "change"), Tone::Accent);
     for change in &optimised.changes {
         let (line, label) = (program.source.line_of(change.span.start) + 1, program.label_near(change.span.start));

@@ -113,6 +113,11 @@ pub(crate) trait Members {
 
     /// What a block kills, and what it may generate.
     fn kill_gen(&self, label: Label) -> [BitSet; 2];
+
+    /// The effects of its blocks and edges, if they are given outright and do not follow from assignments.
+    fn effects(&self) -> Option<&super::Effects> {
+        None
+    }
 }
 
 /// An expression's abstract value.

@@ -11,6 +11,8 @@ pub enum Element {
     Variable(Var),
     /// The assignment of a variable at a label; without a label, the value that it starts with.
     Definition(Var, Option<Label>),
+    /// The copy `x = y`, which `x := y` makes.
+    Copy(Var, Var),
     /// An expression of the program.
     Expression(ExprId),
 }

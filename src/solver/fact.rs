@@ -347,6 +347,7 @@ impl<'a> View<'a> {
             Element::Definition(variable, label) => {
                 Member::Definition(self.named(variable), label.map(|label| self.program.number(label)))
             }
+            Element::Copy(target, source) => Member::Other(format!("{} = {}", self.name(target), self.name(source))),
             Element::Expression(id) => {
                 Member::Expression(id, self.program.expr_text(self.program.expr(id), self.scope))
             }

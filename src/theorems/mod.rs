@@ -4,6 +4,7 @@ mod counterexamples;
 pub(crate) mod generator;
 mod library;
 pub(crate) mod numbered;
+mod passes;
 mod sets;
 mod solvers;
 mod uses;

@@ -12,7 +12,7 @@ use crate::settings::Globals;
 use crate::solver::{Analysis, Capabilities, Draw, Element, Fact, Hasse, KillGen, Members, Rules, View, erase};
 use crate::support::BitSet;
 
-trait Powerset: Lattice {
+pub(super) trait Powerset: Lattice {
     fn of(bits: BitSet) -> Self;
 
     fn bits(&self) -> &BitSet;
@@ -150,33 +150,37 @@ impl<R: SetAnalysis, P: Powerset> Draw<P> for Sets<R, P> {
         Some(self.universe.elements.len())
     }
 
-    /// The subsets of the first three members about the variable, or else of any three.
     fn hasse(&self, at: Option<(&P, Var)>) -> Option<Hasse> {
-        const DRAWN: usize = 3;
-        let preferred = at.into_iter().flat_map(|(_, variable)| self.universe.about(variable).iter());
-        let mut chosen: Vec<usize> = Vec::new();
-        for member in preferred.chain(self.universe.all.iter()) {
-            if chosen.len() == DRAWN {
-                break;
-            } else if !chosen.contains(&member) {
-                chosen.push(member);
-            }
-        }
-        let mut subsets = vec![BitSet::default()];
-        for &member in &chosen {
-            let mut with_it = subsets.clone();
-            with_it.iter_mut().for_each(|subset| subset.insert(member));
-            subsets.extend(with_it);
-        }
-        let marked = at.map(|(state, _)| P::of(state.bits().within(&chosen.iter().copied().collect())));
-        let view = View::whole(&self.program, self.program.main);
-        let name = |set: &P| {
-            let members: Vec<String> =
-                set.bits().iter().map(|bit| view.member(self.universe.elements[bit]).to_string()).collect();
-            format!("{{{}}}", members.join(", "))
-        };
-        Some(Hasse::new(subsets.into_iter().map(P::of).collect(), marked, self.universe.elements.len() <= DRAWN, name))
+        Some(subsets_drawn(&self.program, &self.universe, at))
     }
+}
+
+/// The subsets of the first three members about the variable, or else of any three.
+pub(super) fn subsets_drawn<P: Powerset>(program: &Program, universe: &Universe, at: Option<(&P, Var)>) -> Hasse {
+    const DRAWN: usize = 3;
+    let preferred = at.into_iter().flat_map(|(_, variable)| universe.about(variable).iter());
+    let mut chosen: Vec<usize> = Vec::new();
+    for member in preferred.chain(universe.all.iter()) {
+        if chosen.len() == DRAWN {
+            break;
+        } else if !chosen.contains(&member) {
+            chosen.push(member);
+        }
+    }
+    let mut subsets = vec![BitSet::default()];
+    for &member in &chosen {
+        let mut with_it = subsets.clone();
+        with_it.iter_mut().for_each(|subset| subset.insert(member));
+        subsets.extend(with_it);
+    }
+    let marked = at.map(|(state, _)| P::of(state.bits().within(&chosen.iter().copied().collect())));
+    let view = View::whole(program, program.main);
+    let name = |set: &P| {
+        let members: Vec<String> =
+            set.bits().iter().map(|bit| view.member(universe.elements[bit]).to_string()).collect();
+        format!("{{{}}}", members.join(", "))
+    };
+    Hasse::new(subsets.into_iter().map(P::of).collect(), marked, universe.elements.len() <= DRAWN, name)
 }
 
 impl<R: SetAnalysis, P: Powerset> KillGen<P> for Sets<R, P> {

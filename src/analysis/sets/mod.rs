@@ -2,9 +2,11 @@
 
 pub(super) mod available;
 pub(super) mod busy;
+pub(super) mod copies;
 mod expressions;
 mod framework;
 pub(super) mod live;
+pub(super) mod motion;
 pub(super) mod reaching;
 mod rules;
 mod universe;

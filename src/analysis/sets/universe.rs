@@ -31,7 +31,9 @@ fn in_order_of_results(program: &Program, mut elements: Vec<Element>) -> Vec<Ele
         ranks[global.index()] = program.variables.len() + position;
     }
     elements.sort_by_key(|element| match element {
-        Element::Variable(variable) | Element::Definition(variable, _) => ranks[variable.index()],
+        Element::Variable(variable) | Element::Definition(variable, _) | Element::Copy(variable, _) => {
+            ranks[variable.index()]
+        }
         Element::Expression(_) => usize::MAX,
     });
     elements.dedup();
@@ -45,6 +47,7 @@ fn about_each_variable(program: &Program, elements: &[Element]) -> Vec<BitSet> {
     for (bit, element) in elements.iter().enumerate() {
         match element {
             Element::Variable(variable) | Element::Definition(variable, _) => about[variable.index()].push(bit),
+            Element::Copy(target, source) => [target, source].iter().for_each(|it| about[it.index()].push(bit)),
             Element::Expression(id) => {
                 expressions.resize(program.exprs.len(), None);
                 expressions[id.index()] = Some(bit);

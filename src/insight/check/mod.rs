@@ -20,6 +20,7 @@ use super::explain::{Loss, loss_at};
 use crate::analysis::Purpose;
 use crate::error::Mistake;
 use crate::flow::{Label, Pointers, Program};
+use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Contexts, Globals, Key, Settings};
@@ -135,6 +136,8 @@ pub(crate) struct Findings {
     /// Whether an alarm or a missing warning is due to a spent budget.
     pub is_partial: bool,
     pub assumptions: Vec<Assumption>,
+    /// The variables whose last assignment is not dead.
+    pub outputs: Outputs,
     /// The limits that cost precision in the solves that left an alarm.
     pub limits: BTreeMap<Limit, Label>,
 }
@@ -295,5 +298,6 @@ fn findings(
     }
     is_partial |= !warnings::add(workspace, settings, &numeric, control, &mut list)?;
     list.sort_by_key(|finding| program.text_position(finding.label));
-    Ok(Findings { list, is_partial, assumptions: assumptions::of(program, settings), limits })
+    let outputs = Outputs::of(program, settings)?;
+    Ok(Findings { list, is_partial, outputs, assumptions: assumptions::of(program, settings), limits })
 }

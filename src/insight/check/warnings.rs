@@ -11,6 +11,7 @@ use super::{Finding, Kind, Verdict};
 use crate::analysis::{Uses, lists, named_variables};
 use crate::error::Mistake;
 use crate::flow::{Block, Label, Program, Var};
+use crate::insight::outputs::Outputs;
 use crate::settings::Settings;
 use crate::solver::{Element, Side, Solution};
 use crate::support::{Control, abridged};
@@ -34,10 +35,7 @@ pub(super) fn add(
     let program = &workspace.program;
     let mut inputs = named_variables(program, "--inputs", &settings.inputs)?;
     inputs.extend(lists(program, settings)?.into_iter().map(|(list, _)| list));
-    let mut outputs = named_variables(program, "--outputs", &settings.outputs)?;
-    if settings.outputs.is_none() {
-        outputs.extend(program.globals.iter().chain(&program.procedure(program.main).results));
-    }
+    let outputs = Outputs::of(program, settings)?.variables;
     let unassigned = Unassigned::solve(numeric, control)?;
     let live = workspace.liveness(outputs, Uses::All, control)?;
     let mut warnings = Warnings { program, numeric, found };

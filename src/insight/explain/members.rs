@@ -22,6 +22,9 @@ struct Subject<'a> {
 
 pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, Mistake> {
     let members = named(sets.members(), about, &question.view())?;
+    if let (Some(effects), &[member]) = (sets.members().effects(), &members[..]) {
+        return Ok(super::tabled::explain(question, sets.members(), effects, member));
+    }
     let is_raised = |member: &usize| Subject { question, sets, member: *member, text: String::new() }.is_raised();
     // A variable stands for all its definitions: those that reach are the ones to explain.
     let chosen: Vec<usize> =
@@ -49,6 +52,10 @@ fn named(members: &dyn Members, text: &str, view: &View<'_>) -> Result<Vec<usize
             let id = program.exprs.find(formula.expr());
             let member = id.and_then(|id| members.index_of(Element::Expression(id)));
             return member.map(|member| vec![member]).ok_or_else(|| unknown(&program.expr_text(formula.expr(), scope)));
+        }
+        (Some(Element::Copy(..)), _) => {
+            let (target, source) = text.split_once(":=").or(text.split_once('=')).ok_or_else(|| unknown(text))?;
+            Element::Copy(program.variable_named(target.trim(), scope)?, program.variable_named(source.trim(), scope)?)
         }
         (_, Some((name, site))) => {
             let label = site.trim().parse().ok().and_then(|number| program.label_numbered(number));
@@ -83,6 +90,10 @@ impl Subject<'_> {
     fn atom(&self, member: Option<usize>) -> State {
         self.sets.state(self.against_bottom(member.into_iter().collect()))
     }
+    fn is_copy(&self) -> bool {
+        matches!(self.sets.members().element(self.member), Element::Copy(..))
+    }
+
     fn is_in(&self, state: &State) -> bool {
         self.raised(state).contains(self.member)
     }
@@ -216,6 +227,7 @@ impl Subject<'_> {
         let (verb, later) = match self.sets.members().polarity() {
             Polarity::May if is_forward => ("makes it", "assigns that variable again"),
             Polarity::May => ("needs it", "assigns it first"),
+            Polarity::Must if self.is_copy() => ("assigns one of its variables", "makes the copy again"),
             Polarity::Must => {
                 ("changes an operand", if is_forward { "computes it again" } else { "computes it first" })
             }
@@ -231,6 +243,7 @@ impl Subject<'_> {
             Some(label) => {
                 (Some(label), format!("{} {verb}, and nothing on this path {later}.", question.quote(label)))
             }
+            None if self.is_copy() => (None, "This path from the start never makes the copy.".to_owned()),
             None if self.sets.members().polarity() == Polarity::Must => (
                 None,
                 format!("This path {} never computes it.", if is_forward { "from the start" } else { "to the end" }),
@@ -279,6 +292,7 @@ impl Subject<'_> {
         let (must, way) =
             (self.sets.members().polarity() == Polarity::Must, if flow.is_forward() { "to here" } else { "from here" });
         let sentence = match (must, flow.is_forward()) {
+            _ if self.is_copy() => format!("Every valid path {way} makes the copy, and then assigns neither variable."),
             (true, true) => format!("Every valid path {way} computes it after the last change to an operand."),
             (true, false) => format!("Every valid path {way} computes it before an operand changes."),
             (false, true) => format!("No valid path {way} has it as the last assignment to that variable."),
@@ -288,7 +302,13 @@ impl Subject<'_> {
             ),
         };
         explanation.steps.push(Step::plain(None, sentence));
-        let verb = if must { "computes it" } else { "assigns the variable" };
+        let verb = if self.is_copy() {
+            "makes the copy"
+        } else if must {
+            "computes it"
+        } else {
+            "assigns the variable"
+        };
         let step =
             |label: Label| Step { depth: 1, ..Step::plain(Some(label), format!("{} {verb}.", question.quote(label))) };
         explanation.steps.extend(settling.into_iter().map(step));

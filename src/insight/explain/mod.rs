@@ -17,6 +17,7 @@ mod remedies;
 mod sentences;
 mod shapes;
 mod suspects;
+mod tabled;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -8,8 +8,8 @@ use super::Round;
 use crate::analysis::confined_expressions;
 use crate::error::Mistake;
 use crate::flow::{Block, Direction, Expr, Formula, Label, ProcedureId, Region};
-use crate::settings::Settings;
-use crate::solver::{Element, Problem, Side, Solution};
+
+use crate::solver::{Element, Side, Solution};
 use crate::support::{abridged, pretty};
 use crate::syntax::{Action, Declaration, ExprId, Name, Node, Place, Span, Statement, StatementId};
 
@@ -62,16 +62,14 @@ impl Round<'_, '_> {
 
     /// Available or very busy expressions, as far as one activation's temporaries can hold them.
     fn expression_sets(&mut self, direction: Direction) -> Result<Option<Arc<Solution>>, Mistake> {
-        let settings = Settings { k: Some(0), max_steps: self.optimiser.settings.max_steps, ..Settings::default() };
-        let problem = Problem::new(self.program, settings, confined_expressions(self.program, direction))?;
-        Ok(self.converged(Arc::new(problem.solve(self.optimiser.control))))
+        self.solved(confined_expressions(self.program, direction))
     }
 
     fn key(&self, procedure: ProcedureId, expr: Expr<'_>) -> Key {
         (self.program.procedure(procedure).name.clone(), self.text(expr))
     }
 
-    fn temporary(&mut self, label: Label, expr: Expr<'_>) -> Name {
+    pub(super) fn temporary(&mut self, label: Label, expr: Expr<'_>) -> Name {
         let (owner, key) = (self.program.owner(label), self.key(self.program.owner(label), expr));
         if let Some(&known) = self.optimiser.temporaries.get(&key) {
             return known;
@@ -88,7 +86,7 @@ impl Round<'_, '_> {
         name
     }
 
-    fn compute_before(&mut self, label: Label, temporary: Name, value: ExprId) {
+    pub(super) fn compute_before(&mut self, label: Label, temporary: Name, value: ExprId) {
         let Some(id) = self.program.info(label).statement else { return };
         let new: StatementId = self.ast.add(Statement::Action(
             Action::Assign(Place::Variable(temporary), value),
@@ -97,12 +95,11 @@ impl Round<'_, '_> {
         if let Statement::Loop(cycle) = &mut self.ast.statements[id.index()] {
             return cycle.before.push(new);
         }
-        let statements = self.replacements.entry(id).or_insert_with(|| vec![id]);
-        statements.insert(statements.len() - 1, new);
+        self.insert_before(id, vec![new]);
     }
 
     /// Whether a block is `t := e`, with e's own temporary.
-    fn defines_temporary(&self, label: Label, expr: Expr<'_>) -> bool {
+    pub(super) fn defines_temporary(&self, label: Label, expr: Expr<'_>) -> bool {
         let own =
             self.optimiser.temporaries.get(&self.key(self.program.owner(label), expr)).map(|&name| self.ast.name(name));
         matches!(self.program.block(label), Block::Action(Action::Assign(Place::Variable(variable), value)) if *value == expr.id && Some(&*self.program.variable(*variable).name) == own)

@@ -1,23 +1,33 @@
 //! The courses' transformations, applied until nothing changes. They preserve what is printed, the
 //! final values of the outputs, errors, and whether a run ends: what may fail is never moved or removed.
 
+mod copies;
+mod edges;
 mod expressions;
+mod motion;
+mod rotation;
 mod statements;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::{lists, named_variables};
+use super::outputs::Outputs;
+use crate::analysis::lists;
 use crate::error::Mistake;
 use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
 use crate::settings::{Settings, choice};
-use crate::solver::Solution;
+use crate::solver::{Problem, Rules, Solution};
 use crate::support::{Control, abridged, deeper};
 use crate::syntax::{Ast, Body, Declaration, ExprId, Jump, Name, Span, Statement, StatementId};
 use crate::workspace::Workspace;
 
-choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead" });
+choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead", Copies = "copies", Motion = "motion" });
+
+impl Pass {
+    /// Those that run unless others are chosen.
+    pub const DEFAULT: &[Pass] = &[Pass::Fold, Pass::Branches, Pass::Cse, Pass::Hoist, Pass::Dead];
+}
 
 const MOST_ROUNDS: usize = 64;
 
@@ -33,6 +43,8 @@ pub(crate) struct Change {
 pub(crate) struct Optimised {
     pub text: String,
     pub changes: Vec<Change>,
+    /// The variables of the original whose last values are kept.
+    pub outputs: Outputs,
     /// A pass was left out, since its analysis did not converge.
     pub is_partial: bool,
 }
@@ -69,40 +81,52 @@ pub(crate) fn optimize(
     let mut optimiser =
         Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
     let (original, mut workspace) = (Arc::clone(&workspace.program), workspace.clone());
-    named_variables(&original, "--outputs", &settings.outputs)?;
+    let outputs = Outputs::of(&original, settings)?;
     for _ in 0..MOST_ROUNDS {
         let before = Arc::clone(&workspace.program);
         for &pass in Pass::ALL.iter().filter(|pass| passes.contains(pass) && !control.is_cancelled()) {
-            let mut hoisted = None;
-            optimiser.apply(&mut workspace, pass, |round| {
-                match pass {
-                    Pass::Fold => round.fold()?,
-                    Pass::Branches => round.branches()?,
-                    Pass::Cse => round.eliminate(None)?,
-                    Pass::Hoist => hoisted = Some(round.hoist()?).filter(|hoisted| !hoisted.is_empty()),
-                    Pass::Dead => round.dead()?,
-                }
-                Ok(())
-            })?;
-            hoisted.map_or(Ok(()), |hoisted| {
-                optimiser.apply(&mut workspace, pass, |round| round.eliminate(Some(&hoisted)))
-            })?;
+            optimiser.run(&mut workspace, pass)?;
         }
         if Arc::ptr_eq(&before, &workspace.program) {
             break;
         }
     }
     let text = crate::syntax::print(&workspace.program.ast, &original.ast, &original.source)?;
-    Ok(Optimised { text, changes: optimiser.changes, is_partial: optimiser.is_partial })
+    Ok(Optimised { text, outputs, changes: optimiser.changes, is_partial: optimiser.is_partial })
 }
 
 impl Optimiser<'_> {
-    fn apply(
+    /// A pass of two steps analyses the program anew between them.
+    fn run(&mut self, workspace: &mut Workspace, pass: Pass) -> Result<(), Mistake> {
+        match pass {
+            Pass::Fold => self.apply(workspace, pass, |round| round.fold()),
+            Pass::Branches => self.apply(workspace, pass, |round| round.branches()),
+            Pass::Cse => self.apply(workspace, pass, |round| round.eliminate(None)),
+            Pass::Hoist => {
+                let hoisted = self.apply(workspace, pass, |round| round.hoist())?;
+                if hoisted.is_empty() {
+                    Ok(())
+                } else {
+                    self.apply(workspace, pass, |round| round.eliminate(Some(&hoisted)))
+                }
+            }
+            Pass::Dead => self.apply(workspace, pass, |round| round.dead()),
+            Pass::Copies => {
+                self.apply(workspace, pass, |round| round.propagate())?;
+                self.apply(workspace, pass, |round| round.coalesce())
+            }
+            Pass::Motion => {
+                self.apply(workspace, pass, |round| round.rotate())?;
+                self.apply(workspace, pass, |round| round.motion())
+            }
+        }
+    }
+    fn apply<T>(
         &mut self,
         workspace: &mut Workspace,
         pass: Pass,
-        work: impl FnOnce(&mut Round<'_, '_>) -> Result<(), Mistake>,
-    ) -> Result<(), Mistake> {
+        work: impl FnOnce(&mut Round<'_, '_>) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
         let program = Arc::clone(&workspace.program);
         let pointers =
             Arc::new(Pointers::new(&program, lists(&program, self.settings)?.into_iter().map(|(list, _)| list)));
@@ -116,13 +140,13 @@ impl Optimiser<'_> {
             replacements: FxHashMap::default(),
             has_changed: false,
         };
-        work(&mut round)?;
+        let found = work(&mut round)?;
         if round.has_changed {
             let rebuilt = Program::build(Arc::clone(&program.source), round.finish(), self.control)
                 .map_err(|errors| Mistake::PassFailed { pass: pass.name(), message: errors[0].message.clone() })?;
             *workspace = Workspace::new(&workspace.catalog, &Arc::new(rebuilt));
         }
-        Ok(())
+        Ok(found)
     }
 }
 
@@ -131,6 +155,17 @@ impl Round<'_, '_> {
     fn converged(&mut self, solution: Arc<Solution>) -> Option<Arc<Solution>> {
         self.optimiser.is_partial |= !solution.converged();
         solution.converged().then_some(solution)
+    }
+
+    /// The solution of an analysis that keeps within each activation, and so needs no contexts.
+    fn solved(&mut self, rules: Arc<Rules>) -> Result<Option<Arc<Solution>>, Mistake> {
+        let settings = Settings { k: Some(0), max_steps: self.optimiser.settings.max_steps, ..Settings::default() };
+        let problem = Problem::new(self.program, settings, rules)?;
+        Ok(self.converged(Arc::new(problem.solve(self.optimiser.control))))
+    }
+
+    fn outputs(&self) -> Result<Vec<Var>, Mistake> {
+        Ok(Outputs::of(self.program, self.optimiser.settings)?.variables)
     }
 
     fn record(&mut self, label: Label, what: String, because: String) {

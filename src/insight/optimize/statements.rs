@@ -5,14 +5,14 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Round;
-use crate::analysis::named_variables;
+
 use crate::error::Mistake;
 use crate::flow::{Block, Label};
 use crate::solver::{Element, Side};
 use crate::syntax::{Action, Jump, Name, Node, Statement, StatementId};
 
 impl Round<'_, '_> {
-    fn remove(&mut self, label: Label, id: StatementId, because: String) {
+    pub(super) fn remove(&mut self, label: Label, id: StatementId, because: String) {
         self.replacements.insert(id, Vec::new());
         self.record(label, format!("removed {}", self.quote(label)), because);
     }
@@ -110,14 +110,9 @@ impl Round<'_, '_> {
     }
 
     pub(super) fn dead(&mut self) -> Result<(), Mistake> {
-        let (program, settings, pointers) = (self.program, self.optimiser.settings, Arc::clone(&self.pointers));
-        let outputs = if settings.outputs.is_some() {
-            named_variables(program, "--outputs", &settings.outputs)?
-        } else {
-            program.globals.clone()
-        };
+        let (program, pointers) = (self.program, Arc::clone(&self.pointers));
         let solved = self.workspace.liveness(
-            outputs,
+            self.outputs()?,
             crate::analysis::Uses::Needed(Box::new(move |expr| pointers.may_fail(expr))),
             self.optimiser.control,
         )?;

@@ -69,6 +69,8 @@ pub static EXAMPLES: &[Example] = course![
     "Putting the facts to use" => [
         "checks.while",
         "optimise.while",
+        "copies.while",
+        "motion.while",
         "gcd.c",
     ],
     Family::Heap.title() => [

@@ -36,6 +36,8 @@ fn a_wide_header_names_every_digit() {
 fn while_optimising_the_digits_are_passes() {
     let mut harness = Harness::example("optimise", WIDE);
     assert!(harness.press("D 4").screen().contains("4·hoist"));
+    assert!(harness.screen().contains("6·copies") && harness.press("6").screen().contains("6✓copies"));
+    assert!(harness.screen().contains("7·motion") && harness.press("7").screen().contains("7✓motion"));
     assert_eq!(analysis(&harness), "interval");
 }
 

@@ -27,6 +27,8 @@ actions! { KEYS:
         HOIST: ["4"], "pass hoist", "Turn the hoisting of very busy expressions on or off",
             |cx| toggle_pass(cx, Pass::Hoist);
         DEAD: ["5"], "pass dead", "Turn the removal of dead assignments on or off", |cx| toggle_pass(cx, Pass::Dead);
+        COPIES: ["6"], "pass copies", "Turn the propagation of copies on or off", |cx| toggle_pass(cx, Pass::Copies);
+        MOTION: ["7"], "pass motion", "Turn lazy code motion on or off", |cx| toggle_pass(cx, Pass::Motion);
         OPEN_RESULT: ["Enter"], "open result", "Explore the optimised program", |cx| cx.tell(open_result);
         SAVE_RESULT: ["V"], "save result", "Save the optimised program as a new file", |cx| cx.tell(save_result);
     }
@@ -34,7 +36,8 @@ actions! { KEYS:
 
 #[derive(Clone, Default)]
 struct Optimised {
-    turned_off: Vec<Pass>,
+    /// The passes that are not as they are by default.
+    switched: Vec<Pass>,
 }
 
 impl Subject for Optimised {
@@ -42,7 +45,7 @@ impl Subject for Optimised {
     const FOLLOWS: Follows = Follows::Subject;
     const KEYS: &[Action] = KEYS;
     const HINTS: &[Hint] = &[
-        (&[FOLD, BRANCHES, CSE, HOIST, DEAD], "passes"),
+        (&[FOLD, BRANCHES, CSE, HOIST, DEAD, COPIES, MOTION], "passes"),
         (&[OPEN_RESULT], "open"),
         (&[SAVE_RESULT], "save"),
         (&[navigate::BACK], "back"),
@@ -50,7 +53,8 @@ impl Subject for Optimised {
     const ROOM: Room = Room::BesideSource;
 
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String> {
-        let passes: Vec<Pass> = Pass::ALL.iter().copied().filter(|pass| !self.turned_off.contains(pass)).collect();
+        let is_on = |pass: &Pass| Pass::DEFAULT.contains(pass) != self.switched.contains(pass);
+        let passes: Vec<Pass> = Pass::ALL.iter().copied().filter(is_on).collect();
         let optimised = optimize(&from.workspace, &from.settings, &passes, control)?;
         Ok(findings::optimisation(&from.workspace.program, &optimised, &passes))
     }
@@ -58,11 +62,11 @@ impl Subject for Optimised {
 
 fn toggle_pass(cx: &mut Context, pass: Pass) -> Done {
     cx.update(move |view: &mut PageView<Optimised>, _| {
-        let off = &mut view.subject.turned_off;
-        if off.contains(&pass) {
-            off.retain(|&other| other != pass)
+        let switched = &mut view.subject.switched;
+        if switched.contains(&pass) {
+            switched.retain(|&other| other != pass)
         } else {
-            off.push(pass)
+            switched.push(pass)
         }
         view.outdate();
     });
