@@ -56,6 +56,11 @@ pub(crate) fn rescue(path: &Path, text: &str) -> Option<PathBuf> {
 
 /// The files under a folder whose names suggest a program, down to `depth` levels, in order.
 pub(crate) fn programs_in(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, String> {
+    files_in(folder, depth, &looks_like_program)
+}
+
+/// The same for any kind of file. Hidden ones are left out.
+pub(crate) fn files_in(folder: &Path, depth: usize, is_wanted: &dyn Fn(&Path) -> bool) -> Result<Vec<PathBuf>, String> {
     fs::read_dir(folder).map_err(|error| format!("cannot read {}: {}", name(folder), reason(&error)))?;
     let (mut found, mut pending) = (Vec::new(), vec![(folder.to_owned(), depth)]);
     while let Some((folder, depth)) = pending.pop()
@@ -70,7 +75,7 @@ pub(crate) fn programs_in(folder: &Path, depth: usize) -> Result<Vec<PathBuf>, S
             let path = entry.path();
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 pending.extend((depth > 0 && entry.file_name() != "target").then(|| (path, depth - 1)));
-            } else if path.is_file() && looks_like_program(&path) {
+            } else if path.is_file() && is_wanted(&path) {
                 found.push(path);
             }
         }

@@ -18,7 +18,7 @@ use crate::error::Mistake;
 use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, replace};
 use crate::settings::Settings;
-use crate::solver::{Abstract, Analysis, Binding, Capabilities, Draw, Fact, Hasse, Remark, View, erase};
+use crate::solver::{Abstract, Analysis, Binding, Capabilities, Draw, Fact, Hasse, Remark, Revise, View, erase};
 use crate::support::{BitSet, listed};
 use crate::syntax::Action;
 
@@ -220,7 +220,7 @@ impl Analysis for Dependency {
     }
 
     fn capabilities(&self) -> Capabilities<'_, Taint> {
-        Capabilities { remark: Some(self), draw: Some(self), ..Capabilities::default() }
+        Capabilities { remark: Some(self), revise: Some(self), draw: Some(self), ..Capabilities::default() }
     }
 }
 
@@ -240,6 +240,22 @@ impl Remark<Taint> for Dependency {
         } else {
             vec![format!("NO?: {} may depend on more than {inputs}.", names(&doubtful))]
         }
+    }
+}
+
+impl Revise<Taint> for Dependency {
+    fn samples(&self) -> Vec<Abstract> {
+        vec![Agreement::Equal.into(), Agreement::Any.into()]
+    }
+
+    fn with(&self, state: &Taint, variable: Var, value: &Abstract) -> Option<Taint> {
+        let (mut state, is_any) = (state.clone(), *value.get::<Agreement>()? == Agreement::Any);
+        if variable != self.history() {
+            state.set(variable, is_any);
+        } else if is_any != state.has_any_history() {
+            (state.is_lost, state.open) = (is_any, May(BitSet::default()));
+        }
+        Some(state)
     }
 }
 

@@ -19,7 +19,7 @@ use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, Limit, Numbers, join_all};
 use crate::settings::{Conditions, Settings};
-use crate::solver::{
+use crate::solver::{Abstract, Revise, 
     Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Rules, Split, State, Valuation, View, erase,
 };
 use crate::support::{abridged, listed};
@@ -355,6 +355,7 @@ impl Analysis for Partitioned {
 
     fn capabilities(&self) -> Capabilities<'_, Parts> {
         Capabilities {
+revise: self.inner.capabilities().revise.and(Some(self)),
             evaluate: Some(self),
             judge: Some(self),
             split: Some(self),
@@ -401,5 +402,19 @@ impl Draw<Parts> for Partitioned {
     fn hasse(&self, at: Option<(&Parts, Var)>) -> Option<Hasse> {
         let Some((parts, variable)) = at else { return self.inner.hasse(None) };
         self.inner.hasse(Some((&parts.joined()?, variable)))
+    }
+}
+
+impl Revise<Parts> for Partitioned {
+    fn samples(&self) -> Vec<Abstract> {
+        self.inner.capabilities().revise.map_or_else(Vec::new, Revise::samples)
+    }
+
+    fn describing(&self, numbers: &Numbers) -> Option<Abstract> {
+        self.inner.capabilities().revise?.describing(numbers)
+    }
+
+    fn with(&self, parts: &Parts, variable: Var, value: &Abstract) -> Option<Parts> {
+        parts.map(|state| self.inner.capabilities().revise?.with(state, variable, value))
     }
 }

@@ -22,7 +22,7 @@ Examples:
   whilescope analyze loop.while --at end      print the facts where it ends
   whilescope graph loop.while                 draw its flow graph
 
-Exit status: 0 done; 1 a check may fail, or the run ended in an error; 2 bad input or usage; 3 a budget ran out.";
+Exit status: 0 done; 1 a check may fail, the run ended in an error, or an answer is not all right; 2 bad input or usage; 3 a budget ran out.";
 
 const TABLES: &[&str] = &["markdown", "latex", "csv"];
 
@@ -108,7 +108,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
                 .arg(places())
-                .arg(switch("blocks", "Show basic blocks instead of labels")),
+.arg(switch("blank", "Print the table with its facts left out, to fill in for `grade`").conflicts_with("at"))
+.arg(switch("blocks", "Show basic blocks instead of labels")),
         )
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)
@@ -195,7 +196,10 @@ pub(super) fn command(catalog: &Catalog) -> Command {
             "A,B",
             "Some of fold, branches, cse, hoist, dead, copies and motion, or all [default: the first five]",
         )))
-        .subcommand(Command::new("completions").about("Print completions for a shell").arg(
+        .subcommand(subcommand("grade", "Mark filled-in tables of facts, and say where each first went wrong", &["markdown", "csv"])
+.arg(path("ANSWER|FOLDER", "Tables as CSV or Markdown, or the JSON of `analyze`").id("answers").num_args(1..).required(true))
+.arg(switch("blocks", "The tables have a row for each basic block")))
+.subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
         ))
         .subcommand(Command::new("man").about("Print the manual page"))

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod commands;
 mod console;
+mod grade;
 mod inquire;
 mod optimize;
 mod run;
@@ -21,7 +22,7 @@ use crate::syntax::{Diagnostic, Source};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Done = 0,
-    /// A check may fail, or a run ended in an error.
+    /// A check may fail, a run ended in an error, or an answer is not all right.
     Alarm = 1,
     BadInput = 2,
     OutOfBudget = 3,
@@ -96,14 +97,16 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "" if console::takes_escapes(&io::stdout()) && arguments.text("format").is_none() => {
             commands::explore(&arguments)
         }
-        "" | "analyze" => commands::analyze(&arguments, &mut console),
+        "analyze" if arguments.is_set("blank") => grade::blank(&arguments, &mut console),
+"" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
         "trace" => inquire::trace(&arguments, &mut console),
         "explain" => inquire::explain(&arguments, &mut console),
         "compare" => inquire::compare(&arguments, &mut console),
         "check" => check::check(&arguments, &mut console),
         "optimize" => optimize::optimize(&arguments, &mut console),
-        "completions" | "man" => commands::describe(&arguments, &mut console),
+        "grade" => grade::grade(&arguments, &mut console),
+"completions" | "man" => commands::describe(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };

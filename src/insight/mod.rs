@@ -2,6 +2,7 @@
 
 pub(crate) mod compare;
 pub(crate) mod explain;
+pub(crate) mod grade;
 mod observe;
 pub(crate) mod paths;
 

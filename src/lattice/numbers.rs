@@ -3,8 +3,8 @@
 
 use std::fmt;
 
-use super::{Bound, Interval, Lattice, Value};
-use crate::arithmetic::Int;
+use super::{Bound, Interval, Lattice, Value, join_all};
+use crate::arithmetic::{Int, Operator};
 
 /// The integers in some ranges that leave a given residue.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +70,20 @@ impl Numbers {
     /// The least interval around them; `None` if there are none.
     pub(crate) fn hull(&self) -> Option<Interval> {
         Interval::new(self.ranges.first()?.low().clone(), self.ranges.last()?.high().clone())
+    }
+
+    /// The value that describes just these integers, if `V` has one.
+    pub(crate) fn described<V: Value>(&self, set_limit: usize) -> Option<V> {
+        let part = |range: &Interval| match range.single() {
+            Some(number) => V::constant(number),
+            None => V::between(range.low().finite(), range.high().finite()),
+        };
+        let mut value = join_all(self.ranges.iter().map(|range| part(range).with_set_limit(set_limit)))?;
+        if self.modulus > Int::ONE {
+            let multiples = V::top().arithmetic(Operator::Multiply, &V::constant(&self.modulus))?;
+            value = value.meet(&multiples.arithmetic(Operator::Add, &V::constant(&self.residue))?)?;
+        }
+        value.numbers().is_subset(self).then_some(value)
     }
 
     pub(crate) fn single(&self) -> Option<Int> {

@@ -1,6 +1,7 @@
 //! Results as text, cells and documents, for the commands and the explorer alike.
 //! Nothing here knows terminals: text carries tones, which a screen may turn into colours.
 
+pub(crate) mod blank;
 pub(crate) mod calls;
 pub(crate) mod canvas;
 pub(crate) mod comparison;
@@ -19,6 +20,7 @@ pub(crate) mod hasse;
 pub(crate) mod heaps;
 pub(crate) mod iterands;
 pub(crate) mod json;
+pub(crate) mod marking;
 pub(crate) mod notation;
 pub(crate) mod notes;
 pub(crate) mod page;

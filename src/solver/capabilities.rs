@@ -25,11 +25,13 @@ pub struct Capabilities<'a, S> {
     pub draw: Option<&'a dyn Draw<S>>,
     /// A [`SetAnalysis`](crate::framework::SetAnalysis) gets this without writing it.
     pub(crate) kill_gen: Option<&'a dyn KillGen<S>>,
+/// Lets its equations be tried on values that someone wrote. An analysis of a [`Value`] gets this without writing it.
+pub(crate) revise: Option<&'a dyn Revise<S>>,
 }
 
 impl<S> Default for Capabilities<'_, S> {
     fn default() -> Self {
-        Capabilities { evaluate: None, judge: None, split: None, remark: None, draw: None, kill_gen: None }
+        Capabilities { evaluate: None, judge: None, split: None, remark: None, draw: None, kill_gen: None, revise: None }
     }
 }
 
@@ -76,6 +78,20 @@ pub trait Draw<S> {
 
     /// Some of the values that a variable can have, with the one that it has in the given state marked.
     fn hasse(&self, at: Option<(&S, Var)>) -> Option<Hasse>;
+}
+
+/// An analysis of one value for each variable, whose states can be made from their values.
+pub(crate) trait Revise<S> {
+    /// Values that are known by their spellings. ⊤ is among them.
+    fn samples(&self) -> Vec<Abstract>;
+
+    /// The value that describes just these integers, if there is one.
+    fn describing(&self, _numbers: &Numbers) -> Option<Abstract> {
+        None
+    }
+
+    /// The state with another value for one variable.
+    fn with(&self, state: &S, variable: Var, value: &Abstract) -> Option<S>;
 }
 
 /// An analysis of sets. A member goes by its index among all that a set may have.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::capabilities::*;
-use super::fact::{Fact, View};
+use super::fact::{Abstract, Fact, View};
 use super::state::State;
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
+use crate::lattice::Numbers;
 use crate::support::BitSet;
 
 /// Any analysis.
@@ -104,6 +105,7 @@ impl<A: Analysis> Analysis for Erased<A> {
             remark: own.remark.and(Some(self)),
             draw: own.draw.and(Some(self)),
             kill_gen: own.kill_gen.and(Some(self)),
+revise: own.revise.and(Some(self)),
         }
     }
 }
@@ -167,5 +169,19 @@ impl<A: Analysis> KillGen<State> for Erased<A> {
 
     fn state(&self, bits: BitSet) -> State {
         State::new(offered(self.0.capabilities().kill_gen).state(bits))
+    }
+}
+
+impl<A: Analysis> Revise<State> for Erased<A> {
+    fn samples(&self) -> Vec<Abstract> {
+        offered(self.0.capabilities().revise).samples()
+    }
+
+    fn describing(&self, numbers: &Numbers) -> Option<Abstract> {
+        offered(self.0.capabilities().revise).describing(numbers)
+    }
+
+    fn with(&self, state: &State, variable: Var, value: &Abstract) -> Option<State> {
+        offered(self.0.capabilities().revise).with(state.get(), variable, value).map(State::new)
     }
 }

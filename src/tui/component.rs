@@ -83,6 +83,11 @@ pub trait View: Component + Send {
         Room::Usual
     }
 
+    /// Whether the other panes must keep the facts to themselves while it is shown.
+    fn hides_facts(&self) -> bool {
+        false
+    }
+
     fn takes_focus(&self) -> bool {
         false
     }

@@ -25,6 +25,7 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod typed;
 mod views;
 mod widgets;
 mod worker;

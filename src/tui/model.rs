@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::text::editor::Editor;
 use super::theme::Theme;
+use super::typed::Typed;
 use crate::analysis::Catalog;
 use crate::files::{self, Included, Watcher};
 use crate::flow::{Label, ProcedureId, Program, Var};
@@ -168,7 +169,10 @@ pub struct Model {
     pub invalid_path: Option<InvalidPath>,
     /// The comparison that the results pane shows, for the other panes to mark.
     pub comparing: Option<Arc<Story>>,
-    pub focus: Pane,
+    /// In practice, no pane shows a fact or what is made of one.
+pub hides_facts: bool,
+pub typed: Typed,
+pub focus: Pane,
     pub is_zoomed: bool,
     pub filter: Filter,
     pub search: Option<String>,
@@ -197,7 +201,9 @@ impl Model {
             lit_path: Vec::new(),
             invalid_path: None,
             comparing: None,
-            focus: Pane::Source,
+            hides_facts: false,
+typed: Typed::default(),
+focus: Pane::Source,
             is_zoomed: false,
             filter: Filter::default(),
             search: None,
@@ -226,9 +232,9 @@ impl Model {
             .ok_or_else(|| self.results.error.clone().unwrap_or_else(|| "the solver has not finished yet".to_owned()))
     }
 
-    /// The solution, if it is that of the current settings.
+    /// The solution, if it is that of the current settings and may be seen.
     pub fn solution_shown(&self) -> Option<&Solution> {
-        if self.results.is_outdated() { None } else { self.results.solution.as_deref() }
+        if self.results.is_outdated() || self.hides_facts { None } else { self.results.solution.as_deref() }
     }
 
     /// The number that the selected label goes by.
@@ -269,7 +275,7 @@ impl Model {
         found
             .iter()
             .take_while(move |finding| finding.label == label)
-            .filter(|finding| finding.verdict >= Verdict::Warning)
+            .filter(|finding| finding.verdict >= Verdict::Warning && !self.hides_facts)
     }
 
     pub fn mark_at(&self, label: Label) -> Option<(&'static str, Tone)> {

@@ -5,7 +5,7 @@ use super::component::Action;
 use super::dialogs::{analyses, gallery, help, palette};
 use super::panes::{arrangement, graph};
 use super::text::{editing, saving};
-use super::views::{calls, checks, compare, equations, facts, optimised, paths, run, stepping, surveys, why};
+use super::views::{calls, checks, compare, equations, facts, optimised, paths, practice, run, stepping, surveys, why};
 use super::{export, navigate, session, settings};
 
 #[rustfmt::skip]
@@ -23,6 +23,7 @@ const DECLARED: &[&[Action]] = &[
     optimised::ACTIONS,
     calls::ACTIONS,
     run::ACTIONS,
+    practice::ACTIONS,
     navigate::ACTIONS,
     facts::ACTIONS,
     super::panes::source::ACTIONS,
@@ -39,6 +40,7 @@ const DECLARED: &[&[Action]] = &[
     checks::KEYS,
     run::KEYS,
     why::KEYS,
+    practice::KEYS,
     editing::KEYS,
 ];
 

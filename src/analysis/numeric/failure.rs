@@ -16,9 +16,9 @@ use super::{Domain, Guard};
 use crate::analysis::{Built, lists};
 use crate::arithmetic::Int;
 use crate::flow::{Block, Call, Direction, Edge, Expr, Label, Pointers, ProcedureId, Program, Var};
-use crate::lattice::{Interval, Lattice, Value, join_all, join_options, replace};
+use crate::lattice::{Interval, Lattice, Numbers, Value, join_all, join_options, replace};
 use crate::settings::{Conditions, Settings};
-use crate::solver::{Analysis, Capabilities, Draw, Fact, Hasse, Remark, View, erase};
+use crate::solver::{Abstract, Analysis, Capabilities, Draw, Fact, Hasse, Remark, Revise, View, erase};
 use crate::syntax::{Action, Node};
 
 type Intervals = Store<Interval>;
@@ -200,7 +200,7 @@ impl Analysis for Failures {
     }
 
     fn capabilities(&self) -> Capabilities<'_, Risk> {
-        Capabilities { remark: Some(self), draw: Some(self), ..Capabilities::default() }
+        Capabilities { remark: Some(self), revise: Some(self), draw: Some(self), ..Capabilities::default() }
     }
 }
 
@@ -212,6 +212,21 @@ impl Remark<Risk> for Failures {
             "No error can follow from here."
         };
         if label.is_some() { vec![remark.to_owned()] } else { Vec::new() }
+    }
+}
+
+impl Revise<Risk> for Failures {
+    fn samples(&self) -> Vec<Abstract> {
+        vec![Abstract::of(Interval::top())]
+    }
+
+    fn describing(&self, numbers: &Numbers) -> Option<Abstract> {
+        numbers.described::<Interval>(0).map(Abstract::of)
+    }
+
+    fn with(&self, risk: &Risk, variable: Var, value: &Abstract) -> Option<Risk> {
+        let state = risk.0.as_ref()?;
+        Some(Risk(Some(state.with(state, variable, value)?)))
     }
 }
 

@@ -28,7 +28,7 @@ use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::Lattice;
 use crate::settings::{Conditions, Globals, Settings};
 use crate::solver::{
-    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Split, Valuation, View, erase,
+    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Revise, Split, Valuation, View, erase,
 };
 use crate::syntax::Action;
 
@@ -65,6 +65,11 @@ pub(crate) trait Domain: Lattice {
     fn fact(&self, view: &View<'_>) -> Fact;
 
     fn elements(&self, _program: &Program, _scope: ProcedureId) -> Option<Vec<Self>> {
+        None
+    }
+
+    /// For a domain of one value for each variable, the way to set them.
+    fn revise(&self) -> Option<&dyn Revise<Self>> {
         None
     }
 
@@ -171,6 +176,7 @@ impl<D: Domain> Analysis for Numeric<D> {
             judge: Some(self),
             split: Some(self),
             draw: Some(self),
+revise: self.top.revise(),
             ..Capabilities::default()
         }
     }

@@ -14,9 +14,9 @@ use super::{Domain, Operand, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::flow::{Call, Expr, Program, Var};
-use crate::lattice::{Interval, Lattice, Outcomes, Value, ValueMap, join_options};
+use crate::lattice::{Interval, Lattice, Numbers, Outcomes, Value, ValueMap, join_options};
 use crate::settings::Settings;
-use crate::solver::{Abstract, Fact, Hasse, Valuation, View};
+use crate::solver::{Abstract, Fact, Hasse, Revise, Valuation, View};
 use crate::support::deeper;
 use crate::syntax::Node;
 
@@ -273,6 +273,10 @@ impl<V: Value> Domain for Store<V> {
         Fact::State(view.state(|variable| Abstract::of(self.get(variable))))
     }
 
+    fn revise(&self) -> Option<&dyn Revise<Self>> {
+        Some(self)
+    }
+
     fn height(variables: usize) -> Option<usize> {
         V::height().map(|height| (height - 1) * variables + 1)
     }
@@ -281,5 +285,22 @@ impl<V: Value> Domain for Store<V> {
         let sample = V::sample();
         let is_complete = (-3..4).all(|number| sample.contains(&V::constant(&Int::from(number * 7))));
         Some(Hasse::new(sample, at.map(|(store, variable)| store.get(variable)), is_complete, V::to_string).lifted("⊥"))
+    }
+}
+
+impl<V: Value> Revise<Store<V>> for Store<V> {
+    fn samples(&self) -> Vec<Abstract> {
+        let samples = V::sample().into_iter().chain([V::top()]);
+        samples.map(|value| Abstract::of(value.with_set_limit(self.set_limit))).collect()
+    }
+
+    fn describing(&self, numbers: &Numbers) -> Option<Abstract> {
+        numbers.described::<V>(self.set_limit).map(Abstract::of)
+    }
+
+    fn with(&self, state: &Self, variable: Var, value: &Abstract) -> Option<Self> {
+        let mut state = state.clone();
+        state.set(variable, value.get::<V>()?.clone());
+        Some(state)
     }
 }

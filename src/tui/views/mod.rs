@@ -8,6 +8,7 @@ pub mod facts;
 pub mod optimised;
 mod page;
 pub mod paths;
+pub mod practice;
 pub mod run;
 pub mod stepping;
 pub mod surveys;

@@ -72,7 +72,8 @@ impl Whole {
         let story = story_of(model, program);
         let solutions: Vec<Arc<Solution>> = match story {
             Some(story) => story.comparison.sides.to_vec(),
-            None => model.results.solution.iter().filter(|its| std::ptr::eq(its.program(), program)).cloned().collect(),
+            None if model.hides_facts => Vec::new(),
+None => model.results.solution.iter().filter(|its| std::ptr::eq(its.program(), program)).cloned().collect(),
         };
         let place = (model.selection.label, model.selection.context);
         let is_current = self.source.as_ref().is_some_and(|source| {
