@@ -3,6 +3,7 @@
 mod counterexamples;
 pub(crate) mod generator;
 mod library;
+mod marks;
 pub(crate) mod numbered;
 mod passes;
 mod sets;

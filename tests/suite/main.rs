@@ -13,6 +13,7 @@ mod docs;
 mod explaining;
 mod explorer;
 mod files;
+mod grading;
 mod language;
 mod layers;
 mod library;

@@ -28,6 +28,7 @@ pub static EXAMPLES: &[Example] = course![
         "reaching.while",
         "busy.while",
         "live.while",
+        "homework.while",
     ],
     Family::Values.title() => [
         "signs.while",

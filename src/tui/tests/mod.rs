@@ -4,6 +4,7 @@ mod arranging;
 mod choosing;
 pub mod harness;
 mod pages;
+mod practice;
 mod questions;
 mod results;
 
