@@ -19,8 +19,9 @@ use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, Limit, Numbers, join_all};
 use crate::settings::{Conditions, Settings};
-use crate::solver::{Abstract, Revise, 
-    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Rules, Split, State, Valuation, View, erase,
+use crate::solver::{
+    Abstract, Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Revise, Rules, Split, State,
+    Valuation, View, erase,
 };
 use crate::support::{abridged, listed};
 use crate::syntax::{Action, Node};
@@ -355,7 +356,7 @@ impl Analysis for Partitioned {
 
     fn capabilities(&self) -> Capabilities<'_, Parts> {
         Capabilities {
-revise: self.inner.capabilities().revise.and(Some(self)),
+            revise: self.inner.capabilities().revise.and(Some(self)),
             evaluate: Some(self),
             judge: Some(self),
             split: Some(self),

@@ -108,8 +108,11 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
                 .arg(places())
-.arg(switch("blank", "Print the table with its facts left out, to fill in for `grade`").conflicts_with("at"))
-.arg(switch("blocks", "Show basic blocks instead of labels")),
+                .arg(
+                    switch("blank", "Print the table with its facts left out, to fill in for `grade`")
+                        .conflicts_with("at"),
+                )
+                .arg(switch("blocks", "Show basic blocks instead of labels")),
         )
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)
@@ -196,10 +199,21 @@ pub(super) fn command(catalog: &Catalog) -> Command {
             "A,B",
             "Some of fold, branches, cse, hoist, dead, copies and motion, or all [default: the first five]",
         )))
-        .subcommand(subcommand("grade", "Mark filled-in tables of facts, and say where each first went wrong", &["markdown", "csv"])
-.arg(path("ANSWER|FOLDER", "Tables as CSV or Markdown, or the JSON of `analyze`").id("answers").num_args(1..).required(true))
-.arg(switch("blocks", "The tables have a row for each basic block")))
-.subcommand(Command::new("completions").about("Print completions for a shell").arg(
+        .subcommand(
+            subcommand(
+                "grade",
+                "Mark filled-in tables of facts, and say where each first went wrong",
+                &["markdown", "csv"],
+            )
+            .arg(
+                path("ANSWER|FOLDER", "Tables as CSV or Markdown, or the JSON of `analyze`")
+                    .id("answers")
+                    .num_args(1..)
+                    .required(true),
+            )
+            .arg(switch("blocks", "The tables have a row for each basic block")),
+        )
+        .subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
         ))
         .subcommand(Command::new("man").about("Print the manual page"))

@@ -62,7 +62,9 @@ pub(super) fn grade(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
 fn answer_files(arguments: &Arguments<'_>) -> Result<Vec<PathBuf>, String> {
     let named: Vec<&PathBuf> = arguments.matches.get_many("answers").into_iter().flatten().collect();
     let standard_input = Path::new("-");
-    if arguments.paths().chain(named.iter().map(|path| path.as_path())).filter(|path| *path == standard_input).count() > 1 {
+    if arguments.paths().chain(named.iter().map(|path| path.as_path())).filter(|path| *path == standard_input).count()
+        > 1
+    {
         return Err("standard input can be read only once".to_owned());
     }
     let program = arguments.paths().next().and_then(|path| path.canonicalize().ok());

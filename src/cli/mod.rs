@@ -98,7 +98,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
             commands::explore(&arguments)
         }
         "analyze" if arguments.is_set("blank") => grade::blank(&arguments, &mut console),
-"" | "analyze" => commands::analyze(&arguments, &mut console),
+        "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
         "trace" => inquire::trace(&arguments, &mut console),
         "explain" => inquire::explain(&arguments, &mut console),
@@ -106,7 +106,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "check" => check::check(&arguments, &mut console),
         "optimize" => optimize::optimize(&arguments, &mut console),
         "grade" => grade::grade(&arguments, &mut console),
-"completions" | "man" => commands::describe(&arguments, &mut console),
+        "completions" | "man" => commands::describe(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };

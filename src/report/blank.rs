@@ -14,7 +14,8 @@ pub(crate) fn page(program: &Program, sheet: &Sheet) -> Page {
     let heading = if sheet.by_blocks { ["block", "labels", "IN", "OUT"] } else { ["label", "block", "entry", "exit"] };
     let mut table = Table::new("", heading);
     for row in &sheet.rows {
-        let describe = |&label| if sheet.by_blocks { program.number(label).to_string() } else { program.block_text(label) };
+        let describe =
+            |&label| if sheet.by_blocks { program.number(label).to_string() } else { program.block_text(label) };
         let about = row.labels.iter().map(describe).collect::<Vec<_>>().join(" ");
         table.row([row.name.clone(), about, String::new(), String::new()], Some(row.labels[0]));
     }
@@ -36,4 +37,3 @@ pub(crate) fn document(program: &Program, analysis: &str, sheet: &Sheet) -> Refu
     let fields = json!({ "analysis": analysis, "notes": notes });
     json::document_with_list(fields, if sheet.by_blocks { "blocks" } else { "labels" }, rows)
 }
-

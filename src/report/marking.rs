@@ -80,7 +80,9 @@ impl Marking<'_> {
         let verdict = match mark.verdict {
             Verdict::Right => return ("right".to_owned(), Tone::Good),
             Verdict::Missing => return ("missing".to_owned(), Tone::Faint),
-            Verdict::Unreadable => return (format!("unreadable: {}", mark.problem.as_deref().unwrap_or_default()), Tone::Warning),
+            Verdict::Unreadable => {
+                return (format!("unreadable: {}", mark.problem.as_deref().unwrap_or_default()), Tone::Warning);
+            }
             Verdict::TooWeak => "too weak (safe, but it says less)",
             Verdict::TooStrong => "too strong (it claims too much)",
             Verdict::Incomparable => "wrong (neither above nor below the solution)",
@@ -91,7 +93,9 @@ impl Marking<'_> {
                 (format!("{verdict}; it follows from {}", listed(&places, "and")), Tone::Warning)
             }
             Some(Blame::Loop) => (format!("{verdict}; it follows only from itself, round a loop"), Tone::Bad),
-            Some(Blame::Undecided) => (format!("{verdict}; this analysis cannot tell whether it follows"), Tone::Warning),
+            Some(Blame::Undecided) => {
+                (format!("{verdict}; this analysis cannot tell whether it follows"), Tone::Warning)
+            }
             Some(Blame::First) | None => (format!("{verdict}; a first mistake"), Tone::Bad),
         }
     }
@@ -106,7 +110,8 @@ impl Marking<'_> {
         if !mark.differences.is_empty() {
             say("differs", &self.differences(mark));
         }
-        let is_stranger = |its: &Difference| matches!(its, Difference::Adds(member) if !self.reader.can_hold(mark.cell, member));
+        let is_stranger =
+            |its: &Difference| matches!(its, Difference::Adds(member) if !self.reader.can_hold(mark.cell, member));
         let has_topic = mark.differences.is_empty() || !mark.differences.iter().all(is_stranger);
         let Some(reason) = has_topic.then(|| self.reason(mark)).flatten() else { return };
         say("why", &reason.claim);
@@ -121,7 +126,9 @@ impl Marking<'_> {
                 "This is a solution of the equations, but not the least: here that is the one with the largest sets."
             }
             (Solves::NotLeast, _) => "This is a solution of the equations, but not the least.",
-            (Solves::Otherwise, _) => "This is a solution of the equations, but not the one that these settings lead to.",
+            (Solves::Otherwise, _) => {
+                "This is a solution of the equations, but not the one that these settings lead to."
+            }
         })
     }
 
@@ -156,7 +163,8 @@ impl Marking<'_> {
     fn tell(&self, page: &mut Page, marked: &Marked, mark: &Mark) {
         let (verdict, tone) = self.verdict(marked, mark);
         let line = mark.written.as_ref().and_then(|written| written.line).map(|line| format!(" (line {line})"));
-        let place = format!("  {} of {}{}: ", mark.cell.side.name(), self.sheet.rows[mark.row].name, line.unwrap_or_default());
+        let place =
+            format!("  {} of {}{}: ", mark.cell.side.name(), self.sheet.rows[mark.row].name, line.unwrap_or_default());
         page.prose(Line::new(place, Tone::Label).and(verdict, tone), Some(mark.cell.label));
         if let Some(written) = mark.written.as_ref().filter(|_| mark.is_first() || mark.problem.is_some()) {
             page.prose(Line::new("    written   ", Tone::Faint).and(abridged(&written.text, 400), Tone::Plain), None);
@@ -168,7 +176,8 @@ impl Marking<'_> {
 
     /// A row for each answer.
     pub fn summary(&self, answers: &[(String, Marked)]) -> Page {
-        let heading = ["file", "right", "total", "first mistakes", "follow", "missing", "unreadable", "first at", "remarks"];
+        let heading =
+            ["file", "right", "total", "first mistakes", "follow", "missing", "unreadable", "first at", "remarks"];
         let (mut page, mut table) = (Page::titled("Marks"), Table::new("", heading));
         for (file, marked) in answers {
             let counts = [
@@ -179,8 +188,12 @@ impl Marking<'_> {
                 marked.with(Verdict::Missing),
                 marked.with(Verdict::Unreadable),
             ];
-            let firsts: Vec<String> = marked.marks.iter().filter(|mark| mark.is_first()).map(|mark| self.place(mark)).collect();
-            let problems = marked.marks.iter().filter_map(|mark| Some(format!("{}: {}", self.place(mark), mark.problem.as_ref()?)));
+            let firsts: Vec<String> =
+                marked.marks.iter().filter(|mark| mark.is_first()).map(|mark| self.place(mark)).collect();
+            let problems = marked
+                .marks
+                .iter()
+                .filter_map(|mark| Some(format!("{}: {}", self.place(mark), mark.problem.as_ref()?)));
             let notes = marked.notes.iter().map(|(_, note)| note.clone());
             let remarks = self.solves(marked).map(str::to_owned).into_iter().chain(problems).chain(notes);
             let remarks = marked.error.clone().unwrap_or_else(|| at_most(remarks.collect()).join("; "));
@@ -230,7 +243,10 @@ impl Marking<'_> {
             cell["problem"] = json!(problem);
         }
         if let Some(reason) = mark.is_first().then(|| self.reason(mark)).flatten() {
-            let steps = reason.steps.iter().map(|step| json!({ "label": step.label.map(|label| program.number(label)), "text": step.text }));
+            let steps = reason
+                .steps
+                .iter()
+                .map(|step| json!({ "label": step.label.map(|label| program.number(label)), "text": step.text }));
             cell["why"] = json!({ "claim": reason.claim, "reasons": steps.collect::<Value>() });
         }
         cell
@@ -245,10 +261,16 @@ pub(crate) fn score(marked: &Marked) -> String {
         (marked.with(Verdict::Missing), "missing"),
         (marked.with(Verdict::Unreadable), "unreadable"),
     ];
-    let firsts = Some(marked.count(Mark::is_first)).filter(|&count| count > 0).map(|count| counted(count, "first mistake"));
+    let firsts =
+        Some(marked.count(Mark::is_first)).filter(|&count| count > 0).map(|count| counted(count, "first mistake"));
     let others = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}"));
     let rest = firsts.into_iter().chain(others).collect::<Vec<_>>().join(", ");
-    format!("{} of {} right{}{rest}", marked.with(Verdict::Right), marked.marks.len(), if rest.is_empty() { "" } else { "; " })
+    format!(
+        "{} of {} right{}{rest}",
+        marked.with(Verdict::Right),
+        marked.marks.len(),
+        if rest.is_empty() { "" } else { "; " }
+    )
 }
 
 fn at_most(mut items: Vec<String>) -> Vec<String> {

@@ -25,13 +25,21 @@ pub struct Capabilities<'a, S> {
     pub draw: Option<&'a dyn Draw<S>>,
     /// A [`SetAnalysis`](crate::framework::SetAnalysis) gets this without writing it.
     pub(crate) kill_gen: Option<&'a dyn KillGen<S>>,
-/// Lets its equations be tried on values that someone wrote. An analysis of a [`Value`] gets this without writing it.
-pub(crate) revise: Option<&'a dyn Revise<S>>,
+    /// Lets its equations be tried on values that someone wrote. An analysis of a [`Value`] gets this without writing it.
+    pub(crate) revise: Option<&'a dyn Revise<S>>,
 }
 
 impl<S> Default for Capabilities<'_, S> {
     fn default() -> Self {
-        Capabilities { evaluate: None, judge: None, split: None, remark: None, draw: None, kill_gen: None, revise: None }
+        Capabilities {
+            evaluate: None,
+            judge: None,
+            split: None,
+            remark: None,
+            draw: None,
+            kill_gen: None,
+            revise: None,
+        }
     }
 }
 

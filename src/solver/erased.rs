@@ -105,7 +105,7 @@ impl<A: Analysis> Analysis for Erased<A> {
             remark: own.remark.and(Some(self)),
             draw: own.draw.and(Some(self)),
             kill_gen: own.kill_gen.and(Some(self)),
-revise: own.revise.and(Some(self)),
+            revise: own.revise.and(Some(self)),
         }
     }
 }

@@ -18,7 +18,10 @@ fn for_markable(features: Features, theorem: impl Fn(&Reader<'_>, u64) -> usize)
         }
         markable += 1;
         for seed in (0..trials() / 10).map(|trial| trial + 7 * offset) {
-            let solution = generator::solve(&generator::program(seed, features), &format!("-a {name} {}", CONTEXTS[seed as usize % 6]));
+            let solution = generator::solve(
+                &generator::program(seed, features),
+                &format!("-a {name} {}", CONTEXTS[seed as usize % 6]),
+            );
             if solution.converged() {
                 tested += theorem(&Reader::new(&solution).unwrap(), seed);
             }
@@ -30,7 +33,10 @@ fn for_markable(features: Features, theorem: impl Fn(&Reader<'_>, u64) -> usize)
 fn describe(reader: &Reader<'_>, marked: &Marked) -> String {
     let cells = marked.marks.iter().filter(|mark| mark.verdict != Verdict::Right).map(|mark| {
         let number = reader.solution.program().number(mark.cell.label);
-        format!("{number} {:?} {:?} {:?} {:?} {:?}\n", mark.cell.side, mark.verdict, mark.blame, mark.problem, mark.written)
+        format!(
+            "{number} {:?} {:?} {:?} {:?} {:?}\n",
+            mark.cell.side, mark.verdict, mark.blame, mark.problem, mark.written
+        )
     });
     let (analysis, text) = (&reader.solution.problem.settings.analysis, &reader.solution.program().source.text);
     format!("{analysis}: {:?}\n{}{text}", marked.error, cells.take(10).collect::<String>())
@@ -61,7 +67,8 @@ fn our_own_exports_get_full_marks() {
 #[test]
 fn a_planted_mistake_is_the_first_one() {
     for_markable(Features::ALL, |reader, seed| {
-        let (sheet, mut random) = (Sheet::new(reader.solution.program(), seed % 2 == 0), fastrand::Rng::with_seed(seed));
+        let (sheet, mut random) =
+            (Sheet::new(reader.solution.program(), seed % 2 == 0), fastrand::Rng::with_seed(seed));
         let planted = sheet.rows[random.usize(..sheet.rows.len())].cell(Sheet::SIDES[random.usize(..2)]);
         let wrong = match reader.expected(planted) {
             Fact::Set(set) if set.items.is_empty() => return 0,
@@ -69,7 +76,8 @@ fn a_planted_mistake_is_the_first_one() {
             Fact::Unreachable => reader.read(planted, "⊤").unwrap().0,
             fact => Some(reader.read(planted, "⊤").unwrap().0).filter(|top| *top != fact).unwrap_or(Fact::Unreachable),
         };
-        let marked = answer_of(reader, &sheet, |cell| if cell == planted { wrong.clone() } else { reader.expected(cell) });
+        let marked =
+            answer_of(reader, &sheet, |cell| if cell == planted { wrong.clone() } else { reader.expected(cell) });
         for mark in &marked.marks {
             let is_planted = mark.cell == planted;
             let is_as_planted = (mark.verdict.is_wrong(), mark.is_first()) == (is_planted, is_planted);
@@ -82,7 +90,13 @@ fn a_planted_mistake_is_the_first_one() {
 /// Who starts from the wrong ι and then makes no slip has the solver's solution for that ι.
 #[test]
 fn all_that_comes_of_a_wrong_start_follows() {
-    let cases = [("-a live", "--outputs a,b"), ("-a true-live", "--outputs c"), ("-a sign", "--assume 'a > 0'"), ("-a constant", "--assume 'b = 2'"), ("-a dependency", "--inputs a,b,c,x")];
+    let cases = [
+        ("-a live", "--outputs a,b"),
+        ("-a true-live", "--outputs c"),
+        ("-a sign", "--assume 'a > 0'"),
+        ("-a constant", "--assume 'b = 2'"),
+        ("-a dependency", "--inputs a,b,c,x"),
+    ];
     let mut following = 0;
     for (seed, (flags, mistake)) in (0..trials()).zip(cases.iter().cycle()) {
         let program = generator::program(seed, Features { procedures: seed % 3 == 0, ..Features::ALL });
@@ -91,7 +105,11 @@ fn all_that_comes_of_a_wrong_start_follows() {
         let other = Reader::new(&astray).unwrap();
         let marked = answer_of(&reader, &sheet, |cell| other.expected(cell));
         for mark in marked.marks.iter().filter(|mark| mark.verdict.is_wrong()) {
-            assert!(mark.follows() || solution.flow().is_extremal(mark.cell.label), "seed {seed}, {}", describe(&reader, &marked));
+            assert!(
+                mark.follows() || solution.flow().is_extremal(mark.cell.label),
+                "seed {seed}, {}",
+                describe(&reader, &marked)
+            );
             following += usize::from(mark.follows());
         }
     }

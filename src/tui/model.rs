@@ -170,9 +170,9 @@ pub struct Model {
     /// The comparison that the results pane shows, for the other panes to mark.
     pub comparing: Option<Arc<Story>>,
     /// In practice, no pane shows a fact or what is made of one.
-pub hides_facts: bool,
-pub typed: Typed,
-pub focus: Pane,
+    pub hides_facts: bool,
+    pub typed: Typed,
+    pub focus: Pane,
     pub is_zoomed: bool,
     pub filter: Filter,
     pub search: Option<String>,
@@ -202,8 +202,8 @@ impl Model {
             invalid_path: None,
             comparing: None,
             hides_facts: false,
-typed: Typed::default(),
-focus: Pane::Source,
+            typed: Typed::default(),
+            focus: Pane::Source,
             is_zoomed: false,
             filter: Filter::default(),
             search: None,

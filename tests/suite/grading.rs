@@ -31,10 +31,16 @@ fn a_table_is_read_however_it_was_saved() {
     let bare = RIGHT.replace('"', "");
     let tabs = "Sheet 3\t\t\r\n\r\nOUT\tLabel\tIN\r\n∅\t6.\t{ S }\r\ns,n\t5\ts n\r\ns;n\t4\t[n,s]\r\n{s,n}\t3\t{s,n,}\r\n{s,n}\t2.0\t{s,n}\r\n{s,n}\tℓ1\tn\r\n\t\t\r\n";
     let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let equations: String = (1..=6).map(|label| {
-        let entry = match label { 1 => "{n}", 6 => "{s}", _ => "{n,s}" };
-        format!("LV_entry({label}) = {entry}\nLV_exit({label}) = {}\n", if label == 6 { "∅" } else { "{n,s}" })
-    }).collect();
+    let equations: String = (1..=6)
+        .map(|label| {
+            let entry = match label {
+                1 => "{n}",
+                6 => "{s}",
+                _ => "{n,s}",
+            };
+            format!("LV_entry({label}) = {entry}\nLV_exit({label}) = {}\n", if label == 6 { "∅" } else { "{n,s}" })
+        })
+        .collect();
     let answers: [Vec<u8>; 10] = [
         RIGHT.into(),
         format!("\u{feff}Entry and exit sets, by label\r\n{}", RIGHT.replace('\n', "\r\n")).into(),
@@ -42,21 +48,40 @@ fn a_table_is_read_however_it_was_saved() {
         bare.replace("label,entry,exit", "Node, live-in, LiveOut").into(),
         RIGHT.replace(",\"", ", \"").replace('\n', ",,\r").into(),
         RIGHT.replace("label,entry,exit", "ℓ,LV•(ℓ),LV∘(ℓ)").into(),
-        bare.replace(",{", " | `{").replace('}', "}`").replace("label,entry,exit", "**label** | entry | exit\n:-|:-|:-").into(),
+        bare.replace(",{", " | `{")
+            .replace('}', "}`")
+            .replace("label,entry,exit", "**label** | entry | exit\n:-|:-|:-")
+            .into(),
         tabs.into(),
         utf16(tabs),
         equations.into(),
     ];
     for answer in answers {
         let output = grade(SUM, "", &answer);
-        assert!(output.status == 0 && output.out.contains("12 of 12 right"), "{}\n{}", String::from_utf8_lossy(&answer), output.out);
+        assert!(
+            output.status == 0 && output.out.contains("12 of 12 right"),
+            "{}\n{}",
+            String::from_utf8_lossy(&answer),
+            output.out
+        );
     }
 }
 
 #[test]
 fn facts_are_read_in_every_spelling() {
     let cases: [(&str, &str, &[&str]); 8] = [
-        ("interval", COUNT, &["i ↦ [0,+∞], n ↦ ⊤", "N -> T, I -> [0, oo)", "[i = [0..inf], n = (-oo,oo)]", "{i: [0,+inf], n: top}", "{(i,[0,inf]), (n,TOP)}", "i |-> [0,Inf]"]),
+        (
+            "interval",
+            COUNT,
+            &[
+                "i ↦ [0,+∞], n ↦ ⊤",
+                "N -> T, I -> [0, oo)",
+                "[i = [0..inf], n = (-oo,oo)]",
+                "{i: [0,+inf], n: top}",
+                "{(i,[0,inf]), (n,TOP)}",
+                "i |-> [0,Inf]",
+            ],
+        ),
         ("sign", COUNT, &["i -> {+,0}, n -> {−,0,+}", "i={0, +}, n=T"]),
         ("sign-flat", "i := -1; skip", &["i->-", "i: neg", "i = {-}"]),
         ("congruence", "i := 4 * n + 1; skip", &["i -> 4Z+1, n -> top", "i -> 4ℤ - 3, n -> Z"]),
@@ -75,22 +100,41 @@ fn facts_are_read_in_every_spelling() {
 
 #[test]
 fn a_first_mistake_is_told_from_those_that_follow() {
-    let (program, answer) = ("x := 1; y := x + 1; x := 0", "label;entry;exit\n1;T;x=2,y=T\n2;x=2,y=T;x=2,y=3\n3;x=2,y=3;x=T,y=T\n");
-    let expected = ["1.exit incomparable first", "2.entry incomparable follows", "2.exit incomparable follows", "3.entry incomparable follows", "3.exit too-weak first"];
+    let (program, answer) =
+        ("x := 1; y := x + 1; x := 0", "label;entry;exit\n1;T;x=2,y=T\n2;x=2,y=T;x=2,y=3\n3;x=2,y=3;x=T,y=T\n");
+    let expected = [
+        "1.exit incomparable first",
+        "2.entry incomparable follows",
+        "2.exit incomparable follows",
+        "3.entry incomparable follows",
+        "3.exit too-weak first",
+    ];
     assert_eq!(marks(program, "-a constant", answer), expected);
     let output = grade(program, "-a constant", answer);
     assert_eq!(output.status, 1);
     assert!(output.out.contains("x is 1, not 2") && output.out.contains("`x := 1`"), "{}", output.out);
     // The cells that are left out are worked out from the others.
-    assert_eq!(marks(program, "-a constant", "label;entry\n2;x=2\n3;x=2,y=3\n"), ["2.entry incomparable first", "3.entry incomparable follows"]);
+    assert_eq!(
+        marks(program, "-a constant", "label;entry\n2;x=2\n3;x=2,y=3\n"),
+        ["2.entry incomparable first", "3.entry incomparable follows"]
+    );
 }
 
 #[test]
 fn the_order_of_sets_is_that_of_the_analysis() {
-    assert_eq!(marks("x := a + b; skip", "-a available", "l;entry\n1;a+b\n2;{}"), ["1.entry too-strong first", "2.entry too-weak first"]);
-    assert_eq!(marks("x := a; skip", "-a live", "l;entry\n1;{}\n2;a"), ["1.entry too-strong first", "2.entry too-weak first"]);
+    assert_eq!(
+        marks("x := a + b; skip", "-a available", "l;entry\n1;a+b\n2;{}"),
+        ["1.entry too-strong first", "2.entry too-weak first"]
+    );
+    assert_eq!(
+        marks("x := a; skip", "-a live", "l;entry\n1;{}\n2;a"),
+        ["1.entry too-strong first", "2.entry too-weak first"]
+    );
     // No label 2 assigns x. That can be read, is wrong, and flows on.
-    assert_eq!(marks("x := 1; skip", "-a reaching", "l;entry;exit\n2;(x,1),(x,2);(x,1),(x,2)"), ["2.entry too-weak first", "2.exit too-weak follows"]);
+    assert_eq!(
+        marks("x := 1; skip", "-a reaching", "l;entry;exit\n2;(x,1),(x,2);(x,1),(x,2)"),
+        ["2.entry too-weak first", "2.exit too-weak follows"]
+    );
 }
 
 #[test]
@@ -115,7 +159,11 @@ fn what_cannot_be_read_is_never_wrong() {
     assert_eq!(marks(SUM, "", "l,entry\n2,n,s\n"), ["2.entry unreadable"]);
     assert_eq!(marks(SUM, "", "l,block,entry,exit\n6,{s},{}\n"), ["6.entry unreadable", "6.exit unreadable"]);
     let text = grade(SUM, "", format!("{RIGHT}6,{{n}},{{}}\n9,{{}},{{}}\n")).out;
-    assert!(text.contains("entry of 6 (line 7): unreadable: it is given again in line 8") && text.contains("`9` is no label"), "{text}");
+    assert!(
+        text.contains("entry of 6 (line 7): unreadable: it is given again in line 8")
+            && text.contains("`9` is no label"),
+        "{text}"
+    );
     assert!(grade(COUNT, "", "l;entry\n1;i=T").out.contains("such as n, are read as ⊤"));
     assert!(grade(SUM, "", r#"{"analysis": "busy"}"#).out.contains("an answer for `busy`"));
     assert_eq!(grade(COUNT, "-a octagon", RIGHT).status, 2);
@@ -144,12 +192,18 @@ fn a_blank_table_is_all_missing_and_our_own_is_all_right() {
 #[test]
 fn a_folder_gets_a_summary_without_formulas() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, bytes) in [("=1+1.csv", RIGHT.as_bytes()), ("b.xlsx", b"PK\x03\x04\0\0\0\x01"), ("sheet.while", SUM.as_bytes())] {
+    for (name, bytes) in
+        [("=1+1.csv", RIGHT.as_bytes()), ("b.xlsx", b"PK\x03\x04\0\0\0\x01"), ("sheet.while", SUM.as_bytes())]
+    {
         std::fs::write(folder.path().join(name), bytes).unwrap();
     }
     let summary = |answers: &str| {
         let mut command = std::process::Command::new(crate::common::BINARY);
-        let output = command.current_dir(folder.path()).args(["grade", "sheet.while", answers, "--format", "csv"]).output().unwrap();
+        let output = command
+            .current_dir(folder.path())
+            .args(["grade", "sheet.while", answers, "--format", "csv"])
+            .output()
+            .unwrap();
         (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
     };
     let (status, all) = summary(".");

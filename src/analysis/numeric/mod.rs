@@ -176,7 +176,7 @@ impl<D: Domain> Analysis for Numeric<D> {
             judge: Some(self),
             split: Some(self),
             draw: Some(self),
-revise: self.top.revise(),
+            revise: self.top.revise(),
             ..Capabilities::default()
         }
     }

@@ -41,7 +41,8 @@ impl<'a> Equations<'a> {
 
     pub fn give_wrong(&mut self, cell: Cell, fact: &Fact) {
         let (state, strangers) = (self.reader.state(cell, fact), self.reader.strangers(cell, fact));
-        self.held.insert(cell, Held { is_unknown: state.is_none(), state: state.flatten(), strangers, wrong: vec![cell] });
+        self.held
+            .insert(cell, Held { is_unknown: state.is_none(), state: state.flatten(), strangers, wrong: vec![cell] });
     }
 
     pub fn fact(&self, cell: Cell, held: &Held) -> Fact {

@@ -20,8 +20,11 @@ pub(super) struct Columns {
 impl Columns {
     /// `None` if these cells are no header.
     pub fn new(cells: &[String], by_blocks: bool, direction: Direction) -> Option<Columns> {
-        let sides: Vec<(usize, Side)> =
-            cells.iter().enumerate().filter_map(|(column, cell)| Some((column, side_named(cell, direction)?))).collect();
+        let sides: Vec<(usize, Side)> = cells
+            .iter()
+            .enumerate()
+            .filter_map(|(column, cell)| Some((column, side_named(cell, direction)?)))
+            .collect();
         let first_side = sides.first()?.0;
         let mut names = if by_blocks { BLOCKS.iter().chain(LABELS) } else { LABELS.iter().chain(BLOCKS) };
         let named = names.find_map(|name| cells.iter().position(|cell| is_one_of(cell, &[name])));

@@ -82,15 +82,24 @@ impl Marked {
 
 pub(crate) fn mark(reader: &Reader<'_>, sheet: &Sheet, answer: &Answer) -> Marked {
     let (mut marks, mut left_out) = (Vec::new(), Vec::new());
-    for (row, cell) in sheet.rows.iter().enumerate().flat_map(|(at, row)| Sheet::SIDES.map(|side| (at, row.cell(side)))) {
+    for (row, cell) in sheet.rows.iter().enumerate().flat_map(|(at, row)| Sheet::SIDES.map(|side| (at, row.cell(side))))
+    {
         let written = answer.cells.get(&cell).cloned();
         let reading = match &written {
             Some(Written { doubt: Some(doubt), .. }) => Some(Err(doubt.clone())),
             Some(written) => Some(reader.read(cell, &written.text)),
             None => answer.error.clone().map(Err),
         };
-        let mut mark =
-            Mark { row, cell, verdict: Verdict::Missing, written, problem: None, differences: Vec::new(), blame: None, fact: None };
+        let mut mark = Mark {
+            row,
+            cell,
+            verdict: Verdict::Missing,
+            written,
+            problem: None,
+            differences: Vec::new(),
+            blame: None,
+            fact: None,
+        };
         match reading {
             Some(Ok((fact, names))) => {
                 mark.differences = differences(&fact, &reader.expected(cell));

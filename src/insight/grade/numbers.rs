@@ -20,7 +20,8 @@ pub(super) fn numbers(text: &str) -> Option<Numbers> {
         Some(Numbers::union([range]))
     } else {
         let (modulus, residue) = text.split_once('z')?;
-        let residue = if residue.is_empty() { Int::ZERO } else { integer(residue).filter(|_| !residue.starts_with(is_digit))? };
+        let residue =
+            if residue.is_empty() { Int::ZERO } else { integer(residue).filter(|_| !residue.starts_with(is_digit))? };
         Some(Numbers::congruent(&integer(modulus.trim_end_matches('*'))?, &residue))
     }
 }
@@ -51,7 +52,9 @@ fn interval(text: &str) -> Option<Interval> {
 
 fn bound(text: &str) -> Option<Bound> {
     match text.strip_prefix(['+', '-']).unwrap_or(text) {
-        "inf" | "oo" | "∞" | "infinity" | "infty" => Some(if text.starts_with('-') { Bound::Below } else { Bound::Above }),
+        "inf" | "oo" | "∞" | "infinity" | "infty" => {
+            Some(if text.starts_with('-') { Bound::Below } else { Bound::Above })
+        }
         _ if text == "int_min" => Some(Bound::At(i64::from(i32::MIN).into())),
         _ if text == "int_max" => Some(Bound::At(i64::from(i32::MAX).into())),
         _ => integer(text).map(Bound::At),

@@ -31,7 +31,11 @@ impl<'a> Reader<'a> {
         let (kind, polarity) = match sample {
             Some(Fact::Set(_)) => (Kind::Sets(Sets::new(solution)), polarity(solution)),
             Some(Fact::State(_)) => (Kind::States(States::new(solution)), None),
-            _ => return Err(Mistake::Inapplicable("only an analysis of sets, or of one value for each variable, can be marked")),
+            _ => {
+                return Err(Mistake::Inapplicable(
+                    "only an analysis of sets, or of one value for each variable, can be marked",
+                ));
+            }
         };
         Ok(Reader { solution, kind, polarity })
     }
@@ -120,7 +124,9 @@ impl<'a> Reader<'a> {
             (Fact::State(state), _, _, Some(revise)) => (state.items.iter())
                 .try_fold(self.base(cell)?, |state, binding| revise.with(&state, binding.variable, &binding.value))
                 .map(Some),
-            _ => states_of(self.solution).find(|state| differences(fact, &self.fact(cell, Some(state))).is_empty()).map(Some),
+            _ => states_of(self.solution)
+                .find(|state| differences(fact, &self.fact(cell, Some(state))).is_empty())
+                .map(Some),
         }
     }
 }

@@ -17,8 +17,13 @@ pub(super) enum Dialect {
 }
 
 impl Dialect {
-    pub const ALL: [Dialect; 5] =
-        [Dialect::Separated(b'\t'), Dialect::Separated(b';'), Dialect::Separated(b','), Dialect::Markdown, Dialect::Aligned];
+    pub const ALL: [Dialect; 5] = [
+        Dialect::Separated(b'\t'),
+        Dialect::Separated(b';'),
+        Dialect::Separated(b','),
+        Dialect::Markdown,
+        Dialect::Aligned,
+    ];
 
     /// The rows that are not empty.
     pub fn records(self, text: &str) -> Vec<Record> {

@@ -55,7 +55,11 @@ impl<'a> Sets<'a> {
         for item in if is_empty { Vec::new() } else { items(&inner)? } {
             members.extend(self.members(item, scope).ok_or_else(|| {
                 let like = vocabulary.members.first().map(|member| format!("; members look like `{member}`"));
-                format!("`{}` is nothing that the set can hold{}, and the empty set is `{{}}`", abridged(item, 30), like.unwrap_or_default())
+                format!(
+                    "`{}` is nothing that the set can hold{}, and the empty set is `{{}}`",
+                    abridged(item, 30),
+                    like.unwrap_or_default()
+                )
             })?);
         }
         let count = members.len();
@@ -111,7 +115,8 @@ impl<'a> Sets<'a> {
                 let commuted = || match *expr.node() {
                     Node::Arithmetic(operator, left, right) if matches!(operator.symbol(), "+" | "*") => {
                         let [left, right] = [left, right].map(|id| program.expr_text(expr.at(id), scope));
-                        let other = program.formula(&format!("({right}) {} ({left})", operator.symbol()), scope).ok()?;
+                        let other =
+                            program.formula(&format!("({right}) {} ({left})", operator.symbol()), scope).ok()?;
                         known(&program.expr_text(other.expr(), scope))
                     }
                     _ => None,

@@ -71,13 +71,17 @@ impl<'a> States<'a> {
     fn value(&self, text: &str) -> Result<Abstract, String> {
         let revise = self.solution.rules().capabilities().revise;
         let samples = self.spelled[0].get_or_init(|| spelled(revise.map_or_else(Vec::new, |revise| revise.samples())));
-        let by_name = |names: &Names<Abstract>| names.get(text).or_else(|| names.get("⊤").filter(|_| is_top(text))).cloned();
-        let has_split_number = text.contains(char::is_whitespace) && text.split_whitespace().all(|word| numbers(word).is_some());
+        let by_name =
+            |names: &Names<Abstract>| names.get(text).or_else(|| names.get("⊤").filter(|_| is_top(text))).cloned();
+        let has_split_number =
+            text.contains(char::is_whitespace) && text.split_whitespace().all(|word| numbers(word).is_some());
         let value = by_name(samples)
             .or_else(|| revise?.describing(&numbers(text)?))
             .or_else(|| by_name(self.spelled[1].get_or_init(|| spelled(self.values_of_the_solution()))))
             .filter(|_| !has_split_number);
-        value.ok_or_else(|| format!("`{}` is no value of `{}`", abridged(text, 30), self.solution.problem.settings.analysis))
+        value.ok_or_else(|| {
+            format!("`{}` is no value of `{}`", abridged(text, 30), self.solution.problem.settings.analysis)
+        })
     }
 
     fn values_of_the_solution(&self) -> impl Iterator<Item = Abstract> {

@@ -43,7 +43,9 @@ impl Answer {
         }
         let noun = sheet.noun();
         Answer::failed(if Answer::find(text, &Sheet::new(solution.program(), !sheet.by_blocks), solution).rows == 0 {
-            format!("it has no table with the columns `{noun}`, `entry` and `exit`, and a row for a {noun} of the program")
+            format!(
+                "it has no table with the columns `{noun}`, `entry` and `exit`, and a row for a {noun} of the program"
+            )
         } else if sheet.by_blocks {
             "its rows are labels, which are marked without --blocks".to_owned()
         } else {
@@ -126,7 +128,10 @@ fn misalignment(record: &Record, columns: &Columns, dialect: Dialect) -> Option<
         count <= last_fact && cells.any(|(column, _)| is_fact(column))
     } else {
         // Empty cells at the end may be left off, but then no fact stands in an earlier column.
-        count <= last_fact && cells.any(|(column, cell)| !is_fact(column) && (cell.starts_with(['{', '∅']) || cell.contains(['↦', '→'])  || cell.contains("->")))
+        count <= last_fact
+            && cells.any(|(column, cell)| {
+                !is_fact(column) && (cell.starts_with(['{', '∅']) || cell.contains(['↦', '→']) || cell.contains("->"))
+            })
     };
     let advice = if count > expected { "; put a fact in brackets or quotes" } else { "" };
     is_doubtful.then(|| format!("its row has {count} cells under {expected} headings{advice}"))
@@ -177,7 +182,9 @@ fn typed(value: &Value) -> String {
         Value::Null => "⊥".to_owned(),
         Value::String(text) => text.clone(),
         Value::Array(members) => listed(members.iter().map(typed).collect()),
-        Value::Object(state) => listed(state.iter().map(|(name, value)| format!("{name} ↦ {}", typed(value))).collect()),
+        Value::Object(state) => {
+            listed(state.iter().map(|(name, value)| format!("{name} ↦ {}", typed(value))).collect())
+        }
         Value::Bool(_) | Value::Number(_) => value.to_string(),
     }
 }

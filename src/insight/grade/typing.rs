@@ -13,7 +13,9 @@ pub(super) fn tidy(text: &str) -> String {
     let mut text = text.trim();
     // A spreadsheet keeps a cell as text by an apostrophe, or as the formula `="…"`.
     text = text.strip_prefix('=').filter(|rest| rest.starts_with('"')).unwrap_or(text);
-    while let Some(inner) = ["\"", "'", "`", "$", "**"].iter().find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark)) {
+    while let Some(inner) =
+        ["\"", "'", "`", "$", "**"].iter().find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark))
+    {
         text = inner.trim();
     }
     text.strip_prefix('\'').unwrap_or(text).to_owned()

@@ -45,9 +45,15 @@ impl Verdict {
 pub(crate) enum Difference {
     Lacks(Member),
     Adds(Member),
-    Value { name: String, given: Abstract, expected: Abstract },
+    Value {
+        name: String,
+        given: Abstract,
+        expected: Abstract,
+    },
     /// Just one of the two is ⊥.
-    Bottom { is_given: bool },
+    Bottom {
+        is_given: bool,
+    },
 }
 
 impl Difference {
@@ -56,7 +62,9 @@ impl Difference {
             (Difference::Adds(_), Some(Polarity::May))
             | (Difference::Lacks(_), Some(Polarity::Must))
             | (Difference::Bottom { is_given: false }, _) => Verdict::TooWeak,
-            (Difference::Adds(_) | Difference::Lacks(_), Some(_)) | (Difference::Bottom { .. }, _) => Verdict::TooStrong,
+            (Difference::Adds(_) | Difference::Lacks(_), Some(_)) | (Difference::Bottom { .. }, _) => {
+                Verdict::TooStrong
+            }
             (Difference::Value { given, expected, .. }, _) if expected.is_below(given) => Verdict::TooWeak,
             (Difference::Value { given, expected, .. }, _) if given.is_below(expected) => Verdict::TooStrong,
             _ => Verdict::Incomparable,

@@ -50,7 +50,7 @@ impl ResultsPane {
     pub fn show(&mut self, view: Option<Box<dyn View>>, cx: &mut Context) {
         cx.workers.discard(std::mem::replace(&mut self.other, view));
         cx.workers.cancel(Lane::View);
-cx.model.hides_facts = self.view().hides_facts();
+        cx.model.hides_facts = self.view().hides_facts();
         cx.model.lit_path.clear();
         cx.model.invalid_path = None;
         cx.workers.discard(cx.model.comparing.take());

@@ -87,7 +87,8 @@ impl Component for SourcePane {
         self.shows_hints = self.wants_hints.unwrap_or(self.is_without_results || model.is_zoomed);
         let mut hints = None;
         if let Some((solution, program)) = model.results.solution.as_ref().zip(program)
-            && self.shows_hints && !model.hides_facts
+            && self.shows_hints
+            && !model.hides_facts
             && std::ptr::eq(solution.program(), program)
             && solution.converged()
             && !solution.is_whole_program()

@@ -22,8 +22,8 @@ fn no_pane_shows_a_fact_in_practice() {
     assert!(explorer.press("H j").screen().contains("617"));
     explorer.press("Q");
     // Each form of the graph in turn.
-    for _ in 0..4 {
-        let screen = explorer.press("GRAPHKEY").screen();
+    for key in ["b", "b", "b", "L", "L", "L"] {
+        let screen = explorer.press(key).screen();
         assert!(!screen.contains("617"), "{screen}");
     }
     assert!(explorer.press("Q").screen().contains("617"));

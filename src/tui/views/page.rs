@@ -61,7 +61,7 @@ pub trait Subject: Clone + Send + 'static {
     const KEYS: &[Action] = &[];
     const HINTS: &[Hint] = HINTS;
     const ROOM: Room = Room::Usual;
-const HIDES_FACTS: bool = false;
+    const HIDES_FACTS: bool = false;
     /// Most pages that follow the selection leave the keys to move it.
     const TAKES_FOCUS: bool = !matches!(Self::FOLLOWS, Follows::Selection);
 
@@ -332,9 +332,11 @@ impl<S: Subject> View for PageView<S> {
         S::ROOM
     }
 
-    fn hides_facts(&self) -> bool { S::HIDES_FACTS }
+    fn hides_facts(&self) -> bool {
+        S::HIDES_FACTS
+    }
 
-fn takes_focus(&self) -> bool {
+    fn takes_focus(&self) -> bool {
         S::TAKES_FOCUS
     }
 

@@ -1,7 +1,5 @@
 //! Practice: the facts are hidden in every pane, and each one that is typed is marked at once.
 
-
-
 use super::page::{self, Follows, Materials, PageView, Subject};
 use crate::flow::{Label, Program};
 use crate::insight::grade::{Cell, Mark, Marked, Reader, Sheet, Verdict, mark};
@@ -94,7 +92,8 @@ impl Subject for Practice {
         let marked = mark(&reader, &sheet, &self.typed.answer(&from.solution));
         let Materials { workspace, settings, notation, .. } = from;
         let reasons = Default::default();
-        let marking = Marking { reader: &reader, sheet: &sheet, workspace, settings, notation: *notation, control, reasons };
+        let marking =
+            Marking { reader: &reader, sheet: &sheet, workspace, settings, notation: *notation, control, reasons };
         let mut page = Page::titled(Self::TITLE);
         page.say(score(&marked), if marked.is_all_right() { Tone::Good } else { Tone::Strong });
         marking.solves(&marked).into_iter().for_each(|text| page.say(text, Tone::Accent));

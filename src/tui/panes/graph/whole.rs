@@ -73,7 +73,7 @@ impl Whole {
         let solutions: Vec<Arc<Solution>> = match story {
             Some(story) => story.comparison.sides.to_vec(),
             None if model.hides_facts => Vec::new(),
-None => model.results.solution.iter().filter(|its| std::ptr::eq(its.program(), program)).cloned().collect(),
+            None => model.results.solution.iter().filter(|its| std::ptr::eq(its.program(), program)).cloned().collect(),
         };
         let place = (model.selection.label, model.selection.context);
         let is_current = self.source.as_ref().is_some_and(|source| {
