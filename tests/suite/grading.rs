@@ -41,7 +41,9 @@ fn a_table_is_read_however_it_was_saved() {
             format!("LV_entry({label}) = {entry}\nLV_exit({label}) = {}\n", if label == 6 { "∅" } else { "{n,s}" })
         })
         .collect();
-    let answers: [Vec<u8>; 10] = [
+    let answers: [Vec<u8>; 12] = [
+        RIGHT.replace("\n2,", "\n2.00E+00,").replace("3,", "３,").into(),
+        format!("```json\n{}```\n", run("analyze - --format json", SUM).out).into(),
         RIGHT.into(),
         format!("\u{feff}Entry and exit sets, by label\r\n{}", RIGHT.replace('\n', "\r\n")).into(),
         format!("sep=;\n{}", bare.replace(",{", ";{").replace("label,entry,exit", "l;LV_entry(l);LV_exit(l)")).into(),

@@ -88,6 +88,7 @@ impl<'a> Sets<'a> {
             .or_else(|| one(self.parsed(item, scope)))
             .or_else(|| word(item))
             .or_else(several)
+            .or_else(|| one(self.parsed(&item.to_lowercase(), scope)))
     }
 
     /// A member by what it means. It may be one that no set of this program has, which is readable, and wrong.

@@ -63,11 +63,8 @@ impl Sheet {
         };
         let plain = text.replace([' ', '_'], "").to_lowercase();
         let digits = ["label", "ℓ", "l"].iter().find_map(|word| plain.strip_prefix(word)).unwrap_or(&plain);
-        // A spreadsheet may have given the number decimals.
-        let whole = match digits.split_once(['.', ',']) {
-            Some((whole, "0" | "00")) => whole,
-            _ => digits,
-        };
-        find(text).or_else(|| find(&plain)).or_else(|| find(&whole.parse::<u32>().ok()?.to_string()))
+        // A spreadsheet may have given the number decimals, or an exponent.
+        let number = || digits.replace(',', ".").parse::<f64>().ok().filter(|_| !digits.ends_with(",000"));
+        find(text).or_else(|| find(&plain)).or_else(|| find(&number()?.to_string()))
     }
 }

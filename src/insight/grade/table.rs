@@ -55,7 +55,7 @@ impl Answer {
 
     /// Of all the ways to read the text, the one that finds the most.
     fn find(text: &str, sheet: &Sheet, solution: &Solution) -> Answer {
-        if text.trim_start().starts_with('{') {
+        if let Some(text) = json_within(text) {
             return from_json(text, sheet, &solution.problem.settings.analysis).unwrap_or_else(Answer::failed);
         }
         let direction = solution.rules().direction();
@@ -154,15 +154,26 @@ fn from_equations(text: &str, sheet: &Sheet, direction: Direction) -> Answer {
     answer
 }
 
+/// The document, without a comment above it or a Markdown fence around it.
+fn json_within(text: &str) -> Option<&str> {
+    let (start, end) = (text.find('{')?, text.rfind('}').map_or(text.len(), |end| end + 1));
+    let is_preamble =
+        |line: &str| line.trim().is_empty() || ["```", "//", "#"].iter().any(|mark| line.starts_with(mark));
+    let has_key = text[start + 1..].trim_start().starts_with('"');
+    (has_key && text[..start].lines().all(is_preamble)).then(|| &text[start..end.max(start)])
+}
+
 fn from_json(text: &str, sheet: &Sheet, analysis: &str) -> Result<Answer, String> {
     let document: Value = serde_json::from_str(text).map_err(|error| format!("it is not valid JSON: {error}"))?;
-    if let Some(other) = document["analysis"].as_str().filter(|name| !name.eq_ignore_ascii_case(analysis)) {
+    if let Some(other) =
+        document["analysis"].as_str().filter(|name| !tidy(name).trim_end_matches('.').eq_ignore_ascii_case(analysis))
+    {
         return Err(format!("it is an answer for `{}`, and not for `{analysis}`", abridged(other, 30)));
     }
     let (list, key) = if sheet.by_blocks { ("blocks", "name") } else { ("labels", "label") };
     let mut answer = Answer::default();
     for item in document[list].as_array().into_iter().flatten() {
-        let name = typed(&item[key]);
+        let name = tidy(&typed(&item[key]));
         let Some(row) = sheet.row_named(&name) else {
             answer.pass_over(None, &name, sheet);
             continue;

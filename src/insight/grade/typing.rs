@@ -9,7 +9,9 @@ pub(super) fn tidy(text: &str) -> String {
         ("−", "-"), ("–", "-"), ("×", "*"), ("·", "*"), ("∗", "*"), ("⟨", "("), ("⟩", ")"), ("“", "\""), ("”", "\""),
         ("\u{200b}", ""), ("\u{feff}", ""),
     ];
-    let text = STAND_INS.iter().fold(text.to_owned(), |text, (typed, meant)| text.replace(typed, meant));
+    let text = STAND_INS
+        .iter()
+        .fold(text.chars().map(narrow).collect::<String>(), |text, (typed, meant)| text.replace(typed, meant));
     let mut text = text.trim();
     // A spreadsheet keeps a cell as text by an apostrophe, or as the formula `="…"`.
     text = text.strip_prefix('=').filter(|rest| rest.starts_with('"')).unwrap_or(text);
@@ -19,6 +21,14 @@ pub(super) fn tidy(text: &str) -> String {
         text = inner.trim();
     }
     text.strip_prefix('\'').unwrap_or(text).to_owned()
+}
+
+/// East Asian keyboards give ASCII in a wide form.
+fn narrow(character: char) -> char {
+    match character {
+        '！'..='～' => char::from_u32(character as u32 - '！' as u32 + '!' as u32).unwrap_or(character),
+        _ => character,
+    }
 }
 
 /// By how much a character changes the depth of brackets. Any kind closes any other, as in `[0,∞)`.
