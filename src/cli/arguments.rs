@@ -9,7 +9,7 @@ use super::Stop;
 use crate::analysis::Catalog;
 use crate::error::Mistake;
 use crate::files::{self, Included};
-use crate::flow::{Label, Program};
+use crate::flow::{Label, Program, Units};
 use crate::report::notation::Notation;
 use crate::settings::{Key, Overrides, SETTINGS, Setting, Settings};
 use crate::syntax::{Entry, Language, Reading, Source};
@@ -57,6 +57,13 @@ fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
 
 fn switch(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
+}
+
+/// The switches that choose [`Units`], and the others that they do not go with.
+fn units(conflicts: &'static [&'static str]) -> [Arg; 2] {
+    let points = switch("points", "Show program points, with the statements on the edges, instead of labels");
+    [switch("blocks", "Show basic blocks instead of labels"), points.conflicts_with("blocks")]
+        .map(|argument| argument.conflicts_with_all(conflicts))
 }
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -109,15 +116,14 @@ pub(super) fn command(catalog: &Catalog) -> Command {
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
                 .arg(places())
                 .arg(
-                    switch("blank", "Print the table with its facts left out, to fill in for `grade`")
-                        .conflicts_with("at"),
+                    switch("blank", "Print the table with its facts left out, to fill in for `grade`").conflicts_with_all(["at", "points"]),
                 )
-                .arg(switch("blocks", "Show basic blocks instead of labels")),
+                .args(units(&[])),
         )
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)
                 .arg(switch("calls", "Print the call graph instead"))
-                .arg(switch("compact", "Draw one line for each block"))
+                .args(units(&["calls", "whole", "unfold"])).arg(switch("compact", "Draw one line for each block").conflicts_with("points"))
                 .arg(
                     switch("whole", "Draw callees beside their callers, with the calls and returns")
                         .conflicts_with_all(["calls", "compact"]),
@@ -148,7 +154,7 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(
             subcommand("trace", "Print the solver's steps, or its table of rounds", TABLES)
                 .arg(switch("equations", "Print the equations, and the kill and gen table, instead"))
-                .arg(switch("strategies", "Set all strategies side by side instead"))
+                .args(units(&["strategies"])).arg(switch("strategies", "Set all strategies side by side instead"))
                 .arg(option(
                     "at",
                     "LABEL",
@@ -266,6 +272,14 @@ impl Arguments<'_> {
         }
     }
 
+    pub fn units(&self) -> Units {
+        match (self.is_set("blocks"), self.is_set("points")) {
+            (true, _) => Units::Blocks,
+            (_, true) => Units::Points,
+            _ => Units::Labels,
+        }
+    }
+
     pub fn notation(&self) -> Notation {
         Notation { ascii: self.is_set("ascii") }
     }
@@ -315,4 +329,17 @@ pub(super) fn place(program: &Program, text: &str) -> Result<Option<Label>, Mist
         let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
         Mistake::NoSuchLabel { label: crate::support::abridged(text, 20), least, greatest }.within("--at")
     })
+}
+
+/// The leader of the unit that `--at` names, by a label of it or by its own name; `None` for the end.
+pub(super) fn unit_place(program: &Program, units: Units, text: &str) -> Result<Option<Label>, Stop> {
+    if text == units.name_or_end(program, None) {
+        return Ok(None);
+    } else if units == Units::Blocks && text.parse::<u64>().is_err() {
+        let names: Vec<&str> = program.basic_blocks().iter().map(|block| block.name.as_str()).collect();
+        let named = program.basic_blocks().iter().find(|block| block.name == text).map(|block| Some(block.first()));
+        let (text, names) = (crate::support::abridged(text, 20), crate::support::abridged(&names.join(", "), 100));
+        return Ok(named.ok_or(format!("--at: there is no block `{text}`; the blocks are {names}"))?);
+    }
+    Ok(place(program, text)?.map(|label| units.leader(program, label)))
 }

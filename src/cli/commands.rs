@@ -2,16 +2,17 @@
 
 use std::io::Write;
 
-use super::arguments::{Arguments, Input, place};
+use super::arguments::{Arguments, Input, unit_place};
 use super::console::{Console, solving, tell, tell_notes};
 use super::{Exit, Outcome, Stop};
+use crate::flow::Units;
 use crate::layout::{Form, Layout, Request};
 use crate::report::export::{self, Format};
 use crate::report::results::{self, Places, partial_warning, settings_line};
 use crate::report::text::Line;
 use crate::report::unfolded::{self, Scene, Subject};
 use crate::report::{calls, drawing, json, notes};
-use crate::solver::Solution;
+use crate::solver::{Problem, Solution};
 use crate::support::Control;
 use crate::tui;
 
@@ -38,6 +39,14 @@ pub(super) fn solve(arguments: &Arguments<'_>, input: &Input) -> Result<Solution
     Ok(solving(&control, || problem.solve(&control)))
 }
 
+/// An analysis of whole procedures has no facts by block or by point.
+pub(super) fn require_labels(units: Units, problem: &Problem) -> Result<(), String> {
+    if units == Units::Labels || problem.constraints.is_none() {
+        return Ok(());
+    }
+    Err(format!("`{}` says nothing of labels, so it has no facts by {}", problem.settings.analysis, units.noun()))
+}
+
 /// Tells of the limits that a solve reached, and warns if it was cut short.
 pub(super) fn exit_for(solution: &Solution) -> Exit {
     tell_notes(&solution.program().source, &notes::of_limits(solution.program(), &solution.limits));
@@ -49,12 +58,13 @@ pub(super) fn exit_for(solution: &Solution) -> Exit {
 
 pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
-    let named = arguments.texts("at").map(|text| place(&input.program, text)).collect::<Result<Vec<_>, _>>()?;
+    let units = arguments.units();
+let named = arguments.texts("at").map(|text| unit_place(&input.program, units, text)).collect::<Result<Vec<_>, _>>()?;
     let solution = solve(arguments, &input)?;
-    let places = match named.is_empty() {
-        true => Places::all(&solution),
+    require_labels(units, &solution.problem)?;
+let places = match named.is_empty() { true => Places::by(units, &solution),
         false => {
-            Places { labels: named.iter().flatten().copied().collect(), end: named.contains(&None), are_named: true }
+            Places { units, labels: named.iter().flatten().copied().collect(), end: named.contains(&None), are_named: true }
         }
     };
     if arguments.format() == "json" {
@@ -63,7 +73,7 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         let heaps = || (format == Format::Dot).then(|| export::heaps(&solution, &places))?;
         let table = || format.page(&export::results(&solution, &places, arguments.notation()));
         console.verbatim(
-            &heaps().or_else(|| format.graph(&input.program, Some(&solution))).or_else(table).unwrap_or_default(),
+            &heaps().or_else(|| format.graph(&input.program, units, Some(&solution))).or_else(table).unwrap_or_default(),
         )?;
     } else {
         let (heading, notation) = (
@@ -80,8 +90,8 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
 
 pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
-    let program = &input.program;
-    if arguments.is_set("whole") || arguments.is_set("unfold") {
+    let (program, units) = (&input.program, arguments.units());
+ if arguments.is_set("whole") || arguments.is_set("unfold") {
         return whole_graph(arguments, &input, console);
     }
     if let Some(format) = Format::named(arguments.format()).ok().filter(|format| *format != Format::Json) {
@@ -95,19 +105,19 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         let solution = (arguments.is_set("facts") || arguments.text("analysis").is_some())
             .then(|| solve(arguments, &input))
             .transpose()?;
-        console.verbatim(&format.graph(program, solution.as_ref()).unwrap_or_default())?;
+        console.verbatim(&format.graph(program, units, solution.as_ref()).unwrap_or_default())?;
         return Ok(solution.as_ref().map_or(Exit::Done, exit_for));
     }
     match (arguments.format(), arguments.is_set("calls")) {
         ("json", true) => console.verbatim(&json::call_graph(program)?)?,
-        ("json", false) => console.verbatim(&json::graph(program)?)?,
+        ("json", false) => console.verbatim(&json::graph(program, units)?)?,
         (_, true) => write!(console, "{}", calls::page(program, None, arguments.notation()))?,
         (_, false) => {
             for procedure in program.procedure_ids() {
                 let form = if arguments.is_set("compact") { Form::Compact } else { Form::Boxes };
                 let layout = Layout::new(
                     program,
-                    Request { procedure, form, folded: Default::default(), text_width: BLOCK_WIDTH },
+                    Request { procedure, units, form, folded: Default::default(), text_width: BLOCK_WIDTH },
                 );
                 if i64::from(layout.width) * i64::from(layout.height) > LARGEST_DRAWING {
                     return Err(format!(

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::arguments::{Arguments, place};
-use super::commands::{exit_for, solve};
+use super::arguments::{Arguments, place, unit_place};
+use super::commands::{exit_for, require_labels, solve};
 use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome};
-use crate::flow::Label;
+use crate::flow::{Label, Units};
 use crate::insight::compare::Comparison;
 use crate::insight::explain::{Question, Remedy};
 use crate::insight::story::Story;
@@ -30,7 +30,9 @@ const STEPS_SHOWN: u64 = 10_000;
 pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (input, notation, control) = (arguments.input()?, arguments.notation(), Control::default());
     let (program, settings) = (&input.program, &input.settings);
-    let at = arguments.text("at").map(|text| place(program, text)).transpose()?.flatten();
+    let units = arguments.units();
+    let named = arguments.text("at").map(|text| unit_place(program, units, text)).transpose()?;
+    let at = named.flatten();
     if arguments.is_set("strategies") {
         let workspace = Workspace::new(arguments.catalog, program);
         let page = solving(&control, || survey::strategies(&workspace, settings, &control));
@@ -39,9 +41,13 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     } else if arguments.is_set("equations")
         || matches!(settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
     {
+        if units != Units::Labels && !arguments.is_set("equations") {
+            let (solver, unit) = (settings.solver.name(), units.noun());
+            return Err(format!("the solver `{solver}` takes no steps by {unit}; try `--solver round-robin`").into());
+        }
         let solution = solve(arguments, &input)?;
-        let equations = Equations {
-            solution: &solution,
+        require_labels(units, &solution.problem)?;
+        let equations = Equations { solution: &solution, units,
             symbol: &arguments.catalog.entry(&settings.analysis)?.symbol,
             context: None,
             notation,
@@ -49,7 +55,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         let last = if solution.flow().is_forward() { program.procedure(program.main).last() } else { program.init() };
         let page = match (arguments.is_set("equations"), at) {
             (true, Some(label)) => equations.filled(label),
-            (true, None) => equations.system(&program.labels_by_number()),
+            (true, None) if named.is_some() && units == Units::Points => equations.filled_point(None),
+(true, None) => equations.system(&units.all(program)),
             _ if settings.solver == Strategy::Denotational => iterands::page(&solution, notation),
             _ => paths::page(&solution, at.unwrap_or(last), notation),
         };
@@ -58,7 +65,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     }
     let limit = arguments.number("limit")?.unwrap_or(STEPS_SHOWN).min(10_000_000) as usize;
     let problem = arguments.catalog.problem(program, settings)?;
-    let steps = Steps { replay: &Replay::record(&problem, limit, &control), notation };
+    require_labels(units, &problem)?;
+let steps = Steps { replay: &Replay::record(&problem, units, limit, &control), notation };
     if arguments.format() == "json" {
         console.verbatim(&steps.document()?)?
     } else {

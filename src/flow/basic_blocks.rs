@@ -1,6 +1,7 @@
 //! Basic blocks: the longest runs of labels that control enters only at the first and leaves only at the last.
 //!
 //! A block starts at the first label of a procedure, at each target of a jump or a branch, and after each.
+//! It also starts where the text gives a name, as in `B2:`.
 //! A call is a block of its own, with both its labels: control leaves the procedure there, so what the call
 //! generates and kills depends on the callee, and every other block keeps a GEN and a KILL of its own.
 
@@ -56,10 +57,10 @@ impl BasicBlocks {
         for (index, run) in runs.iter().enumerate() {
             run.iter().for_each(|label| owners[label.index()] = BasicBlockId::new(index));
         }
-        let written: FxHashSet<&str> = runs.iter().filter_map(|run| written_name(program, run[0])).collect();
+        let written: FxHashSet<&str> = runs.iter().filter_map(|run| program.block_name(run[0])).collect();
         let mut free = (1..).map(|number| format!("B{number}")).filter(|name| !written.contains(name.as_str()));
         let block = |labels: Vec<Label>| {
-            let name = written_name(program, labels[0]).map(str::to_owned).or_else(|| free.next()).unwrap_or_default();
+            let name = program.block_name(labels[0]).map(str::to_owned).or_else(|| free.next()).unwrap_or_default();
             let edges = program.outgoing(labels[labels.len() - 1]);
             let mut successors: Vec<_> = edges.iter().filter_map(|edge| Some(owners[edge.to?.index()])).collect();
             successors.sort_unstable();
@@ -88,10 +89,6 @@ impl BasicBlocks {
     }
 }
 
-fn written_name(_program: &Program, _label: Label) -> Option<&str> {
-    None
-}
-
 fn is_leader(program: &Program, label: Label) -> bool {
     if label == program.procedure(program.owner(label)).first() {
         return true;
@@ -100,9 +97,9 @@ fn is_leader(program: &Program, label: Label) -> bool {
     match (program.block(before), program.block(label)) {
         (_, Block::Return(_)) => false,
         (Block::Test(_) | Block::Jump | Block::Return(_), _) | (_, Block::Call(_)) => true,
-        // `return a` is an assignment that jumps.
+        // `return a` is an action that jumps.
         _ if program.jump_at(before).is_some() => true,
-        _ => written_name(program, label).is_some() || !program.incoming(label).map(|edge| edge.from).eq([before]),
+        _ => program.block_name(label).is_some() || !program.incoming(label).map(|edge| edge.from).eq([before]),
     }
 }
 

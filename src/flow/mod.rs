@@ -12,13 +12,15 @@ mod names;
 mod order;
 mod pointers;
 mod program;
+mod units;
 mod words;
 
-pub(crate) use basic_blocks::BasicBlock;
+
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
 pub(crate) use pointers::Pointers;
 pub(crate) use program::*;
+pub(crate) use units::Units;
 pub use program::{Call, Edge, Procedure, Program};
 
 use crate::support::index;

@@ -13,6 +13,7 @@ use smallvec::smallvec;
 use super::atoms::{Atoms, Part};
 use super::geometry::{Point, Route, Shape, stub_width, text_width};
 use super::lanes;
+use crate::flow::Units;
 use crate::support::deeper;
 
 /// How far a part reaches from its axis, and whether a jump starts or lands in it.
@@ -36,9 +37,8 @@ impl Extent {
 /// What is known of a shape before it is placed.
 #[derive(Clone, Default)]
 struct Plan {
-    /// The outcome on its edge to what comes next, if it has such an edge.
-    onward: Option<Option<bool>>,
-    /// Each target, with the outcome of a conditional jump.
+    /// The edges that go where the structure goes anyway, and the others, each with its outcome.
+    falls_through: Option<Option<bool>>,
     jumps: Vec<(usize, Option<bool>)>,
     is_landed_on: bool,
     /// It is entered from a lane, along a row of its own above it.
@@ -50,8 +50,7 @@ struct Placer<'a> {
     shapes: &'a mut [Shape],
     plans: Vec<Plan>,
     extents: Vec<Extent>,
-    staggers: bool,
-    routes: Vec<Route>,
+    staggers: bool, is_by_point: bool, routes: Vec<Route>,
     jumps: Vec<usize>,
 }
 
@@ -64,17 +63,19 @@ struct Open {
 pub(super) fn place(atoms: &mut Atoms<'_>, staggers: bool) -> Vec<Route> {
     let mut plans = vec![Plan::default(); atoms.shapes.len()];
     plan(atoms, &atoms.top, None, &mut plans);
-    for shape in &mut atoms.shapes {
+    let is_by_point = atoms.request.units == Units::Points;
+for shape in &mut atoms.shapes {
         let widest = shape.lines().map(|(_, caption)| text_width(caption)).max().unwrap_or(0);
-        (shape.width, shape.height) = (widest + 4, 3 + shape.rest.len() as i32);
+        // A title stands on the top rim, left of the edge that comes in.
+        let for_title = shape.title.as_ref().map_or(0, |title| 2 * text_width(title) + 4);
+        (shape.width, shape.height) = ((widest + 4).max(for_title), 3 + shape.rest.len() as i32);
     }
     let mut placer = Placer {
         parts: &atoms.parts,
         shapes: &mut atoms.shapes,
         plans,
         extents: Vec::new(),
-        staggers,
-        routes: Vec::new(),
+        staggers, is_by_point, routes: Vec::new(),
         jumps: Vec::new(),
     };
     for part in placer.parts {
@@ -101,19 +102,19 @@ fn plan(atoms: &Atoms<'_>, sequence: &[usize], mut next: Option<usize>, plans: &
         match &atoms.parts[part] {
             Part::Atom(shape) => {
                 for (target, outcome) in atoms.exits(*shape) {
-                    if Some(target) == next && plans[*shape].onward.is_none() {
-                        plans[*shape].onward = Some(outcome);
+                    if Some(target) == next && plans[*shape].falls_through.is_none() {
+                        plans[*shape].falls_through = Some(outcome);
                     } else {
                         plans[*shape].jumps.push((target, outcome));
-                        (plans[target].is_landed_on, plans[target].needs_row) = (true, true);
+(plans[target].is_landed_on, plans[target].needs_row) = (true, true);
                     }
                 }
             }
             Part::If { then, otherwise, .. } => {
                 deeper(|| [then, otherwise].iter().for_each(|branch| plan(atoms, branch, next, plans)))
             }
-            Part::Loop { before, test, body, .. } => deeper(|| {
-                plans[first].needs_row |= !before.is_empty();
+            Part::Loop { before, test, body, stays_on } => deeper(|| {
+                plans[first].needs_row |= !before.is_empty() || !stays_on;
                 plan(atoms, before, Some(*test), plans);
                 plan(atoms, body, Some(first), plans);
             }),
@@ -125,12 +126,13 @@ fn plan(atoms: &Atoms<'_>, sequence: &[usize], mut next: Option<usize>, plans: &
 impl Placer<'_> {
     fn shape_extent(&self, index: usize) -> Extent {
         let (shape, plan) = (&self.shapes[index], &self.plans[index]);
-        // A conditional jump leaves by a side, where its outcome is written.
-        let mark = i32::from(plan.jumps.iter().any(|(_, outcome)| outcome.is_some()));
+        // An edge that leaves at a side needs room there for its outcome or its text.
+        let for_mark = if plan.jumps.iter().any(|(_, outcome)| outcome.is_some()) { 2 } else { 0 };
+        let for_text = if shape.edge_texts.len() > 1 { shape.overhang() - 1 } else { 0 };
         Extent {
-            left: shape.width / 2 + mark,
-            right: (shape.width - 1) / 2 + stub_width(shape) + mark,
-            has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
+            left: shape.width / 2 + for_text.max(for_mark),
+            right: (shape.width - 1) / 2 + stub_width(shape).max(for_mark),
+has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
         }
     }
 
@@ -171,7 +173,7 @@ impl Placer<'_> {
         match &self.parts[part] {
             Part::Atom(shape) => self.atom(*shape, axis, open),
             Part::If { test, then, otherwise } => {
-                let row = self.arrive(*test, axis, open) + 1;
+                let row = self.arrive(*test, axis, open) + self.drop(Some(true));
                 let other_axis = axis - self.false_offset(*test, then, otherwise);
                 let (on_true, on_false) = (self.downward(*test, axis, Some(true)), self.leftward(*test, other_axis));
                 let mut first = self.sequence(then, axis, Open { routes: vec![on_true], row });
@@ -186,14 +188,13 @@ impl Placer<'_> {
             }
             Part::Loop { before, test, stays_on, body } => {
                 let open = self.sequence(before, axis, open);
-                let row = self.arrive(*test, axis, open) + 1;
+                let row = self.arrive(*test, axis, open) + self.drop(Some(true));
                 let (head, lane) = (first_shape(self.parts, part), axis + self.back_offset(before, *test, body));
                 let on_true = self.downward(*test, axis, Some(true));
                 if !*stays_on {
-                    let rim = (self.shapes[*test].right(), self.shapes[*test].corner.1 + 1);
-                    let on_false = self.start(*test, rim, Some((false, (rim.0 + 2, rim.1))));
-                    self.via_lane(on_false, rim.1, lane, head, None);
-                    return Open { routes: vec![on_true], row };
+                    let on_false = self.sideways(*test, false, 1);
+                    self.via_lane(on_false, self.shapes[*test].bottom() - 1, lane, head, None);
+return Open { routes: vec![on_true], row };
                 }
                 let on_false = self.leftward(*test, axis - self.false_offset(*test, body, &[]));
                 let end = self.sequence(body, axis, Open { routes: vec![on_true], row });
@@ -205,35 +206,34 @@ impl Placer<'_> {
 
     fn atom(&mut self, shape: usize, axis: i32, open: Open) -> Open {
         let mut row = self.arrive(shape, axis, open);
-        for (position, (target, outcome)) in std::mem::take(&mut self.plans[shape].jumps).into_iter().enumerate() {
-            let route = match outcome {
-                Some(outcome) if position == 0 => self.sideways(shape, outcome, target > shape),
-                _ => {
-                    let route = self.downward(shape, axis, outcome);
-                    row += i32::from(outcome.is_some());
-                    self.routes[route].points.push((axis, row));
-                    row += 1;
-                    route
-                }
-            };
-            self.routes[route].to = target;
-            self.jumps.push(route);
+        let mut jumps = std::mem::take(&mut self.plans[shape].jumps);
+        // A test's jump leaves at the side where its lane is.
+        if let Some(&(target, Some(outcome))) = jumps.last() {
+            let route = self.sideways(shape, outcome, if target > shape { -1 } else { 1 });
+            self.jump(route, target, self.shapes[shape].bottom() - 1);
+            jumps.pop();
         }
-        let onward = self.plans[shape].onward;
-        Open {
-            routes: onward.map(|outcome| self.downward(shape, axis, outcome)).into_iter().collect(),
-            row: row + i32::from(onward.flatten().is_some()),
+        for (target, outcome) in jumps {
+            let route = self.downward(shape, axis, outcome);
+            row += self.drop(outcome);
+            self.jump(route, target, row);
+            row += 1;
         }
+        let Some(outcome) = self.plans[shape].falls_through else { return Open { routes: Vec::new(), row } };
+        Open { routes: vec![self.downward(shape, axis, outcome)], row: row + self.drop(outcome) }
     }
 
-    /// Starts a conditional jump on the side where its lane is.
-    fn sideways(&mut self, test: usize, outcome: bool, is_forward: bool) -> usize {
-        let shape = &self.shapes[test];
-        let ((x, outward), y) =
-            (if is_forward { (shape.corner.0, -2) } else { (shape.right(), 2) }, shape.bottom() - 1);
-        let route = self.start(test, (x, y), Some((outcome, (x + outward, y))));
-        self.routes[route].points.push((x + outward, y));
-        route
+    /// Leads a route as far as the row on which it goes out to its lane.
+    fn jump(&mut self, route: usize, target: usize, row: i32) {
+        let column = self.column(route);
+        self.routes[route].to = target;
+        self.routes[route].points.push((column, row));
+        self.jumps.push(route);
+    }
+
+    /// The rows below a shape that an edge needs for its outcome or its text.
+    fn drop(&self, outcome: Option<bool>) -> i32 {
+        i32::from(if self.is_by_point { self.staggers } else { outcome.is_some() })
     }
 
     /// Places a shape, leads the open routes to it, and returns the row below it.
@@ -257,20 +257,31 @@ impl Placer<'_> {
         self.routes[route].points.last().map_or(0, |point| point.0)
     }
 
-    fn start(&mut self, from: usize, rim: Point, outcome: Option<(bool, Point)>) -> usize {
-        self.routes.push(Route { from, to: from, outcome, points: smallvec![rim] });
+    /// `text_at` gives the cell where the edge's text starts, from that text's width.
+    fn start(&mut self, from: usize, rim: Point, outcome: Option<(bool, Point)>, text_at: impl Fn(i32) -> Point) -> usize {
+        let text = self.shapes[from].edge_texts.iter().find(|(its, _)| *its == outcome.map(|(outcome, _)| outcome));
+        let text = text.map(|(_, text)| (text.clone(), text_at(text_width(text))));
+        self.routes.push(Route { from, to: from, outcome, text, points: smallvec![rim] });
         self.routes.len() - 1
     }
 
     fn downward(&mut self, from: usize, axis: i32, outcome: Option<bool>) -> usize {
-        let bottom = self.shapes[from].bottom();
-        self.start(from, (axis, bottom), outcome.map(|outcome| (outcome, (axis, bottom + 1))))
+        let (bottom, drop) = (self.shapes[from].bottom(), self.drop(outcome));
+        self.start(from, (axis, bottom), outcome.map(|outcome| (outcome, (axis, bottom + 1))), |_| (axis + 2, bottom + drop))
+    }
+
+    /// Starts a route level with a test's last line, to the left for -1 and to the right for 1.
+    fn sideways(&mut self, test: usize, outcome: bool, side: i32) -> usize {
+        let shape = &mut self.shapes[test];
+        shape.side_outcome = outcome;
+        let (x, y) = (if side < 0 { shape.corner.0 } else { shape.right() }, shape.bottom() - 1);
+        let text_at = |width: i32| (if side < 0 { x - width } else { x + 1 }, y - 1);
+        self.start(test, (x, y), Some((outcome, (x + 2 * side, y))), text_at)
     }
 
     fn leftward(&mut self, test: usize, column: i32) -> usize {
-        let (x, y) = (self.shapes[test].corner.0, self.shapes[test].corner.1 + 1);
-        let route = self.start(test, (x, y), Some((false, (x - 2, y))));
-        self.routes[route].points.push((column, y));
+        let route = self.sideways(test, false, -1);
+        self.routes[route].points.push((column, self.shapes[test].bottom() - 1));
         route
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::flow::{Label, ProcedureId};
+use crate::flow::{Label, ProcedureId, Units};
 
 /// A cell: a column and a row.
 pub(crate) type Point = (i32, i32);
@@ -24,6 +24,8 @@ pub(crate) enum Form {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Request {
     pub procedure: ProcedureId,
+    /// A basic block is one box, and a point is a number with its statement on the edges. Neither folds.
+    pub units: Units,
     pub form: Form,
     /// The tests whose `if` or loop is drawn as one box.
     pub folded: FxHashSet<Label>,
@@ -38,11 +40,17 @@ pub(crate) struct Shape {
     /// The label that it goes by.
     pub label: Option<Label>,
     pub is_folded: bool,
-    pub caption: String,
+    /// The name of a basic block.
+pub title: Option<String>,
+pub caption: String,
     /// The further blocks of a straight run, a line for each.
     pub rest: Vec<(Label, String)>,
     /// The procedure that it calls, which is named to its right.
     pub callee: Option<String>,
+    /// Of a point: what stands on the edge for each outcome.
+    pub edge_texts: Vec<(Option<bool>, String)>,
+    /// Of a test: the outcome whose edge leaves at a side.
+    pub side_outcome: bool,
     pub corner: Point,
     pub width: i32,
     pub height: i32,
@@ -61,6 +69,18 @@ impl Shape {
     pub fn lines(&self) -> impl Iterator<Item = (Option<Label>, &str)> {
         let rest = self.rest.iter().map(|(label, caption)| (Some(*label), caption.as_str()));
         std::iter::once((self.label, self.caption.as_str())).chain(rest)
+    }
+
+    pub fn line(&self, line: usize) -> (Option<Label>, &str) {
+        match line.checked_sub(1).map(|line| &self.rest[line]) {
+            Some((label, caption)) => (Some(*label), caption),
+            None => (self.label, &self.caption),
+        }
+    }
+
+    /// The cells that the longest text on its edges takes, with the gap before it.
+    pub(super) fn overhang(&self) -> i32 {
+        self.edge_texts.iter().map(|(_, text)| 1 + text_width(text)).max().unwrap_or(0)
     }
 
     /// The line that stands for one of its labels, counted from 0.
@@ -86,12 +106,14 @@ pub(crate) struct Route {
     pub to: usize,
     /// A test's outcome, and the cell where it is written.
     pub outcome: Option<(bool, Point)>,
-    pub points: SmallVec<[Point; 6]>,
+    /// Between program points: its text, which takes the place of the outcome, and the cell where that starts.
+pub text: Option<(String, Point)>,
+pub points: SmallVec<[Point; 6]>,
 }
 
-/// The cells that `╌▷ callee` takes.
+/// The cells to a shape's right that `╌▷ callee` or the text of an edge takes.
 pub(crate) fn stub_width(shape: &Shape) -> i32 {
-    shape.callee.as_ref().map_or(0, |callee| 3 + text_width(callee))
+    shape.callee.as_ref().map_or(shape.overhang(), |callee| 3 + text_width(callee))
 }
 
 pub(super) fn text_width(text: &str) -> i32 {

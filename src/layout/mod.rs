@@ -53,7 +53,8 @@ impl Layout {
         let mut shapes = atoms.shapes;
         let corners =
             shapes.iter().flat_map(|shape| [shape.corner, (shape.right() + stub_width(shape), shape.bottom())]);
-        let points = corners.chain(routes.iter().flat_map(|route| route.points.iter().copied()));
+        let texts = routes.iter().flat_map(|route| route.text.as_ref().map(|(_, start)| *start));
+        let points = corners.chain(texts).chain(routes.iter().flat_map(|route| route.points.iter().copied()));
         let (left, right, bottom) = points
             .fold((i32::MAX, i32::MIN, 0), |(left, right, bottom), (x, y)| (left.min(x), right.max(x), bottom.max(y)));
         shapes.iter_mut().for_each(|shape| shape.corner.0 -= left);
@@ -62,11 +63,11 @@ impl Layout {
             route
                 .points
                 .iter_mut()
-                .chain(route.outcome.as_mut().map(|(_, mark)| mark))
+                .chain(route.outcome.as_mut().map(|(_, mark)| mark)).chain(route.text.as_mut().map(|(_, start)| start))
                 .for_each(|point| point.0 -= left);
         }
         let shape_rows = RowIndex::new(&shapes, |shape| [shape.corner.1, shape.bottom()].into_iter());
-        let route_rows = RowIndex::new(&routes, |route| route.points.iter().map(|point| point.1));
+        let route_rows = RowIndex::new(&routes, |route| route.points.iter().chain(route.text.as_ref().map(|(_, start)| start)).map(|point| point.1));
         Some(Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1, shape_rows, route_rows })
     }
 

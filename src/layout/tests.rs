@@ -3,7 +3,7 @@ use std::collections::{BTreeSet, HashMap};
 use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::flow::Block;
+use crate::flow::{Block, Units};
 use crate::theorems::generator::{self, Features};
 
 /// Every cell of a route, and whether it is passed horizontally.
@@ -91,7 +91,7 @@ fn check_random(features: Features, form: Form, folds: bool) {
         let folded: FxHashSet<Label> =
             program.labels().filter(|label| folds && (label.index() + seed as usize).is_multiple_of(3)).collect();
         for procedure in program.procedure_ids() {
-            let layout = Layout::new(&program, Request { procedure, form, folded: folded.clone(), text_width: 20 });
+            let layout = Layout::new(&program, Request { procedure, units: Units::Labels, form, folded: folded.clone(), text_width: 20 });
             check(&program, &layout, features.jumps || form == Form::Compact);
         }
     }
@@ -117,7 +117,7 @@ fn with_jumps_every_edge_joins_its_blocks_and_nothing_overlaps() {
 fn a_cancelled_layout_gives_nothing() {
     let source = crate::syntax::Source::new("loop.while", "while x < 3 do x := x + 1");
     let program = crate::workspace::Document::read(source, &|_| Ok(String::new())).program.ok().unwrap();
-    let request = Request { procedure: program.main, form: Form::Boxes, folded: FxHashSet::default(), text_width: 20 };
+    let request = Request { procedure: program.main, units: Units::Labels, form: Form::Boxes, folded: FxHashSet::default(), text_width: 20 };
     let control = Control::default();
     assert!(Layout::unless_cancelled(&program, request.clone(), &control).is_some());
     control.cancel();

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::canvas::{Canvas, Pen, Stroke, Window, arrowhead};
 use super::text::Tone;
-use crate::flow::{Block, Label, Program};
+use crate::flow::{Block, Label, Program, Units};
 use crate::layout::{Form, Layout, Point, Route, Shape};
 
 /// How a shape looks, beyond its text.
@@ -44,7 +44,10 @@ impl Styling for Bare {}
 
 pub(crate) fn paint(program: &Program, layout: &Layout, window: Window, styling: &dyn Styling) -> Canvas {
     let mut canvas = Canvas::new(window);
-    let is_visible = |route: &&Route| route.points.windows(2).any(|run| window.meets(run[0], run[1]));
+    let is_visible = |route: &&Route| {
+        let shows_text = |(text, (x, y)): &(String, Point)| window.meets((*x, *y), (x + text.len() as i32, *y));
+        route.points.windows(2).any(|run| window.meets(run[0], run[1])) || route.text.as_ref().is_some_and(shows_text)
+    };
     let routes: Vec<(&Route, Pen)> = layout
         .routes_near(window.corner.1..=window.bottom())
         .filter(is_visible)
@@ -57,7 +60,11 @@ pub(crate) fn paint(program: &Program, layout: &Layout, window: Window, styling:
         .shapes_on(window.corner.1..=window.bottom())
         .filter(|shape| window.meets(shape.corner, (shape.right() + crate::layout::stub_width(shape), shape.bottom())))
     {
-        paint_shape(&mut canvas, program, shape, styling, layout.request.form);
+        match (layout.request.units, layout.request.form) {
+            (Units::Points, _) => paint_point(&mut canvas, shape, styling.look(shape.labels.clone())),
+            (_, Form::Compact) => paint_lines(&mut canvas, program, shape, styling),
+            _ => paint_box(&mut canvas, program, shape, styling),
+        }
     }
     for stroke in [Stroke::Light, Stroke::Heavy] {
         for (route, pen) in routes.iter().filter(|(_, pen)| (pen.stroke == Stroke::Light) == (stroke == Stroke::Light))
@@ -65,7 +72,10 @@ pub(crate) fn paint(program: &Program, layout: &Layout, window: Window, styling:
             if let [.., from, to] = route.points[..] {
                 canvas.write(to, arrowhead(from, to), pen.tone);
             }
-            if let Some((outcome, mark)) = route.outcome {
+            if let Some((text, start)) = &route.text {
+                let is_selected = styling.selected() == Some(route.from);
+                canvas.write(*start, text, if is_selected { Tone::Strong } else { Tone::Plain });
+            } else if let Some((outcome, mark)) = route.outcome {
                 canvas.write(mark, if outcome { "T" } else { "F" }, if outcome { Tone::Good } else { Tone::Bad });
             }
         }
@@ -111,29 +121,60 @@ impl Look {
     }
 }
 
-fn paint_shape(canvas: &mut Canvas, program: &Program, shape: &Shape, styling: &dyn Styling, form: Form) {
+/// `─(3)─`, where the edges at its sides have left their ends.
+fn paint_point(canvas: &mut Canvas, shape: &Shape, look: Look) {
     let (left, top) = shape.corner;
-    let looks: Vec<Look> = (0..=shape.rest.len()).map(|line| styling.look(shape.labels_of_line(line))).collect();
-    if form == Form::Compact {
-        let (pointer, tone) = looks[0].pointer();
-        canvas.write(shape.corner, pointer, tone);
-        if let Some((mark, tone)) = looks[0].marks().next_back() {
-            canvas.write((shape.right() - 1, top), mark, tone);
-        }
-        return write_caption(canvas, (left + 1, top), program, shape, 0, looks[0]);
+    let tone = match look {
+        Look { is_selected: true, .. } => Tone::Accent,
+        Look { is_lit: true, .. } => Tone::Warning,
+        Look { is_unreachable: true, .. } => Tone::Faint,
+        _ => Tone::Label,
+    };
+    let (open, close) = if look.is_selected { ('[', ']') } else { ('(', ')') };
+    canvas.write((left + 1, top + 1), &format!("{open}{}{close}", shape.caption), tone);
+    if let Some((mark, tone)) = look.marks().next_back() {
+        canvas.write((left + shape.width / 2 + 1, top), mark, tone);
     }
-    if let Some(callee) = &shape.callee {
+}
+
+/// The lines of a shape that are in the window, each with its row and its look. The first is on row `top`.
+fn visible_lines(window: Window, shape: &Shape, top: i32, styling: &dyn Styling) -> Vec<(usize, i32, Look)> {
+    let rows = top.max(window.corner.1 - 1)..=(top + shape.rest.len() as i32).min(window.bottom() + 1);
+    rows.map(|row| ((row - top) as usize, row, styling.look(shape.labels_of_line((row - top) as usize)))).collect()
+}
+
+fn paint_lines(canvas: &mut Canvas, program: &Program, shape: &Shape, styling: &dyn Styling) {
+    let (mut left, top) = shape.corner;
+    if let Some(title) = &shape.title {
+        left = canvas.write((left + 1, top), title, Tone::Accent);
+    }
+    for (line, row, look) in visible_lines(canvas.window, shape, top, styling) {
+        let (pointer, tone) = look.pointer();
+        canvas.write((left, row), pointer, tone);
+        if let Some((mark, tone)) = look.marks().next_back() {
+            canvas.write((shape.right() - 1, row), mark, tone);
+        }
+        write_caption(canvas, (left + 1, row), program, shape, line, look);
+    }
+}
+
+fn paint_box(canvas: &mut Canvas, program: &Program, shape: &Shape, styling: &dyn Styling) {
+    let (left, top) = shape.corner;
+    let lines = visible_lines(canvas.window, shape, top + 1, styling);
+    let looks: Vec<Look> = lines.iter().map(|&(.., look)| look).collect();
+if let Some(callee) = &shape.callee {
         let pen = Pen { stroke: Stroke::Dashed, tone: Tone::Faint, group: usize::MAX };
         canvas.line((shape.right(), top + 1), (shape.right() + 1, top + 1), pen);
         let x = canvas.write((shape.right() + 2, top + 1), "▷ ", Tone::Faint);
         canvas.write((x, top + 1), callee, Tone::Name);
     }
     canvas.frame(shape.corner, (shape.right(), shape.bottom()), frame_pen(program, shape, &looks));
-    for (line, &look) in looks.iter().enumerate() {
-        let row = top + 1 + line as i32;
+    if let Some(title) = &shape.title {
+        canvas.write((left + 1, top), title, Tone::Accent);
+    }
+    for (line, row, look) in lines {
         write_caption(canvas, (left + 2, row), program, shape, line, look);
-        if shape.rest.is_empty() {
-            for (column, (mark, tone)) in
+        if shape.rest.is_empty() && shape.title.is_none() { for (column, (mark, tone)) in
                 [shape.right() - 1, left + 1].into_iter().zip(look.marks().skip(look.marks().count().saturating_sub(2)))
             {
                 canvas.write((column, top), mark, tone);
@@ -156,7 +197,7 @@ fn frame_pen(program: &Program, shape: &Shape, looks: &[Look]) -> Pen {
         (Stroke::Double, Tone::Warning)
     } else if looks.iter().all(|look| look.is_unreachable) {
         (Stroke::Dashed, Tone::Faint)
-    } else if shape.is_folded || !shape.rest.is_empty() || shape.label.is_some_and(is_step) {
+    } else if shape.is_folded || shape.title.is_some() || !shape.rest.is_empty() || shape.label.is_some_and(is_step) {
         (Stroke::Light, Tone::Plain)
     } else {
         (Stroke::Rounded, Tone::Plain)
@@ -165,7 +206,7 @@ fn frame_pen(program: &Program, shape: &Shape, looks: &[Look]) -> Pen {
 }
 
 fn write_caption(canvas: &mut Canvas, (mut x, y): Point, program: &Program, shape: &Shape, line: usize, look: Look) {
-    let Some((label, caption)) = shape.lines().nth(line) else { return };
+    let (label, caption) = shape.line(line);
     let (number, text) = caption.split_once(' ').unwrap_or(("", caption));
     let (text, return_number) = match text.rsplit_once(' ') {
         Some(parts) if !shape.is_folded && label.is_some_and(|label| program.call_at(label).is_some()) => parts,
@@ -193,7 +234,7 @@ pub(crate) fn sign_departures(canvas: &mut Canvas, program: &Program, layout: &L
             continue;
         }
         signed.push((x, y));
-        let name = target.label.map_or("end".to_owned(), |label| program.number(label).to_string());
+        let name = layout.request.units.name_or_end(program, target.label);
         let width = name.len() as i32;
         let places =
             if run[0].0 == run[1].0 { [(x + 1, y), (x - width, y)] } else { [(x + 1 - width, y - 1), (x, y - 1)] };

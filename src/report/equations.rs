@@ -1,11 +1,15 @@
 //! The equations of an analysis, as a student would write them, and its kill and gen table.
 
+mod blocks;
+mod points;
+
 use super::notation::Notation;
 use super::page::Page;
 use super::results::shown_fact;
 use super::table::Table;
 use super::text::{Line, Tone};
-use crate::flow::{Block, Label};
+use super::units::Aspect;
+use crate::flow::{Block, Label, Units};
 use crate::lattice::Polarity;
 use crate::solver::{Fact, InstanceId, Role, Side, Solution, State, View};
 use crate::support::abridged;
@@ -19,7 +23,8 @@ pub(crate) struct Equations<'a> {
     pub solution: &'a Solution,
     /// `RD` in `RD_entry(3)`.
     pub symbol: &'a str,
-    pub context: Option<InstanceId>,
+    pub units: Units,
+ pub context: Option<InstanceId>,
     pub notation: Notation,
 }
 
@@ -43,15 +48,29 @@ impl Equations<'_> {
         }
     }
 
-    /// An unknown: by its name, or by its value.
+    /// An unknown: by its name, or by its value. One within a call's block has no name, so its equation stands for it.
     fn unknown(&self, label: Label, side: Side, is_filled: bool) -> String {
-        let context =
-            self.context.filter(|&chosen| self.solution.procedure_of(chosen) == self.solution.program().owner(label));
+        let program = self.solution.program();
         if is_filled {
-            self.value(self.solution.state(label, side, context), label, side)
-        } else {
-            format!("{}_{}({})", self.symbol, side.name(), self.solution.program().number(label))
+            let context = self.context.filter(|&chosen| self.solution.procedure_of(chosen) == program.owner(label));
+            return self.value(self.solution.state(label, side, context), label, side);
         }
+        let (name, (first, last)) = (self.units.name(program, label), self.units.ends(program, label));
+        let is_within = label != if side == Side::Entry { first } else { last };
+        match self.units {
+            Units::Labels => format!("{}_{}({name})", self.symbol, side.name()),
+            Units::Points => format!("{}[{name}]", self.symbol),
+            Units::Blocks if is_within && side == self.sides().0 => self.inflow(label, false),
+            Units::Blocks if is_within => self.outflow(label, false),
+            Units::Blocks if side > Side::Exit => format!("OUT_{}[{name}]", side.name()),
+            Units::Blocks => format!("{}[{name}]", Aspect::At(side).name(self.units)),
+        }
+    }
+
+    /// The extremal value: a set is written out.
+    fn start(&self, label: Label, side: Side, is_filled: bool) -> String {
+        let rules = self.solution.rules();
+        if is_filled || rules.sets().is_some() { self.value(rules.start(), label, side) } else { "ι".to_owned() }
     }
 
     fn kill_gen(&self, label: Label) -> Option<[String; 2]> {
@@ -99,10 +118,8 @@ impl Equations<'_> {
         };
         sources.sort_by_key(|&(source, side)| (program.number(source), side));
         sources.dedup();
-        let start = flow.is_extremal(label).then(|| {
-            if is_filled || !heeds_outcomes { self.value(rules.start(), label, inward) } else { "ι".to_owned() }
-        });
-        let mut terms: Vec<String> = start
+        let start = flow.is_extremal(label).then(|| self.start(label, inward, is_filled));
+let mut terms: Vec<String> = start
             .into_iter()
             .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.term(source, side, label, is_filled)))
             .collect();
@@ -113,16 +130,28 @@ impl Equations<'_> {
     }
 
     fn outflow(&self, label: Label, is_filled: bool) -> String {
-        let (flow, program, inward) = (self.solution.flow(), self.solution.program(), self.sides().0);
-        let (input, number) = (self.unknown(label, inward, is_filled), program.number(label));
-        let expression = |id| abridged(&program.expr_text(program.expr(id), program.owner(label)), 60);
-        match (flow.role(label), program.block(label), self.kill_gen(label)) {
-            (Role::Send(_), ..) => format!("enter_{number}({input})"),
-            (Role::Receive(call), ..) => {
+        let (flow, inward) = (self.solution.flow(), self.sides().0);
+        let (input, number) = (self.unknown(label, inward, is_filled), self.solution.program().number(label));
+        match flow.role(label) {
+            Role::Send(_) => format!("enter_{number}({input})"),
+            Role::Receive(call) => {
                 format!("leave_{number}({}, {input})", self.unknown(call.ends(flow.direction).0, inward, is_filled))
             }
-            (_, _, Some([killed, generated])) => {
-                let empty = self.notation.spell("∅");
+            _ => self.effect(label, input),
+        }
+    }
+
+    /// What a label that is no part of a call makes of `input`.
+    fn effect(&self, label: Label, input: String) -> String {
+        let (program, number) = (self.solution.program(), self.solution.program().number(label));
+        let expression = |id| abridged(&program.expr_text(program.expr(id), program.owner(label)), 60);
+        let is_separable = self.solution.rules().sets().is_some_and(|sets| sets.members().is_separable());
+        match (program.block(label), self.kill_gen(label)) {
+            (_, Some([killed, mut generated])) => {
+let empty = self.notation.spell("∅");
+                if !is_separable && generated != empty && !program.defines(label).is_empty() {
+                    generated = format!("gen_{number}({input})");
+                }
                 let kept = if killed == empty {
                     input
                 } else if generated == empty {
@@ -132,9 +161,9 @@ impl Equations<'_> {
                 };
                 if generated == empty { kept } else { format!("{kept} ∪ {generated}") }
             }
-            (_, Block::Jump | Block::Entry | Block::Exit | Block::Action(Action::Skip), _) => input,
-            (_, Block::Test(condition), _) if !program.expr(*condition).can_fail() => input,
-            (_, Block::Action(Action::Assign(_, value)), _)
+            (Block::Jump | Block::Entry | Block::Exit | Block::Action(Action::Skip), _) => input,
+            (Block::Test(condition), _) if !program.expr(*condition).can_fail() => input,
+            (Block::Action(Action::Assign(_, value)), _)
                 if self.solution.has_values() && !program.defines(label).is_empty() =>
             {
                 format!(
@@ -147,11 +176,17 @@ impl Equations<'_> {
         }
     }
 
-    /// Each equation of a label: the side that it defines, and its right-hand side.
-    fn of(&self, label: Label, is_filled: bool) -> Vec<(Side, String)> {
+    /// Each equation of the unit that a label is in: the side that it defines, and its right-hand side.
+    fn of(&self, label: Label, is_filled: bool) -> Vec<((Label, Side), String)> {
         let (program, (inward, outward)) = (self.solution.program(), self.sides());
-        let mut equations = vec![(inward, self.inflow(label, is_filled)), (outward, self.outflow(label, is_filled))];
-        for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules().sets().is_none()) {
+        let (first, last) = self.units.ends_along(program, label, self.solution.flow().direction);
+        let outflow = match self.units {
+            Units::Blocks => self.block_outflow((first, last), is_filled),
+            _ => self.outflow(label, is_filled),
+        };
+        let mut equations = vec![((first, inward), self.inflow(first, is_filled)), ((last, outward), outflow)];
+        let label = self.units.ends(program, label).1;
+for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules().sets().is_none()) {
             let (Some(outcome), Block::Test(condition)) = (edge.outcome, program.block(label)) else { continue };
             let condition = abridged(&program.expr_text(program.expr(*condition), program.owner(label)), 60);
             let input = if self.solution.flow().is_forward() {
@@ -159,8 +194,7 @@ impl Equations<'_> {
             } else {
                 edge.to.map(|next| self.unknown(next, Side::Entry, is_filled))
             };
-            equations.push((
-                Side::of_edge(edge),
+            equations.push(((label, Side::of_edge(edge)),
                 format!("⟦{condition} is {outcome}⟧({})", input.unwrap_or_else(|| "ι".to_owned())),
             ));
         }
@@ -170,7 +204,7 @@ impl Equations<'_> {
     /// The system for a command. Its lines quote blocks in the user's words; its cells, which go into JSON, in While.
     pub fn system(&self, labels: &[Label]) -> Page {
         let mut page = self.system_in_words(labels);
-        for table in page.tables.iter_mut().filter(|table| table.title == KILL_AND_GEN) {
+        for table in page.tables.iter_mut().filter(|table| table.title == KILL_AND_GEN && self.units == Units::Labels) {
             for (cells, label) in &mut table.rows {
                 if let Some(label) = *label {
                     cells[1] = abridged(&self.solution.program().block_text(label), 40);
@@ -187,39 +221,54 @@ impl Equations<'_> {
             super::constraints::add_equations(&mut page, self.solution, self.notation);
             return page;
         }
-        let (mut kill_gen, mut equations) = (
-            Table::new(KILL_AND_GEN, ["label", "block", "kill", "gen"]),
-            Table::new("Equations", ["unknown", "", "right-hand side"]),
-        );
-        for &label in labels {
-            if let Some(sets) = self.kill_gen(label) {
-                kill_gen.row(
-                    [program.number(label).to_string(), abridged(&program.block_words(label), 40)]
-                        .into_iter()
-                        .chain(sets),
-                    Some(label),
-                );
-            }
-            self.of(label, false).into_iter().for_each(|(side, right)| {
-                equations
-                    .row([self.unknown(label, side, false), "=".to_owned(), self.notation.spell(&right)], Some(label))
-            });
-        }
-        [kill_gen, equations].into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
-        if !program.calls.is_empty() {
+        let leaders = self.units.leaders(program, labels);
+        let tables = match self.units {
+            Units::Labels => vec![self.label_sets(&leaders), self.equations(&leaders)],
+            Units::Blocks => vec![self.block_sets(&leaders), self.equations(&leaders)],
+            Units::Points => vec![self.point_constraints(&leaders)],
+        };
+        tables.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
+if !program.calls.is_empty() {
             page.say("There is a copy of a procedure's equations for each of its contexts.", Tone::Faint);
         }
         page
     }
 
-    /// One label's equations, with the values filled in.
+    fn label_sets(&self, labels: &[Label]) -> Table {
+        let (program, mut table) =
+            (self.solution.program(), Table::new(KILL_AND_GEN, ["label", "block", "kill", "gen"]));
+        for &label in labels {
+            if let Some(sets) = self.kill_gen(label) {
+                let names = [program.number(label).to_string(), abridged(&program.block_words(label), 40)];
+                table.row(names.into_iter().chain(sets), Some(label));
+            }
+        }
+        table
+    }
+
+    fn equations(&self, leaders: &[Label]) -> Table {
+        let mut table = Table::new("Equations", ["unknown", "", "right-hand side"]);
+        for &leader in leaders {
+            for ((label, side), right) in self.of(leader, false) {
+                let cells = [self.unknown(label, side, false), "=".to_owned(), self.notation.spell(&right)];
+                table.row(cells, Some(leader));
+            }
+        }
+        table
+    }
+
+    /// The equations of the unit that a label is in, with the values filled in.
     pub fn filled(&self, label: Label) -> Page {
         if self.solution.is_whole_program() {
             return self.system(&[]);
         }
-        let mut page = Page::titled(format!("Equations at {}", self.solution.program().number(label)));
-        for ((side, named), (_, filled)) in self.of(label, false).into_iter().zip(self.of(label, true)) {
-            page.prose(
+        let program = self.solution.program();
+        if self.units == Units::Points {
+            return self.filled_point(Some(self.units.leader(program, label)));
+        }
+        let mut page = Page::titled(format!("Equations at {}", self.units.name(program, label)));
+        for (((label, side), named), (_, filled)) in self.of(label, false).into_iter().zip(self.of(label, true)) {
+page.prose(
                 Line::new(self.unknown(label, side, false), Tone::Label).and(format!(" = {named}"), Tone::Plain),
                 None,
             );

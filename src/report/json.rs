@@ -5,8 +5,9 @@ use serde_json::{Map, Value, json};
 use super::notation::Notation;
 use super::notes;
 use super::results::Places;
+use super::units::{Aspect, Unit};
 use crate::error::Mistake;
-use crate::flow::{Label, Program};
+use crate::flow::{Label, Program, Units};
 use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, View};
 
 const SCHEMA: u32 = 1;
@@ -127,6 +128,66 @@ fn label(solution: &Solution, label: Label) -> Refusable<Value> {
     Ok(row)
 }
 
+/// A basic block or a point, without facts.
+fn unit(program: &Program, units: Units, leader: Label) -> Value {
+    let procedure = &program.procedure(program.owner(leader)).name;
+    let calls = program.call_at(leader).map(|call| program.procedure(call.callee).title());
+    if units == Units::Points {
+        let edges = units.exits(program, leader).map(|edge| {
+            let to = edge.to.map_or_else(|| program.last_point(), |to| program.number(to).into());
+            json!({ "to": to, "label": program.edge_text(leader, edge.outcome, &program.block_text(leader)), "calls": calls })
+        });
+        return json!({ "point": program.number(leader), "procedure": procedure, "edges": edges.collect::<Value>() });
+    }
+    let (blocks, block) = (program.basic_blocks(), program.basic_blocks().of(leader));
+    let labels: Vec<u32> = block.labels.iter().map(|&label| program.number(label)).collect();
+    let successors: Vec<&str> = block.successors.iter().map(|&id| blocks.get(id).name.as_str()).collect();
+    json!({ "name": block.name, "labels": labels, "successors": successors, "procedure": procedure, "calls": calls })
+}
+
+fn last_point(program: &Program) -> Value {
+    json!({ "point": program.last_point(), "procedure": program.procedure(program.main).name, "edges": [] })
+}
+
+fn unit_with_facts(its: Unit<'_>) -> Refusable<Value> {
+    let (solution, program) = (its.solution, its.solution.program());
+    let sides = match its.units {
+        Units::Points => &[Side::Entry],
+        _ => Side::of(program, its.label_of(Side::Exit)),
+    };
+    let add_facts = |mut object: Value, context: Option<InstanceId>| {
+        for &side in sides {
+            let (label, key) = (its.label_of(side), if its.units == Units::Points { "fact" } else { side.name() });
+            object[key] = state(solution, solution.state(label, side, context).as_ref(), &solution.view(label, side))?;
+        }
+        Ok(object)
+    };
+    let mut row = add_facts(unit(program, its.units, its.label), None)?;
+    for (key, aspect) in [("gen", Aspect::Gen), ("kill", Aspect::Kill)] {
+        if let Some(set) = its.fact(aspect, None, |view| view) {
+            row[key] = fact(set);
+        }
+    }
+    let contexts = solution.contexts(its.label).map(|context| {
+        add_facts(json!({ "context": Notation { ascii: true }.context(solution, context) }), Some(context))
+    });
+    row["contexts"] = contexts.collect::<Refusable<Value>>()?;
+    Ok(row)
+}
+
+/// A document that lists `blocks` or `points`. `last` is the last point.
+fn document_of_units(
+    fields: Value,
+    (units, leaders): (Units, &[Label]),
+    row: impl Fn(Label) -> Refusable<Value>,
+    last: Option<Value>,
+) -> Refusable<String> {
+    let mut last = last.filter(|_| units == Units::Points);
+    let count = leaders.len() + usize::from(last.is_some());
+    let rows = (0..count).map(|at| leaders.get(at).map_or_else(|| Ok(last.take().into()), |&leader| row(leader)));
+    document_with_list(fields, &format!("{}s", units.noun()), rows)
+}
+
 pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String> {
     let (program, end) = (solution.program(), solution.end());
     let mut fields = json!({
@@ -144,15 +205,24 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
     let mut labels = &places.labels[..];
     if solution.is_whole_program() {
         (fields["procedures"], labels) = (super::constraints::values_json(solution), &[]);
+    } else if places.units != Units::Labels {
+        let (units, mut last) = (places.units, last_point(program));
+        last["fact"] = fields["end"].clone();
+        let row = |label| unit_with_facts(Unit { solution, units, label });
+        return document_of_units(fields, (units, labels), row, places.end.then_some(last));
     }
     document_with_list(fields, "labels", labels.iter().map(|&at| label(solution, at)))
 }
 
-pub(crate) fn graph(program: &Program) -> Refusable<String> {
+pub(crate) fn graph(program: &Program, units: Units) -> Refusable<String> {
     let mut finals: Vec<u32> = program.final_edges().map(|edge| program.number(edge.from)).collect();
     finals.sort_unstable();
     finals.dedup();
     let fields = json!({ "notes": notes::json(program, &notes::of_program(program)), "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
+    if units != Units::Labels {
+        let row = |leader| Ok(unit(program, units, leader));
+        return document_of_units(fields, (units, &units.all(program)), row, Some(last_point(program)));
+    }
     document_with_list(fields, "labels", program.labels_by_number().into_iter().map(|label| Ok(block(program, label))))
 }
 

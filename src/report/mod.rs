@@ -34,3 +34,4 @@ pub(crate) mod survey;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod unfolded;
+pub(crate) mod units;

@@ -24,7 +24,7 @@ pub(crate) struct Phrase {
 impl Notation {
     /// `text`, with the symbols that have no one-letter stand-in spelled out if that is asked for.
     pub fn spell(self, text: &str) -> String {
-        const SPELLINGS: [(char, &str); 18] = [
+        const SPELLINGS: &[(char, &str)] = &[
             ('⊤', "top"),
             ('⊥', "bot"),
             ('∞', "inf"),
@@ -35,6 +35,9 @@ impl Notation {
             ('∇', "widen"),
             ('Δ', "narrow"),
             ('⊑', "<="),
+('⊒', ">="),
+('⊆', "<="),
+('⊇', ">="),
             ('∈', "in"),
             ('∉', "not in"),
             ('→', "->"),

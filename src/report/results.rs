@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use super::heaps::{headed, side_by_side};
 use super::notation::{Notation, STATES_SHOWN};
 use super::text::{Line, Tone};
+use super::units::{Aspect, Unit, block_heading, point_edges};
 use crate::analysis::Entry;
-use crate::flow::{Direction, Label};
+use crate::flow::{Direction, Label, Units};
 use crate::settings::{Key, Settings, Strategy, Widening};
 use crate::solver::{Fact, InstanceId, Side, Solution, State, Status, View};
 use crate::support::{abridged, counted};
@@ -19,7 +20,9 @@ const TEXT_WIDTH: usize = 110;
 /// Which places a report covers.
 #[derive(Clone, Debug)]
 pub(crate) struct Places {
-    pub labels: Vec<Label>,
+    pub units: Units,
+/// The leader of each unit.
+pub labels: Vec<Label>,
     pub end: bool,
     /// They were asked for by name, so their facts are given in full.
     pub are_named: bool,
@@ -27,7 +30,11 @@ pub(crate) struct Places {
 
 impl Places {
     pub fn all(solution: &Solution) -> Places {
-        Places { labels: solution.program().labels_by_number(), end: true, are_named: false }
+        Places::by(Units::Labels, solution)
+    }
+
+    pub fn by(units: Units, solution: &Solution) -> Places {
+        Places { units, labels: units.all(solution.program()), end: true, are_named: false }
     }
 }
 
@@ -109,8 +116,7 @@ pub(crate) fn under(heading: Line, lines: Vec<Line>) -> impl Iterator<Item = Lin
 
 struct Printer<'a> {
     solution: &'a Solution,
-    notation: Notation,
-    limit: usize,
+    units: Units, notation: Notation, limit: usize,
     out: &'a mut dyn Write,
 }
 
@@ -122,8 +128,8 @@ pub(crate) fn write(
     notation: Notation,
 ) -> io::Result<()> {
     let program = solution.program();
-    let mut printer =
-        Printer { solution, notation, limit: if places.are_named { usize::MAX } else { MEMBERS_SHOWN }, out };
+    let limit = if places.are_named { usize::MAX } else { MEMBERS_SHOWN };
+let mut printer = Printer { solution, units: places.units, notation, limit, out };
     writeln!(printer.out, "{heading}")?;
     partial_warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
     if solution.is_whole_program() {
@@ -141,7 +147,8 @@ pub(crate) fn write(
     if places.end {
         let end = solution.end();
         writeln!(printer.out)?;
-        printer.fact("end  ", end.as_ref(), View::whole(program, program.main))?;
+        let name = format!("{:>3}  ", places.units.name_or_end(program, None));
+printer.fact(&name, end.as_ref(), View::whole(program, program.main))?;
         printer.remarks(None, end)?;
     }
     Ok(())
@@ -149,13 +156,9 @@ pub(crate) fn write(
 
 impl Printer<'_> {
     fn label(&mut self, label: Label, is_named: bool) -> io::Result<()> {
-        let (solution, program) = (self.solution, self.solution.program());
-        writeln!(
-            self.out,
-            "{}",
-            Line::plain(format!("{:>3}  {}", program.number(label), abridged(&program.block_text(label), 200)))
-        )?;
-        self.sides(label, None, "     ")?;
+        let solution = self.solution;
+self.heading(label)?;
+self.sides(label, None, "     ")?;
         // The book that has this solver writes a test's value so.
         if let Some(truth) =
             solution.truth_at(label, None).filter(|_| solution.problem.settings.solver == Strategy::Denotational)
@@ -187,6 +190,22 @@ impl Printer<'_> {
         }
     }
 
+    /// What a unit is made of.
+    fn heading(&mut self, leader: Label) -> io::Result<()> {
+        let program = self.solution.program();
+        if self.units == Units::Blocks {
+            writeln!(self.out, "{}", Line::plain(self.notation.spell(&block_heading(program, leader))))?;
+        }
+        for label in self.units.statements(program, leader) {
+            let text = match self.units {
+                Units::Points => self.notation.spell(&point_edges(program, label, &program.block_text(label))),
+                _ => abridged(&program.block_text(label), 200),
+            };
+            writeln!(self.out, "{}", Line::plain(format!("{:>3}  {text}", program.number(label))))?;
+        }
+        Ok(())
+    }
+
     fn remarks(&mut self, label: Option<Label>, state: Option<State>) -> io::Result<()> {
         let remarks = state
             .filter(|_| self.solution.converged())
@@ -195,15 +214,22 @@ impl Printer<'_> {
     }
 
     fn sides(&mut self, label: Label, context: Option<InstanceId>, indent: &str) -> io::Result<()> {
-        let sides = telling_sides(self.solution, label, context);
-        sides.into_iter().try_for_each(|(side, state)| {
-            self.fact(&format!("{indent}{:<7}", side.name()), state.as_ref(), self.solution.view(label, side))
-        })
+        let (unit, limit) = (Unit { solution: self.solution, units: self.units, label }, self.limit);
+        // GEN and KILL are the same in every context.
+        for aspect in unit.aspects(context).into_iter().filter(|its| context.is_none() || matches!(its, Aspect::At(_))) {
+            if let Some(fact) = unit.fact(aspect, context, |view| View { limit, ..view }) {
+                self.lines(&format!("{indent}{:<7}", aspect.name(self.units)), fact)?;
+            }
+        }
+        Ok(())
     }
 
     fn fact(&mut self, heading: &str, state: Option<&State>, view: View<'_>) -> io::Result<()> {
-        let fact = shown_fact(self.solution, state, &View { limit: self.limit, ..view });
-        let lines = match &fact {
+        self.lines(heading, shown_fact(self.solution, state, &View { limit: self.limit, ..view }))
+    }
+
+    fn lines(&mut self, heading: &str, fact: Fact) -> io::Result<()> {
+let lines = match &fact {
             Fact::Shapes(heaps) => {
                 let drawings = heaps
                     .items

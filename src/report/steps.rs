@@ -1,6 +1,6 @@
 //! A recorded solve: one step in full, all steps in a list, and the table of rounds.
 
-use std::collections::BTreeMap;
+mod rounds;
 
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -12,13 +12,12 @@ use super::page::Page;
 use super::results::shown_fact;
 use super::table::Table;
 use super::text::{Line, Tone};
-use crate::flow::{Label, Program};
-use crate::lattice::join_all;
-use crate::solver::{InstanceId, Replay, Side, State, Step, View, Work};
+use super::units::Aspect;
+use crate::flow::{Label, Units};
+use crate::solver::{Replay, Side, State, Step, View, WORKLIST_SHOWN, Work};
 use crate::support::{abridged, counted};
 
-const ROUNDS_SHOWN: u64 = 12;
-const LABELS_SHOWN: usize = 300;
+
 const MEMBERS_SHOWN: usize = 12;
 const TIMELINE_WIDTH: usize = 20;
 
@@ -27,30 +26,50 @@ pub(crate) struct Steps<'a> {
     pub notation: Notation,
 }
 
-fn work_text(program: &Program, work: Work) -> String {
-    work.source.map_or_else(
-        || program.number(work.label).to_string(),
-        |source| format!("({},{})", program.number(source), program.number(work.label)),
-    )
-}
-
 impl Steps<'_> {
-    /// The side of a label that is an unknown of the equations.
+    /// The side of a label that a step is about.
     fn side(&self) -> Side {
-        if self.replay.solution.flow().is_forward() { Side::Entry } else { Side::Exit }
+        let is_entry = self.replay.solution.flow().is_forward() || self.replay.units() == Units::Points;
+        if is_entry { Side::Entry } else { Side::Exit }
+    }
+
+    fn name(&self, label: Label) -> String {
+        self.replay.units().name(self.replay.solution.program(), label)
+    }
+
+    fn work_text(&self, Work { source, label }: Work) -> String {
+        source.map_or_else(|| self.name(label), |source| format!("({},{})", self.name(source), self.name(label)))
     }
 
     fn text(&self, label: Label, state: Option<&State>) -> String {
+        self.side_text(label, self.side(), state)
+    }
+
+    fn side_text(&self, label: Label, side: Side, state: Option<&State>) -> String {
         let (solution, leading) = (&self.replay.solution, self.replay.solution.program().leading_at(&[label]));
-        self.notation.text(&shown_fact(
-            solution,
-            state,
-            &View { leading: &leading, limit: MEMBERS_SHOWN, ..solution.view(label, self.side()) },
-        ))
+        let view = View { leading: &leading, limit: MEMBERS_SHOWN, ..solution.view(label, side) };
+        self.notation.text(&shown_fact(solution, state, &view))
+    }
+
+    /// Where in its unit a step's facts hold.
+    fn place(&self, label: Label) -> String {
+        let (units, words) = (self.replay.units(), abridged(&self.replay.solution.program().block_words(label), 60));
+        let side = Aspect::At(self.side()).name(units);
+        match (units, self.side()) {
+            (Units::Labels, _) => format!("{side} of `{words}`"),
+            (Units::Points, _) => format!("the point before `{words}`"),
+            (Units::Blocks, Side::Entry) => format!("{side}, before `{words}`"),
+            (Units::Blocks, _) => format!("{side}, after `{words}`"),
+        }
+    }
+
+    /// How much work is waiting. The solver counts labels, so it is not known of other units.
+    fn waiting(&self, step: &Step) -> Option<i64> {
+        step.worklist.total.to_i64().filter(|_| self.replay.units() == Units::Labels)
     }
 
     fn subject(&self, step: &Step) -> String {
-        let (solution, work) = (&self.replay.solution, work_text(self.replay.solution.program(), step.work));
+        let (solution, work) = (&self.replay.solution, self.work_text(step.work));
         if step.instance == crate::solver::ROOT {
             work
         } else {
@@ -59,11 +78,13 @@ impl Steps<'_> {
     }
 
     fn worklist(&self, step: &Step) -> String {
-        let items = step.worklist.items.iter().map(|&work| work_text(self.replay.solution.program(), work));
-        items
-            .chain((!step.worklist.omitted().is_zero()).then(|| format!("… {} more", step.worklist.omitted())))
-            .collect::<Vec<_>>()
-            .join(" ")
+        let mut items: Vec<String> = step.worklist.items.iter().map(|&work| self.work_text(work)).collect();
+        match self.waiting(step) {
+            Some(_) if !step.worklist.omitted().is_zero() => items.push(format!("… {} more", step.worklist.omitted())),
+            None if step.worklist.total > (WORKLIST_SHOWN as i64).into() => items.push("…".to_owned()),
+            _ => {}
+        }
+        items.join(" ")
     }
 
     /// How the record ends.
@@ -89,7 +110,7 @@ impl Steps<'_> {
         if let Some(page) = constraints::steps(self.replay, Some(index), self.notation) {
             return page;
         }
-        let (steps, program) = (self.replay.steps(), self.replay.solution.program());
+        let steps = self.replay.steps();
         let mut page = Page::titled(format!("Solver: {}", self.replay.solution.problem.settings.solver.name()));
         let index = index.min(steps.len().saturating_sub(1));
         page.last = Some(steps.len().saturating_sub(1));
@@ -107,7 +128,7 @@ impl Steps<'_> {
         );
         page.prose(
             Line::new(format!("{} ", self.subject(step)), Tone::Label)
-                .and(format!("{} of `{}`", self.side().name(), abridged(&program.block_words(label), 60)), Tone::Plain),
+                .and(self.place(label), Tone::Plain),
             None,
         );
         let mut field = |name: &str, text: String, tone: Tone| {
@@ -140,63 +161,6 @@ impl Steps<'_> {
             page.path.reverse();
         }
         page
-    }
-
-    /// The unknowns after each round up to `count` steps; under a strategy without rounds, just then.
-    pub fn table(&self, count: usize, around: Option<Label>) -> Table {
-        let (program, steps) = (self.replay.solution.program(), &self.replay.steps()[..count]);
-        let first = around.map_or(0, |label| program.text_position(label).saturating_sub(LABELS_SHOWN / 10));
-        let labels: Vec<Label> = program
-            .in_text_order
-            .iter()
-            .copied()
-            .skip(first)
-            .take(if around.is_some() { LABELS_SHOWN / 5 } else { LABELS_SHOWN })
-            .collect();
-        let mut values: BTreeMap<(Label, InstanceId), Option<State>> =
-            self.replay.initial().filter(|(at, _)| labels.contains(&at.0)).collect();
-        let (last_round, mut header, mut columns) =
-            (steps.last().map_or(0, |step| step.round), vec!["label".to_owned()], Vec::new());
-        for round in steps.chunk_by(|a, b| a.round == b.round) {
-            values.extend(
-                round
-                    .iter()
-                    .filter(|step| labels.contains(&step.work.label))
-                    .map(|step| ((step.work.label, step.instance), step.new.clone())),
-            );
-            let is_shown = if around.is_some() {
-                round[0].round + 3 > last_round
-            } else {
-                round[0].round < ROUNDS_SHOWN || round[0].round == last_round
-            };
-            if is_shown {
-                let joined = |label: Label| {
-                    join_all(
-                        values
-                            .range((label, crate::solver::ROOT)..)
-                            .take_while(|(at, _)| at.0 == label)
-                            .filter_map(|(_, state)| state.clone()),
-                    )
-                };
-                header.push(if round[0].round == 0 { "now".to_owned() } else { format!("round {}", round[0].round) });
-                columns.push(
-                    labels
-                        .iter()
-                        .map(|&label| {
-                            self.text(label, joined(label).or_else(|| self.replay.solution.rules().bottom()).as_ref())
-                        })
-                        .collect::<Vec<String>>(),
-                );
-            }
-        }
-        let mut table = Table::new(format!("At each {}", self.side().name()), header);
-        labels.iter().enumerate().for_each(|(row, &label)| {
-            table.row(
-                [program.number(label).to_string()].into_iter().chain(columns.iter().map(|column| column[row].clone())),
-                Some(label),
-            )
-        });
-        table
     }
 
     /// What `trace` prints: the table of rounds, or else every step.
@@ -249,12 +213,16 @@ impl Steps<'_> {
             let state = |state: &Option<State>| {
                 json::state(solution, state.as_ref(), &solution.view(step.work.label, self.side()))
             };
-            Ok(json!({
+            let mut object = json!({
                 "label": program.number(step.work.label), "from": step.work.source.map(|source| program.number(source)),
                 "context": Notation { ascii: true }.context(solution, step.instance), "round": (step.round > 0).then_some(step.round),
                 "old": state(&step.old)?, "incoming": state(&step.incoming)?, "operation": step.operation.name(), "new": state(&step.new)?,
-                "worklist": step.worklist.items.iter().map(work).collect::<Value>(), "waiting": step.worklist.total.to_i64(),
-            }))
+                "worklist": step.worklist.items.iter().map(work).collect::<Value>(), "waiting": self.waiting(step),
+            });
+            if self.replay.units() == Units::Blocks {
+                object["block"] = json!(self.name(step.work.label));
+            }
+            Ok(object)
         };
         let settings = &solution.problem.settings;
         let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds, "notes": super::notes::json(program, &super::notes::of_solutions([solution])) });

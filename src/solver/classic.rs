@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::{NodeId, Role};
 use super::system::{Change, Outcome, System};
 use super::{InstanceId, Listing, Operation, State, WORKLIST_SHOWN, Work};
+use crate::flow::Units;
 use crate::lattice::{Limit, join_all, join_options, option_is_below};
 use crate::settings::{Strategy, Widening};
 
@@ -40,11 +41,39 @@ fn no_worklist(_: &System<'_>) -> Listing<Work> {
     Listing::new([], 0, 0)
 }
 
+/// Whether a node lies within a basic block that is worked on as one. A call's way back waits for the callee.
+fn is_carried(system: &System<'_>, node: NodeId) -> bool {
+    system.units() == Units::Blocks
+        && !system.is_step(system.node(node).label)
+        && !matches!(system.role(node), Role::Receive(_))
+}
+
+fn carried_after(system: &System<'_>, node: NodeId) -> Option<NodeId> {
+    if system.units() != Units::Blocks {
+        return None;
+    }
+    system.targets(node).next().filter(|&next| is_carried(system, next))
+}
+
 impl Classic {
+    /// Passes a node's facts on through the rest of its block. Gives the last node, and whether any changed.
+    fn carry(&mut self, system: &mut System<'_>, mut node: NodeId) -> (NodeId, bool) {
+        let mut has_changed = false;
+        while let Some(next) = carried_after(system, node) {
+            let change = self.raise(system, next, system.incoming(next, true));
+            has_changed |= system.apply(next, change, no_worklist);
+            system.charge(1);
+            node = next;
+        }
+        (node, has_changed)
+    }
     /// Takes in the nodes of new instances, and returns where they start in the list. They begin at ⊥,
     /// or at ι if the strategy says so.
     fn adopt(&mut self, system: &mut System<'_>, with_extremal: bool) -> Result<usize, super::Status> {
         let first = self.nodes.len();
+        // In the books' rounds every unknown starts at ⊥, so what flows out must not start as the image of ⊥.
+        let has_rounds = matches!(system.problem.settings.solver, Strategy::RoundRobin | Strategy::Kleene);
+        let starts_unset = has_rounds && system.has_outputs_as_unknowns();
         while self.instances < system.unknowns.instances.len() {
             let instance = InstanceId::new(self.instances);
             self.instances += 1;
@@ -52,10 +81,12 @@ impl Classic {
                 let node = system.unknowns.at(instance, label);
                 self.nodes.push(node);
                 system.check()?;
-                system.initialise(
-                    node,
-                    system.extremal(node).filter(|_| with_extremal).or_else(|| system.bottom.clone()),
-                );
+                if is_carried(system, node) && !starts_unset {
+                    system.initialise(node, system.incoming(node, true));
+                } else if !starts_unset {
+                    let extremal = system.extremal(node).filter(|_| with_extremal);
+                    system.initialise(node, extremal.or_else(|| system.bottom.clone()));
+                }
             }
         }
         Ok(first)
@@ -108,7 +139,7 @@ impl Classic {
             });
             caused.dedup();
             system.stale.clear();
-            stack.extend(edges.into_iter().chain(caused));
+            stack.extend(edges.into_iter().chain(caused).filter(|&(_, target)| !is_carried(system, target)));
             let Some((source, node)) = stack.pop() else { return Ok(()) };
             system.step()?;
             let incoming = match system.role(node) {
@@ -131,8 +162,10 @@ impl Classic {
                 )
             };
             // He pushes a label's edges when its entry changes, even if its exit does not.
-            if system.apply(node, change, pending) && system.stale.is_empty() {
-                stack.extend(system.targets(node).map(|target| (node, target)));
+            let has_changed = system.apply(node, change, pending);
+            let (last, _) = self.carry(system, node);
+            if has_changed && system.stale.iter().all(|stale| is_carried(system, stale.node)) {
+                stack.extend(system.targets(last).map(|target| (last, target)));
             }
         }
     }
@@ -155,7 +188,7 @@ impl Classic {
                 .copied()
                 .filter(|node| !is_done(node))
                 .chain(caused)
-                .filter(|&node| queued.insert(node))
+                .filter(|&node| !is_carried(system, node) && queued.insert(node))
             {
                 let rank =
                     |node: &NodeId| (system.node(*node).instance, system.order.position(system.node(*node).label));
@@ -175,6 +208,7 @@ impl Classic {
             system.apply(node, change, |system| {
                 Listing::new(queue.iter().map(|&node| work(system, None, node)), queue.len(), WORKLIST_SHOWN)
             });
+            self.carry(system, node);
         }
     }
 
@@ -189,7 +223,8 @@ impl Classic {
             while at < if is_simultaneous { earlier.len() } else { self.nodes.len() } {
                 system.step()?;
                 let node = self.nodes[at];
-                let incoming = if is_simultaneous { earlier[at].take() } else { system.incoming(node, true) };
+                let sees_earlier = is_simultaneous && !is_carried(system, node);
+                let incoming = if sees_earlier { earlier[at].take() } else { system.incoming(node, true) };
                 let change = self.raise(system, node, incoming);
                 has_changed |= system.apply(node, change, no_worklist);
                 has_changed |= self.adopt(system, false)? < self.nodes.len();

@@ -15,6 +15,7 @@ mod gathering;
 mod paths;
 #[cfg(test)]
 mod precision;
+mod recording;
 mod solution;
 mod state;
 mod system;

@@ -153,6 +153,7 @@ impl<'a> System<'a> {
             trace.initial.push(((label, instance), value.clone()));
         }
         self.update(id, value);
+        self.record_output(id);
     }
 
     /// The nodes of its own instance that a node's facts flow to.
@@ -453,23 +454,6 @@ impl<'a> System<'a> {
             }
         }
         instance
-    }
-
-    /// Updates a node, and tells the trace, if there is one. `pending` is asked only then.
-    pub fn apply(&mut self, id: NodeId, change: Change, pending: impl FnOnce(&Self) -> Listing<Work>) -> bool {
-        let Change { incoming, operation, new, source } = change;
-        if self.trace.is_none() {
-            return self.update(id, new);
-        }
-        let (old, worklist) = (self.node(id).input.clone(), pending(self));
-        let changed = self.update(id, new.clone());
-        let Node { instance, label, .. } = *self.node(id);
-        let work = Work { source: source.map(|source| self.node(source).label), label };
-        let step = Step { work, instance, old, incoming, operation, new, worklist, round: self.rounds };
-        if let Some(trace) = &mut self.trace {
-            trace.steps.push(step);
-        }
-        changed
     }
 
     pub fn into_solution(self, outcome: Outcome) -> Solution {

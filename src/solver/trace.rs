@@ -1,7 +1,7 @@
 //! A record of a solve's steps. Nothing is recorded unless a trace is asked for, and then only so much.
 
 use super::{Control, InstanceId, Listing, Problem, Solution, State, Status, Update};
-use crate::flow::Label;
+use crate::flow::{Label, Units};
 
 /// How much of the worklist a step remembers.
 pub(crate) const WORKLIST_SHOWN: usize = 12;
@@ -56,7 +56,18 @@ pub(crate) struct Step {
     pub round: u64,
 }
 
+/// What flowed out of a label, once so many steps were recorded.
+pub(crate) struct Output {
+    pub steps: usize,
+    pub at: (Label, InstanceId),
+    pub state: Option<State>,
+}
+
 pub(super) struct Trace {
+    /// What a step works on.
+    pub units: Units,
+    /// Of the last label of each unit, unless the units are labels.
+    pub outputs: Vec<Output>,
     /// The values that nodes were given before the first step.
     pub initial: Vec<((Label, InstanceId), Option<State>)>,
     pub steps: Vec<Step>,
@@ -80,13 +91,21 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    pub fn record(problem: &Problem, limit: usize, control: &Control) -> Replay {
-        let mut trace = Trace { initial: Vec::new(), steps: Vec::new(), updates: Vec::new(), limit };
+    pub fn record(problem: &Problem, units: Units, limit: usize, control: &Control) -> Replay {
+        let mut trace = Trace { units, outputs: Vec::new(), initial: Vec::new(), steps: Vec::new(), updates: Vec::new(), limit };
         Replay { solution: problem.iterate(control, Some(&mut trace)), trace }
     }
 
     pub fn steps(&self) -> &[Step] {
         &self.trace.steps
+    }
+
+    pub fn units(&self) -> Units {
+        self.trace.units
+    }
+
+    pub fn outputs(&self) -> &[Output] {
+        &self.trace.outputs
     }
 
     pub fn updates(&self) -> &[Update] {

@@ -111,7 +111,7 @@ fn a_replay_ends_in_the_solution() {
             &generator::program(seed, Features::ALL),
             &format!("--solver {solver} -a {}", ["interval", "busy"][seed as usize / 6 % 2]),
         );
-        let replay = Replay::record(&solution.problem, usize::MAX, &Control::default());
+        let replay = Replay::record(&solution.problem, Default::default(), usize::MAX, &Control::default());
         let last: std::collections::HashMap<_, _> = replay
             .initial()
             .chain(replay.steps().iter().map(|step| ((step.work.label, step.instance), step.new.clone())))

@@ -26,6 +26,7 @@ mod tests;
 mod text;
 mod theme;
 mod typed;
+mod units;
 mod views;
 mod widgets;
 mod worker;

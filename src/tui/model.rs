@@ -9,7 +9,7 @@ use super::theme::Theme;
 use super::typed::Typed;
 use crate::analysis::Catalog;
 use crate::files::{self, Included, Watcher};
-use crate::flow::{Label, ProcedureId, Program, Var};
+use crate::flow::{Label, ProcedureId, Program, Units, Var};
 use crate::insight::check::{Finding, Findings, Verdict};
 use crate::insight::compare::Comparison;
 use crate::insight::explain::InvalidPath;
@@ -162,7 +162,8 @@ pub struct Model {
     pub settings: Settings,
     pub results: Results,
 
-    pub selection: Selection,
+    pub units: Units,
+pub selection: Selection,
     /// The path that the current view is about, to light in the graph.
     pub lit_path: Vec<Label>,
     /// If that path enters by one call and leaves by another's return, which only the whole program's drawing shows.
@@ -197,7 +198,8 @@ impl Model {
             included: Vec::new(),
             program: None,
             results: Results::default(),
-            selection: Selection::default(),
+            units: Units::default(),
+selection: Selection::default(),
             lit_path: Vec::new(),
             invalid_path: None,
             comparing: None,

@@ -26,6 +26,7 @@ const DECLARED: &[&[Action]] = &[
     practice::ACTIONS,
     navigate::ACTIONS,
     facts::ACTIONS,
+super::units::ACTIONS,
     super::panes::source::ACTIONS,
     arrangement::ACTIONS,
     graph::ACTIONS,

@@ -1,7 +1,7 @@
 //! Graphs for programs that lay them out themselves: Graphviz and Mermaid.
 
 use super::Graph;
-use crate::flow::{Block, Edge, Label};
+use crate::flow::{Block, Edge, Label, Procedure, Units};
 use crate::report::notation::location_name;
 use crate::solver::{Heap, Side};
 
@@ -10,40 +10,66 @@ type Arrow = (String, String, String, bool);
 
 impl Graph<'_> {
     fn node(&self, label: Option<Label>) -> String {
-        label.map_or("stop".to_owned(), |label| format!("n{}", self.program.number(label)))
+        label.map_or("stop".to_owned(), |label| format!("n{}", self.program.number(self.units.leader(self.program, label))))
+    }
+
+    fn leaders(&self, procedure: &Procedure) -> impl Iterator<Item = Label> {
+        procedure.labels().filter(|&label| self.units.leader(self.program, label) == label)
+    }
+
+    /// The lines of a node. `None` is the last point.
+    fn lines(&self, leader: Option<Label>) -> Vec<String> {
+        let name = self.units.name_or_end(self.program, leader);
+        let Some(leader) = leader else { return [name].into_iter().chain(self.fact_at_end()).collect() };
+        let captions = self.units.statements(self.program, leader).map(|label| self.caption(label));
+        match self.units {
+            Units::Labels => captions.collect(),
+            Units::Blocks => {
+                let facts = self.unit_facts(leader).into_iter().map(|(its, fact)| format!("{} = {fact}", its.name(self.units)));
+                [name].into_iter().chain(captions).chain(facts).collect()
+            }
+            Units::Points => [name].into_iter().chain(self.unit_facts(leader).into_iter().map(|its| its.1)).collect(),
+        }
     }
 
     fn arrows(&self) -> Vec<Arrow> {
-        let program = self.program;
+        let (program, units) = (self.program, self.units);
+        // Blocks and points hold their facts themselves.
+        let fact = |label: Label, side: Side| (units == Units::Labels).then(|| self.fact(label, side))?;
         let plain = |edge: Edge| {
-            let words: Vec<String> =
-                edge.outcome.map(|outcome| outcome.to_string()).into_iter().chain(self.fact_on(edge)).collect();
-            (self.node(Some(edge.from)), self.node(edge.to), words.join(": "), false)
+            let from = units.leader(program, edge.from);
+            let words = if units == Units::Points {
+                program.edge_text(from, edge.outcome, &crate::support::abridged(&program.block_text(from), 200))
+            } else {
+                let outcome = edge.outcome.map(|outcome| outcome.to_string());
+                outcome.into_iter().chain(fact(edge.from, Side::of_edge(edge))).collect::<Vec<_>>().join(": ")
+            };
+            (self.node(Some(from)), self.node(edge.to), words, false)
         };
-        let start = (
-            "start".to_owned(),
-            self.node(Some(program.init())),
-            self.fact(program.init(), Side::Entry).unwrap_or_default(),
-            false,
-        );
+        let first = fact(program.init(), Side::Entry).unwrap_or_default();
+        let start = ("start".to_owned(), self.node(Some(program.init())), first, false);
         let within = program
             .labels()
-            .filter(|&label| !matches!(program.block(label), Block::Call(_)))
+            .filter(|&label| units.ends(program, label).1 == label && !matches!(program.block(label), Block::Call(_)))
             .flat_map(|label| program.outgoing(label));
         let between = program.calls.iter().flat_map(|call| {
             let callee = program.procedure(call.callee);
             [
-                (call.label, callee.first(), self.fact(call.label, Side::Exit)),
-                (callee.last(), call.return_label, self.fact(call.return_label, Side::Entry)),
+                (call.label, callee.first(), fact(call.label, Side::Exit)),
+                (callee.last(), call.return_label, fact(call.return_label, Side::Entry)),
             ]
         });
-        let between = between
-            .map(|(from, to, fact)| (self.node(Some(from)), self.node(Some(to)), fact.unwrap_or_default(), true));
-        [start].into_iter().chain(within.map(plain)).chain(between).collect()
+        let between = between.map(|(from, to, fact)| {
+            // A return comes back to the point after the call's edge.
+            let is_past = units == Units::Points && matches!(program.block(to), Block::Return(_));
+            let to = if is_past { program.outgoing(to).first().and_then(|edge| edge.to) } else { Some(to) };
+            (self.node(Some(from)), self.node(to), fact.unwrap_or_default(), true)
+        });
+[start].into_iter().chain(within.map(plain)).chain(between).collect()
     }
 
     fn is_test(&self, label: Label) -> bool {
-        matches!(self.program.block(label), Block::Test(_))
+        self.units == Units::Labels && matches!(self.program.block(label), Block::Test(_))
     }
 }
 
@@ -60,22 +86,32 @@ pub(super) fn dot_document(warning: Option<String>, lines: Vec<String>) -> Strin
     format!("digraph {{\n{}}}\n", lines.map(|line| format!("  {line}\n")).collect::<String>())
 }
 
+/// The lines of a basic block are flush left.
+fn dot_lines(lines: &[String], units: Units) -> String {
+    let (between, after) = if units == Units::Blocks { ("\\l", "\\l") } else { ("\\n", "") };
+    let quoted: Vec<String> = lines.iter().map(|line| dot_text(line)).collect();
+    let bare: Vec<&str> = quoted.iter().map(|line| &line[1..line.len() - 1]).collect();
+    format!("\"{}{after}\"", bare.join(between))
+}
+
 pub(super) fn dot(graph: &Graph<'_>) -> String {
-    let mut lines = vec!["start [shape=point];".to_owned(), "stop [shape=point, peripheries=2];".to_owned()];
+    let (units, label) = (graph.units, |leader| dot_lines(&graph.lines(leader), graph.units));
+    let mut lines = vec!["start [shape=point];".to_owned()];
+    if units == Units::Points {
+        lines.extend(["node [shape=ellipse];".to_owned(), format!("stop [label={}, peripheries=2];", label(None))]);
+    } else {
+        lines.push("stop [shape=point, peripheries=2];".to_owned());
+    }
     for (index, procedure) in graph.program.procedures.iter().enumerate() {
         lines
             .extend(procedure.name.iter().map(|name| format!("subgraph cluster_{index} {{ label={};", dot_text(name))));
-        let node = |label: Label| {
-            format!(
-                "{} [label={}{}];",
-                graph.node(Some(label)),
-                dot_text(&graph.caption(label)),
-                if graph.is_test(label) { ", style=rounded" } else { "" }
-            )
+        let node = |leader: Label| {
+            let style = if graph.is_test(leader) { ", style=rounded" } else { "" };
+            format!("{} [label={}{style}];", graph.node(Some(leader)), label(Some(leader)))
         };
-        lines.extend(procedure.labels().map(node).chain(procedure.name.iter().map(|_| "}".to_owned())));
+        lines.extend(graph.leaders(procedure).map(node).chain(procedure.name.iter().map(|_| "}".to_owned())));
     }
-    let arrow = |(from, to, text, is_between): Arrow| {
+let arrow = |(from, to, text, is_between): Arrow| {
         format!(
             "{from} -> {to} [label={}{}];",
             dot_text(&format!(" {text}")),
@@ -129,15 +165,24 @@ pub(super) fn mermaid_text(text: &str) -> String {
 }
 
 pub(super) fn mermaid(graph: &Graph<'_>) -> String {
-    let mut lines = vec!["start((start))".to_owned(), "stop(((\"end\")))".to_owned()];
+    let text = |leader| {
+        let lines: Vec<String> = graph.lines(leader).iter().map(|line| mermaid_text(line).replace('"', "")).collect();
+        format!("\"{}\"", lines.join("<br>"))
+    };
+    let stop = if graph.units == Units::Points { format!("stop([{}])", text(None)) } else { "stop(((\"end\")))".to_owned() };
+    let mut lines = vec!["start((start))".to_owned(), stop];
     lines.extend(graph.warning().map(|warning| format!("warning>{}]", mermaid_text(&warning))));
     for (index, procedure) in graph.program.procedures.iter().enumerate() {
         lines.extend(procedure.name.iter().map(|name| format!("subgraph p{index} [{}]", mermaid_text(name))));
-        for label in procedure.labels() {
-            let (open, close) = if graph.is_test(label) { ("{{", "}}") } else { ("[", "]") };
-            lines.push(format!("{}{open}{}{close}", graph.node(Some(label)), mermaid_text(&graph.caption(label))));
+        for label in graph.leaders(procedure) {
+            let (open, close) = match graph.units {
+                Units::Points => ("([", "])"),
+                _ if graph.is_test(label) => ("{{", "}}"),
+                _ => ("[", "]"),
+            };
+            lines.push(format!("{}{open}{}{close}", graph.node(Some(label)), text(Some(label))));
         }
-        lines.extend(procedure.name.iter().map(|_| "end".to_owned()));
+lines.extend(procedure.name.iter().map(|_| "end".to_owned()));
     }
     for (from, to, text, is_between) in graph.arrows() {
         let text = if text.is_empty() { text } else { format!("|{}|", mermaid_text(&text)) };

@@ -9,10 +9,11 @@ mod unfolded;
 
 use super::notation::Notation;
 use super::page::Page;
-use super::results::{Places, shown_fact, telling_sides};
+use super::results::{Places, shown_fact};
 use super::table::Table;
 use super::unfolded::{Scene, Subject};
-use crate::flow::{Direction, Edge, Label, Program};
+use super::units::{Aspect, Unit, label_numbers, point_edges};
+use crate::flow::{Direction, Label, Program, Units};
 use crate::settings::choice;
 use crate::solver::{Fact, Side, Solution, View};
 
@@ -52,8 +53,7 @@ impl Format {
     }
 
     /// The flow graph, with a solution's facts if one is given. `None` for a format of tables.
-    pub fn graph(self, program: &Program, solution: Option<&Solution>) -> Option<String> {
-        let graph = Graph { program, solution };
+    pub fn graph(self, program: &Program, units: Units, solution: Option<&Solution>) -> Option<String> { let graph = Graph { program, units, solution };
         match self {
             Format::Dot => Some(graphs::dot(&graph)),
             Format::Mermaid => Some(graphs::mermaid(&graph)),
@@ -79,8 +79,7 @@ impl Format {
     }
 }
 
-struct Graph<'a> {
-    program: &'a Program,
+struct Graph<'a> { program: &'a Program, units: Units,
     solution: Option<&'a Solution>,
 }
 
@@ -94,9 +93,28 @@ impl Graph<'_> {
         }
     }
 
+    /// The facts of a basic block or a point, as text.
+fn unit_facts(&self, label: Label) -> Vec<(Aspect, String)> {
+        let Some(solution) = self.solution.filter(|solution| !solution.is_whole_program()) else { return Vec::new() };
+        let unit = Unit { solution, units: self.units, label };
+        let leading = self.program.leading_at(&[label, unit.label_of(Side::Exit)]);
+        let named = |aspect: Aspect| {
+            let fact = unit.fact(aspect, None, |view| View { leading: &leading, limit: MEMBERS_DRAWN, ..view })?;
+            Some((aspect, drawn(&fact)))
+        };
+        unit.aspects(None).into_iter().filter_map(named).collect()
+    }
+
+    fn fact_at_end(&self) -> Option<String> {
+        let solution = self.solution.filter(|solution| !solution.is_whole_program())?;
+        let view = View { limit: MEMBERS_DRAWN, ..View::whole(self.program, self.program.main) };
+        Some(drawn(&shown_fact(solution, solution.end().as_ref(), &view)))
+    }
+
     /// What holds each time round, if this is a loop's head.
     fn invariant(&self, label: Label) -> Option<String> {
-        if self.solution?.is_whole_program() || !self.program.order(Direction::Forward).is_head(label) {
+        let is_by_label = self.units == Units::Labels && !self.solution?.is_whole_program();
+if !is_by_label || !self.program.order(Direction::Forward).is_head(label) {
             return None;
         }
         Some(format!("invariant: {}", self.fact(label, Side::Entry)?))
@@ -109,17 +127,17 @@ impl Graph<'_> {
             solution.state(label, side, None).as_ref(),
             &View { leading: &leading, limit: MEMBERS_DRAWN, ..solution.view(label, side) },
         );
-        Some(crate::support::abridged(&Notation::default().text(&fact), 200))
-    }
-
-    fn fact_on(&self, edge: Edge) -> Option<String> {
-        self.fact(edge.from, Side::of_edge(edge))
+        Some(drawn(&fact))
     }
 
     /// What a drawing must say if its facts are partial.
     fn warning(&self) -> Option<String> {
         super::results::partial_warning(self.solution?)
     }
+}
+
+fn drawn(fact: &Fact) -> String {
+    crate::support::abridged(&Notation::default().text(fact), 200)
 }
 
 /// A solution's facts as a table.
@@ -130,34 +148,35 @@ pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) 
         page.table(table);
         return page;
     }
-    let text = |state: Option<crate::solver::State>, view: View<'_>| {
-        notation.text(&shown_fact(solution, state.as_ref(), &view))
+    let (units, unit) = (places.units, |label| Unit { solution, units: places.units, label });
+    let told: Vec<Aspect> = places.labels.iter().flat_map(|&label| unit(label).aspects(None)).collect();
+    let is_column = |aspect: &Aspect| match aspect {
+        Aspect::At(Side::Entry) => true,
+        Aspect::At(Side::Exit) => units != Units::Points,
+        _ => told.contains(aspect),
     };
-    let has_branches = places
-        .labels
-        .iter()
-        .any(|&label| telling_sides(solution, label, None).iter().any(|(side, _)| *side == Side::True));
-    let sides = &[Side::Entry, Side::Exit, Side::True, Side::False][..if has_branches { 4 } else { 2 }];
-    let mut table = Table::new("", ["label", "block"].into_iter().chain(sides.iter().map(|side| side.name())));
+    let sides = [Side::Entry, Side::Exit, Side::True, Side::False].map(Aspect::At);
+    let aspects: Vec<Aspect> = [Aspect::Gen, Aspect::Kill].into_iter().chain(sides).filter(is_column).collect();
+    let content = match units {
+        Units::Labels => "block",
+        Units::Blocks => "labels",
+        Units::Points => "edges",
+    };
+    let mut table = Table::new("", [units.noun(), content].into_iter().chain(aspects.iter().map(|its| its.name(units))));
     for &label in &places.labels {
-        let cell = |side: &Side| {
-            if Side::of(program, label).contains(side) {
-                text(solution.state(label, *side, None), solution.view(label, *side))
-            } else {
-                String::new()
-            }
+        let content = match units {
+            Units::Labels => program.block_text(label),
+            Units::Blocks => label_numbers(program, units, label),
+            Units::Points => notation.spell(&point_edges(program, label, &program.block_text(label))),
         };
-        table.row(
-            [program.number(label).to_string(), program.block_text(label)].into_iter().chain(sides.iter().map(cell)),
-            Some(label),
-        );
+        let cell = |&aspect: &Aspect| unit(label).fact(aspect, None, |view| view).map(|fact| notation.text(&fact));
+        let cells = aspects.iter().map(cell).map(Option::unwrap_or_default);
+        table.row([units.name(program, label), content].into_iter().chain(cells), Some(label));
     }
     if places.end {
-        let end = text(solution.end(), View::whole(program, program.main));
-        table.row(
-            ["end".to_owned(), String::new(), end].into_iter().chain(sides[1..].iter().map(|_| String::new())),
-            None,
-        );
+        let end = notation.text(&shown_fact(solution, solution.end().as_ref(), &View::whole(program, program.main)));
+        let cells = aspects.iter().map(|&its| if its == Aspect::At(Side::Entry) { end.clone() } else { String::new() });
+        table.row([units.name_or_end(program, None), String::new()].into_iter().chain(cells), None);
     }
     page.table(table);
     page
@@ -169,9 +188,10 @@ pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
     let whole = View::whole(program, program.main);
     let Fact::Shapes(_) = solution.render(solution.rules().unknown(program.main).as_ref(), &whole) else { return None };
     let at_labels = places.labels.iter().flat_map(|&label| {
-        [Side::Entry, Side::Exit].map(|side| {
-            (
-                format!("{} of {}", side.name(), program.number(label)),
+        [Side::Entry, Side::Exit].into_iter().filter(|&side| side == Side::Entry || places.units != Units::Points).map(move |side| {
+let label = Unit { solution, units: places.units, label }.label_of(side);
+ (
+                format!("{} of {}", Aspect::At(side).name(places.units), places.units.name(program, label)),
                 solution.state(label, side, None),
                 solution.view(label, side),
             )

@@ -2,9 +2,10 @@
 
 use super::Graph;
 use super::latex::{latex_text, with_definitions};
-use crate::flow::{Block, Label};
-use crate::layout::{Form, Layout, Point, Request};
+use crate::flow::{Block, Label, Units};
+use crate::layout::{Form, Layout, Point, Request, Shape};
 use crate::report::text::Line;
+use crate::report::units::Aspect;
 use crate::solver::Side;
 
 /// Marks on a grid of character cells.
@@ -19,7 +20,9 @@ pub(super) enum Mark {
         corners: [Point; 2],
         title: String,
     },
-    Arrow(Vec<Point>),
+    /// A basic block's name, on its frame.
+Tag { at: Point, text: String },
+Arrow(Vec<Point>),
     /// A call or a return.
     Wire(Vec<Point>),
     /// Text that starts at a cell. A fact is set apart from the rest.
@@ -41,13 +44,42 @@ impl Picture {
         self.marks.push(Mark::Note { at, text, is_fact });
     }
 
+    /// A basic block or a point, with its facts in `column`. Its layout starts at row `top`.
+    fn unit(&mut self, graph: &Graph<'_>, shape: &Shape, (column, top): Point) {
+        let (left, first) = (shape.corner.0, top + shape.corner.1);
+        let corners = [(left, first), (shape.right(), top + shape.bottom())];
+        if let Some(title) = &shape.title {
+            self.marks.push(Mark::Frame { corners, is_rounded: false, text: String::new() });
+            self.marks.push(Mark::Tag { at: (left + 1, first), text: title.clone() });
+            for (row, (_, caption)) in (first + 1..).zip(shape.lines()) {
+                self.note((left + 2, row), caption.to_owned(), false);
+            }
+        } else {
+            self.marks.push(Mark::Frame { corners, is_rounded: true, text: shape.caption.clone() });
+        }
+        let (units, name) = (graph.units, graph.units.name_or_end(graph.program, shape.label));
+        let facts = match shape.label {
+            Some(label) => graph.unit_facts(label),
+            None => graph.fact_at_end().map(|fact| (Aspect::At(Side::Entry), fact)).into_iter().collect(),
+        };
+        for facts in facts.chunk_by(|a, b| a.0.row(units, shape) == b.0.row(units, shape)) {
+            let text = |(aspect, fact): &(Aspect, String)| match shape.title {
+                Some(_) => format!("{}[{name}] = {fact}", aspect.name(units)),
+                None => format!("{name}: {fact}"),
+            };
+            let texts: Vec<String> = facts.iter().map(text).collect();
+            self.note((column, top + facts[0].0.row(units, shape)), texts.join(", "), true);
+        }
+    }
+
     /// The procedures one under the other. Facts stand to the right, level with their edges.
     pub fn of(graph: &Graph<'_>) -> Picture {
         let (program, mut picture) = (graph.program, Picture { marks: Vec::new(), size: (0, 0) });
         for procedure in program.procedure_ids() {
-            let form = if graph.solution.is_some() { Form::Annotated } else { Form::Boxes };
-            let layout = Layout::new(program, Request { procedure, form, folded: Default::default(), text_width: 60 });
-            if program.procedures.len() > 1 {
+            let is_spaced = graph.solution.is_some() || graph.units == Units::Points;
+            let (units, form) = (graph.units, if is_spaced { Form::Annotated } else { Form::Boxes });
+            let layout = Layout::new(program, Request { procedure, units, form, folded: Default::default(), text_width: 60 });
+if program.procedures.len() > 1 {
                 picture.note((0, picture.size.1), format!("{}:", program.procedure(procedure).title()), false);
             }
             let top = picture.size.1 + 1;
@@ -55,7 +87,9 @@ impl Picture {
             picture.size = (picture.size.0.max(layout.width), top + layout.height + 1);
             for route in &layout.routes {
                 picture.marks.push(Mark::Arrow(route.points.iter().copied().map(moved).collect()));
-                if let Some((outcome, (x, y))) = route.outcome {
+                if let Some((text, start)) = &route.text {
+                    picture.note(moved(*start), text.clone(), false);
+                } else if let Some((outcome, (x, y))) = route.outcome {
                     let is_down = route.points[0].0 == route.points[1].0;
                     picture.note(
                         moved(if is_down { (x + 1, y) } else { (x, y - 1) }),
@@ -65,8 +99,11 @@ impl Picture {
                 }
             }
             for shape in &layout.shapes {
-                let is_rounded = shape
-                    .label
+                if units != Units::Labels {
+                    picture.unit(graph, shape, (layout.width + 1, top));
+                    continue;
+                }
+                let is_rounded = shape.label
                     .is_none_or(|label| matches!(program.block(label), Block::Test(_) | Block::Entry | Block::Exit));
                 picture.marks.push(Mark::Frame {
                     corners: [shape.corner, (shape.right(), shape.bottom())].map(moved),
@@ -76,7 +113,8 @@ impl Picture {
                 let Some(label) = shape.label else { continue };
                 let mut facts = match program.block(label) {
                     Block::Test(_) => {
-                        vec![(label, Side::False, shape.corner.1 + 1), (label, Side::True, shape.bottom() + 1)]
+                        let (beside, below) = if shape.side_outcome { (Side::True, Side::False) } else { (Side::False, Side::True) };
+vec![(label, beside, shape.corner.1 + 1), (label, below, shape.bottom() + 1)]
                     }
                     _ => vec![(Label::new(shape.labels.end - 1), Side::Exit, shape.bottom())],
                 };
@@ -130,6 +168,17 @@ pub(super) fn svg(picture: &Picture) -> String {
                 escaped(text)
             )
         }
+        Mark::Tag { at: cell, text } => {
+            let ((x, y), width) = (at(*cell), CELL.0 * Line::plain(text).width() as i32);
+            format!(
+                "<rect x=\"{}\" y=\"{}\" width=\"{}\" height=\"14\" fill=\"white\"/>\n<text x=\"{x}\" y=\"{}\" font-weight=\"bold\">{}</text>",
+                x - 2,
+                y - 8,
+                width + 4,
+                y + 4,
+                escaped(text)
+            )
+        }
         Mark::Card { corners, title } => {
             let [(left, top), (right, bottom)] = corners.map(at);
             format!(
@@ -179,6 +228,11 @@ pub(super) fn tikz(picture: &Picture) -> String {
                 at(*last)
             )
         }
+        Mark::Tag { at: cell, text } => format!(
+            "\\node[anchor=west, inner sep=1pt, fill=white, font=\\small\\bfseries] at {} {{{}}};",
+            at(*cell),
+            latex_text(text)
+        ),
         Mark::Card { corners: [(left, top), (right, bottom)], title } => format!(
             "\\draw[rounded corners=3pt] ({left},{top}-0.7) rectangle ({right},{bottom}-0.2); \\node[anchor=west, font=\\small\\bfseries] at ({left},{top}) {{{}}};",
             latex_text(title)

@@ -127,8 +127,8 @@ fn every_format_has_the_copies_and_the_invariant() {
         let text = format.whole_graph(solution.program(), Some(&solution)).unwrap();
         assert_eq!(text.matches("id in").count(), 2, "{text}");
         assert_eq!(text.matches("inv ").count(), 1, "{text}");
-        assert!(format.graph(solution.program(), Some(&solution)).unwrap().contains("invariant"));
-        assert!(!format.graph(solution.program(), None).unwrap().contains("invariant"));
+        assert!(format.graph(solution.program(), Default::default(), Some(&solution)).unwrap().contains("invariant"));
+        assert!(!format.graph(solution.program(), Default::default(), None).unwrap().contains("invariant"));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The flow graph pane: the selected procedure's drawing or the whole program's, kept in view around the selection.
 
+mod beside;
 mod looks;
 #[cfg(test)]
 mod tests;
@@ -13,17 +14,18 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use rustc_hash::FxHashSet;
 
+use self::beside::{FACT_COLUMNS, annotate};
 use self::looks::Looks;
 use self::whole::Whole;
 use self::window::keep_within;
-use crate::flow::{Direction, Label, Program, Region, RegionId};
+use crate::flow::{Label, Program, Region, RegionId, Units};
 use crate::layout::fit::{self, Wish};
-use crate::layout::{Form, Layout, Point, Shape, stub_width};
-use crate::report::canvas::{Canvas, Window};
+use crate::layout::{Form, Layout, Point, stub_width};
+use crate::report::canvas::Window;
 use crate::report::drawing;
 use crate::report::text::{Line, Tone};
 use crate::report::unfolded::{Scene, Subject};
-use crate::solver::{Side, Solution};
+
 use crate::support::Control;
 use crate::tui::action::actions;
 use crate::tui::component::{Component, Context, Done, Export, Gesture, Notice};
@@ -45,8 +47,7 @@ actions! { ACTIONS:
 
 const LAYOUTS_KEPT: usize = 8;
 
-/// The room that the annotated form leaves for facts.
-const FACT_COLUMNS: i32 = 48;
+
 
 /// A procedure of fewer labels is laid out within a frame.
 const LAID_OUT_AT_ONCE: usize = 600;
@@ -143,7 +144,7 @@ impl Component for GraphPane {
             && layout.request.form == Form::Annotated
         {
             for shape in layout.shapes_on(window.corner.1 - 1..=window.bottom()) {
-                annotate(&mut canvas, model, solution, shape, layout.width + 1);
+                annotate(&mut canvas, model, solution, (shape, layout.request.units), layout.width + 1);
             }
         }
         drawing::sign_departures(&mut canvas, program, layout);
@@ -191,7 +192,8 @@ impl Component for GraphPane {
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
             Notice::Selected | Notice::ContextChosen => self.is_free = false,
-            Notice::ProgramReplaced => {
+            Notice::UnitsChosen if self.choice == Choice::Whole => self.choice = Choice::Procedure(None),
+Notice::ProgramReplaced => {
                 let fresh = GraphPane { choice: self.choice, corner: self.corner, ..GraphPane::default() };
                 cx.workers.discard(std::mem::replace(self, fresh));
             }
@@ -200,11 +202,11 @@ impl Component for GraphPane {
     }
 
     fn exports(&self, model: &Model) -> Vec<Export> {
-        let mut exports = Vec::new();
+        let (mut exports, units) = (Vec::new(), model.units);
         for (what, has_facts) in [("graph", false), ("graph with facts", true)] {
             let Some(solution) = model.results.solution.clone() else { break };
             exports.extend(export::as_graph(what, move |format| {
-                Ok(format.graph(solution.program(), has_facts.then_some(&solution)).unwrap_or_default())
+                Ok(format.graph(solution.program(), units, has_facts.then_some(&solution)).unwrap_or_default())
             }));
         }
         if let Some(solution) = model.results.solution.clone()
@@ -258,12 +260,16 @@ impl GraphPane {
         let (x, y) = (self.corner.0 + i32::from(position.x - inner.x), self.corner.1 + i32::from(position.y - inner.y));
         let shape =
             self.shown.as_ref()?.shapes_on(y..=y).find(|shape| (shape.corner.0..=shape.right()).contains(&x))?;
-        shape.lines().nth(((y - shape.corner.1 - 1).max(0) as usize).min(shape.rest.len()))?.0
+        let rim = i32::from(self.shown.as_ref()?.request.form != Form::Compact);
+shape.line(((y - shape.corner.1 - rim).max(0) as usize).min(shape.rest.len())).0
     }
 
     /// Folds the innermost `if` or loop around the selection, or opens the fold that holds it.
     fn toggle_fold(&mut self, cx: &mut Context) -> Done {
         let (program, label) = (cx.model.program()?, cx.model.selection.label);
+        if cx.model.units != Units::Labels {
+            return Err(format!("a graph of {}s does not fold; show labels first", cx.model.units.noun()));
+        }
         let (mut regions, mut innermost) = (program.procedure(program.owner(label)).regions.clone(), None);
         while let Some(&region) =
             regions.get(regions.partition_point(|&region: &RegionId| program.extent(region).end <= label.index()))
@@ -293,8 +299,14 @@ impl GraphPane {
 
     fn next_form(&mut self, cx: &mut Context) -> Done {
         let has_calls = cx.model.program.as_ref().is_some_and(|program| !program.calls.is_empty());
+        if cx.model.units == Units::Points {
+            return match self.choice {
+                Choice::Procedure(Some(Form::Annotated)) => self.choose(Choice::Procedure(None), "points alone", cx),
+                _ => self.choose(Choice::Procedure(Some(Form::Annotated)), "facts beside the points (`z` zooms a pane)", cx),
+            };
+        }
         let (choice, name) = match (self.choice, self.shown.as_ref().map(|layout| layout.request.form)) {
-            (Choice::Procedure(Some(Form::Boxes)), _) if has_calls => (Choice::Whole, WHOLE_NAME),
+            (Choice::Procedure(Some(Form::Boxes)), _) if has_calls && cx.model.units == Units::Labels => (Choice::Whole, WHOLE_NAME),
             (Choice::Procedure(Some(Form::Annotated)), _) => (Choice::Procedure(Some(Form::Boxes)), "boxes"),
             (Choice::Procedure(Some(Form::Compact)), _)
             | (Choice::Automatic | Choice::Procedure(None), Some(Form::Compact)) => {
@@ -327,7 +339,7 @@ impl GraphPane {
         let is_wanted = match self.choice {
             Choice::Whole => true,
             Choice::Procedure(_) => false,
-            Choice::Automatic if program.calls.is_empty() => false,
+            Choice::Automatic if program.calls.is_empty() || model.units != Units::Labels => false,
             Choice::Automatic => {
                 let is_about_calls = whole::story_of(model, program).is_some() || model.invalid_path.is_some();
                 is_about_calls || self.is_small(model, program, inner)
@@ -353,12 +365,14 @@ impl GraphPane {
     fn layout_for(&mut self, cx: &mut Context, program: &Arc<Program>, inner: Rect) -> Option<Arc<Layout>> {
         let wish = Wish {
             procedure: program.owner(cx.model.selection.label),
-            form: if let Choice::Procedure(form) = self.choice { form } else { None },
+            units: cx.model.units,
+form: if let Choice::Procedure(form) = self.choice { form } else { None },
             folded: self.folded.clone(),
             room: (inner.width.into(), inner.height.into()),
         };
         if let Some(at) = self.layouts.iter().position(|(its, _)| *its == wish) {
-            self.layouts[at..].rotate_left(1);
+            self.is_free &= at + 1 == self.layouts.len();
+self.layouts[at..].rotate_left(1);
         } else if program.procedure(wish.procedure).labels.len() < LAID_OUT_AT_ONCE {
             self.keep(wish.clone(), fit::fitted(program, &wish, &Control::default())?, cx);
         } else if self.awaited.as_ref() != Some(&wish) {
@@ -375,7 +389,7 @@ impl GraphPane {
             });
         }
         let (its, layout) = self.layouts.last()?;
-        (its.procedure == wish.procedure).then(|| Arc::clone(layout))
+        (its.procedure == wish.procedure && its.units == wish.units).then(|| Arc::clone(layout))
     }
 
     /// Moves the window as little as keeps the selection in view, and centres what fits.
@@ -408,38 +422,3 @@ impl GraphPane {
     }
 }
 
-/// Writes the facts on a shape's edges to the right of the drawing, level with where the edges leave.
-fn annotate(canvas: &mut Canvas, model: &Model, solution: &Solution, shape: &Shape, column: i32) {
-    let (program, Some(label)) = (solution.program(), shape.label) else { return };
-    if shape.is_folded {
-        return;
-    }
-    let last = Label::new(shape.labels.end - 1);
-    let mut facts = match Side::of(program, label) {
-        [_, _, on_true, on_false] => {
-            vec![(label, *on_false, shape.corner.1 + 1, "F "), (label, *on_true, shape.bottom() + 1, "T ")]
-        }
-        _ => vec![(last, Side::Exit, shape.bottom(), "▼ ")],
-    };
-    if program.order(Direction::Forward).is_head(label) {
-        facts.push((label, Side::Entry, shape.corner.1, "inv "));
-    } else if label == program.procedure(program.owner(label)).first() {
-        facts.push((label, Side::Entry, shape.corner.1, "▼ "));
-    }
-    let room = (canvas.window.right() - column - 3).max(FACT_COLUMNS - 6) as usize;
-    for (label, side, row, mark) in facts {
-        let leading = model.leading_variables(program, label);
-        let fact = solution.render(
-            solution.state(label, side, model.selection.context).as_ref(),
-            &model.view_of(solution, label, side, &leading, 16),
-        );
-        let text = model.notation.phrase(&fact, None).lines(room, 1).remove(0);
-        let start = (shape.right() + stub_width(shape) + 2..column)
-            .rev()
-            .take_while(|&x| canvas.is_free((x, row), 1))
-            .last()
-            .unwrap_or(column);
-        canvas.write((start, row), &"·".repeat((column - start) as usize), Tone::Faint);
-        canvas.write_line((column + 1, row), &Line::new(mark, Tone::Faint).then(text));
-    }
-}

@@ -59,7 +59,7 @@ fn the_default_solver_lists_the_step_that_it_takes_next() {
         for (analysis, k) in [("interval", 0), ("interval", 1), ("live", 1)] {
             let settings = Settings { analysis: analysis.to_owned(), k: Some(k), ..Settings::default() };
             let Ok(problem) = Catalog::default().problem(&program, &settings) else { continue };
-            let replay = Replay::record(&problem, 10_000, &Control::default());
+            let replay = Replay::record(&problem, Default::default(), 10_000, &Control::default());
             for pair in replay.steps().windows(2) {
                 let worklist = &pair[0].worklist;
                 let is_listed = worklist.items.iter().any(|work| work.label == pair[1].work.label);

@@ -23,7 +23,7 @@ const EQUATIONS_LISTED: usize = 2000;
 
 fn equations<T>(from: &Materials, make: impl FnOnce(Equations<'_>) -> T) -> Result<T, String> {
     let symbol = &from.workspace.catalog.entry(&from.settings.analysis)?.symbol;
-    Ok(make(Equations { solution: &from.solution, symbol, context: from.context, notation: from.notation }))
+    Ok(make(Equations { solution: &from.solution, symbol, units: from.units, context: from.context, notation: from.notation }))
 }
 
 /// The selected label's equations, and under them the lattice with one variable's value marked.
@@ -65,7 +65,7 @@ impl Subject for Equation {
     }
 
     fn command(&self, file: &str, model: &Model) -> String {
-        format!("trace {file} --equations --at {}", model.selected_number())
+        format!("trace {file} --equations{} --at {}", model.units.flag(), model.selected_number())
     }
 }
 
@@ -81,7 +81,6 @@ impl Subject for System {
         equations(from, |equations| equations.system_in_words(&labels[..labels.len().min(EQUATIONS_LISTED)]))
     }
 
-    fn command(&self, file: &str, _: &Model) -> String {
-        format!("trace {file} --equations")
+    fn command(&self, file: &str, model: &Model) -> String { format!("trace {file} --equations{}", model.units.flag())
     }
 }

@@ -8,6 +8,7 @@ mod scene;
 mod shapes;
 mod state;
 mod statements;
+mod units;
 
 use std::sync::Arc;
 
@@ -20,7 +21,8 @@ use self::detail::Detail;
 use self::gists::Gists;
 use self::scene::{Scene, kind_of_fact};
 use self::statements::{Statements, row_of, statement_width};
-use crate::flow::Label;
+use self::units::ByUnit;
+use crate::flow::{Label, Units};
 use crate::report::export::{self as formats, Format};
 use crate::report::results::Places;
 use crate::report::text::{Line, Tone};
@@ -71,6 +73,8 @@ pub struct Facts {
     detail_overflow: usize,
     /// The table is no summary by procedure.
     is_by_label: bool,
+/// By basic block or by point, the table has an item for each of these, and a last one.
+leaders: Vec<Label>,
 }
 
 /// The analysis, the chosen variables and the size of the pane.
@@ -91,7 +95,7 @@ impl Default for Facts {
             detail: Banners::default(),
             detail_skipped: 0,
             detail_overflow: 0,
-            is_by_label: false,
+            is_by_label: false, leaders: Vec::new(),
         }
     }
 }
@@ -116,6 +120,9 @@ impl Facts {
     fn switch_table(&mut self, cx: &mut Context) -> Done {
         if cx.model.solution()?.is_whole_program() {
             return Err(format!("`{}` says nothing of labels, so it has just this table", cx.model.settings.analysis));
+        }
+        if cx.model.units != Units::Labels {
+            return Err(format!("the results by {} have just this table", cx.model.units.noun()));
         }
         self.shows_book = !self.shows_book;
         self.wants_book = Some(self.shows_book);
@@ -195,7 +202,11 @@ impl Component for Facts {
             let height = usize::from(area.height).saturating_sub(LEAST_DETAIL);
             self.book_fits = Some((occasion, program.blocks.len() < height && Book::new(scene).fits(height)));
         }
-        self.shows_book = self.wants_book.unwrap_or(matches!(self.book_fits, Some((_, true))));
+        let by_unit = (model.units != Units::Labels).then(|| ByUnit::new(scene));
+        if by_unit.is_some() && self.leaders.is_empty() {
+            self.leaders = model.units.leaders(program, &program.in_text_order);
+        }
+        self.shows_book = by_unit.is_none() && self.wants_book.unwrap_or(matches!(self.book_fits, Some((_, true))));
         let (book, statements) = (self.shows_book.then(|| Book::new(scene)), Statements::new(scene));
 
         let mut banners = Vec::new();
@@ -208,8 +219,9 @@ impl Component for Facts {
         banners.extend(book.iter().flat_map(Book::header));
         self.banners = Banners::take_unwrapped(&mut area, banners);
 
-        let count = 2 * program.in_text_order.len() + 1;
-        let item = |index: usize| match (program.in_text_order.get(index / 2), &book) {
+        let count = 1 + if by_unit.is_some() { self.leaders.len() } else { 2 * program.in_text_order.len() };
+        let leaders = &self.leaders;
+        let label_item = |index: usize| match (program.in_text_order.get(index / 2), &book) {
             (Some(&label), Some(book)) if index.is_multiple_of(2) => book.heading(label),
             (Some(&label), Some(book)) => book.rows(label),
             (Some(&label), None) if index.is_multiple_of(2) => statements.heading(label),
@@ -219,12 +231,16 @@ impl Component for Facts {
                 [end, detail::remarks(scene, None, solution.end().as_ref())].concat()
             }
         };
-        let height = usize::from(area.height);
-        let whole_table = if count / 2 < height { (0..count).map(|index| item(index).len()).sum() } else { usize::MAX };
+        let item = |index: usize| match &by_unit {
+            Some(by_unit) => by_unit.rows(leaders.get(index).copied()),
+            None => label_item(index),
+        };
+        let height = usize::from(area.height); let whole_table = if count / 2 < height { (0..count).map(|index| item(index).len()).sum() } else { usize::MAX };
         let is_drawn = matches!(scene.kind(), Fact::Shapes(_));
         let least_table = match height {
             0..5 => height,
-            _ if self.shows_book && whole_table < height => whole_table,
+            _ if (self.shows_book || by_unit.is_some()) && whole_table < height => whole_table,
+_ if by_unit.is_some() && !is_drawn => height - height / 4,
             _ if is_drawn => whole_table.min((height / 5).max(3)),
             _ => whole_table.min((height * 2 / 5).max(3)),
         };
@@ -234,15 +250,22 @@ impl Component for Facts {
         let wanted = if is_drawn { most } else { rows.len().max(height / 3).min(most) };
         let table_area = take_rows(&mut area, whole_table.min(height - wanted - usize::from(most > 0)));
 
-        let row = 2 * program.text_position(if self.shows_book { selected } else { row_of(program, selected) }) + 1;
-        self.table.settle(table_area, count, Some(row), item);
-        self.table.band = Some(row);
-        self.table.pin_heading(|top| {
-            let first = program.procedure(program.owner(*program.in_text_order.get(top / 2)?)).first();
-            let heading = 2 * program.text_position(first);
-            Some((heading, item(heading).pop()?))
-        });
-        if area.height > 1 {
+        if by_unit.is_some() {
+            let leader = model.units.leader(program, selected);
+            let row = leaders.iter().position(|&its| its == leader);
+            self.table.settle(table_area, count, row, item);
+            self.table.band = row.filter(|_| model.units == Units::Points);
+        } else {
+            let row = 2 * program.text_position(if self.shows_book { selected } else { row_of(program, selected) }) + 1;
+            self.table.settle(table_area, count, Some(row), item);
+            self.table.band = Some(row);
+            self.table.pin_heading(|top| {
+                let first = program.procedure(program.owner(*program.in_text_order.get(top / 2)?)).first();
+                let heading = 2 * program.text_position(first);
+                Some((heading, item(heading).pop()?))
+            });
+        }
+if area.height > 1 {
             self.detail_overflow = rows.len().saturating_sub(usize::from(area.height) - 1);
             self.detail_skipped = self.detail_skipped.min(self.detail_overflow);
             let rule = rule(scene, self.detail_skipped, self.detail_overflow - self.detail_skipped);
@@ -266,7 +289,7 @@ impl Component for Facts {
             },
             Gesture::Click(position) if self.is_by_label => {
                 let labels: &[Label] = cx.model.program.as_ref().map_or(&[], |program| &program.in_text_order);
-                if let Some(&label) = self.table.item_at(position).and_then(|item| labels.get(item / 2)) {
+                if let Some(&label) = self.table.item_at(position).and_then(|item| if cx.model.units == Units::Labels { labels.get(item / 2) } else { self.leaders.get(item) }) {
                     cx.select(label);
                 }
             }
@@ -278,7 +301,12 @@ impl Component for Facts {
     fn notice(&mut self, notice: Notice, _: &mut Context) {
         match notice {
             Notice::FileOpened => (self.watch, self.wants_book) = (None, None),
+            Notice::UnitsChosen => {
+                self.leaders.clear();
+                self.rewind();
+            }
             Notice::ProgramReplaced => {
+                self.leaders.clear();
                 (self.graph, self.book_fits, self.detail) = Default::default();
                 self.table.clear();
             }
@@ -292,9 +320,10 @@ impl Component for Facts {
 
     fn exports(&self, model: &Model) -> Vec<Export> {
         let (Some(solution), notation) = (model.results.solution.clone(), model.notation) else { return Vec::new() };
-        export::as_text("results", move |format| {
+        let units = model.units;
+export::as_text("results", move |format| {
             export::check_size(solution.program())?;
-            let places = Places::all(&solution);
+            let places = Places::by(units, &solution);
             if format == Format::Json {
                 return Ok(json::solution(&solution, &places)?);
             }
@@ -305,11 +334,13 @@ impl Component for Facts {
 
 impl View for Facts {
     fn title(&self, model: &Model) -> Line {
-        Line::new("Results", Tone::Strong).then(model.context_title())
+        let by = if model.units == Units::Labels || !self.is_by_label { String::new() } else { format!(" by {}", model.units.noun()) };
+Line::new(format!("Results{by}"), Tone::Strong).then(model.context_title())
     }
 
     fn command_line(&self, model: &Model) -> String {
-        format!("whilescope {}", export::arguments(model, &model.settings))
+        let command = if model.units == Units::Labels { "" } else { "analyze " };
+format!("whilescope {command}{}{}", export::arguments(model, &model.settings), model.units.flag())
     }
 
     fn room(&self) -> Room {

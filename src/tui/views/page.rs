@@ -7,7 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::timeline::Timeline;
-use crate::flow::Label;
+use crate::flow::{Label, Units};
 use crate::report::notation::Notation;
 use crate::report::notes;
 use crate::report::page::Page;
@@ -37,7 +37,8 @@ pub struct Materials {
     pub workspace: Workspace,
     pub solution: Arc<Solution>,
     pub settings: Settings,
-    pub label: Label,
+    pub units: Units,
+pub label: Label,
     pub context: Option<InstanceId>,
 
     pub notation: Notation,
@@ -158,7 +159,7 @@ impl<S: Subject> PageView<S> {
         let (Some(made), Some(solution)) = (&self.made_from, &model.results.solution) else { return false };
         let is_same_place = made.label == model.selection.label && made.context == model.selection.context;
         Arc::ptr_eq(&made.solution, solution)
-            && made.settings == model.settings
+            && made.settings == model.settings && made.units == model.units
             && (is_same_place || S::FOLLOWS != Follows::Selection)
     }
 
@@ -190,7 +191,9 @@ impl<S: Subject> PageView<S> {
         if self.cursor.is_some() || S::FOLLOWS != Follows::Nothing {
             return self.cursor;
         }
-        self.page.as_ref()?.rows.iter().position(|row| row.label == Some(model.selection.label))
+        let (rows, label) = (&self.page.as_ref()?.rows, model.selection.label);
+        let row_of = |label: Label| rows.iter().position(|row| row.label == Some(label));
+        row_of(label).or_else(|| row_of(model.units.leader(model.program.as_ref()?, label)))
     }
 
     fn select_row(&mut self, row: usize, cx: &mut Context) {
@@ -248,7 +251,8 @@ impl<S: Subject> Component for PageView<S> {
 
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
-            Notice::ProgramReplaced => {
+            Notice::UnitsChosen => self.cursor = None,
+Notice::ProgramReplaced => {
                 cx.workers.discard((self.page.take(), self.made_from.take()));
                 self.cursor = None;
             }
@@ -299,7 +303,8 @@ impl<S: Subject> View for PageView<S> {
             workspace: workspace.clone(),
             solution: Arc::clone(solution),
             settings: model.settings.clone(),
-            label: model.selection.label,
+            units: model.units,
+label: model.selection.label,
             context: model.selection.context,
             notation: model.notation,
         });

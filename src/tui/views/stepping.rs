@@ -84,8 +84,9 @@ impl Subject for Stepping {
         Ok(step_page(from, self.timeline.step, &self.recording, control))
     }
 
-    fn command(&self, file: &str, _: &Model) -> String {
-        format!("trace {file}")
+    fn command(&self, file: &str, model: &Model) -> String {
+        let takes_steps = !matches!(model.settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp);
+        format!("trace {file}{}", if takes_steps { model.units.flag() } else { "" })
     }
 
     fn timeline(&mut self) -> Option<&mut Timeline> {
@@ -100,9 +101,9 @@ fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Con
         _ => {}
     }
     let lock = || recording.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = lock().clone().filter(|(solution, _)| Arc::ptr_eq(solution, &from.solution));
+    let known = lock().clone().filter(|(solution, replay)| Arc::ptr_eq(solution, &from.solution) && replay.units() == from.units);
     let replay = known.map_or_else(
-        || Arc::new(Replay::record(&from.solution.problem, STEPS_RECORDED, control)),
+        || Arc::new(Replay::record(&from.solution.problem, from.units, STEPS_RECORDED, control)),
         |(_, replay)| replay,
     );
     if !control.is_cancelled() {
@@ -139,12 +140,13 @@ fn step_to_change(view: &mut PageView<Stepping>, cx: &mut Context, forward: bool
         view.subject.pinned_label = cx.model.selection.label;
     }
     let (label, program) = (view.subject.pinned_label, cx.model.program()?);
-    let number = program.blocks.get(label.index()).map_or(0, |block| block.number);
+    let (units, label) = (cx.model.units, if label.index() < program.blocks.len() { label } else { cx.model.selection.label });
+    let (name, labels) = (units.name(&program, label), units.extent(&program, label));
     seek(
         view,
-        &format!("label {number} does not change {}", if forward { "again" } else { "before this" }),
+        &format!("{} {name} does not change {}", units.noun(), if forward { "again" } else { "before this" }),
         |steps, at| {
-            let changes = |&index: &usize| steps[index].work.label == label && steps[index].new != steps[index].old;
+            let changes = |&index: &usize| labels.contains(&steps[index].work.label.index()) && steps[index].new != steps[index].old;
             if forward { (at + 1..steps.len()).find(changes) } else { (0..at).rfind(changes) }
         },
     )
