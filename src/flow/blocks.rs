@@ -41,7 +41,6 @@ impl Program {
     }
 
     /// The name written before a block, as in `B1: x := 1`; of several, the first.
-    #[allow(dead_code)]
     pub(crate) fn block_name(&self, label: Label) -> Option<&str> {
         self.block_names.get(&label).map(|&name| self.ast.name(name))
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::geometry::{Form, Request, Shape};
 use crate::flow::{Label, Program, Region, RegionId, Units};
 use crate::support::{Control, abridged, counted, deeper};
+use crate::syntax::Statement;
 
 /// A longer run is split, so that a box costs little to paint.
 const LONGEST_RUN: usize = 40;
@@ -71,6 +72,13 @@ atoms.top.push(atoms.parts.len());
         }
     }
 
+    /// Whether a branch of an `if` is no more than the test's edge to a target.
+    fn jumps_from(&self, test: Label) -> bool {
+        let ast = &self.program.ast;
+        let statement = self.program.info(test).statement.map(|id| ast.statement(id));
+        matches!(statement, Some(Statement::If { then, otherwise, .. }) if ast.edge_jump(then).or(ast.edge_jump(otherwise)).is_some())
+    }
+
     fn continues_basic_block(&self, label: Label) -> bool {
         self.request.units == Units::Blocks && Units::Blocks.leader(self.program, label) != label
     }
@@ -125,7 +133,12 @@ atoms.top.push(atoms.parts.len());
                 Part::Atom(shape)
             }
             Region::If { test, then, otherwise } => {
-                let Some(test) = self.test(*test, sequence) else {
+                let shape = self.test(*test, sequence);
+                let Some(test) = shape.filter(|_| !self.jumps_from(*test)) else {
+                    if let Some(shape) = shape {
+                        sequence.push(self.parts.len());
+                        self.parts.push(Part::Atom(shape));
+                    }
                     [then, otherwise].into_iter().for_each(|branch| self.extend_sequence(sequence, branch));
                     return None;
                 };

@@ -24,7 +24,7 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
     let (text, is_compact) = (&program.source.text, layout.request.form == Form::Compact);
     let mut owners: HashMap<Point, usize> = HashMap::new();
     for (index, shape) in layout.shapes.iter().enumerate() {
-        let stub = (1..=stub_width(shape)).map(|step| (shape.right() + step, shape.corner.1 + 1));
+        let stub = (1..=stub_width(shape) - shape.overhang()).map(|step| (shape.right() + step, shape.corner.1 + 1));
         for cell in (shape.corner.0..=shape.right())
             .flat_map(|x| (shape.corner.1..=shape.bottom()).map(move |y| (x, y)))
             .chain(stub)
@@ -63,8 +63,17 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
             used.entry(cell).or_default().push((route, is_horizontal));
         }
     }
-    let shape_of =
-        |label: Option<Label>| label.map_or(Some(layout.shapes.len() - 1), |label| layout.index_of(label)).unwrap();
+    for (caption, (x, y)) in layout.routes.iter().filter_map(|route| route.text.as_ref()) {
+        for cell in (*x..x + geometry::text_width(caption)).map(|x| (x, *y)) {
+            assert!(!used.contains_key(&cell) && (0..layout.width).contains(&cell.0), "`{caption}` is hidden in\n{text}");
+        }
+    }
+    if layout.request.units == Units::Blocks {
+        for (shape, label) in layout.shapes.iter().filter_map(|shape| Some((shape, shape.label?))) {
+            assert_eq!(shape.labels, Units::Blocks.extent(program, label), "in\n{text}");
+        }
+    }
+    let shape_of = |label: Option<Label>| label.map_or(Some(layout.shapes.len() - 1), |label| layout.index_of(label)).unwrap();
     let edges = program
         .procedure(layout.request.procedure)
         .labels()
@@ -114,7 +123,23 @@ fn with_jumps_every_edge_joins_its_blocks_and_nothing_overlaps() {
 }
 
 #[test]
-fn a_cancelled_layout_gives_nothing() {
+fn numbered_code_blocks_and_points_are_drawn_whole() {
+    for seed in 0..400 {
+        let program = match seed % 2 {
+            0 => Program::parse(&crate::theorems::numbered::numbered_text(seed)).unwrap(),
+            _ => generator::program(seed, Features::ALL),
+        };
+        let form = [Form::Boxes, Form::Runs, Form::Annotated, Form::Compact][seed as usize / 2 % 4];
+        for units in [Units::Labels, Units::Blocks, Units::Points] {
+            for procedure in program.procedure_ids().filter(|_| (units, form) != (Units::Points, Form::Compact)) {
+                let request = Request { procedure, units, form, folded: FxHashSet::default(), text_width: 20 };
+                check(&program, &Layout::new(&program, request), true);
+            }
+        }
+    }
+}
+
+#[test] fn a_cancelled_layout_gives_nothing() {
     let source = crate::syntax::Source::new("loop.while", "while x < 3 do x := x + 1");
     let program = crate::workspace::Document::read(source, &|_| Ok(String::new())).program.ok().unwrap();
     let request = Request { procedure: program.main, units: Units::Labels, form: Form::Boxes, folded: FxHashSet::default(), text_width: 20 };

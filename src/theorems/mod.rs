@@ -8,6 +8,7 @@ pub(crate) mod numbered;
 mod passes;
 mod sets;
 mod solvers;
+mod units;
 mod uses;
 mod values;
 

@@ -23,4 +23,5 @@ mod semantics;
 mod sheets;
 mod solvers;
 mod trust;
+mod units;
 mod zones;

@@ -48,6 +48,8 @@ pub static EXAMPLES: &[Example] = course![
     ],
     "How the equations are solved" => [
         "rounds.while",
+"blocks.while",
+"points.while",
         "worklist.while",
         "all-paths.while",
         "denotational.while",

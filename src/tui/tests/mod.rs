@@ -7,6 +7,7 @@ mod pages;
 mod practice;
 mod questions;
 mod results;
+mod units;
 
 use std::sync::mpsc::channel;
 
