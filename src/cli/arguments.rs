@@ -123,7 +123,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(
             subcommand("graph", "Print the flow graph", GRAPHS)
                 .arg(switch("calls", "Print the call graph instead"))
-                .args(units(&["calls", "whole", "unfold"])).arg(switch("compact", "Draw one line for each block").conflicts_with("points"))
+                .args(units(&["calls", "whole", "unfold"]))
+                .arg(switch("compact", "Draw one line for each block").conflicts_with("points"))
                 .arg(
                     switch("whole", "Draw callees beside their callers, with the calls and returns")
                         .conflicts_with_all(["calls", "compact"]),
@@ -154,7 +155,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         .subcommand(
             subcommand("trace", "Print the solver's steps, or its table of rounds", TABLES)
                 .arg(switch("equations", "Print the equations, and the kill and gen table, instead"))
-                .args(units(&["strategies"])).arg(switch("strategies", "Set all strategies side by side instead"))
+                .args(units(&["strategies"]))
+                .arg(switch("strategies", "Set all strategies side by side instead"))
                 .arg(option(
                     "at",
                     "LABEL",

@@ -59,13 +59,18 @@ pub(super) fn exit_for(solution: &Solution) -> Exit {
 pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
     let units = arguments.units();
-let named = arguments.texts("at").map(|text| unit_place(&input.program, units, text)).collect::<Result<Vec<_>, _>>()?;
+    let named =
+        arguments.texts("at").map(|text| unit_place(&input.program, units, text)).collect::<Result<Vec<_>, _>>()?;
     let solution = solve(arguments, &input)?;
     require_labels(units, &solution.problem)?;
-let places = match named.is_empty() { true => Places::by(units, &solution),
-        false => {
-            Places { units, labels: named.iter().flatten().copied().collect(), end: named.contains(&None), are_named: true }
-        }
+    let places = match named.is_empty() {
+        true => Places::by(units, &solution),
+        false => Places {
+            units,
+            labels: named.iter().flatten().copied().collect(),
+            end: named.contains(&None),
+            are_named: true,
+        },
     };
     if arguments.format() == "json" {
         console.verbatim(&json::solution(&solution, &places)?)?;
@@ -73,7 +78,10 @@ let places = match named.is_empty() { true => Places::by(units, &solution),
         let heaps = || (format == Format::Dot).then(|| export::heaps(&solution, &places))?;
         let table = || format.page(&export::results(&solution, &places, arguments.notation()));
         console.verbatim(
-            &heaps().or_else(|| format.graph(&input.program, units, Some(&solution))).or_else(table).unwrap_or_default(),
+            &heaps()
+                .or_else(|| format.graph(&input.program, units, Some(&solution)))
+                .or_else(table)
+                .unwrap_or_default(),
         )?;
     } else {
         let (heading, notation) = (
@@ -91,7 +99,7 @@ let places = match named.is_empty() { true => Places::by(units, &solution),
 pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let input = arguments.input()?;
     let (program, units) = (&input.program, arguments.units());
- if arguments.is_set("whole") || arguments.is_set("unfold") {
+    if arguments.is_set("whole") || arguments.is_set("unfold") {
         return whole_graph(arguments, &input, console);
     }
     if let Some(format) = Format::named(arguments.format()).ok().filter(|format| *format != Format::Json) {

@@ -47,7 +47,9 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         }
         let solution = solve(arguments, &input)?;
         require_labels(units, &solution.problem)?;
-        let equations = Equations { solution: &solution, units,
+        let equations = Equations {
+            solution: &solution,
+            units,
             symbol: &arguments.catalog.entry(&settings.analysis)?.symbol,
             context: None,
             notation,
@@ -56,7 +58,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         let page = match (arguments.is_set("equations"), at) {
             (true, Some(label)) => equations.filled(label),
             (true, None) if named.is_some() && units == Units::Points => equations.filled_point(None),
-(true, None) => equations.system(&units.all(program)),
+            (true, None) => equations.system(&units.all(program)),
             _ if settings.solver == Strategy::Denotational => iterands::page(&solution, notation),
             _ => paths::page(&solution, at.unwrap_or(last), notation),
         };
@@ -66,7 +68,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let limit = arguments.number("limit")?.unwrap_or(STEPS_SHOWN).min(10_000_000) as usize;
     let problem = arguments.catalog.problem(program, settings)?;
     require_labels(units, &problem)?;
-let steps = Steps { replay: &Replay::record(&problem, units, limit, &control), notation };
+    let steps = Steps { replay: &Replay::record(&problem, units, limit, &control), notation };
     if arguments.format() == "json" {
         console.verbatim(&steps.document()?)?
     } else {

@@ -15,13 +15,12 @@ mod program;
 mod units;
 mod words;
 
-
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
 pub(crate) use pointers::Pointers;
 pub(crate) use program::*;
-pub(crate) use units::Units;
 pub use program::{Call, Edge, Procedure, Program};
+pub(crate) use units::Units;
 
 use crate::support::index;
 

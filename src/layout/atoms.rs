@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::geometry::{Form, Request, Shape};
 use crate::flow::{Label, Program, Region, RegionId, Units};
 use crate::support::{Control, abridged, counted, deeper};
-use crate::syntax::Statement;
 
 /// A longer run is split, so that a box costs little to paint.
 const LONGEST_RUN: usize = 40;
@@ -21,7 +20,7 @@ pub(super) enum Part {
 pub(super) struct Atoms<'a> {
     program: &'a Program,
     pub request: &'a Request,
-/// Once it is cancelled, parts are left out.
+    /// Once it is cancelled, parts are left out.
     control: &'a Control,
     pub shapes: Vec<Shape>,
     /// Each after the parts inside it, which it lists by their indices here.
@@ -38,7 +37,7 @@ impl<'a> Atoms<'a> {
         if procedure.name.is_none() || has_last_point {
             let name = request.units.name_or_end(program, None);
             let end = atoms.shape(procedure.labels.end..procedure.labels.end, None, name);
-atoms.top.push(atoms.parts.len());
+            atoms.top.push(atoms.parts.len());
             atoms.parts.push(Part::Atom(end));
         }
         atoms
@@ -72,13 +71,6 @@ atoms.top.push(atoms.parts.len());
         }
     }
 
-    /// Whether a branch of an `if` is no more than the test's edge to a target.
-    fn jumps_from(&self, test: Label) -> bool {
-        let ast = &self.program.ast;
-        let statement = self.program.info(test).statement.map(|id| ast.statement(id));
-        matches!(statement, Some(Statement::If { then, otherwise, .. }) if ast.edge_jump(then).or(ast.edge_jump(otherwise)).is_some())
-    }
-
     fn continues_basic_block(&self, label: Label) -> bool {
         self.request.units == Units::Blocks && Units::Blocks.leader(self.program, label) != label
     }
@@ -97,7 +89,8 @@ atoms.top.push(atoms.parts.len());
     /// Whether the last shape leads only to this block, and nothing else does.
     fn continues_run(&self, label: Label) -> bool {
         let (program, Some(last)) = (self.program, self.shapes.last()) else { return false };
-        if self.request.form != Form::Runs || self.request.units != Units::Labels || last.rest.len() + 1 >= LONGEST_RUN {
+        if self.request.form != Form::Runs || self.request.units != Units::Labels || last.rest.len() + 1 >= LONGEST_RUN
+        {
             return false;
         }
         let previous = Label::new(last.labels.end - 1);
@@ -134,7 +127,8 @@ atoms.top.push(atoms.parts.len());
             }
             Region::If { test, then, otherwise } => {
                 let shape = self.test(*test, sequence);
-                let Some(test) = shape.filter(|_| !self.jumps_from(*test)) else {
+                // In `if b goto 7 else S` the test jumps, and `S` simply comes next.
+                let Some(test) = shape.filter(|_| program.jump_at(*test).is_none()) else {
                     if let Some(shape) = shape {
                         sequence.push(self.parts.len());
                         self.parts.push(Part::Atom(shape));
@@ -167,8 +161,10 @@ atoms.top.push(atoms.parts.len());
             self.shapes[shape].title = (units == Units::Blocks).then(|| abridged(&units.name(program, label), 20));
             return shape;
         }
-        let (shape, text) = (self.shape(units.extent(program, label), Some(label), units.name(program, label)), self.text(label));
-        let texts = units.exits(program, label).map(|edge| (edge.outcome, program.edge_text(label, edge.outcome, &text)));
+        let (shape, text) =
+            (self.shape(units.extent(program, label), Some(label), units.name(program, label)), self.text(label));
+        let texts =
+            units.exits(program, label).map(|edge| (edge.outcome, program.edge_text(label, edge.outcome, &text)));
         self.shapes[shape].edge_texts = texts.collect();
         shape
     }
@@ -197,7 +193,10 @@ atoms.top.push(atoms.parts.len());
             is_folded: false,
             caption,
             rest: Vec::new(),
-            callee: None, title: None, edge_texts: Vec::new(), side_outcome: false,
+            callee: None,
+            title: None,
+            edge_texts: Vec::new(),
+            side_outcome: false,
             corner: (0, 0),
             width: 0,
             height: 0,

@@ -37,8 +37,9 @@ impl Extent {
 /// What is known of a shape before it is placed.
 #[derive(Clone, Default)]
 struct Plan {
-    /// The edges that go where the structure goes anyway, and the others, each with its outcome.
+    /// The outcome on its edge to what comes next, if it has such an edge.
     falls_through: Option<Option<bool>>,
+    /// Each target, with the outcome of a conditional jump.
     jumps: Vec<(usize, Option<bool>)>,
     is_landed_on: bool,
     /// It is entered from a lane, along a row of its own above it.
@@ -50,7 +51,9 @@ struct Placer<'a> {
     shapes: &'a mut [Shape],
     plans: Vec<Plan>,
     extents: Vec<Extent>,
-    staggers: bool, is_by_point: bool, routes: Vec<Route>,
+    staggers: bool,
+    is_by_point: bool,
+    routes: Vec<Route>,
     jumps: Vec<usize>,
 }
 
@@ -64,7 +67,7 @@ pub(super) fn place(atoms: &mut Atoms<'_>, staggers: bool) -> Vec<Route> {
     let mut plans = vec![Plan::default(); atoms.shapes.len()];
     plan(atoms, &atoms.top, None, &mut plans);
     let is_by_point = atoms.request.units == Units::Points;
-for shape in &mut atoms.shapes {
+    for shape in &mut atoms.shapes {
         let widest = shape.lines().map(|(_, caption)| text_width(caption)).max().unwrap_or(0);
         // A title stands on the top rim, left of the edge that comes in.
         let for_title = shape.title.as_ref().map_or(0, |title| 2 * text_width(title) + 4);
@@ -75,7 +78,9 @@ for shape in &mut atoms.shapes {
         shapes: &mut atoms.shapes,
         plans,
         extents: Vec::new(),
-        staggers, is_by_point, routes: Vec::new(),
+        staggers,
+        is_by_point,
+        routes: Vec::new(),
         jumps: Vec::new(),
     };
     for part in placer.parts {
@@ -106,7 +111,7 @@ fn plan(atoms: &Atoms<'_>, sequence: &[usize], mut next: Option<usize>, plans: &
                         plans[*shape].falls_through = Some(outcome);
                     } else {
                         plans[*shape].jumps.push((target, outcome));
-(plans[target].is_landed_on, plans[target].needs_row) = (true, true);
+                        (plans[target].is_landed_on, plans[target].needs_row) = (true, true);
                     }
                 }
             }
@@ -132,7 +137,7 @@ impl Placer<'_> {
         Extent {
             left: shape.width / 2 + for_text.max(for_mark),
             right: (shape.width - 1) / 2 + stub_width(shape).max(for_mark),
-has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
+            has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
         }
     }
 
@@ -194,7 +199,7 @@ has_jump: plan.is_landed_on || !plan.jumps.is_empty(),
                 if !*stays_on {
                     let on_false = self.sideways(*test, false, 1);
                     self.via_lane(on_false, self.shapes[*test].bottom() - 1, lane, head, None);
-return Open { routes: vec![on_true], row };
+                    return Open { routes: vec![on_true], row };
                 }
                 let on_false = self.leftward(*test, axis - self.false_offset(*test, body, &[]));
                 let end = self.sequence(body, axis, Open { routes: vec![on_true], row });
@@ -258,7 +263,13 @@ return Open { routes: vec![on_true], row };
     }
 
     /// `text_at` gives the cell where the edge's text starts, from that text's width.
-    fn start(&mut self, from: usize, rim: Point, outcome: Option<(bool, Point)>, text_at: impl Fn(i32) -> Point) -> usize {
+    fn start(
+        &mut self,
+        from: usize,
+        rim: Point,
+        outcome: Option<(bool, Point)>,
+        text_at: impl Fn(i32) -> Point,
+    ) -> usize {
         let text = self.shapes[from].edge_texts.iter().find(|(its, _)| *its == outcome.map(|(outcome, _)| outcome));
         let text = text.map(|(_, text)| (text.clone(), text_at(text_width(text))));
         self.routes.push(Route { from, to: from, outcome, text, points: smallvec![rim] });
@@ -267,7 +278,9 @@ return Open { routes: vec![on_true], row };
 
     fn downward(&mut self, from: usize, axis: i32, outcome: Option<bool>) -> usize {
         let (bottom, drop) = (self.shapes[from].bottom(), self.drop(outcome));
-        self.start(from, (axis, bottom), outcome.map(|outcome| (outcome, (axis, bottom + 1))), |_| (axis + 2, bottom + drop))
+        self.start(from, (axis, bottom), outcome.map(|outcome| (outcome, (axis, bottom + 1))), |_| {
+            (axis + 2, bottom + drop)
+        })
     }
 
     /// Starts a route level with a test's last line, to the left for -1 and to the right for 1.

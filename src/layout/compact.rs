@@ -20,7 +20,7 @@ pub(super) fn place(atoms: &mut Atoms<'_>) -> Vec<Route> {
         row += shape.height;
     }
     let rows = |from: usize, to: usize| (atoms.shapes[from].bottom(), atoms.shapes[to].corner.1);
-let widest = atoms.shapes.iter().map(|shape| shape.width).max().unwrap_or(0);
+    let widest = atoms.shapes.iter().map(|shape| shape.width).max().unwrap_or(0);
     let edges: Vec<(usize, usize, Option<bool>)> = (0..atoms.shapes.len())
         .flat_map(|from| atoms.exits(from).into_iter().map(move |(to, outcome)| (from, to, outcome)))
         .filter(|&(from, to, _)| to != from + 1)
@@ -28,14 +28,16 @@ let widest = atoms.shapes.iter().map(|shape| shape.width).max().unwrap_or(0);
     let mut routes = Vec::new();
     for is_forward in [true, false] {
         let side: Vec<_> = edges.iter().filter(|(from, to, _)| (to > from) == is_forward).collect();
-        let runs: Vec<(usize, i32, i32)> = side.iter().map(|&&(from, to, _)| (to, rows(from, to).0, rows(from, to).1)).collect();
+        let runs: Vec<(usize, i32, i32)> =
+            side.iter().map(|&&(from, to, _)| (to, rows(from, to).0, rows(from, to).1)).collect();
         for (&&(from, to, outcome), lane) in side.iter().zip(lanes::assign(&runs)) {
             let (outward, x) = if is_forward { (-1, -3 - lane) } else { (1, widest + 2 + lane) };
-            let (rim, (start, end)) = (|shape: usize| if is_forward { -1 } else { atoms.shapes[shape].width }, rows(from, to));
+            let (rim, (start, end)) =
+                (|shape: usize| if is_forward { -1 } else { atoms.shapes[shape].width }, rows(from, to));
             let points = smallvec::smallvec![(rim(from), start), (x, start), (x, end), (rim(to), end)];
             let outcome = outcome.map(|outcome| (outcome, (rim(from) + outward, start)));
             routes.push(Route { from, to, outcome, text: None, points });
         }
     }
-routes
+    routes
 }

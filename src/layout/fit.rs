@@ -16,7 +16,7 @@ const LEAST_ROWS_FOR_BOXES: i32 = 9;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Wish {
     pub procedure: ProcedureId,
-pub units: Units,
+    pub units: Units,
     /// `None` lets the room choose.
     pub form: Option<Form>,
     pub folded: FxHashSet<Label>,
@@ -28,7 +28,8 @@ pub units: Units,
 pub(crate) fn fitted(program: &Program, wish: &Wish, control: &Control) -> Option<Layout> {
     let (width, height) = wish.room;
     let lay_out = |form: Form, text_width: usize| {
-        let request = Request { procedure: wish.procedure, units: wish.units, form, folded: wish.folded.clone(), text_width };
+        let request =
+            Request { procedure: wish.procedure, units: wish.units, form, folded: wish.folded.clone(), text_width };
         Layout::unless_cancelled(program, request, control)
     };
     let narrowed = |form: Form, text_widths: &[usize]| {
@@ -43,8 +44,8 @@ pub(crate) fn fitted(program: &Program, wish: &Wish, control: &Control) -> Optio
     match wish.form {
         Some(Form::Annotated) => return lay_out(Form::Annotated, TEXT_WIDTHS[if width < 80 { 2 } else { 1 }]),
         // Lanes have no room for the statements on the edges.
-_ if wish.units == Units::Points => return narrowed(Form::Boxes, &TEXT_WIDTHS),
-Some(form @ (Form::Boxes | Form::Runs)) => return narrowed(form, &TEXT_WIDTHS),
+        _ if wish.units == Units::Points => return narrowed(Form::Boxes, &TEXT_WIDTHS),
+        Some(form @ (Form::Boxes | Form::Runs)) => return narrowed(form, &TEXT_WIDTHS),
         None if height >= LEAST_ROWS_FOR_BOXES => {
             // Too many blocks for the room need not be tried.
             if program.procedure(wish.procedure).labels.len() <= 4 * height as usize {
@@ -63,7 +64,13 @@ Some(form @ (Form::Boxes | Form::Runs)) => return narrowed(form, &TEXT_WIDTHS),
     let mut lanes = lay_out(Form::Compact, TEXT_WIDTHS[0])?;
     while lanes.width > width && lanes.request.text_width > SHORTEST_TEXT {
         let excess = (lanes.width - width) as usize;
-        let longest = lanes.shapes.iter().flat_map(|shape| shape.lines()).map(|(_, caption)| caption.chars().count()).max().unwrap_or(0);
+        let longest = lanes
+            .shapes
+            .iter()
+            .flat_map(|shape| shape.lines())
+            .map(|(_, caption)| caption.chars().count())
+            .max()
+            .unwrap_or(0);
         lanes =
             lay_out(Form::Compact, lanes.request.text_width.min(longest).saturating_sub(excess).max(SHORTEST_TEXT))?;
     }
@@ -73,7 +80,8 @@ Some(form @ (Form::Boxes | Form::Runs)) => return narrowed(form, &TEXT_WIDTHS),
 /// The columns that a program's procedures can do with, as lanes, and those that they would like, as boxes.
 pub(crate) fn widths(program: &Program) -> (i32, i32) {
     let widest = |form: Form, text_width: usize| {
-        let request = |procedure| Request { procedure, units: Units::Labels, form, folded: FxHashSet::default(), text_width };
+        let request =
+            |procedure| Request { procedure, units: Units::Labels, form, folded: FxHashSet::default(), text_width };
         program.procedure_ids().map(|procedure| Layout::new(program, request(procedure)).width).max().unwrap_or(0)
     };
     (widest(Form::Compact, TEXT_WIDTHS[3]), widest(Form::Runs, TEXT_WIDTHS[1]))

@@ -41,8 +41,8 @@ pub(crate) struct Shape {
     pub label: Option<Label>,
     pub is_folded: bool,
     /// The name of a basic block.
-pub title: Option<String>,
-pub caption: String,
+    pub title: Option<String>,
+    pub caption: String,
     /// The further blocks of a straight run, a line for each.
     pub rest: Vec<(Label, String)>,
     /// The procedure that it calls, which is named to its right.
@@ -107,8 +107,8 @@ pub(crate) struct Route {
     /// A test's outcome, and the cell where it is written.
     pub outcome: Option<(bool, Point)>,
     /// Between program points: its text, which takes the place of the outcome, and the cell where that starts.
-pub text: Option<(String, Point)>,
-pub points: SmallVec<[Point; 6]>,
+    pub text: Option<(String, Point)>,
+    pub points: SmallVec<[Point; 6]>,
 }
 
 /// The cells to a shape's right that `╌▷ callee` or the text of an edge takes.

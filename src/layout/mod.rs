@@ -63,11 +63,14 @@ impl Layout {
             route
                 .points
                 .iter_mut()
-                .chain(route.outcome.as_mut().map(|(_, mark)| mark)).chain(route.text.as_mut().map(|(_, start)| start))
+                .chain(route.outcome.as_mut().map(|(_, mark)| mark))
+                .chain(route.text.as_mut().map(|(_, start)| start))
                 .for_each(|point| point.0 -= left);
         }
         let shape_rows = RowIndex::new(&shapes, |shape| [shape.corner.1, shape.bottom()].into_iter());
-        let route_rows = RowIndex::new(&routes, |route| route.points.iter().chain(route.text.as_ref().map(|(_, start)| start)).map(|point| point.1));
+        let route_rows = RowIndex::new(&routes, |route| {
+            route.points.iter().chain(route.text.as_ref().map(|(_, start)| start)).map(|point| point.1)
+        });
         Some(Layout { request, shapes, routes, width: right - left + 1, height: bottom + 1, shape_rows, route_rows })
     }
 

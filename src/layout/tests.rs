@@ -65,7 +65,10 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
     }
     for (caption, (x, y)) in layout.routes.iter().filter_map(|route| route.text.as_ref()) {
         for cell in (*x..x + geometry::text_width(caption)).map(|x| (x, *y)) {
-            assert!(!used.contains_key(&cell) && (0..layout.width).contains(&cell.0), "`{caption}` is hidden in\n{text}");
+            assert!(
+                !used.contains_key(&cell) && (0..layout.width).contains(&cell.0),
+                "`{caption}` is hidden in\n{text}"
+            );
         }
     }
     if layout.request.units == Units::Blocks {
@@ -73,7 +76,8 @@ fn check(program: &Program, layout: &Layout, may_cross: bool) {
             assert_eq!(shape.labels, Units::Blocks.extent(program, label), "in\n{text}");
         }
     }
-    let shape_of = |label: Option<Label>| label.map_or(Some(layout.shapes.len() - 1), |label| layout.index_of(label)).unwrap();
+    let shape_of =
+        |label: Option<Label>| label.map_or(Some(layout.shapes.len() - 1), |label| layout.index_of(label)).unwrap();
     let edges = program
         .procedure(layout.request.procedure)
         .labels()
@@ -100,7 +104,10 @@ fn check_random(features: Features, form: Form, folds: bool) {
         let folded: FxHashSet<Label> =
             program.labels().filter(|label| folds && (label.index() + seed as usize).is_multiple_of(3)).collect();
         for procedure in program.procedure_ids() {
-            let layout = Layout::new(&program, Request { procedure, units: Units::Labels, form, folded: folded.clone(), text_width: 20 });
+            let layout = Layout::new(
+                &program,
+                Request { procedure, units: Units::Labels, form, folded: folded.clone(), text_width: 20 },
+            );
             check(&program, &layout, features.jumps || form == Form::Compact);
         }
     }
@@ -139,10 +146,17 @@ fn numbered_code_blocks_and_points_are_drawn_whole() {
     }
 }
 
-#[test] fn a_cancelled_layout_gives_nothing() {
+#[test]
+fn a_cancelled_layout_gives_nothing() {
     let source = crate::syntax::Source::new("loop.while", "while x < 3 do x := x + 1");
     let program = crate::workspace::Document::read(source, &|_| Ok(String::new())).program.ok().unwrap();
-    let request = Request { procedure: program.main, units: Units::Labels, form: Form::Boxes, folded: FxHashSet::default(), text_width: 20 };
+    let request = Request {
+        procedure: program.main,
+        units: Units::Labels,
+        form: Form::Boxes,
+        folded: FxHashSet::default(),
+        text_width: 20,
+    };
     let control = Control::default();
     assert!(Layout::unless_cancelled(&program, request.clone(), &control).is_some());
     control.cancel();
@@ -155,7 +169,13 @@ fn a_conditional_jump_may_have_another_branch_and_stand_in_a_loop() {
         "1: while a do {\n2: if b goto 6 else x := 1\n3: ifn c goto 1 else x := 2\n4: if d goto 2\n5: }\n6: skip";
     let program = Program::parse(text).unwrap();
     for form in [Form::Boxes, Form::Runs, Form::Annotated, Form::Compact] {
-        let request = Request { procedure: program.main, form, folded: FxHashSet::default(), text_width: 20 };
+        let request = Request {
+            procedure: program.main,
+            units: Units::Labels,
+            form,
+            folded: FxHashSet::default(),
+            text_width: 20,
+        };
         check(&program, &Layout::new(&program, request), true);
     }
 }

@@ -162,7 +162,7 @@ fn paint_box(canvas: &mut Canvas, program: &Program, shape: &Shape, styling: &dy
     let (left, top) = shape.corner;
     let lines = visible_lines(canvas.window, shape, top + 1, styling);
     let looks: Vec<Look> = lines.iter().map(|&(.., look)| look).collect();
-if let Some(callee) = &shape.callee {
+    if let Some(callee) = &shape.callee {
         let pen = Pen { stroke: Stroke::Dashed, tone: Tone::Faint, group: usize::MAX };
         canvas.line((shape.right(), top + 1), (shape.right() + 1, top + 1), pen);
         let x = canvas.write((shape.right() + 2, top + 1), "▷ ", Tone::Faint);
@@ -174,7 +174,8 @@ if let Some(callee) = &shape.callee {
     }
     for (line, row, look) in lines {
         write_caption(canvas, (left + 2, row), program, shape, line, look);
-        if shape.rest.is_empty() && shape.title.is_none() { for (column, (mark, tone)) in
+        if shape.rest.is_empty() && shape.title.is_none() {
+            for (column, (mark, tone)) in
                 [shape.right() - 1, left + 1].into_iter().zip(look.marks().skip(look.marks().count().saturating_sub(2)))
             {
                 canvas.write((column, top), mark, tone);

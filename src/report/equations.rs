@@ -24,7 +24,7 @@ pub(crate) struct Equations<'a> {
     /// `RD` in `RD_entry(3)`.
     pub symbol: &'a str,
     pub units: Units,
- pub context: Option<InstanceId>,
+    pub context: Option<InstanceId>,
     pub notation: Notation,
 }
 
@@ -119,7 +119,7 @@ impl Equations<'_> {
         sources.sort_by_key(|&(source, side)| (program.number(source), side));
         sources.dedup();
         let start = flow.is_extremal(label).then(|| self.start(label, inward, is_filled));
-let mut terms: Vec<String> = start
+        let mut terms: Vec<String> = start
             .into_iter()
             .chain(sources.iter().take(TERMS_SHOWN).map(|&(source, side)| self.term(source, side, label, is_filled)))
             .collect();
@@ -148,7 +148,7 @@ let mut terms: Vec<String> = start
         let is_separable = self.solution.rules().sets().is_some_and(|sets| sets.members().is_separable());
         match (program.block(label), self.kill_gen(label)) {
             (_, Some([killed, mut generated])) => {
-let empty = self.notation.spell("∅");
+                let empty = self.notation.spell("∅");
                 if !is_separable && generated != empty && !program.defines(label).is_empty() {
                     generated = format!("gen_{number}({input})");
                 }
@@ -186,7 +186,7 @@ let empty = self.notation.spell("∅");
         };
         let mut equations = vec![((first, inward), self.inflow(first, is_filled)), ((last, outward), outflow)];
         let label = self.units.ends(program, label).1;
-for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules().sets().is_none()) {
+        for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules().sets().is_none()) {
             let (Some(outcome), Block::Test(condition)) = (edge.outcome, program.block(label)) else { continue };
             let condition = abridged(&program.expr_text(program.expr(*condition), program.owner(label)), 60);
             let input = if self.solution.flow().is_forward() {
@@ -194,7 +194,8 @@ for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules()
             } else {
                 edge.to.map(|next| self.unknown(next, Side::Entry, is_filled))
             };
-            equations.push(((label, Side::of_edge(edge)),
+            equations.push((
+                (label, Side::of_edge(edge)),
                 format!("⟦{condition} is {outcome}⟧({})", input.unwrap_or_else(|| "ι".to_owned())),
             ));
         }
@@ -228,7 +229,7 @@ for edge in program.outgoing(label).into_iter().filter(|_| self.solution.rules()
             Units::Points => vec![self.point_constraints(&leaders)],
         };
         tables.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
-if !program.calls.is_empty() {
+        if !program.calls.is_empty() {
             page.say("There is a copy of a procedure's equations for each of its contexts.", Tone::Faint);
         }
         page
@@ -268,7 +269,7 @@ if !program.calls.is_empty() {
         }
         let mut page = Page::titled(format!("Equations at {}", self.units.name(program, label)));
         for (((label, side), named), (_, filled)) in self.of(label, false).into_iter().zip(self.of(label, true)) {
-page.prose(
+            page.prose(
                 Line::new(self.unknown(label, side, false), Tone::Label).and(format!(" = {named}"), Tone::Plain),
                 None,
             );

@@ -21,8 +21,8 @@ const TEXT_WIDTH: usize = 110;
 #[derive(Clone, Debug)]
 pub(crate) struct Places {
     pub units: Units,
-/// The leader of each unit.
-pub labels: Vec<Label>,
+    /// The leader of each unit.
+    pub labels: Vec<Label>,
     pub end: bool,
     /// They were asked for by name, so their facts are given in full.
     pub are_named: bool,
@@ -116,7 +116,9 @@ pub(crate) fn under(heading: Line, lines: Vec<Line>) -> impl Iterator<Item = Lin
 
 struct Printer<'a> {
     solution: &'a Solution,
-    units: Units, notation: Notation, limit: usize,
+    units: Units,
+    notation: Notation,
+    limit: usize,
     out: &'a mut dyn Write,
 }
 
@@ -129,7 +131,7 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     let program = solution.program();
     let limit = if places.are_named { usize::MAX } else { MEMBERS_SHOWN };
-let mut printer = Printer { solution, units: places.units, notation, limit, out };
+    let mut printer = Printer { solution, units: places.units, notation, limit, out };
     writeln!(printer.out, "{heading}")?;
     partial_warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
     if solution.is_whole_program() {
@@ -148,7 +150,7 @@ let mut printer = Printer { solution, units: places.units, notation, limit, out 
         let end = solution.end();
         writeln!(printer.out)?;
         let name = format!("{:>3}  ", places.units.name_or_end(program, None));
-printer.fact(&name, end.as_ref(), View::whole(program, program.main))?;
+        printer.fact(&name, end.as_ref(), View::whole(program, program.main))?;
         printer.remarks(None, end)?;
     }
     Ok(())
@@ -157,8 +159,8 @@ printer.fact(&name, end.as_ref(), View::whole(program, program.main))?;
 impl Printer<'_> {
     fn label(&mut self, label: Label, is_named: bool) -> io::Result<()> {
         let solution = self.solution;
-self.heading(label)?;
-self.sides(label, None, "     ")?;
+        self.heading(label)?;
+        self.sides(label, None, "     ")?;
         // The book that has this solver writes a test's value so.
         if let Some(truth) =
             solution.truth_at(label, None).filter(|_| solution.problem.settings.solver == Strategy::Denotational)
@@ -216,7 +218,8 @@ self.sides(label, None, "     ")?;
     fn sides(&mut self, label: Label, context: Option<InstanceId>, indent: &str) -> io::Result<()> {
         let (unit, limit) = (Unit { solution: self.solution, units: self.units, label }, self.limit);
         // GEN and KILL are the same in every context.
-        for aspect in unit.aspects(context).into_iter().filter(|its| context.is_none() || matches!(its, Aspect::At(_))) {
+        for aspect in unit.aspects(context).into_iter().filter(|its| context.is_none() || matches!(its, Aspect::At(_)))
+        {
             if let Some(fact) = unit.fact(aspect, context, |view| View { limit, ..view }) {
                 self.lines(&format!("{indent}{:<7}", aspect.name(self.units)), fact)?;
             }
@@ -229,7 +232,7 @@ self.sides(label, None, "     ")?;
     }
 
     fn lines(&mut self, heading: &str, fact: Fact) -> io::Result<()> {
-let lines = match &fact {
+        let lines = match &fact {
             Fact::Shapes(heaps) => {
                 let drawings = heaps
                     .items

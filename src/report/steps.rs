@@ -17,7 +17,6 @@ use crate::flow::{Label, Units};
 use crate::solver::{Replay, Side, State, Step, View, WORKLIST_SHOWN, Work};
 use crate::support::{abridged, counted};
 
-
 const MEMBERS_SHOWN: usize = 12;
 const TIMELINE_WIDTH: usize = 20;
 
@@ -127,8 +126,7 @@ impl Steps<'_> {
             None,
         );
         page.prose(
-            Line::new(format!("{} ", self.subject(step)), Tone::Label)
-                .and(self.place(label), Tone::Plain),
+            Line::new(format!("{} ", self.subject(step)), Tone::Label).and(self.place(label), Tone::Plain),
             None,
         );
         let mut field = |name: &str, text: String, tone: Tone| {

@@ -34,7 +34,8 @@ impl System<'_> {
             self.record_output(id);
             return changed;
         }
-        let (old, old_output, mut worklist) = (self.node(id).input.clone(), self.node(id).output.clone(), pending(self));
+        let (old, old_output, mut worklist) =
+            (self.node(id).input.clone(), self.node(id).output.clone(), pending(self));
         worklist.items.retain(|work| self.is_step(work.label));
         let changed = self.update(id, new.clone());
         let work = Work { source: source.map(|source| self.node(source).label), label };

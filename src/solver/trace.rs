@@ -92,7 +92,8 @@ pub(crate) struct Replay {
 
 impl Replay {
     pub fn record(problem: &Problem, units: Units, limit: usize, control: &Control) -> Replay {
-        let mut trace = Trace { units, outputs: Vec::new(), initial: Vec::new(), steps: Vec::new(), updates: Vec::new(), limit };
+        let mut trace =
+            Trace { units, outputs: Vec::new(), initial: Vec::new(), steps: Vec::new(), updates: Vec::new(), limit };
         Replay { solution: problem.iterate(control, Some(&mut trace)), trace }
     }
 

@@ -68,7 +68,8 @@ fn blocks_are_entered_only_at_the_top_and_left_only_at_the_bottom() {
 #[test]
 fn what_flows_out_of_a_block_is_its_gen_and_what_flows_in_without_its_kill() {
     let mut tested = 0;
-    for (program, analysis) in programs(Features::ALL).flat_map(|program| KILL_GEN.map(|name| (program.clone(), name))) {
+    for (program, analysis) in programs(Features::ALL).flat_map(|program| KILL_GEN.map(|name| (program.clone(), name)))
+    {
         let solution = generator::solve(&program, &format!("-a {analysis}"));
         for label in Units::Blocks.all(&program) {
             let unit = Unit { solution: &solution, units: Units::Blocks, label };
@@ -108,7 +109,8 @@ fn the_gen_of_live_is_the_uses_that_no_assignment_of_the_block_precedes() {
 fn every_strategy_finds_the_same_solution_by_block_and_by_point() {
     let strategies = ["wto", "worklist", "node-worklist", "chaotic", "round-robin", "kleene"];
     for (seed, program) in programs(Features::ALL).enumerate() {
-        let (analysis, strategy) = (["live", "reaching", "available", "busy", "sign"][seed / 2 % 5], strategies[seed / 10 % 6]);
+        let (analysis, strategy) =
+            (["live", "reaching", "available", "busy", "sign"][seed / 2 % 5], strategies[seed / 10 % 6]);
         let solution = generator::solve(&program, &format!("-a {analysis} --solver {strategy}"));
         for units in [Units::Blocks, Units::Points] {
             let replay = Replay::record(&solution.problem, units, usize::MAX, &Control::default());
@@ -131,7 +133,8 @@ fn rounds_by_the_book(solution: &Solution, order: &[Label], is_simultaneous: boo
         let mut now = earlier.clone();
         for &label in order {
             let seen = if is_simultaneous { &earlier } else { &now };
-            let sources = flow.sources(label).into_iter().map(|(from, _)| seen[blocks.id_of(from).index()][outward].clone());
+            let sources =
+                flow.sources(label).into_iter().map(|(from, _)| seen[blocks.id_of(from).index()][outward].clone());
             let mut set = bottom.clone();
             for other in sources.chain(flow.is_extremal(label).then(|| sets.bits(&solution.rules().start().unwrap()))) {
                 _ = if sets.members().polarity() == Polarity::May { set.union(&other) } else { set.intersect(&other) };
@@ -153,7 +156,8 @@ fn the_rounds_by_block_are_those_of_the_books() {
         let (analysis, strategy) = (KILL_GEN[seed / 2 % 4], ["round-robin", "kleene"][seed / 8 % 2]);
         let solution = generator::solve(&program, &format!("-a {analysis} --solver {strategy}"));
         let replay = Replay::record(&solution.problem, Units::Blocks, usize::MAX, &Control::default());
-        let order: Vec<Label> = replay.steps().iter().filter(|step| step.round == 1).map(|step| step.work.label).collect();
+        let order: Vec<Label> =
+            replay.steps().iter().filter(|step| step.round == 1).map(|step| step.work.label).collect();
         let table = Steps { replay: &replay, notation: Notation::default() }.table(replay.steps().len(), None);
         let rounds = rounds_by_the_book(&solution, &order, strategy == "kleene");
         for (row, (cells, label)) in table.rows.iter().enumerate() {

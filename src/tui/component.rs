@@ -179,8 +179,8 @@ pub enum Notice {
     ProgramReplaced,
     Selected,
     ContextChosen,
-/// The program is shown by label, by basic block or by point from now on.
-UnitsChosen,
+    /// The program is shown by label, by basic block or by point from now on.
+    UnitsChosen,
     /// The editor's cursor, or the first error, is somewhere else.
     TextPlaceMoved,
 }

@@ -163,7 +163,7 @@ pub struct Model {
     pub results: Results,
 
     pub units: Units,
-pub selection: Selection,
+    pub selection: Selection,
     /// The path that the current view is about, to light in the graph.
     pub lit_path: Vec<Label>,
     /// If that path enters by one call and leaves by another's return, which only the whole program's drawing shows.
@@ -199,7 +199,7 @@ impl Model {
             program: None,
             results: Results::default(),
             units: Units::default(),
-selection: Selection::default(),
+            selection: Selection::default(),
             lit_path: Vec::new(),
             invalid_path: None,
             comparing: None,

@@ -11,7 +11,8 @@ const CALL: &str = "proc inc(val a, res b) is b := a + 1 end\nx := 1; call inc(x
 #[track_caller]
 fn prints(arguments: &str, text: &str, lines: &[&str]) {
     let output = run(arguments, text);
-    let printed: Vec<String> = output.out.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();
+    let printed: Vec<String> =
+        output.out.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();
     for line in lines {
         assert!(printed.iter().any(|its| its == line), "no `{line}` in\n{}{}", output.out, output.err);
     }
@@ -30,7 +31,8 @@ fn a_block_has_gen_kill_in_and_out() {
 
 #[test]
 fn written_names_stay_and_the_others_avoid_them() {
-    let blocks = run("graph - --blocks --format json", "x := 1\nB1: y := 2\nB2: z := 3\nif z < 9 goto B1\nprint z").json();
+    let blocks =
+        run("graph - --blocks --format json", "x := 1\nB1: y := 2\nB2: z := 3\nif z < 9 goto B1\nprint z").json();
     let names: Vec<_> = blocks["blocks"].as_array().unwrap().iter().map(|block| block["name"].clone()).collect();
     assert_eq!(names, ["B3", "B1", "B2", "B4"]);
 }
@@ -60,7 +62,8 @@ fn equations_and_rounds_go_by_block() {
 
 #[test]
 fn points_have_a_constraint_for_each_edge_and_a_last_point_in_the_rounds() {
-    let constraints = ["LV[8] ⊇ ∅ stop", "LV[3] ⊇ LV[7] ∪ {n} (3, Pos(n = 0), 7)", "LV[3] ⊇ LV[4] ∪ {n} (3, Neg(n = 0), 4)"];
+    let constraints =
+        ["LV[8] ⊇ ∅ stop", "LV[3] ⊇ LV[7] ∪ {n} (3, Pos(n = 0), 7)", "LV[3] ⊇ LV[4] ∪ {n} (3, Neg(n = 0), 4)"];
     prints("trace - -a live --equations --points", SUM, &constraints);
     prints("trace - -a constant --points --solver round-robin", "x := 1; x := x + 1", &["3 x ↦ 2 x ↦ 2"]);
     prints("trace - -a constant --points --solver kleene", "x := 1; x := x + 1", &["3 ⊥ ⊥ x ↦ 2"]);

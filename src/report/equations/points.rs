@@ -111,7 +111,7 @@ impl Equations<'_> {
     /// One point's constraints, with the values filled in; for `None`, the last point's.
     pub fn filled_point(&self, point: Option<Label>) -> Page {
         let program = self.solution.program();
-        
+
         let mut page = Page::titled(format!("Constraints at point {}", self.units.name_or_end(program, point)));
         let unknown = Line::new(self.point(point, false), Tone::Label);
         for (named, filled) in self.constraints(point, false).into_iter().zip(self.constraints(point, true)) {

@@ -10,7 +10,9 @@ type Arrow = (String, String, String, bool);
 
 impl Graph<'_> {
     fn node(&self, label: Option<Label>) -> String {
-        label.map_or("stop".to_owned(), |label| format!("n{}", self.program.number(self.units.leader(self.program, label))))
+        label.map_or("stop".to_owned(), |label| {
+            format!("n{}", self.program.number(self.units.leader(self.program, label)))
+        })
     }
 
     fn leaders(&self, procedure: &Procedure) -> impl Iterator<Item = Label> {
@@ -25,7 +27,8 @@ impl Graph<'_> {
         match self.units {
             Units::Labels => captions.collect(),
             Units::Blocks => {
-                let facts = self.unit_facts(leader).into_iter().map(|(its, fact)| format!("{} = {fact}", its.name(self.units)));
+                let facts =
+                    self.unit_facts(leader).into_iter().map(|(its, fact)| format!("{} = {fact}", its.name(self.units)));
                 [name].into_iter().chain(captions).chain(facts).collect()
             }
             Units::Points => [name].into_iter().chain(self.unit_facts(leader).into_iter().map(|its| its.1)).collect(),
@@ -65,7 +68,7 @@ impl Graph<'_> {
             let to = if is_past { program.outgoing(to).first().and_then(|edge| edge.to) } else { Some(to) };
             (self.node(Some(from)), self.node(to), fact.unwrap_or_default(), true)
         });
-[start].into_iter().chain(within.map(plain)).chain(between).collect()
+        [start].into_iter().chain(within.map(plain)).chain(between).collect()
     }
 
     fn is_test(&self, label: Label) -> bool {
@@ -111,7 +114,7 @@ pub(super) fn dot(graph: &Graph<'_>) -> String {
         };
         lines.extend(graph.leaders(procedure).map(node).chain(procedure.name.iter().map(|_| "}".to_owned())));
     }
-let arrow = |(from, to, text, is_between): Arrow| {
+    let arrow = |(from, to, text, is_between): Arrow| {
         format!(
             "{from} -> {to} [label={}{}];",
             dot_text(&format!(" {text}")),
@@ -169,7 +172,8 @@ pub(super) fn mermaid(graph: &Graph<'_>) -> String {
         let lines: Vec<String> = graph.lines(leader).iter().map(|line| mermaid_text(line).replace('"', "")).collect();
         format!("\"{}\"", lines.join("<br>"))
     };
-    let stop = if graph.units == Units::Points { format!("stop([{}])", text(None)) } else { "stop(((\"end\")))".to_owned() };
+    let stop =
+        if graph.units == Units::Points { format!("stop([{}])", text(None)) } else { "stop(((\"end\")))".to_owned() };
     let mut lines = vec!["start((start))".to_owned(), stop];
     lines.extend(graph.warning().map(|warning| format!("warning>{}]", mermaid_text(&warning))));
     for (index, procedure) in graph.program.procedures.iter().enumerate() {
@@ -182,7 +186,7 @@ pub(super) fn mermaid(graph: &Graph<'_>) -> String {
             };
             lines.push(format!("{}{open}{}{close}", graph.node(Some(label)), text(Some(label))));
         }
-lines.extend(procedure.name.iter().map(|_| "end".to_owned()));
+        lines.extend(procedure.name.iter().map(|_| "end".to_owned()));
     }
     for (from, to, text, is_between) in graph.arrows() {
         let text = if text.is_empty() { text } else { format!("|{}|", mermaid_text(&text)) };

@@ -53,7 +53,8 @@ impl Format {
     }
 
     /// The flow graph, with a solution's facts if one is given. `None` for a format of tables.
-    pub fn graph(self, program: &Program, units: Units, solution: Option<&Solution>) -> Option<String> { let graph = Graph { program, units, solution };
+    pub fn graph(self, program: &Program, units: Units, solution: Option<&Solution>) -> Option<String> {
+        let graph = Graph { program, units, solution };
         match self {
             Format::Dot => Some(graphs::dot(&graph)),
             Format::Mermaid => Some(graphs::mermaid(&graph)),
@@ -79,7 +80,9 @@ impl Format {
     }
 }
 
-struct Graph<'a> { program: &'a Program, units: Units,
+struct Graph<'a> {
+    program: &'a Program,
+    units: Units,
     solution: Option<&'a Solution>,
 }
 
@@ -94,7 +97,7 @@ impl Graph<'_> {
     }
 
     /// The facts of a basic block or a point, as text.
-fn unit_facts(&self, label: Label) -> Vec<(Aspect, String)> {
+    fn unit_facts(&self, label: Label) -> Vec<(Aspect, String)> {
         let Some(solution) = self.solution.filter(|solution| !solution.is_whole_program()) else { return Vec::new() };
         let unit = Unit { solution, units: self.units, label };
         let leading = self.program.leading_at(&[label, unit.label_of(Side::Exit)]);
@@ -114,7 +117,7 @@ fn unit_facts(&self, label: Label) -> Vec<(Aspect, String)> {
     /// What holds each time round, if this is a loop's head.
     fn invariant(&self, label: Label) -> Option<String> {
         let is_by_label = self.units == Units::Labels && !self.solution?.is_whole_program();
-if !is_by_label || !self.program.order(Direction::Forward).is_head(label) {
+        if !is_by_label || !self.program.order(Direction::Forward).is_head(label) {
             return None;
         }
         Some(format!("invariant: {}", self.fact(label, Side::Entry)?))
@@ -162,7 +165,8 @@ pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) 
         Units::Blocks => "labels",
         Units::Points => "edges",
     };
-    let mut table = Table::new("", [units.noun(), content].into_iter().chain(aspects.iter().map(|its| its.name(units))));
+    let mut table =
+        Table::new("", [units.noun(), content].into_iter().chain(aspects.iter().map(|its| its.name(units))));
     for &label in &places.labels {
         let content = match units {
             Units::Labels => program.block_text(label),
@@ -188,14 +192,16 @@ pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
     let whole = View::whole(program, program.main);
     let Fact::Shapes(_) = solution.render(solution.rules().unknown(program.main).as_ref(), &whole) else { return None };
     let at_labels = places.labels.iter().flat_map(|&label| {
-        [Side::Entry, Side::Exit].into_iter().filter(|&side| side == Side::Entry || places.units != Units::Points).map(move |side| {
-let label = Unit { solution, units: places.units, label }.label_of(side);
- (
-                format!("{} of {}", Aspect::At(side).name(places.units), places.units.name(program, label)),
-                solution.state(label, side, None),
-                solution.view(label, side),
-            )
-        })
+        [Side::Entry, Side::Exit].into_iter().filter(|&side| side == Side::Entry || places.units != Units::Points).map(
+            move |side| {
+                let label = Unit { solution, units: places.units, label }.label_of(side);
+                (
+                    format!("{} of {}", Aspect::At(side).name(places.units), places.units.name(program, label)),
+                    solution.state(label, side, None),
+                    solution.view(label, side),
+                )
+            },
+        )
     });
     for (title, state, view) in at_labels.chain(places.end.then(|| ("end".to_owned(), solution.end(), whole))) {
         if let Fact::Shapes(heaps) = shown_fact(solution, state.as_ref(), &view) {

@@ -21,8 +21,11 @@ pub(super) enum Mark {
         title: String,
     },
     /// A basic block's name, on its frame.
-Tag { at: Point, text: String },
-Arrow(Vec<Point>),
+    Tag {
+        at: Point,
+        text: String,
+    },
+    Arrow(Vec<Point>),
     /// A call or a return.
     Wire(Vec<Point>),
     /// Text that starts at a cell. A fact is set apart from the rest.
@@ -78,8 +81,9 @@ impl Picture {
         for procedure in program.procedure_ids() {
             let is_spaced = graph.solution.is_some() || graph.units == Units::Points;
             let (units, form) = (graph.units, if is_spaced { Form::Annotated } else { Form::Boxes });
-            let layout = Layout::new(program, Request { procedure, units, form, folded: Default::default(), text_width: 60 });
-if program.procedures.len() > 1 {
+            let layout =
+                Layout::new(program, Request { procedure, units, form, folded: Default::default(), text_width: 60 });
+            if program.procedures.len() > 1 {
                 picture.note((0, picture.size.1), format!("{}:", program.procedure(procedure).title()), false);
             }
             let top = picture.size.1 + 1;
@@ -103,7 +107,8 @@ if program.procedures.len() > 1 {
                     picture.unit(graph, shape, (layout.width + 1, top));
                     continue;
                 }
-                let is_rounded = shape.label
+                let is_rounded = shape
+                    .label
                     .is_none_or(|label| matches!(program.block(label), Block::Test(_) | Block::Entry | Block::Exit));
                 picture.marks.push(Mark::Frame {
                     corners: [shape.corner, (shape.right(), shape.bottom())].map(moved),
@@ -113,8 +118,9 @@ if program.procedures.len() > 1 {
                 let Some(label) = shape.label else { continue };
                 let mut facts = match program.block(label) {
                     Block::Test(_) => {
-                        let (beside, below) = if shape.side_outcome { (Side::True, Side::False) } else { (Side::False, Side::True) };
-vec![(label, beside, shape.corner.1 + 1), (label, below, shape.bottom() + 1)]
+                        let (beside, below) =
+                            if shape.side_outcome { (Side::True, Side::False) } else { (Side::False, Side::True) };
+                        vec![(label, beside, shape.corner.1 + 1), (label, below, shape.bottom() + 1)]
                     }
                     _ => vec![(Label::new(shape.labels.end - 1), Side::Exit, shape.bottom())],
                 };

@@ -94,7 +94,9 @@ impl Steps<'_> {
                 last_point = self.last_point(&outputs);
             }
             let cell = |unknown: Unknown| {
-                let Some((label, side)) = unknown else { return self.text_at(program.init(), Side::Entry, &last_point) };
+                let Some((label, side)) = unknown else {
+                    return self.text_at(program.init(), Side::Entry, &last_point);
+                };
                 let values = if side == inward { &inputs } else { &outputs };
                 let contexts = values.range((label, ROOT)..).take_while(|(at, _)| at.0 == label);
                 self.text_at(label, side, &join_all(contexts.filter_map(|(_, state)| state.clone())))

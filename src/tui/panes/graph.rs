@@ -47,8 +47,6 @@ actions! { ACTIONS:
 
 const LAYOUTS_KEPT: usize = 8;
 
-
-
 /// A procedure of fewer labels is laid out within a frame.
 const LAID_OUT_AT_ONCE: usize = 600;
 
@@ -193,7 +191,7 @@ impl Component for GraphPane {
         match notice {
             Notice::Selected | Notice::ContextChosen => self.is_free = false,
             Notice::UnitsChosen if self.choice == Choice::Whole => self.choice = Choice::Procedure(None),
-Notice::ProgramReplaced => {
+            Notice::ProgramReplaced => {
                 let fresh = GraphPane { choice: self.choice, corner: self.corner, ..GraphPane::default() };
                 cx.workers.discard(std::mem::replace(self, fresh));
             }
@@ -261,7 +259,7 @@ impl GraphPane {
         let shape =
             self.shown.as_ref()?.shapes_on(y..=y).find(|shape| (shape.corner.0..=shape.right()).contains(&x))?;
         let rim = i32::from(self.shown.as_ref()?.request.form != Form::Compact);
-shape.line(((y - shape.corner.1 - rim).max(0) as usize).min(shape.rest.len())).0
+        shape.line(((y - shape.corner.1 - rim).max(0) as usize).min(shape.rest.len())).0
     }
 
     /// Folds the innermost `if` or loop around the selection, or opens the fold that holds it.
@@ -302,11 +300,17 @@ shape.line(((y - shape.corner.1 - rim).max(0) as usize).min(shape.rest.len())).0
         if cx.model.units == Units::Points {
             return match self.choice {
                 Choice::Procedure(Some(Form::Annotated)) => self.choose(Choice::Procedure(None), "points alone", cx),
-                _ => self.choose(Choice::Procedure(Some(Form::Annotated)), "facts beside the points (`z` zooms a pane)", cx),
+                _ => self.choose(
+                    Choice::Procedure(Some(Form::Annotated)),
+                    "facts beside the points (`z` zooms a pane)",
+                    cx,
+                ),
             };
         }
         let (choice, name) = match (self.choice, self.shown.as_ref().map(|layout| layout.request.form)) {
-            (Choice::Procedure(Some(Form::Boxes)), _) if has_calls && cx.model.units == Units::Labels => (Choice::Whole, WHOLE_NAME),
+            (Choice::Procedure(Some(Form::Boxes)), _) if has_calls && cx.model.units == Units::Labels => {
+                (Choice::Whole, WHOLE_NAME)
+            }
             (Choice::Procedure(Some(Form::Annotated)), _) => (Choice::Procedure(Some(Form::Boxes)), "boxes"),
             (Choice::Procedure(Some(Form::Compact)), _)
             | (Choice::Automatic | Choice::Procedure(None), Some(Form::Compact)) => {
@@ -366,13 +370,13 @@ shape.line(((y - shape.corner.1 - rim).max(0) as usize).min(shape.rest.len())).0
         let wish = Wish {
             procedure: program.owner(cx.model.selection.label),
             units: cx.model.units,
-form: if let Choice::Procedure(form) = self.choice { form } else { None },
+            form: if let Choice::Procedure(form) = self.choice { form } else { None },
             folded: self.folded.clone(),
             room: (inner.width.into(), inner.height.into()),
         };
         if let Some(at) = self.layouts.iter().position(|(its, _)| *its == wish) {
             self.is_free &= at + 1 == self.layouts.len();
-self.layouts[at..].rotate_left(1);
+            self.layouts[at..].rotate_left(1);
         } else if program.procedure(wish.procedure).labels.len() < LAID_OUT_AT_ONCE {
             self.keep(wish.clone(), fit::fitted(program, &wish, &Control::default())?, cx);
         } else if self.awaited.as_ref() != Some(&wish) {
@@ -421,4 +425,3 @@ self.layouts[at..].rotate_left(1);
         }
     }
 }
-

@@ -23,7 +23,13 @@ const EQUATIONS_LISTED: usize = 2000;
 
 fn equations<T>(from: &Materials, make: impl FnOnce(Equations<'_>) -> T) -> Result<T, String> {
     let symbol = &from.workspace.catalog.entry(&from.settings.analysis)?.symbol;
-    Ok(make(Equations { solution: &from.solution, symbol, units: from.units, context: from.context, notation: from.notation }))
+    Ok(make(Equations {
+        solution: &from.solution,
+        symbol,
+        units: from.units,
+        context: from.context,
+        notation: from.notation,
+    }))
 }
 
 /// The selected label's equations, and under them the lattice with one variable's value marked.
@@ -81,6 +87,7 @@ impl Subject for System {
         equations(from, |equations| equations.system_in_words(&labels[..labels.len().min(EQUATIONS_LISTED)]))
     }
 
-    fn command(&self, file: &str, model: &Model) -> String { format!("trace {file} --equations{}", model.units.flag())
+    fn command(&self, file: &str, model: &Model) -> String {
+        format!("trace {file} --equations{}", model.units.flag())
     }
 }

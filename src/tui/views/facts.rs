@@ -73,8 +73,8 @@ pub struct Facts {
     detail_overflow: usize,
     /// The table is no summary by procedure.
     is_by_label: bool,
-/// By basic block or by point, the table has an item for each of these, and a last one.
-leaders: Vec<Label>,
+    /// By basic block or by point, the table has an item for each of these, and a last one.
+    leaders: Vec<Label>,
 }
 
 /// The analysis, the chosen variables and the size of the pane.
@@ -95,7 +95,8 @@ impl Default for Facts {
             detail: Banners::default(),
             detail_skipped: 0,
             detail_overflow: 0,
-            is_by_label: false, leaders: Vec::new(),
+            is_by_label: false,
+            leaders: Vec::new(),
         }
     }
 }
@@ -235,12 +236,13 @@ impl Component for Facts {
             Some(by_unit) => by_unit.rows(leaders.get(index).copied()),
             None => label_item(index),
         };
-        let height = usize::from(area.height); let whole_table = if count / 2 < height { (0..count).map(|index| item(index).len()).sum() } else { usize::MAX };
+        let height = usize::from(area.height);
+        let whole_table = if count / 2 < height { (0..count).map(|index| item(index).len()).sum() } else { usize::MAX };
         let is_drawn = matches!(scene.kind(), Fact::Shapes(_));
         let least_table = match height {
             0..5 => height,
             _ if (self.shows_book || by_unit.is_some()) && whole_table < height => whole_table,
-_ if by_unit.is_some() && !is_drawn => height - height / 4,
+            _ if by_unit.is_some() && !is_drawn => height - height / 4,
             _ if is_drawn => whole_table.min((height / 5).max(3)),
             _ => whole_table.min((height * 2 / 5).max(3)),
         };
@@ -265,7 +267,7 @@ _ if by_unit.is_some() && !is_drawn => height - height / 4,
                 Some((heading, item(heading).pop()?))
             });
         }
-if area.height > 1 {
+        if area.height > 1 {
             self.detail_overflow = rows.len().saturating_sub(usize::from(area.height) - 1);
             self.detail_skipped = self.detail_skipped.min(self.detail_overflow);
             let rule = rule(scene, self.detail_skipped, self.detail_overflow - self.detail_skipped);
@@ -289,7 +291,9 @@ if area.height > 1 {
             },
             Gesture::Click(position) if self.is_by_label => {
                 let labels: &[Label] = cx.model.program.as_ref().map_or(&[], |program| &program.in_text_order);
-                if let Some(&label) = self.table.item_at(position).and_then(|item| if cx.model.units == Units::Labels { labels.get(item / 2) } else { self.leaders.get(item) }) {
+                if let Some(&label) = self.table.item_at(position).and_then(|item| {
+                    if cx.model.units == Units::Labels { labels.get(item / 2) } else { self.leaders.get(item) }
+                }) {
                     cx.select(label);
                 }
             }
@@ -321,7 +325,7 @@ if area.height > 1 {
     fn exports(&self, model: &Model) -> Vec<Export> {
         let (Some(solution), notation) = (model.results.solution.clone(), model.notation) else { return Vec::new() };
         let units = model.units;
-export::as_text("results", move |format| {
+        export::as_text("results", move |format| {
             export::check_size(solution.program())?;
             let places = Places::by(units, &solution);
             if format == Format::Json {
@@ -334,13 +338,17 @@ export::as_text("results", move |format| {
 
 impl View for Facts {
     fn title(&self, model: &Model) -> Line {
-        let by = if model.units == Units::Labels || !self.is_by_label { String::new() } else { format!(" by {}", model.units.noun()) };
-Line::new(format!("Results{by}"), Tone::Strong).then(model.context_title())
+        let by = if model.units == Units::Labels || !self.is_by_label {
+            String::new()
+        } else {
+            format!(" by {}", model.units.noun())
+        };
+        Line::new(format!("Results{by}"), Tone::Strong).then(model.context_title())
     }
 
     fn command_line(&self, model: &Model) -> String {
         let command = if model.units == Units::Labels { "" } else { "analyze " };
-format!("whilescope {command}{}{}", export::arguments(model, &model.settings), model.units.flag())
+        format!("whilescope {command}{}{}", export::arguments(model, &model.settings), model.units.flag())
     }
 
     fn room(&self) -> Room {

@@ -38,7 +38,7 @@ pub struct Materials {
     pub solution: Arc<Solution>,
     pub settings: Settings,
     pub units: Units,
-pub label: Label,
+    pub label: Label,
     pub context: Option<InstanceId>,
 
     pub notation: Notation,
@@ -159,7 +159,8 @@ impl<S: Subject> PageView<S> {
         let (Some(made), Some(solution)) = (&self.made_from, &model.results.solution) else { return false };
         let is_same_place = made.label == model.selection.label && made.context == model.selection.context;
         Arc::ptr_eq(&made.solution, solution)
-            && made.settings == model.settings && made.units == model.units
+            && made.settings == model.settings
+            && made.units == model.units
             && (is_same_place || S::FOLLOWS != Follows::Selection)
     }
 
@@ -252,7 +253,7 @@ impl<S: Subject> Component for PageView<S> {
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
             Notice::UnitsChosen => self.cursor = None,
-Notice::ProgramReplaced => {
+            Notice::ProgramReplaced => {
                 cx.workers.discard((self.page.take(), self.made_from.take()));
                 self.cursor = None;
             }
@@ -304,7 +305,7 @@ impl<S: Subject> View for PageView<S> {
             solution: Arc::clone(solution),
             settings: model.settings.clone(),
             units: model.units,
-label: model.selection.label,
+            label: model.selection.label,
             context: model.selection.context,
             notation: model.notation,
         });

@@ -101,7 +101,9 @@ fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Con
         _ => {}
     }
     let lock = || recording.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = lock().clone().filter(|(solution, replay)| Arc::ptr_eq(solution, &from.solution) && replay.units() == from.units);
+    let known = lock()
+        .clone()
+        .filter(|(solution, replay)| Arc::ptr_eq(solution, &from.solution) && replay.units() == from.units);
     let replay = known.map_or_else(
         || Arc::new(Replay::record(&from.solution.problem, from.units, STEPS_RECORDED, control)),
         |(_, replay)| replay,
@@ -140,13 +142,16 @@ fn step_to_change(view: &mut PageView<Stepping>, cx: &mut Context, forward: bool
         view.subject.pinned_label = cx.model.selection.label;
     }
     let (label, program) = (view.subject.pinned_label, cx.model.program()?);
-    let (units, label) = (cx.model.units, if label.index() < program.blocks.len() { label } else { cx.model.selection.label });
+    let (units, label) =
+        (cx.model.units, if label.index() < program.blocks.len() { label } else { cx.model.selection.label });
     let (name, labels) = (units.name(&program, label), units.extent(&program, label));
     seek(
         view,
         &format!("{} {name} does not change {}", units.noun(), if forward { "again" } else { "before this" }),
         |steps, at| {
-            let changes = |&index: &usize| labels.contains(&steps[index].work.label.index()) && steps[index].new != steps[index].old;
+            let changes = |&index: &usize| {
+                labels.contains(&steps[index].work.label.index()) && steps[index].new != steps[index].old
+            };
             if forward { (at + 1..steps.len()).find(changes) } else { (0..at).rfind(changes) }
         },
     )

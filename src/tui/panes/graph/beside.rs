@@ -22,7 +22,8 @@ pub fn annotate(canvas: &mut Canvas, model: &Model, solution: &Solution, (shape,
         Some(label) if units == Units::Labels => on_edges(model, solution, shape, label),
         Some(label) => of_unit(model, Unit { solution, units, label }, shape),
         None if units == Units::Points => {
-            let view = model.view_of(solution, solution.program().init(), Side::Entry, &model.filter.variables, MOST_PARTS);
+            let view =
+                model.view_of(solution, solution.program().init(), Side::Entry, &model.filter.variables, MOST_PARTS);
             vec![(shape.corner.1 + 1, String::new(), shown_fact(solution, solution.end().as_ref(), &view))]
         }
         None => Vec::new(),
@@ -49,7 +50,8 @@ fn on_edges(model: &Model, solution: &Solution, shape: &Shape, label: Label) -> 
     let (program, last) = (solution.program(), Label::new(shape.labels.end - 1));
     let mut places = match Side::of(program, label) {
         [_, _, _, _] => {
-            let (beside, below) = if shape.side_outcome { (Side::True, Side::False) } else { (Side::False, Side::True) };
+            let (beside, below) =
+                if shape.side_outcome { (Side::True, Side::False) } else { (Side::False, Side::True) };
             let mark = |side| if side == Side::True { "T " } else { "F " };
             vec![(label, beside, shape.corner.1 + 1, mark(beside)), (label, below, shape.bottom() + 1, mark(below))]
         }
@@ -61,7 +63,8 @@ fn on_edges(model: &Model, solution: &Solution, shape: &Shape, label: Label) -> 
         places.push((label, Side::Entry, shape.corner.1, "▼ "));
     }
     let note = |(label, side, row, mark): (Label, Side, i32, &str)| {
-        let (leading, state) = (model.leading_variables(program, label), solution.state(label, side, model.selection.context));
+        let (leading, state) =
+            (model.leading_variables(program, label), solution.state(label, side, model.selection.context));
         let view = model.view_of(solution, label, side, &leading, MOST_PARTS);
         (row, mark.to_owned(), solution.render(state.as_ref(), &view))
     };
@@ -72,7 +75,8 @@ fn of_unit(model: &Model, unit: Unit<'_>, shape: &Shape) -> Vec<Note> {
     let (leading, context) = (model.leading_variables(unit.solution.program(), unit.label), model.selection.context);
     let only_leading = !model.filter.names.is_empty();
     let note = |aspect: Aspect| {
-        let fact = unit.fact(aspect, context, |view| View { leading: &leading, only_leading, limit: MOST_PARTS, ..view })?;
+        let fact =
+            unit.fact(aspect, context, |view| View { leading: &leading, only_leading, limit: MOST_PARTS, ..view })?;
         let mark = if unit.units == Units::Blocks { format!("{} ", aspect.name(unit.units)) } else { String::new() };
         Some((aspect.row(unit.units, shape), mark, fact))
     };

@@ -45,7 +45,8 @@ impl<'a> ByUnit<'a> {
     fn statements(&self, leader: Label) -> Vec<Line> {
         let (scene, program) = (self.scene, self.scene.program);
         let labels: Vec<Label> = self.units.statements(program, leader).collect();
-        let selected = labels.iter().position(|&label| label == Units::Points.leader(program, scene.model.selection.label));
+        let selected =
+            labels.iter().position(|&label| label == Units::Points.leader(program, scene.model.selection.label));
         let last_start = labels.len().saturating_sub(MOST_STATEMENTS);
         let start = selected.unwrap_or(0).saturating_sub(MOST_STATEMENTS / 2).min(last_start);
         let mut lines = vec![Line::new(format!(" {}", block_heading(program, leader)), Tone::Accent)];
@@ -79,7 +80,8 @@ impl<'a> ByUnit<'a> {
                 }
                 _ => None,
             };
-            let name = if self.units == Units::Blocks { format!("{:<6}", aspect.name(self.units)) } else { String::new() };
+            let name =
+                if self.units == Units::Blocks { format!("{:<6}", aspect.name(self.units)) } else { String::new() };
             let written = scene.written(&fact, old.as_ref(), width.saturating_sub(name.len()), LINES_OF_A_FACT);
             lines.extend(under(Line::new(name, Tone::Faint), written));
         }
