@@ -116,7 +116,8 @@ pub(super) fn command(catalog: &Catalog) -> Command {
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
                 .arg(places())
                 .arg(
-                    switch("blank", "Print the table with its facts left out, to fill in for `grade`").conflicts_with_all(["at", "points"]),
+                    switch("blank", "Print the table with its facts left out, to fill in for `grade`")
+                        .conflicts_with_all(["at", "points"]),
                 )
                 .args(units(&[])),
         )

@@ -78,11 +78,11 @@ pub(crate) fn fitted(program: &Program, wish: &Wish, control: &Control) -> Optio
 }
 
 /// The columns that a program's procedures can do with, as lanes, and those that they would like, as boxes.
-pub(crate) fn widths(program: &Program) -> (i32, i32) {
+pub(crate) fn widths(program: &Program, units: Units) -> (i32, i32) {
     let widest = |form: Form, text_width: usize| {
-        let request =
-            |procedure| Request { procedure, units: Units::Labels, form, folded: FxHashSet::default(), text_width };
+        let request = |procedure| Request { procedure, units, form, folded: FxHashSet::default(), text_width };
         program.procedure_ids().map(|procedure| Layout::new(program, request(procedure)).width).max().unwrap_or(0)
     };
-    (widest(Form::Compact, TEXT_WIDTHS[3]), widest(Form::Runs, TEXT_WIDTHS[1]))
+    let narrowest = if units == Units::Points { Form::Boxes } else { Form::Compact };
+    (widest(narrowest, TEXT_WIDTHS[3]), widest(Form::Runs, TEXT_WIDTHS[1]))
 }

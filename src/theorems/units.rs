@@ -68,7 +68,11 @@ fn blocks_are_entered_only_at_the_top_and_left_only_at_the_bottom() {
 #[test]
 fn what_flows_out_of_a_block_is_its_gen_and_what_flows_in_without_its_kill() {
     let mut tested = 0;
-    for (program, analysis) in programs(Features::ALL).flat_map(|program| KILL_GEN.map(|name| (program.clone(), name)))
+    let catalog = crate::analysis::Catalog::default();
+    let has_sets = |name: &&str| generator::solve(&numbered(0), &format!("-a {name}")).rules().sets().is_some();
+    let analyses: Vec<&str> = catalog.entries().iter().map(|entry| entry.name.as_str()).filter(has_sets).collect();
+    for (program, analysis) in
+        programs(Features::ALL).flat_map(|program| analyses.iter().map(move |name| (program.clone(), name)))
     {
         let solution = generator::solve(&program, &format!("-a {analysis}"));
         for label in Units::Blocks.all(&program) {

@@ -190,7 +190,12 @@ impl Component for GraphPane {
     fn notice(&mut self, notice: Notice, cx: &mut Context) {
         match notice {
             Notice::Selected | Notice::ContextChosen => self.is_free = false,
-            Notice::UnitsChosen if self.choice == Choice::Whole => self.choice = Choice::Procedure(None),
+            Notice::UnitsChosen => {
+                self.widths.take();
+                if self.choice == Choice::Whole {
+                    self.choice = Choice::Procedure(None);
+                }
+            }
             Notice::ProgramReplaced => {
                 let fresh = GraphPane { choice: self.choice, corner: self.corner, ..GraphPane::default() };
                 cx.workers.discard(std::mem::replace(self, fresh));
@@ -221,7 +226,7 @@ impl Component for GraphPane {
 }
 
 impl GraphPane {
-    /// They depend on the program alone, so that no pane moves with the selection or the results.
+    /// They depend on the program and the units alone, so that no pane moves with the selection or the results.
     pub fn widths(&self, model: &Model) -> Widths {
         let usual = Widths { least: 28, wanted: 48 };
         let Some(program) = &model.program else { return usual };
@@ -229,9 +234,9 @@ impl GraphPane {
             return usual;
         }
         *self.widths.get_or_init(|| {
-            let (least, wanted) = fit::widths(program);
+            let (least, wanted) = fit::widths(program, model.units);
             let wanted = if program.calls.is_empty() { wanted } else { wanted.max(54) };
-            let least = (least + 2).clamp(22, 32) as u16;
+            let least = (least + 2).clamp(22, if model.units == Units::Points { 40 } else { 32 }) as u16;
             Widths { least, wanted: ((wanted + 4).min(64) as u16).max(least) }
         })
     }

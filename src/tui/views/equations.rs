@@ -1,6 +1,7 @@
 //! The equations: those of the selected label with their values, and the whole system.
 
 use super::page::{self, Follows, Materials, Subject};
+use crate::flow::Units;
 use crate::report::equations::Equations;
 use crate::report::hasse;
 use crate::report::page::Page;
@@ -46,7 +47,12 @@ impl Subject for Equation {
     fn page(&self, from: &Materials, _: &Control) -> Result<Page, String> {
         let (program, label, mut page) =
             (from.solution.program(), from.label, equations(from, |equations| equations.filled(from.label))?);
-        let view = from.solution.view(label, Side::Exit);
+        let (first, last) = from.units.ends(program, label);
+        let (at, side, place) = match from.units {
+            Units::Points => (first, Side::Entry, "this point"),
+            _ => (last, Side::Exit, "the exit"),
+        };
+        let view = from.solution.view(at, side);
         let named = self.chosen.as_ref().and_then(|name| program.variable_named(name, view.scope).ok());
         let variable = named
             .into_iter()
@@ -54,10 +60,10 @@ impl Subject for Equation {
             .chain(program.uses(label))
             .chain(view.variables())
             .find(|&variable| view.shows(variable));
-        let state = from.solution.state(label, Side::Exit, from.context);
+        let state = from.solution.state(at, side, from.context);
         if let Some(diagram) = from.solution.rules().hasse(state.as_ref().zip(variable)) {
             let marked = match variable {
-                Some(variable) if diagram.marked.is_some() => format!(", with {} at the exit", view.name(variable)),
+                Some(variable) if diagram.marked.is_some() => format!(", with {} at {place}", view.name(variable)),
                 _ => String::new(),
             };
             page.gap();

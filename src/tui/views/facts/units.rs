@@ -3,13 +3,15 @@
 use super::scene::{Scene, beside};
 use super::statements::statement_width;
 use crate::flow::{Label, Units};
-use crate::report::results::{shown_fact, under};
+use crate::report::results::under;
 use crate::report::text::{Line, Tone};
 use crate::report::units::{Aspect, Unit, block_heading};
-use crate::solver::{Side, View};
+use crate::solver::{Fact, Side, View};
 
 const MOST_PARTS: usize = 60;
-const LINES_OF_A_FACT: usize = 4;
+/// The most lines of a set, and of another fact. The selected label has its whole state below the table.
+const LINES_OF_A_SET: usize = 6;
+const LINES_OF_A_STATE: usize = 2;
 /// Of a longer block, only the statements around the selection are listed.
 const MOST_STATEMENTS: usize = 8;
 
@@ -60,29 +62,33 @@ impl<'a> ByUnit<'a> {
         lines
     }
 
-    fn narrowed<'v>(&self, view: View<'v>) -> View<'v>
-    where
-        'a: 'v,
-    {
-        let filter = &self.scene.model.filter;
-        View { leading: &filter.variables, only_leading: !filter.names.is_empty(), limit: MOST_PARTS, ..view }
-    }
-
     fn facts(&self, leader: Label, width: usize) -> Vec<Line> {
         let (scene, mut lines) = (self.scene, Vec::new());
         let unit = Unit { solution: scene.solution, units: self.units, label: leader };
         let context = scene.model.context_of(scene.program.owner(leader));
+        let (filter, is_of_sets) = (&scene.model.filter, matches!(scene.kind(), Fact::Set(_)));
+        // A state leads with the variables that the unit's last statements mention.
+        let last: Vec<Label> =
+            self.units.extent(scene.program, leader).rev().take(MOST_STATEMENTS).map(Label::new).collect();
+        let only_leading = !filter.names.is_empty();
+        let leading =
+            if only_leading || is_of_sets { filter.variables.clone() } else { scene.program.leading_at(&last) };
+        let most = if is_of_sets { LINES_OF_A_SET } else { LINES_OF_A_STATE };
         for aspect in unit.aspects(context) {
-            let Some(fact) = unit.fact(aspect, context, |view| self.narrowed(view)) else { continue };
+            let Some(fact) =
+                unit.fact(aspect, context, |view| View { leading: &leading, only_leading, limit: MOST_PARTS, ..view })
+            else {
+                continue;
+            };
             let old = match aspect {
                 Aspect::At(side) if context.is_none() => {
-                    scene.old_fact(&fact, (unit.label_of(side), side), &scene.model.filter.variables, MOST_PARTS)
+                    scene.old_fact(&fact, (unit.label_of(side), side), &leading, MOST_PARTS)
                 }
                 _ => None,
             };
             let name =
                 if self.units == Units::Blocks { format!("{:<6}", aspect.name(self.units)) } else { String::new() };
-            let written = scene.written(&fact, old.as_ref(), width.saturating_sub(name.len()), LINES_OF_A_FACT);
+            let written = scene.written(&fact, old.as_ref(), width.saturating_sub(name.len()), most);
             lines.extend(under(Line::new(name, Tone::Faint), written));
         }
         lines
@@ -94,9 +100,9 @@ impl<'a> ByUnit<'a> {
             Units::Points => Line::new(format!(" {:>1$}  ", program.last_point(), scene.digits), Tone::Label),
             _ => Line::new(" at end", Tone::Strong).fitted(self.left + 2),
         };
-        let view = self.narrowed(scene.solution.view(program.init(), Side::Entry));
-        let fact = shown_fact(scene.solution, scene.solution.end().as_ref(), &view);
-        let lines = scene.written(&fact, None, scene.width.saturating_sub(name.width()), LINES_OF_A_FACT);
+        let (end, place) = (scene.solution.end(), (program.init(), Side::Entry));
+        let fact = scene.fact(end.as_ref(), place, &scene.model.filter.variables, MOST_PARTS);
+        let lines = scene.written(&fact, None, scene.width.saturating_sub(name.width()), LINES_OF_A_SET);
         under(name, lines).collect()
     }
 }
