@@ -71,6 +71,8 @@ fn numbers_that_do_not_fit_are_refused_or_noted() {
         ("skip; 5 x := 1", "error: expected a statement, found `5`"),
         ("1: if x then\n2: skip\n3: else\n4: goto 3", "error: there is no statement numbered 3"),
         ("1: proc p() is\n2: goto 5\n3: end\n4: skip", "error: there is no statement numbered 5"),
+        ("1: param x\n2: call p", "error: `param` lines are not supported"),
+        ("1: if x then goto 3\n2: end\n3: skip", "note: this `end` closes nothing"),
         ("2: skip\n1: skip", "note: lines run in the order of the text"),
         ("1: skip\nskip\n5: goto 6", "note: a block here has no line number of its own, so it takes the label 7"),
         ("1: x := 1; y := 2\n2: skip", "so it takes the label 3"),
@@ -88,6 +90,7 @@ fn structured_code_may_have_numbered_lines() {
     );
     assert_eq!(flow("10 while x do\n20 x--\n30 end\n40 goto 40"), "10>20 10>40 20>10 40>40");
     assert_eq!(flow("1: while x do\n2:   skip\n3:   skip\n4: skip"), "1>2 1>4 2>3 3>1");
+    assert_eq!(flow("1: if a then\n2:   if b goto 4\n3:   else skip\n4: skip"), "1>2 1>4 2>3 2>4 3>4");
     assert_eq!(flow("9: while x do skip\n10: skip"), "9>10 9>11 11>9");
     assert_eq!(flow("1: if x goto 4\n2:   skip\n3:   skip\n4: skip"), "1>2 1>4 2>3 3>4");
     assert_eq!(flow("1: if x then\n2: goto 6\n3: else\n4: skip\n5: fi\n6: skip"), "1>2 1>4 2>6 4>6");

@@ -116,6 +116,9 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
         return Diagnostic::unsupported(word_span, "real numbers");
     } else if ["macro", "define"].contains(&last_word) {
         return Diagnostic::unsupported(word_span, "macros");
+    } else if last_word.eq_ignore_ascii_case("param") {
+        return Diagnostic::unsupported(word_span, "`param` lines")
+            .hint("give the arguments in the call, as in `call p(a, b)`");
     } else if ahead.starts_with("/*") || (token == "*" && read.ends_with(['/', '('])) {
         return Diagnostic::new(span, "this comment is never closed");
     }

@@ -16,15 +16,19 @@ impl Items<'_> {
                 continue;
             }
             let next = self.past(at + 2, &[Kind::Semicolon]);
-            let follower = self.list.get(next).copied();
-            let has_else = follower.is_some_and(|item| item.kind == Kind::Else) && self.lines.at(next).is_empty();
-            let jumps_twice = has_else && self.is_unnumbered_goto(next + 1);
+            let jumps_twice = self.list.get(next).is_some_and(|item| item.kind == Kind::Else)
+                && self.lines.at(next).is_empty()
+                && self.is_unnumbered_goto(next + 1);
             let last = if jumps_twice { next + 1 } else { at + 1 };
-            let goes_on = self.list.get(self.past(last + 1, &[Kind::Semicolon])).is_some_and(|item| {
-                matches!(item.kind, Kind::Else | Kind::Elif)
-                    || (item.kind == Kind::Closer && matches!(item.node.keyword(), "fi" | "endif" | "end"))
+            // An `else`, or a `fi` after a `then`, shows that this is the head of an ordinary `if`.
+            let goes_on = self.list.get(self.past(last + 1, &[Kind::Semicolon])).is_some_and(|item| match item.kind {
+                Kind::Else | Kind::Elif => true,
+                Kind::Closer => {
+                    head.node.field("opener").is_some() && matches!(item.node.keyword(), "fi" | "endif" | "end")
+                }
+                _ => false,
             });
-            if (goes_on && head.node.field("opener").is_some()) || (has_else && !jumps_twice) {
+            if goes_on {
                 continue;
             }
             self.list[at].kind = Kind::Branch;

@@ -150,6 +150,9 @@ impl<'a> Lowerer<'a> {
                 if node.kind() == "assume" { Action::Assume(test.condition) } else { Action::Assert(test.condition) }
             }
             "stop" | "end" if self.ends_program(node) => {
+                if node.kind() == "end" && self.items.upcoming().is_some() {
+                    self.out.note(site.span, "this `end` closes nothing, so it ends the program");
+                }
                 self.out.emit(Statement::Jump(Jump::Return(None), site));
                 return Ok(());
             }
