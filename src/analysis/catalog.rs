@@ -7,6 +7,7 @@ use super::numeric::{constant_states, failure, relational, sign_states, store};
 use super::sets::available::Available;
 use super::sets::busy::Busy;
 use super::sets::copies::Copies;
+use super::sets::dominators::{Dominators, PostDominators};
 use super::sets::live::{Live, Uses};
 use super::sets::motion::{self, Stage};
 use super::sets::reaching::Reaching;
@@ -39,6 +40,8 @@ pub(crate) enum Purpose {
     Pointers,
     /// The states from which an error may follow.
     Failures,
+    /// The assignments that reach each label.
+    Definitions,
 }
 
 impl Purpose {
@@ -48,6 +51,7 @@ impl Purpose {
             Purpose::PreciseNumbers => "combined",
             Purpose::Pointers => "shape",
             Purpose::Failures => "failure",
+            Purpose::Definitions => "reaching",
         }
         .to_owned()
     }
@@ -134,6 +138,8 @@ impl Default for Catalog {
             .with("will-be-available", "WA", Forward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::WillBeAvailable), "Code motion 2: available, if computed as soon as anticipated").within(Family::Compiler)
             .with("postponable", "PO", Forward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Postponable), "Code motion 3: expressions whose computation can still wait").within(Family::Compiler)
             .with("used", "US", Backward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Used), "Code motion 4: expressions whose temporary some path will read").within(Family::Compiler)
+            .with("dominators", "Dom", Forward, &[], |program, settings| Ok(sets(program, settings.globals, Dominators)), "Labels that every path from the start has passed").within(Family::Compiler)
+            .with("post-dominators", "PDom", Backward, &[], |program, settings| Ok(sets(program, settings.globals, PostDominators)), "Labels that every path to the end will pass").within(Family::Compiler)
     }
 }
 

@@ -114,6 +114,10 @@ pub(super) fn command(catalog: &Catalog) -> Command {
     common(explorer, &[], catalog)
         .subcommand(
             subcommand("analyze", "Print the entry and exit facts of every label", &[TABLES, GRAPHS].concat())
+                .arg(
+                    switch("chains", "Print the use-definition and definition-use chains instead")
+                        .conflicts_with_all(["blank", "blocks", "points"]),
+                )
                 .arg(places())
                 .arg(
                     switch("blank", "Print the table with its facts left out, to fill in for `grade`")
@@ -126,6 +130,10 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(switch("calls", "Print the call graph instead"))
                 .args(units(&["calls", "whole", "unfold"]))
                 .arg(switch("compact", "Draw one line for each block").conflicts_with("points"))
+                .arg(
+                    switch("dominators", "Print the dominator tree, with frontiers and natural loops, instead")
+                        .conflicts_with_all(["calls", "compact", "whole", "unfold", "facts", "points"]),
+                )
                 .arg(
                     switch("whole", "Draw callees beside their callers, with the calls and returns")
                         .conflicts_with_all(["calls", "compact"]),
@@ -221,6 +229,18 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                     .required(true),
             )
             .arg(switch("blocks", "The tables have a row for each basic block")),
+        )
+        .subcommand(
+            subcommand("ssa", "Print the program in static single assignment form", &["markdown", "latex"])
+                .arg(
+                    option("form", "FORM", "Whether dead variables get a φ too [default: minimal]")
+                        .value_parser(["minimal", "pruned"]),
+                )
+                .arg(option("at", "LABEL", "Say why the φs before this label stand there instead"))
+                .arg(
+                    option("about", "VARIABLE", "With --at, say why this variable has a φ there, or none")
+                        .requires("at"),
+                ),
         )
         .subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod commands;
+mod compiler;
 mod console;
 mod grade;
 mod inquire;
@@ -98,6 +99,9 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
             commands::explore(&arguments)
         }
         "analyze" if arguments.is_set("blank") => grade::blank(&arguments, &mut console),
+        "analyze" if arguments.is_set("chains") => compiler::chains(&arguments, &mut console),
+        "graph" if arguments.is_set("dominators") => compiler::dominators(&arguments, &mut console),
+        "ssa" => compiler::ssa(&arguments, &mut console),
         "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
         "trace" => inquire::trace(&arguments, &mut console),

@@ -5,6 +5,7 @@ mod basic_blocks;
 mod blocks;
 mod build;
 mod calls;
+pub(crate) mod dominance;
 mod edges;
 mod effects;
 mod entries;
@@ -15,6 +16,7 @@ mod program;
 mod units;
 mod words;
 
+pub(crate) use basic_blocks::BasicBlock;
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot};
 pub(crate) use pointers::Pointers;

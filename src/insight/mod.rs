@@ -9,8 +9,10 @@ pub(crate) mod paths;
 pub(crate) mod story;
 pub(crate) mod survey;
 
+pub(crate) mod chains;
 pub(crate) mod check;
 pub(crate) mod counterexample;
 pub(crate) mod optimize;
 pub(crate) mod outputs;
+pub(crate) mod ssa;
 pub(crate) mod start;

@@ -11,6 +11,7 @@ impl fmt::Display for Member {
             Member::Variable(variable) => f.write_str(&variable.name),
             Member::Definition(variable, Some(label)) => write!(f, "({},{label})", variable.name),
             Member::Definition(variable, None) => write!(f, "({},?)", variable.name),
+            Member::Label(number) => write!(f, "{number}"),
             Member::Expression(_, text) | Member::Other(text) => f.write_str(text),
         }
     }

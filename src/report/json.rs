@@ -215,10 +215,18 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
 }
 
 pub(crate) fn graph(program: &Program, units: Units) -> Refusable<String> {
+    graph_with(program, units, Value::Null)
+}
+
+/// The flow graph, with `more` fields.
+pub(crate) fn graph_with(program: &Program, units: Units, more: Value) -> Refusable<String> {
     let mut finals: Vec<u32> = program.final_edges().map(|edge| program.number(edge.from)).collect();
     finals.sort_unstable();
     finals.dedup();
-    let fields = json!({ "notes": notes::json(program, &notes::of_program(program)), "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
+    let mut fields = json!({ "notes": notes::json(program, &notes::of_program(program)), "init": program.number(program.init()), "final": finals, "flow": program.flow(), "inter-flow": program.inter_flow() });
+    if let (Value::Object(fields), Value::Object(more)) = (&mut fields, more) {
+        fields.extend(more);
+    }
     if units != Units::Labels {
         let row = |leader| Ok(unit(program, units, leader));
         return document_of_units(fields, (units, &units.all(program)), row, Some(last_point(program)));

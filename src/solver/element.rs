@@ -15,4 +15,6 @@ pub enum Element {
     Copy(Var, Var),
     /// An expression of the program.
     Expression(ExprId),
+    /// A block. It belongs to its procedure, as a local does, and nothing kills it.
+    Label(Label),
 }

@@ -75,6 +75,8 @@ pub enum Member {
     Definition(Named, Option<u32>),
     /// An expression of the program, and how While writes it.
     Expression(ExprId, String),
+    /// The block with this number.
+    Label(u32),
     /// Anything else, by its name.
     Other(String),
 }
@@ -348,6 +350,7 @@ impl<'a> View<'a> {
                 Member::Definition(self.named(variable), label.map(|label| self.program.number(label)))
             }
             Element::Copy(target, source) => Member::Other(format!("{} = {}", self.name(target), self.name(source))),
+            Element::Label(label) => Member::Label(self.program.number(label)),
             Element::Expression(id) => {
                 Member::Expression(id, self.program.expr_text(self.program.expr(id), self.scope))
             }

@@ -1,6 +1,7 @@
 //! The courses' correctness theorems, tried on seeded random programs against real runs.
 
 mod counterexamples;
+mod dominance;
 pub(crate) mod generator;
 mod library;
 mod marks;
@@ -8,6 +9,7 @@ pub(crate) mod numbered;
 mod passes;
 mod sets;
 mod solvers;
+mod ssa;
 mod units;
 mod uses;
 mod values;

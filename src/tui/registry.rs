@@ -6,6 +6,7 @@ use super::dialogs::{analyses, gallery, help, palette};
 use super::panes::{arrangement, graph};
 use super::text::{editing, saving};
 use super::views::{calls, checks, compare, equations, facts, optimised, paths, practice, run, stepping, surveys, why};
+use super::views::{chains, dominators, ssa};
 use super::{export, navigate, session, settings};
 
 #[rustfmt::skip]
@@ -22,9 +23,12 @@ const DECLARED: &[&[Action]] = &[
     checks::ACTIONS,
     optimised::ACTIONS,
     calls::ACTIONS,
+    dominators::ACTIONS,
+    ssa::ACTIONS,
     run::ACTIONS,
     practice::ACTIONS,
     navigate::ACTIONS,
+    chains::ACTIONS,
     facts::ACTIONS,
 super::units::ACTIONS,
     super::panes::source::ACTIONS,
@@ -39,6 +43,7 @@ super::units::ACTIONS,
     stepping::KEYS,
     optimised::KEYS,
     checks::KEYS,
+    ssa::KEYS,
     run::KEYS,
     why::KEYS,
     practice::KEYS,

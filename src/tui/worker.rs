@@ -51,6 +51,8 @@ pub enum Lane {
     /// The marks of findings.
     Check,
     Export,
+    /// The search for where a chain leads.
+    Jump,
 }
 
 /// Says which job a message is from.

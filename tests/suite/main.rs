@@ -10,6 +10,7 @@ mod core_analyses;
 mod counterexamples;
 mod course_analyses;
 mod docs;
+mod dominance;
 mod explaining;
 mod explorer;
 mod files;

@@ -3,6 +3,7 @@
 pub(super) mod available;
 pub(super) mod busy;
 pub(super) mod copies;
+pub(super) mod dominators;
 mod expressions;
 mod framework;
 pub(super) mod live;

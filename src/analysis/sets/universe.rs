@@ -34,7 +34,7 @@ fn in_order_of_results(program: &Program, mut elements: Vec<Element>) -> Vec<Ele
         Element::Variable(variable) | Element::Definition(variable, _) | Element::Copy(variable, _) => {
             ranks[variable.index()]
         }
-        Element::Expression(_) => usize::MAX,
+        Element::Expression(_) | Element::Label(_) => usize::MAX,
     });
     elements.dedup();
     elements
@@ -48,6 +48,7 @@ fn about_each_variable(program: &Program, elements: &[Element]) -> Vec<BitSet> {
         match element {
             Element::Variable(variable) | Element::Definition(variable, _) => about[variable.index()].push(bit),
             Element::Copy(target, source) => [target, source].iter().for_each(|it| about[it.index()].push(bit)),
+            Element::Label(_) => {}
             Element::Expression(id) => {
                 expressions.resize(program.exprs.len(), None);
                 expressions[id.index()] = Some(bit);
@@ -96,6 +97,12 @@ impl Universe {
             }
             if variable.hidden {
                 hidden.union(members);
+            }
+        }
+        for (bit, element) in elements.iter().enumerate() {
+            if let Element::Label(label) = element {
+                local[program.owner(*label).index()].insert(bit);
+                global.remove(bit);
             }
         }
         let bits = elements.iter().copied().zip(0..).collect();

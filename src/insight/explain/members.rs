@@ -21,6 +21,10 @@ struct Subject<'a> {
 }
 
 pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, Mistake> {
+    let first = sets.members().all().iter().next().map(|member| sets.members().element(member));
+    if let Some(Element::Label(_)) = first {
+        return super::dominators::explain(question, sets.members().adjective(), about);
+    }
     let members = named(sets.members(), about, &question.view())?;
     if let (Some(effects), &[member]) = (sets.members().effects(), &members[..]) {
         return Ok(super::tabled::explain(question, sets.members(), effects, member));

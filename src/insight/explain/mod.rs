@@ -8,6 +8,7 @@
 mod ahead;
 mod causes;
 mod claims;
+mod dominators;
 mod graph;
 mod members;
 mod needs;

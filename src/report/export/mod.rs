@@ -1,5 +1,6 @@
 //! Tables and graphs in other programs' formats. Whatever a user wrote stays text in all of them.
 
+mod dominators;
 mod graphs;
 mod latex;
 mod markdown;

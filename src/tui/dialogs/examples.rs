@@ -85,6 +85,13 @@ pub static EXAMPLES: &[Example] = course![
         "list-sharing.while",
         "list-nil.while",
     ],
+    Family::Compiler.title() => [
+        "dominators.while",
+        "post-dominators.while",
+        "irreducible.while",
+        "chains.while",
+        "ssa.while",
+    ],
 ];
 
 impl Example {

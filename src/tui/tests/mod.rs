@@ -2,6 +2,7 @@
 
 mod arranging;
 mod choosing;
+mod compiler;
 pub mod harness;
 mod pages;
 mod practice;

@@ -1,8 +1,10 @@
 //! What the results pane can show. Most views are a `page::Subject`: a report that is made in the background.
 
 pub mod calls;
+pub mod chains;
 pub mod checks;
 pub mod compare;
+pub mod dominators;
 pub mod equations;
 pub mod facts;
 pub mod optimised;
@@ -10,6 +12,7 @@ mod page;
 pub mod paths;
 pub mod practice;
 pub mod run;
+pub mod ssa;
 pub mod stepping;
 pub mod surveys;
 mod timeline;

@@ -73,6 +73,11 @@ pub trait Subject: Clone + Send + 'static {
         file.to_owned()
     }
 
+    /// What it can export besides its page.
+    fn graphs(&self, _model: &Model) -> Vec<Export> {
+        Vec::new()
+    }
+
     /// Starts other work that goes with the page, each time that is made.
     fn accompany(&self, _cx: &mut Context) {}
 
@@ -168,7 +173,7 @@ impl<S: Subject> PageView<S> {
         if let Some(label) = page.selects {
             cx.select(label);
         }
-        self.cursor = self.cursor.filter(|&row| row < page.rows.len() && S::FOLLOWS == Follows::Nothing);
+        self.cursor = self.cursor_in(&page).filter(|_| S::FOLLOWS == Follows::Nothing);
         if let (Some(timeline), Some(last)) = (self.subject.timeline(), page.last)
             && timeline.step >= last
         {
@@ -182,6 +187,13 @@ impl<S: Subject> PageView<S> {
         cx.workers.discard(self.page.replace(Arc::new(page)));
         // Only now may the end of the timeline be known.
         self.seek(|step| step);
+    }
+
+    /// Where the cursor belongs in a new page: on the same one of its label's rows, however far those have moved.
+    fn cursor_in(&self, page: &Page) -> Option<usize> {
+        let (cursor, label) = (self.cursor?, self.label_of(self.cursor?)?);
+        let earlier = (0..cursor).filter(|&row| self.label_of(row) == Some(label)).count();
+        (0..page.rows.len()).filter(|&row| page.rows[row].label == Some(label)).nth(earlier)
     }
 
     fn label_of(&self, row: usize) -> Option<Label> {
@@ -269,10 +281,12 @@ impl<S: Subject> Component for PageView<S> {
         let (Some(page), Some(solution)) = (self.page.clone(), model.results.solution.clone()) else {
             return Vec::new();
         };
-        export::as_text(&page.title.to_lowercase(), move |format| {
+        let mut exports = export::as_text(&page.title.to_lowercase(), move |format| {
             let page = Page::clone(&page).with_notes(solution.program(), notes::of_solutions([&*solution]));
             Ok(format.page(&page).unwrap_or_default())
-        })
+        });
+        exports.extend(self.subject.graphs(model));
+        exports
     }
 }
 
