@@ -31,8 +31,7 @@ fn a_block_has_gen_kill_in_and_out() {
 
 #[test]
 fn written_names_stay_and_the_others_avoid_them() {
-    let blocks =
-        run("graph - --blocks --format json", "x := 1\nB1: y := 2\nB2: z := 3\nif z < 9 goto B1\nprint z").json();
+    let blocks = run("graph - --blocks --format json", "x := 1\nB1: y := 2\nB2: z := 3\ngoto B1\nprint z").json();
     let names: Vec<_> = blocks["blocks"].as_array().unwrap().iter().map(|block| block["name"].clone()).collect();
     assert_eq!(names, ["B3", "B1", "B2", "B4"]);
 }
