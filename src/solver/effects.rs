@@ -41,7 +41,7 @@ pub(crate) struct Effects {
     pub edges: FxHashMap<Edge, Effect>,
     /// Makes ι of ∅.
     pub start: Effect,
-    /// What being a member means, as the end of `It is anticipated where …`.
+    /// What being a member means, as the end of `An expression is anticipated where …`.
     pub meaning: &'static str,
 }
 

@@ -41,12 +41,15 @@ pub(super) fn explain(question: &Question<'_>, members: &dyn Members, effects: &
     let (text, not) = (question.view().member(element), if is_member { "" } else { "not " });
     let claim = format!("{text} is {not}{adjective} at {}.", question.place());
     let say = |text: &str| Step::plain(None, text.to_owned());
-    let (mut steps, mut path) = (vec![say(&format!("It is {adjective} where {}.", effects.meaning))], Vec::new());
+    let (mut steps, mut path) = (vec![say(&format!("An expression is {adjective} where {}.", effects.meaning))], Vec::new());
     let mut search = Search { question, effects, member, onward: FxHashMap::default() };
     let mut settlers = search.settlers();
     let (way, nearest) =
         if question.solution.flow().is_forward() { ("to here", "last") } else { ("from here", "first") };
     let one_path_suffices = is_member == (members.polarity() == Polarity::May);
+    if !question.program().reached_within_procedures()[question.label.index()] {
+        steps.push(say("No path reaches this block, and such blocks neither kill nor generate."));
+    }
     if !question.program().call_graph.is_called(question.scope()) {
         steps.push(say("Nothing calls this procedure, so the set is still ⊥."));
     } else if one_path_suffices {
@@ -62,7 +65,7 @@ pub(super) fn explain(question: &Question<'_>, members: &dyn Members, effects: &
         steps.push(say(&format!("No path {way} meets anything that matters to it, so it keeps the value of ⊥.")));
     } else {
         settlers.sort_by_key(|settler| settler.step.label.map(|label| question.program().number(label)));
-        steps.push(say(&format!("On every path {way}, the {nearest} thing that matters to it is one of these:")));
+        steps.push(say(&format!("On any path {way}, the {nearest} thing that matters to it can only be:")));
         steps.extend(settlers.into_iter().map(|settler| settler.step));
     }
     Explanation { claim, steps, path, ..Explanation::default() }
