@@ -9,7 +9,7 @@ use super::results::shown_fact;
 use super::table::Table;
 use super::text::{Line, Tone};
 use super::units::Aspect;
-use crate::flow::{Block, Label, Units};
+use crate::flow::{Block, Edge, Label, Units};
 use crate::lattice::Polarity;
 use crate::solver::{Fact, InstanceId, Role, Side, Solution, State, View};
 use crate::support::abridged;
@@ -83,15 +83,24 @@ impl Equations<'_> {
     /// What a neighbour brings to a label: its unknown, with the effect of the edge between them if that has one.
     fn term(&self, source: Label, side: Side, label: Label, is_filled: bool) -> String {
         let (flow, unknown) = (self.solution.flow(), self.unknown(source, side, is_filled));
-        let Some(members) = self.solution.rules().sets().map(|sets| sets.members()) else { return unknown };
         let (from, to) = if flow.is_forward() { (source, label) } else { (label, source) };
         let edge = flow.program.outgoing(from).into_iter().find(|edge| edge.to == Some(to));
-        let Some(effect) = edge.and_then(|edge| members.effects()?.edges.get(&edge)) else { return unknown };
-        let view = View { limit: MEMBERS_SHOWN, ..View::whole(flow.program, flow.program.owner(label)) };
-        [("∖", &effect.kill), ("∪", &effect.generate)].into_iter().fold(unknown, |term, (operator, set)| {
+        edge.and_then(|edge| self.across(edge, &unknown)).unwrap_or(unknown)
+    }
+
+    /// What an edge makes of `input`, if it kills or generates anything.
+    fn across(&self, edge: Edge, input: &str) -> Option<String> {
+        let (program, members) = (self.solution.program(), self.solution.rules().sets()?.members());
+        let effect = members.effects()?.edges.get(&edge)?;
+        let view = View { limit: MEMBERS_SHOWN, ..View::whole(program, program.owner(edge.from)) };
+        let mut term = None;
+        for (operator, set) in [("∖", &effect.kill), ("∪", &effect.generate)] {
             let set = self.notation.text(&members.fact(set, &view));
-            if set == self.notation.spell("∅") { term } else { format!("({term} {operator} {set})") }
-        })
+            if set != self.notation.spell("∅") {
+                term = Some(format!("({} {operator} {set})", term.as_deref().unwrap_or(input)));
+            }
+        }
+        term
     }
 
     fn inflow(&self, label: Label, is_filled: bool) -> String {

@@ -49,6 +49,8 @@ fn the_four_analyses_place_a_partly_redundant_expression() {
     assert_eq!(facts("used", "exit", PARTIAL), json!([none, sum, none]));
     let equations = run("trace - --equations -a used", PARTIAL).out;
     assert!(equations.contains("US_entry(2) ∪ (US_entry(3) ∖ {a + b})"), "{equations}");
+    let by_point = run("trace - --equations --points -a used", PARTIAL).out;
+    assert!(by_point.contains("(US[3] ∖ {a + b})  (1, Neg(p > 0), 3)"), "{by_point}");
     let why = run("explain - -a postponable --at 3 --about a+b", PARTIAL).out;
     assert!(why.contains("a + b is not postponable") && why.contains("`x := a + b` at 2 needs its value"), "{why}");
 }

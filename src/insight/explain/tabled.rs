@@ -41,7 +41,8 @@ pub(super) fn explain(question: &Question<'_>, members: &dyn Members, effects: &
     let (text, not) = (question.view().member(element), if is_member { "" } else { "not " });
     let claim = format!("{text} is {not}{adjective} at {}.", question.place());
     let say = |text: &str| Step::plain(None, text.to_owned());
-    let (mut steps, mut path) = (vec![say(&format!("An expression is {adjective} where {}.", effects.meaning))], Vec::new());
+    let (mut steps, mut path) =
+        (vec![say(&format!("An expression is {adjective} where {}.", effects.meaning))], Vec::new());
     let mut search = Search { question, effects, member, onward: FxHashMap::default() };
     let mut settlers = search.settlers();
     let (way, nearest) =

@@ -47,6 +47,8 @@ impl Equations<'_> {
         let from = self.units.leader(program, edge.from);
         let (input, words) =
             (self.point(if flow.is_forward() { Some(from) } else { edge.to }, is_filled), self.edge_words(edge));
+        // An edge's own effect comes after that of its statement, in the program's order.
+        let input = self.across(edge, &input).filter(|_| !flow.is_forward()).unwrap_or(input);
         let bound = match program.call_at(from) {
             Some(call) => {
                 let finish = flow.ends_of(call.callee).1;
@@ -57,6 +59,7 @@ impl Equations<'_> {
             None if edge.outcome.is_some() && self.solution.rules().sets().is_none() => format!("⟦{words}⟧({input})"),
             None => self.effect(from, input),
         };
+        let bound = self.across(edge, &format!("({bound})")).filter(|_| flow.is_forward()).unwrap_or(bound);
         let [from, to] = [Some(from), edge.to].map(|point| self.units.name_or_end(program, point));
         Constraint { bound, cause: format!("({from}, {words}, {to})") }
     }
