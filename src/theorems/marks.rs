@@ -1,7 +1,8 @@
 //! Marking gives our own exports full marks, and finds a planted mistake as the first one.
 
 use super::*;
-use crate::insight::grade::{Answer, Cell, Marked, Reader, Sheet, Verdict, Written, mark};
+use crate::flow::Units;
+use crate::insight::grade::{Answer, Blame, Cell, Marked, Reader, Sheet, Verdict, Written, mark};
 use crate::report::export::{self, Format};
 use crate::report::json;
 use crate::report::notation::Notation;
@@ -53,9 +54,10 @@ fn answer_of(reader: &Reader<'_>, sheet: &Sheet, fact: impl Fn(Cell) -> Fact) ->
 #[test]
 fn our_own_exports_get_full_marks() {
     for_markable(Features::ALL, |reader, seed| {
-        let (solution, places) = (reader.solution, Places::all(reader.solution));
+        let (solution, units) = (reader.solution, if seed % 3 == 0 { Units::Blocks } else { Units::Labels });
+        let places = Places::by(units, solution);
         let page = export::results(solution, &places, Notation { ascii: seed % 2 == 0 });
-        let sheet = Sheet::new(solution.program(), false);
+        let sheet = Sheet::new(solution.program(), units == Units::Blocks);
         for text in [Format::Csv.page(&page), Format::Markdown.page(&page), json::solution(solution, &places).ok()] {
             let marked = mark(reader, &sheet, &Answer::read(&text.unwrap(), &sheet, solution));
             assert!(marked.is_all_right(), "{}", describe(reader, &marked));
@@ -114,4 +116,41 @@ fn all_that_comes_of_a_wrong_start_follows() {
         }
     }
     assert!(following > trials() as usize);
+}
+
+/// The variables that every path has assigned, by an analysis that says neither its members nor its order.
+#[derive(Clone, PartialEq, Eq)]
+struct Assigned(std::collections::BTreeSet<String>);
+
+impl crate::Lattice for Assigned {
+    fn join(&mut self, other: &Self) -> bool {
+        crate::lattice::replace(self, Assigned(&self.0 & &other.0))
+    }
+}
+
+impl crate::Dataflow for Assigned {
+    fn start() -> Self {
+        Assigned(Default::default())
+    }
+
+    fn transfer(&mut self, block: crate::Block<'_>) {
+        self.0.extend(block.assigns().map(str::to_owned));
+    }
+
+    fn members(&self) -> Vec<String> {
+        self.0.iter().cloned().collect()
+    }
+}
+
+#[test]
+fn an_analysis_of_ones_own_is_marked_by_its_kind_of_fact() {
+    let catalog = crate::Catalog::default().with_dataflow::<Assigned>("own", "");
+    let program = Program::parse("x := 1; y := 2; skip").unwrap();
+    let solution = catalog.solve(&program, &"-a own".parse().unwrap()).unwrap();
+    let (reader, sheet) = (Reader::new(&solution).unwrap(), Sheet::new(&program, false));
+    let answer = Answer::read("l;entry;exit\n1;{};{}\n2;{};y\n3;y;x,y", &sheet, &solution);
+    let marks: Vec<_> = mark(&reader, &sheet, &answer).marks.into_iter().map(|its| (its.verdict, its.blame)).collect();
+    let (right, weak) = ((Verdict::Right, None), |blame| (Verdict::TooWeak, Some(blame)));
+    let follows = |source| weak(Blame::Follows(vec![source]));
+    assert_eq!(marks, [right.clone(), weak(Blame::First), follows(1), follows(2), weak(Blame::Undecided), right]);
 }

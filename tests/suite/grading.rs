@@ -213,3 +213,16 @@ fn a_folder_gets_a_summary_without_formulas() {
     assert!(summary("=1+1.csv").1.contains("\n'=1+1.csv,12,12,"));
     assert_eq!(summary("absent.csv").0, 2);
 }
+
+#[test]
+fn copies_and_labels_are_members_too() {
+    let program = "x := y; z := x; skip";
+    assert!(marks(program, "-a copies", "l;entry\n2;x := y\n3;(x,y), Z=x").is_empty());
+    assert_eq!(
+        marks(program, "-a copies", "l;entry\n2;{}\n3;z = x"),
+        ["2.entry too-weak first", "3.entry too-weak follows"]
+    );
+    assert!(marks(SUM, "-a dominators --blocks", "block;in;out\nB3;B1,B2;1 2 3 4 5").is_empty());
+    let text = grade(SUM, "-a dominators", "l;exit\n6;{1,2,3,4,6}").out;
+    assert!(text.contains("too strong") && text.contains("4 does not belong") && text.contains("why"), "{text}");
+}

@@ -5,12 +5,6 @@ use crate::arithmetic::Int;
 use crate::lattice::{Bound, Interval, Numbers, Value};
 
 pub(super) fn numbers(text: &str) -> Option<Numbers> {
-    // Blanks may stand anywhere but within a number.
-    let words: Vec<&str> = text.split_whitespace().collect();
-    let is_digit = |character: char| character.is_ascii_digit();
-    if words.windows(2).any(|pair| pair[0].ends_with(is_digit) && pair[1].starts_with(is_digit)) {
-        return None;
-    }
     let text = without_blanks(text).to_lowercase().replace('ℤ', "z");
     if is_top(&text) {
         Some(Numbers::all())
@@ -20,8 +14,11 @@ pub(super) fn numbers(text: &str) -> Option<Numbers> {
         Some(Numbers::union([range]))
     } else {
         let (modulus, residue) = text.split_once('z')?;
-        let residue =
-            if residue.is_empty() { Int::ZERO } else { integer(residue).filter(|_| !residue.starts_with(is_digit))? };
+        let residue = if residue.is_empty() {
+            Int::ZERO
+        } else {
+            integer(residue).filter(|_| residue.starts_with(['+', '-']))?
+        };
         Some(Numbers::congruent(&integer(modulus.trim_end_matches('*'))?, &residue))
     }
 }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::sheet::Sheet;
 use super::typing::{Names, is_bottom, is_one_of, items, within};
+use crate::arithmetic::Operator;
 use crate::flow::{ProcedureId, Var};
 use crate::solver::{Fact, Listing, Member, Solution, View};
 use crate::support::{Interner, abridged};
@@ -114,7 +115,7 @@ impl<'a> Sets<'a> {
                 let formula = program.formula(item, scope).ok()?;
                 let (expr, text) = (formula.expr(), program.expr_text(formula.expr(), scope));
                 let commuted = || match *expr.node() {
-                    Node::Arithmetic(operator, left, right) if matches!(operator.symbol(), "+" | "*") => {
+                    Node::Arithmetic(operator @ (Operator::Add | Operator::Multiply), left, right) => {
                         let [left, right] = [left, right].map(|id| program.expr_text(expr.at(id), scope));
                         let other =
                             program.formula(&format!("({right}) {} ({left})", operator.symbol()), scope).ok()?;

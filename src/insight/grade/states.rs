@@ -73,8 +73,10 @@ impl<'a> States<'a> {
         let samples = self.spelled[0].get_or_init(|| spelled(revise.map_or_else(Vec::new, |revise| revise.samples())));
         let by_name =
             |names: &Names<Abstract>| names.get(text).or_else(|| names.get("⊤").filter(|_| is_top(text))).cloned();
+        // Blanks may stand anywhere but within a number.
+        let (words, is_digit) = (text.split_whitespace().collect::<Vec<_>>(), |c: char| c.is_ascii_digit());
         let has_split_number =
-            text.contains(char::is_whitespace) && text.split_whitespace().all(|word| numbers(word).is_some());
+            words.windows(2).any(|pair| pair[0].ends_with(is_digit) && pair[1].starts_with(is_digit));
         let value = by_name(samples)
             .or_else(|| revise?.describing(&numbers(text)?))
             .or_else(|| by_name(self.spelled[1].get_or_init(|| spelled(self.values_of_the_solution()))))

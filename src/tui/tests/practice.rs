@@ -28,3 +28,11 @@ fn no_pane_shows_a_fact_in_practice() {
     }
     assert!(explorer.press("Q").screen().contains("617"));
 }
+
+#[test]
+fn blocks_are_practised_while_they_are_shown() {
+    let mut explorer = Harness::example("homework", WIDE);
+    explorer.app.cx.model.units = crate::flow::Units::Blocks;
+    let screen = explorer.press("Q o 'n,s Enter").screen();
+    assert!(screen.contains("1 of 8 right") && screen.contains("B1 s := 0; t := n"), "{screen}");
+}

@@ -1,7 +1,7 @@
 //! Practice: the facts are hidden in every pane, and each one that is typed is marked at once.
 
 use super::page::{self, Follows, Materials, PageView, Subject};
-use crate::flow::{Label, Program};
+use crate::flow::{Label, Units};
 use crate::insight::grade::{Cell, Mark, Marked, Reader, Sheet, Verdict, mark};
 use crate::report::marking::{Marking, score};
 use crate::report::page::Page;
@@ -44,9 +44,17 @@ fn toggle(cx: &mut Context) -> Done {
     page::toggle(cx, Practice { typed: cx.model.typed.clone(), told: None })
 }
 
+/// Facts are asked for by block while blocks are shown, and else by label.
+fn asked(shown: Units) -> Units {
+    if shown == Units::Blocks { Units::Blocks } else { Units::Labels }
+}
+
 fn ask(cx: &mut Context, side: Side) -> Done {
-    let (solution, cell) = (cx.model.solution()?, Cell { label: cx.model.selection.label, side });
-    let title = format!("The {} of {}: {}", side.name(), cx.model.selected_number(), Reader::new(&solution)?.example());
+    let (solution, units, label) = (cx.model.solution()?, asked(cx.model.units), cx.model.selection.label);
+    let (first, last) = units.ends(solution.program(), label);
+    let cell = Cell { label: if side == Side::Entry { first } else { last }, side };
+    let name = units.name(solution.program(), label);
+    let title = format!("The {} of {name}: {}", side.name(), Reader::new(&solution)?.example());
     let text = cx.model.typed.answer(&solution).cells.remove(&cell).map(|written| written.text).unwrap_or_default();
     prompt(cx, &title, &text, move |cx, text| {
         if !text.trim().is_empty() {
@@ -88,7 +96,7 @@ impl Subject for Practice {
         if !from.solution.converged() {
             return Err("the solve was cut short, so nothing can be marked".to_owned());
         }
-        let sheet = Sheet::new(program, false);
+        let (units, sheet) = (asked(from.units), Sheet::new(program, from.units == Units::Blocks));
         let marked = mark(&reader, &sheet, &self.typed.answer(&from.solution));
         let Materials { workspace, settings, notation, .. } = from;
         let reasons = Default::default();
@@ -98,9 +106,12 @@ impl Subject for Practice {
         page.say(score(&marked), if marked.is_all_right() { Tone::Good } else { Tone::Strong });
         marking.solves(&marked).into_iter().for_each(|text| page.say(text, Tone::Accent));
         page.gap();
-        let heading = Line::new(format!("{} ", program.number(from.label)), Tone::Label);
-        page.prose(heading.and(abridged(&program.block_words(from.label), 200), Tone::Strong), None);
-        let here: Vec<&Mark> = marked.marks.iter().filter(|mark| mark.cell.label == from.label).collect();
+        let heading = Line::new(format!("{} ", units.name(program, from.label)), Tone::Label);
+        let statements: Vec<String> =
+            units.statements(program, from.label).map(|label| program.block_words(label)).collect();
+        page.prose(heading.and(abridged(&statements.join("; "), 200), Tone::Strong), None);
+        let extent = units.extent(program, from.label);
+        let here: Vec<&Mark> = marked.marks.iter().filter(|mark| extent.contains(&mark.cell.label.index())).collect();
         let has_mistake = here.iter().any(|mark| mark.verdict.is_wrong());
         for mark in here {
             page.prose(Line::new(format!("  {:<7}", mark.cell.side.name()), Tone::Faint).then(shown(mark)), None);
@@ -114,12 +125,12 @@ impl Subject for Practice {
             }
         }
         marked.notes.iter().for_each(|(_, note)| page.say(format!("Note: {note}"), Tone::Faint));
-        so_far(&mut page, program, &marked);
+        so_far(&mut page, &sheet, &marked);
         Ok(page)
     }
 
-    fn command(&self, file: &str, _: &Model) -> String {
-        format!("analyze {file} --blank")
+    fn command(&self, file: &str, model: &Model) -> String {
+        format!("analyze {file} --blank{}", asked(model.units).flag())
     }
 }
 
@@ -130,11 +141,11 @@ fn shown(mark: &Mark) -> Line {
 }
 
 /// The rows in which something has been typed.
-fn so_far(page: &mut Page, program: &Program, marked: &Marked) {
-    let mut table = Table::new("So far", ["label", "entry", "exit"]);
+fn so_far(page: &mut Page, sheet: &Sheet, marked: &Marked) {
+    let mut table = Table::new("So far", [sheet.noun(), "entry", "exit"]);
     for row in marked.marks.chunks(2).filter(|row| row.iter().any(|mark| mark.written.is_some())) {
         let (label, cells) = (row[0].cell.label, row.iter().map(|mark| shown(mark).to_string()));
-        table.row([program.number(label).to_string()].into_iter().chain(cells), Some(label));
+        table.row([sheet.rows[row[0].row].name.clone()].into_iter().chain(cells), Some(label));
     }
     if !table.rows.is_empty() {
         page.table(table);
