@@ -12,6 +12,8 @@ pub(super) struct Columns {
     pub count: usize,
     /// The one that names the row.
     pub key: usize,
+    /// The one that lists a block's labels.
+    pub labels: Option<usize>,
     pub sides: Vec<(usize, Side)>,
     /// Those of a test's branches, which are not marked.
     pub branches: Vec<usize>,
@@ -31,7 +33,8 @@ impl Columns {
         let first_headed = || cells[..first_side].iter().position(|cell| !cell.is_empty());
         let key = named.or_else(first_headed).or(first_side.checked_sub(1))?;
         let branches = (0..cells.len()).filter(|&column| is_one_of(&cells[column], &["true", "false"])).collect();
-        Some(Columns { count: cells.len(), key, sides, branches })
+        let labels = cells.iter().position(|cell| is_one_of(cell, &["labels"]));
+        Some(Columns { count: cells.len(), key, labels, sides, branches })
     }
 }
 

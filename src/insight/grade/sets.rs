@@ -74,7 +74,8 @@ impl<'a> Sets<'a> {
         let known = |text: &str| vocabulary.names.get(text).map(member);
         let word = |word: &str| {
             known(word).map(|member| vec![member]).or_else(|| {
-                let block = program.basic_blocks().iter().find(|block| block.name.eq_ignore_ascii_case(word))?;
+                let mut blocks = program.basic_blocks().iter().filter(|block| program.owner(block.first()) == scope);
+                let block = blocks.find(|block| block.name.eq_ignore_ascii_case(word))?;
                 block.labels.iter().map(|&label| known(&program.number(label).to_string())).collect()
             })
         };

@@ -79,6 +79,11 @@ impl Answer {
     fn pass_over(&mut self, line: Option<usize>, name: &str, sheet: &Sheet) {
         let note = if is_one_of(name, &["end"]) {
             "the row `end` is not marked".to_owned()
+        } else if sheet.has_several(name) {
+            format!(
+                "several blocks are called `{}`, so its row is not marked; a column `labels` tells them apart",
+                abridged(name, 30)
+            )
         } else {
             format!("`{}` is no {} of the program, so its row is not marked", abridged(name, 30), sheet.noun())
         };
@@ -92,7 +97,7 @@ fn from_table(text: &str, dialect: Dialect, sheet: &Sheet, direction: Direction)
     for record in dialect.records(text) {
         let (line, cell) = (Some(record.line), |column: usize| record.cells.get(column).map_or("", String::as_str));
         if let Some(columns) = &header
-            && let Some(row) = sheet.row_named(cell(columns.key))
+            && let Some(row) = sheet.row_named(cell(columns.key), columns.labels.map_or("", cell))
         {
             answer.rows += 1;
             has_branches |= columns.branches.iter().any(|&column| !cell(column).is_empty());
@@ -143,7 +148,7 @@ fn from_equations(text: &str, sheet: &Sheet, direction: Direction) -> Answer {
     for (text, line) in text.lines().zip(1..) {
         let Some((left, right)) = text.split_once('=') else { continue };
         let Some((side, (_, name))) = side_named(left, direction).zip(left.split_once(['(', '['])) else { continue };
-        match sheet.row_named(name) {
+        match sheet.row_named(name, "") {
             Some(row) => {
                 answer.rows += 1;
                 answer.write(row.cell(side), Written { text: tidy(right), line: Some(line), doubt: None });
@@ -174,7 +179,7 @@ fn from_json(text: &str, sheet: &Sheet, analysis: &str) -> Result<Answer, String
     let mut answer = Answer::default();
     for item in document[list].as_array().into_iter().flatten() {
         let name = tidy(&typed(&item[key]));
-        let Some(row) = sheet.row_named(&name) else {
+        let Some(row) = sheet.row_named(&name, &typed(&item["labels"])) else {
             answer.pass_over(None, &name, sheet);
             continue;
         };
