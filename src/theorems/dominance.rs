@@ -59,7 +59,7 @@ fn frontiers_and_loops_meet_their_definitions() {
         let edges: BTreeSet<(Node, Node)> =
             all.iter().flat_map(|&from| successors[from].iter().map(move |&to| (from, to))).collect();
         let (frontiers, loops) = (dominance.frontiers().unwrap(), dominance.loops().unwrap());
-        for node in 0..count {
+        for (node, found) in frontiers.iter().enumerate() {
             assert!(
                 (0..count).all(|other| dominance.dominates(node, other) == dominates(node, other)),
                 "{successors:?}"
@@ -67,7 +67,7 @@ fn frontiers_and_loops_meet_their_definitions() {
             let leaving =
                 edges.iter().filter(|&&(from, to)| dominates(node, from) && (node == to || !dominates(node, to)));
             let frontier: BTreeSet<Node> = leaving.map(|edge| edge.1).collect();
-            assert_eq!(frontiers[node].to_vec(), Vec::from_iter(frontier), "{node} in {successors:?}");
+            assert_eq!(found.to_vec(), Vec::from_iter(frontier), "{node} in {successors:?}");
             let is_latch = |from: &Node| edges.contains(&(*from, node)) && dominates(node, *from);
             let is_inside =
                 |&from: &Node| from == node || reached(&successors, &[from], Some(node)).iter().any(is_latch);
