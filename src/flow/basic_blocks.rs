@@ -59,8 +59,16 @@ impl BasicBlocks {
         }
         let written: FxHashSet<&str> = runs.iter().filter_map(|run| program.block_name(run[0])).collect();
         let mut free = (1..).map(|number| format!("B{number}")).filter(|name| !written.contains(name.as_str()));
+        let mut taken = FxHashSet::default();
         let block = |labels: Vec<Label>| {
-            let name = program.block_name(labels[0]).map(str::to_owned).or_else(|| free.next()).unwrap_or_default();
+            let name = match program.block_name(labels[0]) {
+                // Two procedures may use one name.
+                Some(name) if !taken.insert(name) => {
+                    format!("{}.{name}", program.procedure(program.owner(labels[0])).title())
+                }
+                Some(name) => name.to_owned(),
+                None => free.next().unwrap_or_default(),
+            };
             let edges = program.outgoing(labels[labels.len() - 1]);
             let mut successors: Vec<_> = edges.iter().filter_map(|edge| Some(owners[edge.to?.index()])).collect();
             successors.sort_unstable();

@@ -79,15 +79,18 @@ impl<'a> Tables<'a> {
             ("Use-definition chains", ["uses", "defined at"], &self.use_definition),
             ("Definition-use chains", ["defines", "used at"], &self.definition_use),
         ] {
-            let mut table = Table::new(title, ["label", "block", variable, others]);
+            let mut table = Table::new(title, ["label", variable, others, "block"]);
             for chain in chains {
                 let block =
                     chain.label.map_or("the start".to_owned(), |at| abridged(&program.block_words(at), BLOCK_WIDTH));
                 let others: Vec<String> = chain.others.iter().copied().map(number).collect();
                 let others = if others.is_empty() { "∅".to_owned() } else { format!("{{{}}}", others.join(", ")) };
-                table.row([number(chain.label), block, chain.variable.clone(), others], chain.label);
+                table.row([number(chain.label), chain.variable.clone(), others, block], chain.label);
             }
             page.table(table);
+        }
+        if program.variables.iter().any(|variable| variable.is_array) {
+            page.say("Arrays have no chains: what they hold is not followed.", Tone::Faint);
         }
         page
     }

@@ -86,11 +86,26 @@ impl Steps<'_> {
         items.join(" ")
     }
 
+    /// No step is about the last point, since nothing depends on it.
+    fn last_point_words(&self) -> String {
+        let (solution, program) = (&self.replay.solution, self.replay.solution.program());
+        if self.replay.units() != Units::Points {
+            return String::new();
+        }
+        let view = View { limit: MEMBERS_SHOWN, ..View::whole(program, program.main) };
+        let fact = self.notation.text(&shown_fact(solution, solution.end().as_ref(), &view));
+        format!(" The last point, {}, has {fact}.", program.last_point())
+    }
+
     /// How the record ends.
     fn ending(&self) -> Line {
         match (self.replay.solution.converged(), self.replay.is_cut()) {
             (true, _) => Line::new(
-                format!("This is the solution, after {}.", counted(self.replay.steps().len(), "step")),
+                format!(
+                    "This is the solution, after {}.{}",
+                    counted(self.replay.steps().len(), "step"),
+                    self.last_point_words()
+                ),
                 Tone::Good,
             ),
             (_, true) => Line::new(

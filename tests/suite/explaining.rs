@@ -111,7 +111,7 @@ fn a_step_says_only_what_its_grounds_give() {
     assert_eq!(named(&answer("-a shape --at 5 --about y", list)), [1, 3, 4]);
     let printed =
         run("explain - -a octagon -k 0 --at 8 --about x", &format!("{ID} call id(1, x); call id(5, z); skip")).out;
-    assert!(printed.contains("`y := x` at 2 relates y to x") && !printed.contains("∞"), "{printed}");
+    assert!(printed.contains("`y := x` at 2 relates y to x") && !printed.contains('∞'), "{printed}");
 }
 
 #[test]
@@ -138,4 +138,10 @@ fn c_is_explained_in_its_own_words() {
     let last = document["labels"].as_array().unwrap().last().unwrap()["label"].clone();
     let printed = run(&format!("explain - --at {last} --about n --all"), text).out;
     assert!(printed.contains("input()") && printed.contains("any int") && !printed.contains("tmp"), "{printed}");
+}
+
+#[test]
+fn an_assignment_that_spoils_its_own_expression_is_named() {
+    let printed = run("explain - -a available --at 2 --about 'a - 1'", "a := a - 1; skip").out;
+    assert!(printed.contains("`a := a - 1` at 1 computes it but then changes an operand"), "{printed}");
 }

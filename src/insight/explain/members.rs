@@ -247,6 +247,13 @@ impl Subject<'_> {
             Some(label) => {
                 (Some(label), format!("{} {verb}, and nothing on this path {later}.", question.quote(label)))
             }
+            None if let Some(label) = self.spoiling_itself(&explanation.path) => (
+                Some(label),
+                format!(
+                    "{} computes it but then changes an operand, and nothing later computes it.",
+                    question.quote(label)
+                ),
+            ),
             None if self.is_copy() => (None, "This path from the start never makes the copy.".to_owned()),
             None if self.sets.members().polarity() == Polarity::Must => (
                 None,
@@ -264,6 +271,17 @@ impl Subject<'_> {
         if !is_forward {
             explanation.path.reverse();
         }
+    }
+
+    /// The last block on a path that computes the member, an expression, and kills it at once: `a := a - 1`.
+    fn spoiling_itself(&self, path: &[Label]) -> Option<Label> {
+        let Element::Expression(id) = self.sets.members().element(self.member) else { return None };
+        let computes = |label: &&Label| {
+            self.question.program().evaluates(**label).any(|expr| expr.parts().any(|its| its.id == id))
+        };
+        let passed = path.iter().rev().skip(usize::from(self.is_before_block()));
+        let spoils = |label: &&Label| self.question.solution.flow().is_forward() && self.raises(**label);
+        passed.filter(computes).find(spoils).copied()
     }
 
     /// What a block's own kill and gen make of the member being raised, or not.

@@ -71,8 +71,19 @@ impl<'a> ByUnit<'a> {
         let last: Vec<Label> =
             self.units.extent(scene.program, leader).rev().take(MOST_STATEMENTS).map(Label::new).collect();
         let only_leading = !filter.names.is_empty();
-        let leading =
+        let mut leading =
             if only_leading || is_of_sets { filter.variables.clone() } else { scene.program.leading_at(&last) };
+        // What is known comes before what is not.
+        let entry = unit.fact(Aspect::At(Side::Entry), context, |view| View { limit: MOST_PARTS, ..view });
+        if let Some(Fact::State(state)) = entry.filter(|_| !only_leading && !leading.is_empty()) {
+            let known = state
+                .items
+                .iter()
+                .filter(|its| !its.value.is_top() && its.variable.index() < scene.program.variables.len());
+            let known: Vec<_> = known.map(|its| its.variable).filter(|its| !leading.contains(its)).collect();
+            let at = if self.units == Units::Points { 0 } else { leading.len() };
+            leading.splice(at..at, known);
+        }
         let most = if is_of_sets { LINES_OF_A_SET } else { LINES_OF_A_STATE };
         for aspect in unit.aspects(context) {
             let Some(fact) =
