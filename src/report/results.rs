@@ -8,7 +8,7 @@ use super::text::{Line, Tone};
 use super::units::{Aspect, Unit, block_heading, point_edges};
 use crate::analysis::Entry;
 use crate::flow::{Direction, Label, Units};
-use crate::settings::{Key, Settings, Strategy, Widening};
+use crate::settings::{Key, Settings, Widening};
 use crate::solver::{Fact, InstanceId, Side, Solution, State, Status, View};
 use crate::support::{abridged, counted};
 
@@ -161,10 +161,7 @@ impl Printer<'_> {
         let solution = self.solution;
         self.heading(label)?;
         self.sides(label, None, "     ")?;
-        // The book that has this solver writes a test's value so.
-        if let Some(truth) =
-            solution.truth_at(label, None).filter(|_| solution.problem.settings.solver == Strategy::Denotational)
-        {
+        if let Some(truth) = solution.truth_at(label, None) {
             writeln!(self.out, "     test   {}", truth.name())?;
         }
         let contexts: Vec<InstanceId> = solution.contexts(label).collect();

@@ -10,6 +10,7 @@ use super::{Fact, InstanceId, Problem, Rules, State, View};
 use crate::arithmetic::Int;
 use crate::flow::{Block, Direction, Label, ProcedureId, Program};
 use crate::lattice::{Limit, Numbers, join_all};
+use crate::settings::Strategy;
 
 /// A place at a block, in the program's order whatever the analysis's direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -275,9 +276,12 @@ impl Solution {
         })
     }
 
-    /// The same at the test's entry. One that is not reached has none.
+    /// The same at the test's entry, under the solver of the book that writes it so.
     pub(crate) fn truth_at(&self, test: Label, context: Option<InstanceId>) -> Option<Truth> {
         let is_judged = self.has_values() && matches!(self.program().block(test), Block::Test(_));
+        if self.problem.settings.solver != Strategy::Denotational {
+            return None;
+        }
         self.state(test, Side::Entry, context)
             .map_or(is_judged.then_some(Truth::None), |state| self.truth(test, &state))
     }

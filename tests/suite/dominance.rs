@@ -129,8 +129,8 @@ fn a_phi_is_explained() {
 
 #[test]
 fn chains_go_both_ways_and_through_calls() {
-    has("analyze - --chains", DIAMOND, &["6 x := x + y y {4, 5}", "1 x := 0 x {2, 6, 7}"]);
-    has("analyze - --chains --format csv", "x := y", &["1,x := y,y,{?}", "?,the start,y,{1}", "1,x := y,x,∅"]);
+    has("analyze - --chains", DIAMOND, &["6 y {4, 5} x := x + y", "1 x {2, 6, 7} x := 0"]);
+    has("analyze - --chains --format csv", "x := y", &["1,y,{?},x := y", "?,y,{1},the start", "1,x,∅,x := y"]);
     let chains = run("analyze - --chains --format json --at 10,8", CALLS).json();
     assert_eq!(chains["use-definition"][0], json!({ "label": 10, "variable": "g", "definitions": [2] }));
     assert_eq!(chains["definition-use"], json!([{ "label": 8, "variable": "a", "uses": [2] }]));

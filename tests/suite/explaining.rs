@@ -110,7 +110,7 @@ fn a_step_says_only_what_its_grounds_give() {
     let list = "x := nil; malloc t; t.next := x; y := t.next; skip";
     assert_eq!(named(&answer("-a shape --at 5 --about y", list)), [1, 3, 4]);
     let printed =
-        run("explain - -a octagon -k 0 --at 8 --about x", &format!("{ID} call id(1, x); call id(5, z); skip")).out;
+        run("explain - -a octagon -k 0 --at 8 --about x", format!("{ID} call id(1, x); call id(5, z); skip")).out;
     assert!(printed.contains("`y := x` at 2 relates y to x") && !printed.contains('∞'), "{printed}");
 }
 

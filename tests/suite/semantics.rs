@@ -57,7 +57,7 @@ fn the_factorial_has_the_books_bounds() {
 #[test]
 fn a_test_is_tt_ff_any_or_none() {
     let text = "x := 1; if x > 0 then skip; if x = 0 then (if x < 5 then skip); if y > 0 then skip";
-    let document = run("analyze - -a sign --format json", text).json();
+    let document = run("analyze - -a sign --solver denotational --format json", text).json();
     let truths: Vec<&str> =
         document["labels"].as_array().unwrap().iter().filter_map(|its| its["truth"].as_str()).collect();
     assert_eq!(truths, ["TT", "FF", "NONE", "ANY"]);
