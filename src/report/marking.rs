@@ -13,10 +13,10 @@ use super::page::Page;
 use super::table::Table;
 use super::text::{Line, Tone};
 use crate::insight::explain::{Explanation, Question, topics};
-use crate::insight::grade::{Blame, Cell, Difference, Mark, Marked, Reader, Sheet, Solves, Verdict};
+use crate::insight::grade::{Blame, Cell, Difference, Mark, Marked, Reader, Sheet, Solves, Verdict, by_blocks};
 use crate::lattice::Polarity;
 use crate::settings::Settings;
-use crate::solver::Fact;
+use crate::solver::{Fact, Member};
 use crate::support::{Control, abridged, counted, listed};
 use crate::workspace::Workspace;
 
@@ -70,19 +70,51 @@ impl Marking<'_> {
         }
     }
 
+    /// `B2 (3, 4)`: the reason speaks of labels, so they stand beside their block's name.
+    fn blocks(&self, mark: &Mark, members: &[Member]) -> impl Iterator<Item = String> {
+        by_blocks(self.reader.solution, mark.cell, members).into_iter().map(|(name, labels)| {
+            let labels = at_most(labels.iter().map(Member::to_string).collect()).join(", ");
+            if labels == name { name } else { format!("{name} ({labels})") }
+        })
+    }
+
+    /// The right fact, in block names if the answer uses them.
+    fn expected(&self, mark: &Mark) -> String {
+        match self.reader.expected(mark.cell) {
+            Fact::Set(set) if mark.names_blocks && !set.items.is_empty() => {
+                let names: Vec<String> =
+                    by_blocks(self.reader.solution, mark.cell, &set.items).into_iter().map(|(name, _)| name).collect();
+                format!("{{{}}}", names.join(", "))
+            }
+            fact => self.notation.text(&fact),
+        }
+    }
+
     /// How a cell differs from the solution.
     fn differences(&self, mark: &Mark) -> String {
+        let (lacking, extra) = lacking_and_extra(mark);
+        if mark.names_blocks && lacking.len() + extra.len() > 0 {
+            let lacking = self.blocks(mark, &lacking).map(|name| format!("it lacks {name}"));
+            let extra = self.blocks(mark, &extra).map(|name| format!("{name} does not belong"));
+            return at_most(lacking.chain(extra).collect()).join("; ");
+        }
         at_most(mark.differences.iter().map(|difference| self.difference(mark, difference)).collect()).join("; ")
     }
 
     /// The verdict and the blame, which do not give the solution away.
     pub fn verdict(&self, marked: &Marked, mark: &Mark) -> (String, Tone) {
+        let (lacking, extra) = lacking_and_extra(mark);
         let verdict = match mark.verdict {
             Verdict::Right => return ("right".to_owned(), Tone::Good),
             Verdict::Missing => return ("missing".to_owned(), Tone::Faint),
             Verdict::Unreadable => {
                 return (format!("unreadable: {}", mark.problem.as_deref().unwrap_or_default()), Tone::Warning);
             }
+            _ if !lacking.is_empty() && !extra.is_empty() => "wrong (members are missing, and others are extra)",
+            Verdict::TooWeak if !lacking.is_empty() => "too small (members are missing, though that is safe)",
+            Verdict::TooWeak if !extra.is_empty() => "too large (it has extra members, though that is safe)",
+            _ if !lacking.is_empty() => "too small (members are missing)",
+            _ if !extra.is_empty() => "too large (it has extra members)",
             Verdict::TooWeak => "too weak (safe, but it says less)",
             Verdict::TooStrong => "too strong (it claims too much)",
             Verdict::Incomparable => "wrong (neither above nor below the solution)",
@@ -102,7 +134,7 @@ impl Marking<'_> {
 
     /// The right fact, and why it is right.
     pub fn correct(&self, page: &mut Page, mark: &Mark) {
-        let expected = abridged(&self.notation.text(&self.reader.expected(mark.cell)), 400);
+        let expected = abridged(&self.expected(mark), 400);
         let mut say = |heading: &str, text: &str| {
             page.prose(Line::new(format!("    {heading:<10}"), Tone::Faint).and(text, Tone::Plain), None);
         };
@@ -135,6 +167,10 @@ impl Marking<'_> {
     /// For each answer its score, its first mistakes with their reasons, and then the rest.
     pub fn page(&self, answers: &[(String, Marked)]) -> Page {
         let mut page = Page::titled("Marks");
+        // The analysis is named even if it is the default, since that is what a forgotten `-a` gives.
+        let unnamed = Settings { analysis: String::new(), ..Settings::default() };
+        let flags = self.settings.flags_from(&unnamed).join(" ");
+        page.say(format!("Marked by {} against {flags}", self.sheet.noun()), Tone::Plain);
         for (file, marked) in answers {
             page.gap();
             page.say(format!("{file}: {}", score(marked)), Tone::Strong);
@@ -271,6 +307,19 @@ pub(crate) fn score(marked: &Marked) -> String {
         marked.marks.len(),
         if rest.is_empty() { "" } else { "; " }
     )
+}
+
+/// The members that a set lacks, and those that it should not have.
+fn lacking_and_extra(mark: &Mark) -> (Vec<Member>, Vec<Member>) {
+    let (mut lacking, mut extra) = (Vec::new(), Vec::new());
+    for difference in &mark.differences {
+        match difference {
+            Difference::Lacks(member) => lacking.push(member.clone()),
+            Difference::Adds(member) => extra.push(member.clone()),
+            Difference::Value { .. } | Difference::Bottom { .. } => {}
+        }
+    }
+    (lacking, extra)
 }
 
 fn at_most(mut items: Vec<String>) -> Vec<String> {

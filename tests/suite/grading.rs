@@ -176,7 +176,7 @@ fn what_cannot_be_read_is_never_wrong() {
 fn blocks_are_marked_by_their_ins_and_outs() {
     let answer = "Block,IN[B],OUT[B]\nB1,{n},{n}\nb2,{n},{n,s}\nB3,{n,s},{n,s}\nB4,{s},{}\n";
     assert_eq!(marks(SUM, "--blocks", answer), ["2.exit too-strong follows", "3.entry too-strong first"]);
-    assert!(grade(SUM, "", answer).out.contains("which --blocks marks"));
+    assert!(grade(SUM, "", answer).out.contains("needs --blocks"));
 }
 
 #[test]
@@ -224,5 +224,56 @@ fn copies_and_labels_are_members_too() {
     );
     assert!(marks(SUM, "-a dominators --blocks", "block;in;out\nB3;B1,B2;1 2 3 4 5").is_empty());
     let text = grade(SUM, "-a dominators", "l;exit\n6;{1,2,3,4,6}").out;
-    assert!(text.contains("too strong") && text.contains("4 does not belong") && text.contains("why"), "{text}");
+    assert!(
+        text.contains("too large (it has extra members)") && text.contains("4 does not belong") && text.contains("why"),
+        "{text}"
+    );
+}
+
+const JUMPS: &str = "1: x := a + b\n2: if x > 0 goto 5\n3: y := a + b\n4: a := a - 1\n5: z := a + b\n6: x := x - 1\n7: if x > 0 goto 3\n8: return z";
+
+#[test]
+fn a_forgotten_flag_shows_in_the_report() {
+    let answer = "block,labels,IN,OUT\nB1,1 2,a b,a b x\nB4,8,z,{}";
+    let text = grade(JUMPS, "-a live", answer).out;
+    assert!(text.contains("by block, so it needs --blocks") && !text.contains("is no label"), "{text}");
+    assert!(grade(JUMPS, "-a live --blocks", answer).out.contains("Marked by block against -a live\n"));
+    assert!(grade(JUMPS, "-k 2", answer).out.contains("Marked by label against -a interval -k 2\n"));
+}
+
+#[test]
+fn a_definition_may_go_by_its_label() {
+    let answer = "block;in;out\nB1;{};{1}\nB2;d1,d3,D4,d_5,d6;1 3 4 5 6";
+    let text = grade(JUMPS, "-a reaching --blocks", answer).out;
+    assert!(text.contains("4 of 8 right; 4 missing") && text.contains("has no `(x,?)`"), "{text}");
+    let marks = |answer| marks(JUMPS, "-a reaching", answer);
+    assert_eq!(
+        marks("l;in;out\n1;{};1,3\n2;d1,d3;d2"),
+        ["1.exit too-weak first", "2.entry too-weak follows", "2.exit unreadable"]
+    );
+    assert_eq!(marks("l;in;out\n1;(a,?);d1"), ["1.entry too-strong first"]);
+}
+
+#[test]
+fn the_verdict_on_a_set_says_what_is_missing_or_extra() {
+    for (flags, set, verdict) in [
+        ("-a live", "a", "too small (members are missing)"),
+        ("-a live", "a,b,x,y", "too large (it has extra members, though that is safe)"),
+        ("-a live", "y", "members are missing, and others are extra"),
+        ("-a available", "{}", "too small (members are missing, though that is safe)"),
+    ] {
+        let text = grade(JUMPS, flags, format!("l;in\n2;{set}")).out;
+        assert!(text.contains(verdict), "{text}");
+    }
+}
+
+#[test]
+fn dominators_are_read_and_told_in_block_names() {
+    let answer = "block;in;out\nB1;{};B1\nB2;B1,B2;B1 B2\nB3;B1;B1,B3\nB4;b1,b3;b1,b3,b4";
+    let text = grade(JUMPS, "-a dominators --blocks", answer).out;
+    assert!(text.contains("8 of 8 right") && text.contains("in its own row"), "{text}");
+    assert!(marks(JUMPS, "-a post-dominators --blocks", "block;in;out\nB2;B2,B3,B4;B2,B3,B4").is_empty());
+    assert_eq!(marks(JUMPS, "-a dominators --blocks", "block;in\nB2;B1 3"), ["3.entry too-strong first"]);
+    let text = grade(JUMPS, "-a dominators --blocks", "block;in\nB4;B1,B2").out;
+    assert!(text.contains("{B1, B3}") && text.contains("it lacks B3 (5, 6, 7); B2 (3, 4) does not belong"), "{text}");
 }

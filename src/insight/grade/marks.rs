@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::equations::Equations;
 use super::reader::Reader;
+use super::sets::members_of;
 use super::sheet::{Cell, Sheet};
+use super::shorthand::{Shorthand, is_initial, with_initial};
 use super::table::{Answer, Written};
 use super::verdict::{Difference, Verdict, differences};
 use crate::solver::Fact;
@@ -35,6 +37,8 @@ pub(crate) struct Mark {
     /// From the solution. Those that arise in this cell come first.
     pub differences: Vec<Difference>,
     pub blame: Option<Blame>,
+    /// The answer calls labels by the names of their blocks.
+    pub names_blocks: bool,
     fact: Option<Fact>,
 }
 
@@ -81,15 +85,24 @@ impl Marked {
 }
 
 pub(crate) fn mark(reader: &Reader<'_>, sheet: &Sheet, answer: &Answer) -> Marked {
-    let (mut marks, mut left_out) = (Vec::new(), Vec::new());
-    for (row, cell) in sheet.rows.iter().enumerate().flat_map(|(at, row)| Sheet::SIDES.map(|side| (at, row.cell(side))))
-    {
+    let cells = || sheet.rows.iter().enumerate().flat_map(|(at, row)| Sheet::SIDES.map(|side| (at, row.cell(side))));
+    let read = |(_, cell)| match answer.cells.get(&cell) {
+        Some(Written { doubt: Some(doubt), .. }) => Some(Err(doubt.clone())),
+        Some(written) => Some(reader.read(cell, &written.text)),
+        None => answer.error.clone().map(Err),
+    };
+    let readings: Vec<_> = cells().map(read).collect();
+    let (facts, shorthands): (Vec<&Fact>, Vec<&Shorthand>) =
+        readings.iter().flatten().flatten().map(|(fact, short)| (fact, short)).unzip();
+    let has_initial = |fact: &Fact| members_of(fact).iter().any(is_initial);
+    // `{}` does not show its form, so the whole answer decides.
+    let omits_initial = shorthands.iter().any(|short| short.numbers_definitions) && !facts.into_iter().any(has_initial);
+    let names_blocks = shorthands.iter().any(|short| short.names_blocks);
+    let notes =
+        answer.notes.iter().cloned().chain(notes_on(&shorthands).into_iter().map(|note| (None, note))).collect();
+    let mut marks = Vec::new();
+    for ((row, cell), reading) in cells().zip(readings) {
         let written = answer.cells.get(&cell).cloned();
-        let reading = match &written {
-            Some(Written { doubt: Some(doubt), .. }) => Some(Err(doubt.clone())),
-            Some(written) => Some(reader.read(cell, &written.text)),
-            None => answer.error.clone().map(Err),
-        };
         let mut mark = Mark {
             row,
             cell,
@@ -98,28 +111,49 @@ pub(crate) fn mark(reader: &Reader<'_>, sheet: &Sheet, answer: &Answer) -> Marke
             problem: None,
             differences: Vec::new(),
             blame: None,
+            names_blocks,
             fact: None,
         };
         match reading {
-            Some(Ok((fact, names))) => {
-                mark.differences = differences(&fact, &reader.expected(cell));
+            Some(Ok((mut fact, short))) => {
+                let expected = reader.expected(cell);
+                if omits_initial || (short.numbers_definitions && !has_initial(&fact)) {
+                    fact = with_initial(fact, members_of(&expected));
+                }
+                mark.differences = differences(&fact, &expected);
                 (mark.verdict, mark.fact) = (Verdict::of(&mark.differences, reader.polarity), Some(fact));
-                left_out.extend((!names.is_empty()).then_some(names));
             }
             Some(Err(problem)) => (mark.verdict, mark.problem) = (Verdict::Unreadable, Some(problem)),
             None => {}
         }
         marks.push(mark);
     }
-    let mut marked = Marked { marks, solves: None, notes: answer.notes.clone(), error: answer.error.clone() };
-    if let Some(names) = left_out.first() {
-        let (cells, names) = (counted(left_out.len(), "cell"), listed(&names[..names.len().min(3)], "and"));
-        marked.notes.push((None, format!("in {cells}, variables that are left out, such as {names}, are read as ⊤")));
-    }
+    let mut marked = Marked { marks, solves: None, notes, error: answer.error.clone() };
     if marked.count(|mark| mark.verdict.is_wrong()) > 0 {
         blame(reader, &mut marked);
     }
     marked
+}
+
+/// How the short forms of an answer were read.
+fn notes_on(shorthands: &[&Shorthand]) -> Vec<String> {
+    let mut notes = Vec::new();
+    let left_out: Vec<_> = shorthands.iter().map(|short| &short.left_out).filter(|names| !names.is_empty()).collect();
+    if let Some(names) = left_out.first() {
+        let (cells, names) = (counted(left_out.len(), "cell"), listed(&names[..names.len().min(3)], "and"));
+        notes.push(format!("in {cells}, variables that are left out, such as {names}, are read as ⊤"));
+    }
+    if shorthands.iter().any(|short| short.numbers_definitions) {
+        notes.push(
+            "`n` or `dn` is read as the definition at label n; that form has no `(x,?)`, so none is asked for"
+                .to_owned(),
+        );
+    }
+    if shorthands.iter().any(|short| short.names_block_ahead) {
+        notes
+            .push("a block's name in its own row stands only for the labels that the flow has passed there".to_owned());
+    }
+    notes
 }
 
 fn blame(reader: &Reader<'_>, marked: &mut Marked) {

@@ -2,6 +2,7 @@
 
 use super::sets::{Sets, members_of};
 use super::sheet::{Cell, Sheet};
+use super::shorthand::Shorthand;
 use super::states::States;
 use super::typing::tidy;
 use super::verdict::differences;
@@ -74,12 +75,14 @@ impl<'a> Reader<'a> {
         own.into_iter().chain(unknown).chain(states_of(self.solution)).find(shows)
     }
 
-    /// The fact, and the variables that it leaves out; or why the text cannot be read.
-    pub fn read(&self, cell: Cell, text: &str) -> Result<(Fact, Vec<String>), String> {
+    /// The fact, and what the text leaves unsaid; or why the text cannot be read.
+    pub fn read(&self, cell: Cell, text: &str) -> Result<(Fact, Shorthand), String> {
         match &self.kind {
-            Kind::Sets(sets) => Ok((sets.read(&tidy(text), self.scope(cell))?, Vec::new())),
+            Kind::Sets(sets) => sets.read(&tidy(text), cell, members_of(&self.expected(cell))),
             Kind::States(states) => match self.fact(cell, self.base(cell).as_ref()) {
-                Fact::State(asked) => states.read(&tidy(text), &asked),
+                Fact::State(asked) => states
+                    .read(&tidy(text), &asked)
+                    .map(|(fact, left_out)| (fact, Shorthand { left_out, ..Shorthand::default() })),
                 _ => Err("the analysis has no state for this place".to_owned()),
             },
         }

@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use super::sheet::Sheet;
+use super::sheet::{Cell, Sheet};
+use super::shorthand::{Shorthand, definition_number, labels_ahead};
 use super::typing::{Names, is_bottom, is_one_of, items, within};
 use crate::arithmetic::Operator;
 use crate::flow::{ProcedureId, Var};
@@ -14,6 +15,20 @@ use crate::syntax::Node;
 pub(super) struct Vocabulary {
     pub members: Interner<Member>,
     names: Names<usize>,
+}
+
+impl Vocabulary {
+    fn definition_at(&self, number: u32) -> Result<Member, String> {
+        let mut made =
+            self.members.iter().filter(|member| matches!(member, Member::Definition(_, Some(at)) if *at == number));
+        match (made.next(), made.next()) {
+            (Some(only), None) => Ok(only.clone()),
+            (Some(first), Some(_)) => {
+                Err(format!("label {number} makes several definitions; write each like `{first}`"))
+            }
+            (None, _) => Err(format!("there is no definition at label {number}, and the empty set is `{{}}`")),
+        }
+    }
 }
 
 pub(super) struct Sets<'a> {
@@ -42,29 +57,47 @@ impl<'a> Sets<'a> {
         })
     }
 
-    pub fn read(&self, text: &str, scope: ProcedureId) -> Result<Fact, String> {
+    /// `expected` tells only which labels the name of the cell's own block can stand for.
+    pub fn read(&self, text: &str, cell: Cell, expected: &[Member]) -> Result<(Fact, Shorthand), String> {
+        let (scope, mut shorthand) = (cell.side.scope(self.solution.program(), cell.label), Shorthand::default());
         let vocabulary = self.vocabulary(scope);
         let inner = within(text, &[('{', '}'), ('[', ']')]).unwrap_or(text);
         let is_member = vocabulary.names.get(inner).is_some();
         if !is_member && is_bottom(text) && self.solution.rules().bottom().is_none() {
-            return Ok(Fact::Unreachable);
+            return Ok((Fact::Unreachable, shorthand));
         }
         let is_empty = !is_member && is_one_of(inner, &["∅", "empty", "emptyset", "none"]);
         let has_pairs = matches!(vocabulary.members.first(), Some(Member::Definition(..)));
         let inner = if has_pairs { inner.replace('<', "(").replace('>', ")") } else { inner.replace(":=", "=") };
         let mut members = Interner::default();
         for item in if is_empty { Vec::new() } else { items(&inner)? } {
-            members.extend(self.members(item, scope).ok_or_else(|| {
+            let numbers: Option<Vec<u32>> = item.split_whitespace().map(definition_number).collect();
+            if let Some(numbers) = numbers.filter(|_| has_pairs) {
+                shorthand.numbers_definitions = true;
+                for number in numbers {
+                    members.extend([vocabulary.definition_at(number)?]);
+                }
+                continue;
+            }
+            let mut meant = self.members(item, scope).ok_or_else(|| {
                 let like = vocabulary.members.first().map(|member| format!("; members look like `{member}`"));
                 format!(
                     "`{}` is nothing that the set can hold{}, and the empty set is `{{}}`",
                     abridged(item, 30),
                     like.unwrap_or_default()
                 )
-            })?);
+            })?;
+            let is_written = |member: &Member| item.split_whitespace().any(|word| word == member.to_string());
+            if meant.iter().any(|member| matches!(member, Member::Label(_)) && !is_written(member)) {
+                let (ahead, count) = (labels_ahead(self.solution, cell), meant.len());
+                meant.retain(|member| !ahead.contains(member) || expected.contains(member) || is_written(member));
+                shorthand.names_blocks = true;
+                shorthand.names_block_ahead |= meant.len() < count;
+            }
+            members.extend(meant);
         }
         let count = members.len();
-        Ok(Fact::Set(Listing::new(members, count, usize::MAX)))
+        Ok((Fact::Set(Listing::new(members, count, usize::MAX)), shorthand))
     }
 
     /// What one item of a list stands for: one member, several with only blanks between them, or a block's labels.

@@ -29,6 +29,8 @@ pub(crate) struct Answer {
     pub error: Option<String>,
     /// How many rows are the sheet's, be they filled or not.
     rows: usize,
+    /// One of those rows lists several labels, as only a block's does.
+    lists_labels: bool,
 }
 
 impl Answer {
@@ -38,18 +40,21 @@ impl Answer {
 
     pub fn read(text: &str, sheet: &Sheet, solution: &Solution) -> Answer {
         let answer = Answer::find(text, sheet, solution);
-        if answer.rows > 0 || answer.error.is_some() {
+        let other = || Answer::find(text, &Sheet::new(solution.program(), !sheet.by_blocks), solution);
+        // Read by label, a table by block still has the rows of its blocks of one label.
+        let is_by_block = !sheet.by_blocks && !answer.notes.is_empty() && other().lists_labels;
+        if (answer.rows > 0 && !is_by_block) || answer.error.is_some() {
             return answer;
         }
         let noun = sheet.noun();
-        Answer::failed(if Answer::find(text, &Sheet::new(solution.program(), !sheet.by_blocks), solution).rows == 0 {
+        Answer::failed(if other().rows == 0 {
             format!(
                 "it has no table with the columns `{noun}`, `entry` and `exit`, and a row for a {noun} of the program"
             )
         } else if sheet.by_blocks {
             "its rows are labels, which are marked without --blocks".to_owned()
         } else {
-            "its rows are basic blocks, which --blocks marks".to_owned()
+            "the table is by block, so it needs --blocks".to_owned()
         })
     }
 
@@ -100,6 +105,8 @@ fn from_table(text: &str, dialect: Dialect, sheet: &Sheet, direction: Direction)
             && let Some(row) = sheet.row_named(cell(columns.key), columns.labels.map_or("", cell))
         {
             answer.rows += 1;
+            let numbers = columns.labels.map_or("", cell).split(|c: char| !c.is_ascii_digit());
+            answer.lists_labels |= row.labels.len() > 1 && numbers.filter(|digits| !digits.is_empty()).count() > 1;
             has_branches |= columns.branches.iter().any(|&column| !cell(column).is_empty());
             let doubt = misalignment(&record, columns, dialect);
             for &(column, side) in &columns.sides {

@@ -9,7 +9,7 @@ fn a_typed_fact_is_marked_at_once_and_explained_on_request() {
     assert!(explorer.press("i '{q} Enter").screen().contains("`q` is nothing that the set can hold"));
     assert!(explorer.press("Ctrl-U 'n Enter").screen().contains("✓ n"));
     let screen = explorer.press("o 's Enter").screen();
-    assert!(screen.contains("✗ s") && screen.contains("too strong") && !screen.contains("lacks"), "{screen}");
+    assert!(screen.contains("✗ s") && screen.contains("members are missing") && !screen.contains("lacks"), "{screen}");
     let screen = explorer.press("y").screen();
     assert!(screen.contains("it lacks n") && screen.contains("n is live at the exit of 1"), "{screen}");
     assert!(explorer.press("Esc Q").screen().contains("1 of 12 right; 1 first mistake"));
