@@ -1,6 +1,6 @@
 //! The list of analyses. The explorer, the commands and the reports know analyses only from here.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::custom::{Custom, Dataflow};
 use super::numeric::{constant_states, failure, relational, sign_states, store};
@@ -12,12 +12,12 @@ use super::sets::live::{Live, Uses};
 use super::sets::motion::{self, Stage};
 use super::sets::reaching::Reaching;
 use super::sets::{SetAnalysis, sets};
-use super::{Built, assigned, dependency, shape};
+use super::{Built, assigned, dependency, laws, shape};
 use crate::error::{Error, Mistake};
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
 use crate::settings::{Contexts, Key, SETTINGS, Setting, Settings, Strategy, Widening, position};
-use crate::solver::{Analysis, Constraints, Problem, erase};
+use crate::solver::{Analysis, Constraints, Flaw, Law, Problem, erase};
 
 type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
 
@@ -95,6 +95,8 @@ pub(crate) struct Entry {
     /// The settings that it heeds, beyond those of the solver.
     settings: Vec<Key>,
     build: Build,
+    /// The law that it breaks, once that has been looked for.
+    broken: Arc<OnceLock<Option<Law>>>,
 }
 
 /// The analyses on offer: the built-in ones, and any that a user of the library adds.
@@ -162,6 +164,7 @@ impl Catalog {
         self.with_entry(Entry {
             name,
             family: Family::Own,
+            broken: Arc::default(),
             summary,
             symbol,
             direction,
@@ -182,6 +185,7 @@ impl Catalog {
         self.with_entry(Entry {
             name,
             family: Family::Own,
+            broken: Arc::default(),
             summary,
             symbol,
             direction: Direction::Forward,
@@ -276,11 +280,28 @@ impl Catalog {
         };
         let rules =
             if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
-        Problem::new(program, settings, rules)
+        Ok(Problem { flaw: entry.flaw(), ..Problem::new(program, settings, rules)? })
     }
 }
 
 impl Entry {
+    /// Its transfer functions for a program.
+    pub fn rules(&self, program: &Arc<Program>, settings: &Settings) -> Built {
+        match &self.build {
+            Build::Flow(build) => build(program, settings),
+            Build::WholeProgram(_) => Err(Mistake::Inapplicable("it has equations of its own")),
+        }
+    }
+
+    /// Why the results of a user's analysis cannot be trusted. The built-in ones are held to the laws by tests.
+    pub fn flaw(&self) -> Option<Flaw> {
+        if self.family != Family::Own {
+            return None;
+        }
+        let law = self.broken.get_or_init(|| laws::broken(&|program| self.rules(program, &Settings::default())));
+        law.map(|law| Flaw { analysis: self.name.clone(), law })
+    }
+
     /// Why a setting has no effect as things stand, if it has none.
     pub fn inactive(&self, setting: Key, settings: &Settings) -> Option<String> {
         let iterates = !matches!(settings.solver, Strategy::Mop | Strategy::Mvp | Strategy::Denotational);

@@ -4,6 +4,7 @@ mod assigned;
 mod catalog;
 mod custom;
 mod dependency;
+pub(crate) mod laws;
 mod numeric;
 mod partition;
 mod sets;

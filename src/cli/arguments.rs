@@ -242,6 +242,22 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                         .requires("at"),
                 ),
         )
+        .subcommand(
+            common(
+                Command::new("describe").about("Print an analysis's laws, lattice, and operator tables or rules"),
+                TABLES,
+                catalog,
+            )
+            .arg(
+                option(
+                    "value",
+                    "VALUE",
+                    "A row and column for the tables, such as '[0,5]'; may be given several times",
+                )
+                .action(ArgAction::Append)
+                .allow_hyphen_values(true),
+            ),
+        )
         .subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
         ))

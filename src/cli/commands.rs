@@ -8,7 +8,7 @@ use super::{Exit, Outcome, Stop};
 use crate::flow::Units;
 use crate::layout::{Form, Layout, Request};
 use crate::report::export::{self, Format};
-use crate::report::results::{self, Places, partial_warning, settings_line};
+use crate::report::results::{self, Places, flaw_warning, partial_warning, settings_line};
 use crate::report::text::Line;
 use crate::report::unfolded::{self, Scene, Subject};
 use crate::report::{calls, drawing, json, notes};
@@ -50,6 +50,7 @@ pub(super) fn require_labels(units: Units, problem: &Problem) -> Result<(), Stri
 /// Tells of the limits that a solve reached, and warns if it was cut short.
 pub(super) fn exit_for(solution: &Solution) -> Exit {
     tell_notes(&solution.program().source, &notes::of_limits(solution.program(), &solution.limits));
+    flaw_warning(solution).into_iter().for_each(|warning| tell(&format!("warning: {warning}")));
     partial_warning(solution).map_or(Exit::Done, |warning| {
         tell(&format!("warning: {warning} (--max-steps sets the budget)"));
         Exit::OutOfBudget

@@ -5,6 +5,7 @@ mod check;
 mod commands;
 mod compiler;
 mod console;
+mod describe;
 mod grade;
 mod inquire;
 mod optimize;
@@ -107,6 +108,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "trace" => inquire::trace(&arguments, &mut console),
         "explain" => inquire::explain(&arguments, &mut console),
         "compare" => inquire::compare(&arguments, &mut console),
+        "describe" => describe::describe(&arguments, &mut console),
         "check" => check::check(&arguments, &mut console),
         "optimize" => optimize::optimize(&arguments, &mut console),
         "grade" => grade::grade(&arguments, &mut console),

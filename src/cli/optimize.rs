@@ -40,6 +40,8 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
             )
         },
     )?;
+    let unused = notes::of_unused(arguments.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
+    unused.iter().for_each(|note| tell(&format!("note: {}", printable(&note.message))));
     if arguments.format() == "json" {
         let change = |change: &optimize::Change| {
             Ok(
@@ -47,7 +49,7 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
             )
         };
         console.verbatim(&json::document_with_list(
-            json!({ "converged": !optimised.is_partial, "program": optimised.text, "outputs": optimised.outputs.names(&input.program), "notes": notes::json(&input.program, &notes::of_program(&input.program)) }),
+            json!({ "converged": !optimised.is_partial, "program": optimised.text, "outputs": optimised.outputs.names(&input.program), "notes": notes::json(&input.program, &[unused, notes::of_program(&input.program)].concat()) }),
             "changes",
             optimised.changes.iter().map(change),
         )?)?;

@@ -1,6 +1,7 @@
 //! What is made from solutions. Nothing here knows formats.
 
 pub(crate) mod compare;
+pub(crate) mod description;
 pub(crate) mod explain;
 pub(crate) mod grade;
 mod observe;

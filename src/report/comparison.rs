@@ -152,7 +152,7 @@ pub(crate) fn page(comparison: &Comparison, names: &[String; 2], notation: Notat
     const MOST_ROWS: usize = 20_000;
     let (program, mut page) = (comparison.sides[0].program(), Page::titled("Comparison"));
     for (side, name) in comparison.sides.iter().zip(names) {
-        super::results::partial_warning(side)
+        super::results::warning(side)
             .into_iter()
             .for_each(|warning| page.say(format!("{name} is {warning}"), Tone::Bad));
     }

@@ -132,6 +132,7 @@ pub(crate) fn assumptions<'a>(all: impl Iterator<Item = &'a Assumption>) -> Vec<
             Assumption::Reading(Premise::NoOverflow) => "Signed arithmetic does not overflow.".to_owned(),
             Assumption::Reading(Premise::ShiftInRange) => "A shift's count is not negative, and is less than the width of its type.".to_owned(),
             Assumption::Reading(Premise::LeftToRight) => "Operands and arguments are evaluated from left to right.".to_owned(),
+            Assumption::OwnAnalysis(name) => format!("Your analysis `{name}` is monotone and sound: that was tried on samples, not proved."),
             Assumption::StartsIn(name) => format!("The program starts in `{name}`."),
             Assumption::Library => "A file without `main` is entered only through functions that it does not call itself, and no other code assigns its globals.".to_owned(),
             Assumption::InitialState(condition) => format!("The first state meets `{condition}`."),

@@ -1,5 +1,7 @@
 //! A Hasse diagram: the greatest element on top, and a line down to each element just below another.
 
+use rustc_hash::FxHashSet;
+
 use super::canvas::{Canvas, Pen, Stroke, Window};
 use super::notation::Notation;
 use super::text::{Line, Tone};
@@ -7,12 +9,17 @@ use crate::solver::Hasse;
 
 const GAP: i32 = 3;
 
-pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
-    let count = hasse.elements.len();
-    let is_cover = |&&(low, high): &&(usize, usize)| {
-        !(0..count).any(|between| hasse.below.contains(&(low, between)) && hasse.below.contains(&(between, high)))
+/// The pairs of a lower and a higher element with none between them.
+pub(super) fn covers(hasse: &Hasse) -> Vec<(usize, usize)> {
+    let below: FxHashSet<(usize, usize)> = hasse.below.iter().copied().collect();
+    let is_cover = |&(low, high): &(usize, usize)| {
+        !(0..hasse.elements.len()).any(|between| below.contains(&(low, between)) && below.contains(&(between, high)))
     };
-    let covers: Vec<(usize, usize)> = hasse.below.iter().filter(is_cover).copied().collect();
+    hasse.below.iter().copied().filter(is_cover).collect()
+}
+
+pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
+    let (count, covers) = (hasse.elements.len(), covers(hasse));
     let mut levels = vec![0; count];
     for _ in 0..count {
         covers.iter().for_each(|&(low, high)| levels[low] = levels[low].max(levels[high] + 1));
@@ -40,16 +47,23 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
     }
     let depth = levels.iter().max().map_or(0, |deepest| deepest + 1);
     let in_level = |level: usize| (0..places.len()).filter(|&place| places[place].0 == level).collect::<Vec<usize>>();
-    let span = |level: usize| in_level(level).iter().map(|&place| places[place].1 + GAP).sum::<i32>();
+    // A place is wide enough for each line from above to come down in a column of its own.
+    let room = |place: usize| places[place].1.max(2 * links.iter().filter(|link| link.1 == place).count() as i32 + 1);
+    let span = |level: usize| in_level(level).iter().map(|&place| room(place) + GAP).sum::<i32>();
     let (width, mut columns) = ((0..depth).map(span).max().unwrap_or(0), vec![0; places.len()]);
     for level in 0..depth {
-        in_level(level).into_iter().fold((width - span(level)) / 2, |x, place| {
-            columns[place] = x + places[place].1 / 2;
-            x + places[place].1 + GAP
+        let mut order = in_level(level);
+        // Each stands under the middle of those above it, so that few lines cross.
+        order.sort_by_key(|&place| {
+            let above: Vec<i32> = links.iter().filter(|link| link.1 == place).map(|link| columns[link.0]).collect();
+            above.iter().sum::<i32>() / above.len().max(1) as i32
+        });
+        order.into_iter().fold((width - span(level)) / 2, |x, place| {
+            columns[place] = x + room(place) / 2;
+            x + room(place) + GAP
         });
     }
-    // Each link gets a slant of its own; a fan from or to one element shares a bar.
-    let mut canvas = Canvas::new(Window { corner: (0, 0), width, height: (depth + links.len() + 2 * depth) as i32 });
+    let mut canvas = Canvas::new(Window { corner: (0, 0), width, height: (places.len() + 3 * depth) as i32 });
     let mut row = 0;
     for level in 0..depth {
         for place in in_level(level) {
@@ -76,24 +90,33 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
             }
             row += 2;
         } else {
-            for (&&(upper, lower), step) in between.iter().flat_map(|link| (1..4).map(move |step| (link, step))) {
-                let (from, to) = (columns[upper], columns[lower]);
-                let (point, slant) = (
-                    (from + ((to - from) * step + 2 * (to - from).signum()) / 4, row + step),
-                    if (to - from).abs() < 2 {
-                        "│"
-                    } else if to > from {
-                        "╲"
-                    } else {
-                        "╱"
-                    },
-                );
-                canvas.write(point, if canvas.is_free(point, 1) { slant } else { "╳" }, Tone::Faint);
-            }
-            row += 4;
+            let ends: Vec<(i32, i32)> = between.iter().map(|link| (columns[link.0], columns[link.1])).collect();
+            row = weave(&mut canvas, row, &ends);
         }
     }
     let mut lines = canvas.lines();
     lines.retain(|line| !line.to_string().is_empty());
     lines
+}
+
+/// Draws links from the columns of a level in row `top` to those of the next, and returns that one's row. Each upper
+/// element has a bar of its own, from which a line drops to each lower one. Lines that only cross do not join.
+fn weave(canvas: &mut Canvas, top: i32, links: &[(i32, i32)]) -> i32 {
+    let mut uppers: Vec<i32> = links.iter().map(|link| link.0).collect();
+    uppers.sort_unstable();
+    uppers.dedup();
+    let bottom = top + uppers.len() as i32 + 2;
+    let mut taken = uppers.clone();
+    for (group, &from) in uppers.iter().enumerate() {
+        let (bar, pen) = (top + 1 + group as i32, Pen { stroke: Stroke::Rounded, tone: Tone::Faint, group });
+        for &(_, to) in links.iter().filter(|link| link.0 == from) {
+            let side = if from < to { -1 } else { 1 };
+            let mut near = (0..).flat_map(|distance| [to + side * distance, to - side * distance]);
+            let drop = if (from - to).abs() <= 1 { from } else { near.find(|x| !taken.contains(x)).unwrap_or(to) };
+            taken.push(drop);
+            let points = [(from, top), (from, bar), (drop, bar), (drop, bottom - 1), (to, bottom - 1), (to, bottom)];
+            points.windows(2).for_each(|run| canvas.line(run[0], run[1], pen));
+        }
+    }
+    bottom
 }

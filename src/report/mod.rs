@@ -8,6 +8,7 @@ pub(crate) mod chains;
 pub(crate) mod comparison;
 pub(crate) mod constraints;
 pub(crate) mod derivation;
+pub(crate) mod description;
 pub(crate) mod diagnostics;
 pub(crate) mod dominators;
 pub(crate) mod drawing;

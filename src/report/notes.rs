@@ -11,9 +11,9 @@ use crate::arithmetic::Int;
 use crate::flow::{Label, Program};
 use crate::insight::check::Library;
 use crate::lattice::Limit;
-use crate::solver::Solution;
+use crate::solver::{Flaw, Solution};
 use crate::support::listed;
-use crate::syntax::{Diagnostic, Function, Source, Start};
+use crate::syntax::{Diagnostic, Function, Source, Span, Start};
 
 const NAMES_SHOWN: usize = 12;
 
@@ -49,15 +49,29 @@ pub(crate) fn of_limits(program: &Program, limits: &BTreeMap<Limit, Label>) -> V
 
 /// The notes of the program and of each of its solutions, each once.
 pub(crate) fn of_solutions<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> Vec<Diagnostic> {
-    let mut solutions = solutions.into_iter().peekable();
-    let Some(program) = solutions.peek().map(|solution| solution.program()) else { return Vec::new() };
-    let limits = solutions.flat_map(|solution| solution.limits.clone()).collect();
-    [of_program(program), of_limits(program, &limits)].concat()
+    let solutions: Vec<&Solution> = solutions.into_iter().collect();
+    let Some(program) = solutions.first().map(|solution| solution.program()) else { return Vec::new() };
+    let limits = solutions.iter().flat_map(|solution| solution.limits.clone()).collect();
+    let mut flaws: Vec<&Flaw> = solutions.iter().filter_map(|solution| solution.problem.flaw.as_ref()).collect();
+    flaws.dedup();
+    let flaws = flaws.into_iter().map(|flaw| of_flaw(flaw, "its facts may be false")).collect();
+    [flaws, of_program(program), of_limits(program, &limits)].concat()
+}
+
+fn of_flaw(Flaw { analysis, law }: &Flaw, consequence: &str) -> Diagnostic {
+    let message = format!("`{analysis}` is not {}, so {consequence}; `describe` shows a counterexample", law.name());
+    Diagnostic::new(Span::default(), message)
+}
+
+/// For `check` and `optimize`, which take a built-in analysis in place of a flawed one.
+pub(crate) fn of_unused(flaw: Option<&Flaw>) -> Vec<Diagnostic> {
+    flaw.map(|flaw| of_flaw(flaw, "it is not used")).into_iter().collect()
 }
 
 pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
     for (program, findings) in &library.checked {
+        notes.extend(of_unused(findings.unused.as_ref()));
         notes.extend(program.ast.notes.iter().cloned().chain(of_limits(program, &findings.limits)));
     }
     for (function, error) in &library.unreadable {

@@ -82,6 +82,17 @@ pub(crate) fn partial_warning(solution: &Solution) -> Option<String> {
     })
 }
 
+/// Why the facts of a user's analysis may be false.
+pub(crate) fn flaw_warning(solution: &Solution) -> Option<String> {
+    let law = solution.problem.flaw.as_ref()?.law.name();
+    Some(format!("not {law}: the analysis breaks that law, so these facts may be false; `describe` shows how"))
+}
+
+/// All that a reader of the facts must be warned of.
+pub(crate) fn warning(solution: &Solution) -> Option<String> {
+    [flaw_warning(solution), partial_warning(solution)].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"))
+}
+
 /// The sides of a label that say something: a test's branches only if they differ from its exit.
 pub(crate) fn telling_sides(
     solution: &Solution,
@@ -133,7 +144,7 @@ pub(crate) fn write(
     let limit = if places.are_named { usize::MAX } else { MEMBERS_SHOWN };
     let mut printer = Printer { solution, units: places.units, notation, limit, out };
     writeln!(printer.out, "{heading}")?;
-    partial_warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
+    warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
     if solution.is_whole_program() {
         return write!(printer.out, "\n{}", super::calls::page(program, Some(solution), notation));
     }

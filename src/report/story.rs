@@ -3,7 +3,7 @@
 use super::comparison::{relation, subject_text, summary};
 use super::notation::Notation;
 use super::page::Page;
-use super::results::partial_warning;
+use super::results::warning;
 use super::text::{Line, Tone};
 use crate::flow::{Label, Program, Var};
 use crate::insight::check::{Finding, Verdict};
@@ -186,7 +186,7 @@ impl Teller<'_> {
         let comparison = &self.story.comparison;
         let mut lines = Vec::new();
         for (side, name) in comparison.sides.iter().zip(self.names) {
-            lines.extend(partial_warning(side).map(|warning| Line::new(format!("! {name} is {warning}"), Tone::Bad)));
+            lines.extend(warning(side).map(|warning| Line::new(format!("! {name} is {warning}"), Tone::Bad)));
         }
         let mut verdict = summary(comparison, self.names);
         if comparison.differing.is_empty() && !self.story.episodes.is_empty() {

@@ -12,6 +12,7 @@ mod element;
 mod erased;
 mod fact;
 mod gathering;
+mod law;
 mod paths;
 #[cfg(test)]
 mod precision;
@@ -35,6 +36,7 @@ pub use element::Element;
 pub(crate) use erased::{Rules, erase};
 pub use fact::{Abstract, Binding, Bindings, Condition, Fact, Heap, Listing, Location, Member, Named, View};
 pub(crate) use gathering::Gathering;
+pub(crate) use law::{Flaw, Law};
 pub(crate) use paths::Explorer;
 pub(crate) use solution::Status;
 pub use solution::{Side, Solution};
@@ -55,6 +57,7 @@ pub(crate) struct Problem {
     pub rules: Arc<Rules>,
     /// Those of a whole-program analysis.
     pub constraints: Option<Arc<Constraints>>,
+    pub flaw: Option<Flaw>,
 }
 
 impl Problem {
@@ -65,7 +68,7 @@ impl Problem {
         {
             return Err(Mistake::Inapplicable(objection));
         }
-        Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None })
+        Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None, flaw: None })
     }
 
     pub fn whole_program(program: &Arc<Program>, settings: Settings, constraints: Constraints) -> Problem {
@@ -74,6 +77,7 @@ impl Problem {
             settings,
             rules: erase(constraints::NoLabels),
             constraints: Some(Arc::new(constraints)),
+            flaw: None,
         }
     }
 

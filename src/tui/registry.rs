@@ -6,7 +6,7 @@ use super::dialogs::{analyses, gallery, help, palette};
 use super::panes::{arrangement, graph};
 use super::text::{editing, saving};
 use super::views::{calls, checks, compare, equations, facts, optimised, paths, practice, run, stepping, surveys, why};
-use super::views::{chains, dominators, ssa};
+use super::views::{chains, description, dominators, ssa};
 use super::{export, navigate, session, settings};
 
 #[rustfmt::skip]
@@ -18,6 +18,7 @@ const DECLARED: &[&[Action]] = &[
     stepping::ACTIONS,
     why::ACTIONS,
     equations::ACTIONS,
+    description::ACTIONS,
     paths::ACTIONS,
     surveys::ACTIONS,
     checks::ACTIONS,

@@ -62,13 +62,13 @@ impl Workspace {
         Ok(solution)
     }
 
-    /// The settings if their analysis evaluates expressions and judges hazards, and else the same with one that does.
+    /// The settings if their analysis evaluates expressions, judges hazards and breaks no law; else the same with
+    /// one that does.
     pub fn of_values(&self, settings: &Settings) -> Settings {
         let probe = Settings { analysis: settings.analysis.clone(), ..Settings::default() };
-        let judges_values = self
-            .catalog
-            .problem(&self.program, &probe)
-            .is_ok_and(|problem| problem.has_values() && problem.rules.capabilities().judge.is_some());
+        let judges_values = self.catalog.problem(&self.program, &probe).is_ok_and(|problem| {
+            problem.flaw.is_none() && problem.has_values() && problem.rules.capabilities().judge.is_some()
+        });
         if judges_values {
             settings.clone()
         } else {
@@ -82,13 +82,13 @@ impl Workspace {
         Ok(Arc::new(problem.solve(control)))
     }
 
-    /// A solve that is only a try: it has a small budget, and counts only if it ends within it.
+    /// A solve that is only a try: it has a small budget, and counts only if it ends within it and breaks no law.
     pub fn attempt(&self, settings: &Settings, control: &Control) -> Option<Arc<Solution>> {
         let budget = 200_000 + 300 * self.program.blocks.len() as u64;
         let settings = Settings {
             max_steps: Some(settings.max_steps.map_or(budget, |most| most.min(budget))),
             ..settings.clone()
         };
-        self.solve(&settings, control).ok().filter(|solution| solution.converged())
+        self.solve(&settings, control).ok().filter(|solution| solution.converged() && solution.problem.flaw.is_none())
     }
 }

@@ -20,6 +20,8 @@ pub(crate) enum Assumption {
     AssumeStatements,
     /// This array has no declared size.
     Unbounded(String),
+    /// This analysis, which a user wrote, is right.
+    OwnAnalysis(String),
 }
 
 pub(super) fn of(program: &Program, settings: &Settings) -> Vec<Assumption> {

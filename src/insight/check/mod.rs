@@ -17,14 +17,14 @@ use self::runs::Runs;
 use self::sites::Site;
 use super::counterexample::{Counterexample, Effort};
 use super::explain::{Loss, loss_at};
-use crate::analysis::Purpose;
+use crate::analysis::{Family, Purpose};
 use crate::error::Mistake;
 use crate::flow::{Label, Pointers, Program};
 use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Contexts, Globals, Key, Settings};
-use crate::solver::Solution;
+use crate::solver::{Flaw, Solution};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
@@ -136,6 +136,8 @@ pub(crate) struct Findings {
     /// Whether an alarm or a missing warning is due to a spent budget.
     pub is_partial: bool,
     pub assumptions: Vec<Assumption>,
+    /// Why the analysis that was asked for was not used.
+    pub unused: Option<Flaw>,
     /// The variables whose last assignment is not dead.
     pub outputs: Outputs,
     /// The limits that cost precision in the solves that left an alarm.
@@ -213,9 +215,11 @@ impl Docket {
 
 /// What one solution says of each place that its analysis can judge, in the order of the text.
 pub(crate) fn verdicts(solution: &Solution) -> Vec<Finding> {
-    let (Some(_), Ok(mut docket)) =
-        (solution.rules().capabilities().judge, Docket::new(solution.program(), &solution.problem.settings))
-    else {
+    let (Some(_), None, Ok(mut docket)) = (
+        solution.rules().capabilities().judge,
+        &solution.problem.flaw,
+        Docket::new(solution.program(), &solution.problem.settings),
+    ) else {
         return Vec::new();
     };
     docket.judge(solution, !solution.has_values());
@@ -299,5 +303,11 @@ fn findings(
     is_partial |= !warnings::add(workspace, settings, &numeric, control, &mut list)?;
     list.sort_by_key(|finding| program.text_position(finding.label));
     let outputs = Outputs::of(program, settings)?;
-    Ok(Findings { list, is_partial, outputs, assumptions: assumptions::of(program, settings), limits })
+    let (mut assumptions, judge) =
+        (assumptions::of(program, settings), workspace.catalog.entry(&numeric.problem.settings.analysis)?);
+    if judge.family == Family::Own {
+        assumptions.push(Assumption::OwnAnalysis(judge.name.clone()));
+    }
+    let unused = workspace.catalog.entry(&settings.analysis)?.flaw();
+    Ok(Findings { list, is_partial, outputs, assumptions, unused, limits })
 }

@@ -19,6 +19,7 @@ mod typing;
 mod verdict;
 
 pub(crate) use self::marks::{Blame, Mark, Marked, Solves, mark};
+pub(crate) use self::numbers::numbers;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::sheet::{Cell, Sheet};
 pub(crate) use self::shorthand::by_blocks;

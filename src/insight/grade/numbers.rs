@@ -4,7 +4,7 @@ use super::typing::{is_top, within, without_blanks};
 use crate::arithmetic::Int;
 use crate::lattice::{Bound, Interval, Numbers, Value};
 
-pub(super) fn numbers(text: &str) -> Option<Numbers> {
+pub(crate) fn numbers(text: &str) -> Option<Numbers> {
     let text = without_blanks(text).to_lowercase().replace('ℤ', "z");
     if is_top(&text) {
         Some(Numbers::all())

@@ -69,7 +69,7 @@ impl Format {
     pub fn whole_graph(self, program: &Program, solution: Option<&Solution>) -> Option<String> {
         let scene = Scene::whole(Subject::new(program, solution, Notation::default()));
         let warnings: Vec<String> =
-            solution.and_then(super::results::partial_warning).into_iter().chain(scene.omission()).collect();
+            solution.and_then(super::results::warning).into_iter().chain(scene.omission()).collect();
         let warning = (!warnings.is_empty()).then(|| warnings.join("; "));
         match self {
             Format::Dot => Some(unfolded::dot(program, &scene, warning)),
@@ -136,7 +136,7 @@ impl Graph<'_> {
 
     /// What a drawing must say if its facts are partial.
     fn warning(&self) -> Option<String> {
-        super::results::partial_warning(self.solution?)
+        super::results::warning(self.solution?)
     }
 }
 
@@ -147,7 +147,7 @@ fn drawn(fact: &Fact) -> String {
 /// A solution's facts as a table.
 pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) -> Page {
     let (program, mut page) = (solution.program(), Page::titled("Results"));
-    super::results::partial_warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
+    super::results::warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
     if let Some(table) = super::constraints::values_table(solution, notation) {
         page.table(table);
         return page;
@@ -215,7 +215,7 @@ pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
             );
         }
     }
-    Some(graphs::heaps(&drawn, super::results::partial_warning(solution)))
+    Some(graphs::heaps(&drawn, super::results::warning(solution)))
 }
 
 /// The call graph; `None` in a format that does not lay graphs out itself.

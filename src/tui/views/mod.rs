@@ -4,6 +4,7 @@ pub mod calls;
 pub mod chains;
 pub mod checks;
 pub mod compare;
+pub mod description;
 pub mod dominators;
 pub mod equations;
 pub mod facts;
