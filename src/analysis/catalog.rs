@@ -18,6 +18,7 @@ use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
 use crate::settings::{Contexts, Key, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::{Analysis, Constraints, Flaw, Law, Problem, erase};
+use crate::syntax::Source;
 
 type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
 
@@ -92,6 +93,8 @@ pub(crate) struct Entry {
     /// How the courses write its equations: `RD` in `RD_entry(3)`.
     pub symbol: String,
     pub direction: Direction,
+    /// The text of one from a file.
+    pub source: Option<Arc<Source>>,
     /// The settings that it heeds, beyond those of the solver.
     settings: Vec<Key>,
     build: Build,
@@ -165,6 +168,7 @@ impl Catalog {
             name,
             family: Family::Own,
             broken: Arc::default(),
+            source: None,
             summary,
             symbol,
             direction,
@@ -186,6 +190,7 @@ impl Catalog {
             name,
             family: Family::Own,
             broken: Arc::default(),
+            source: None,
             summary,
             symbol,
             direction: Direction::Forward,

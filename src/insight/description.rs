@@ -47,3 +47,102 @@ impl<'a> Description<'a> {
         Description { entry, example, tables, height, laws, sharper }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fmt;
+
+    use super::*;
+    use crate::insight::check::{Assumption, Verdict, check};
+    use crate::lattice::{Constant, Numbers};
+    use crate::support::Control;
+    use crate::workspace::Workspace;
+    use crate::{Block, Catalog, Dataflow, Int, Lattice, Operator, Value};
+
+    /// Constants, whose `*` adds if `WRONG`.
+    #[derive(Clone, PartialEq, Eq)]
+    struct Own<const WRONG: bool>(Constant);
+
+    impl<const WRONG: bool> Lattice for Own<WRONG> {
+        fn join(&mut self, other: &Self) -> bool {
+            self.0.join(&other.0)
+        }
+    }
+
+    impl<const WRONG: bool> fmt::Display for Own<WRONG> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            self.0.fmt(f)
+        }
+    }
+
+    impl<const WRONG: bool> Value for Own<WRONG> {
+        fn top() -> Self {
+            Own(Constant::top())
+        }
+
+        fn constant(number: &Int) -> Self {
+            Own(Constant::constant(number))
+        }
+
+        fn arithmetic(&self, operator: Operator, right: &Self) -> Option<Self> {
+            let operator = if WRONG && operator == Operator::Multiply { Operator::Add } else { operator };
+            self.0.arithmetic(operator, &right.0).map(Own)
+        }
+
+        fn meet(&self, other: &Self) -> Option<Self> {
+            self.0.meet(&other.0).map(Own)
+        }
+
+        fn numbers(&self) -> Numbers {
+            self.0.numbers()
+        }
+    }
+
+    #[derive(Clone, PartialEq, Eq)]
+    struct Toggle(bool);
+
+    impl Lattice for Toggle {
+        fn join(&mut self, other: &Self) -> bool {
+            let joined = self.0 || other.0;
+            crate::lattice::replace(&mut self.0, joined)
+        }
+    }
+
+    impl Dataflow for Toggle {
+        fn start() -> Self {
+            Toggle(false)
+        }
+
+        fn transfer(&mut self, _: Block<'_>) {
+            self.0 = !self.0;
+        }
+
+        fn members(&self) -> Vec<String> {
+            self.0.then(|| "on".to_owned()).into_iter().collect()
+        }
+    }
+
+    fn catalog() -> Catalog {
+        let values = Catalog::default().with_values::<Own<false>>("right", "").with_values::<Own<true>>("wrong", "");
+        values.with_dataflow::<Toggle>("toggle", "")
+    }
+
+    #[test]
+    fn the_results_of_a_flawed_analysis_are_marked() {
+        let program = Program::parse("skip").unwrap();
+        let json = |flags: &str| catalog().solve(&program, &flags.parse().unwrap()).unwrap().to_json().unwrap();
+        assert!(json("-a wrong").contains("`wrong` is not sound"));
+        assert!(json("-a toggle").contains("`toggle` is not monotone"));
+        assert!(!json("-a right").contains("is not"));
+    }
+
+    #[test]
+    fn a_proof_assumes_a_users_analysis_and_never_rests_on_a_flawed_one() {
+        let workspace = Workspace::new(&catalog(), &Program::parse("x := 0; y := 1 / (x * 3)").unwrap());
+        let checked = |flags: &str| check(&workspace, &flags.parse().unwrap(), false, &Control::default()).unwrap();
+        let (right, wrong) = (checked("-a right"), checked("-a wrong"));
+        assert_eq!(right.assumptions, [Assumption::OwnAnalysis("right".to_owned())]);
+        assert!(wrong.unused.is_some() && wrong.assumptions.is_empty());
+        assert!(wrong.list.iter().any(|finding| finding.verdict == Verdict::Fails));
+    }
+}

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::element::Element;
 use super::fact::{Abstract, Fact, View};
+use crate::arithmetic::Int;
 use crate::flow::{Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
@@ -95,6 +96,11 @@ pub(crate) trait Revise<S> {
 
     /// The value that describes just these integers, if there is one.
     fn describing(&self, _numbers: &Numbers) -> Option<Abstract> {
+        None
+    }
+
+    /// Whether a value stands for an integer, if the analysis states that exactly.
+    fn stands_for(&self, _value: &Abstract, _number: &Int) -> Option<bool> {
         None
     }
 

@@ -6,6 +6,7 @@ use super::analysis::Analysis;
 use super::capabilities::*;
 use super::fact::{Abstract, Fact, View};
 use super::state::State;
+use crate::arithmetic::Int;
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
 use crate::lattice::Numbers;
 use crate::support::BitSet;
@@ -179,6 +180,10 @@ impl<A: Analysis> Revise<State> for Erased<A> {
 
     fn describing(&self, numbers: &Numbers) -> Option<Abstract> {
         offered(self.0.capabilities().revise).describing(numbers)
+    }
+
+    fn stands_for(&self, value: &Abstract, number: &Int) -> Option<bool> {
+        offered(self.0.capabilities().revise).stands_for(value, number)
     }
 
     fn with(&self, state: &State, variable: Var, value: &Abstract) -> Option<State> {

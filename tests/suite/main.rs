@@ -9,6 +9,7 @@ mod comparing;
 mod core_analyses;
 mod counterexamples;
 mod course_analyses;
+mod describing;
 mod docs;
 mod dominance;
 mod explaining;

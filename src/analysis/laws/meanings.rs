@@ -5,27 +5,27 @@ use std::collections::BTreeMap;
 use super::tables::{Cell, Operation, Tables};
 use super::verdict::{Breach, Step, Verdict};
 use crate::arithmetic::{Comparison, Int};
-use crate::lattice::{Named, Numbers, Outcomes};
+use crate::lattice::{Numbers, Outcomes};
 use crate::solver::Abstract;
 
 /// The values share this many integers to be tried as operands, though each gets a few.
 const OPERANDS: usize = 200;
 const FEWEST_OPERANDS: usize = 6;
 
-/// Whether a value may stand for an integer. Only a file states its meanings exactly.
-fn allows(value: Option<&Abstract>, number: &Int) -> bool {
-    value.is_some_and(|value| match value.get::<Named>() {
-        Some(named) => named.stands_for(number),
-        None => value.numbers().is_none_or(|numbers| numbers.contains(number)),
+fn stated(tables: &Tables, value: &Abstract, number: &Int) -> Option<bool> {
+    tables.probe.rules.capabilities().revise?.stands_for(value, number)
+}
+
+/// Whether a value may stand for an integer.
+fn allows(tables: &Tables, value: Option<&Abstract>, number: &Int) -> bool {
+    value.is_some_and(|value| {
+        stated(tables, value, number).unwrap_or_else(|| value.numbers().is_none_or(|numbers| numbers.contains(number)))
     })
 }
 
 /// Whether it surely does.
 fn stands_for(tables: &Tables, value: &Abstract, number: &Int) -> bool {
-    match value.get::<Named>() {
-        Some(named) => named.stands_for(number),
-        None => tables.literal(number).is_some_and(|literal| literal.is_below(value)),
-    }
+    stated(tables, value, number).unwrap_or_else(|| tables.literal(number).is_some_and(|its| its.is_below(value)))
 }
 
 /// Small integers, round ones, and those about the ends of each value; the nearest to 0 first.
@@ -70,7 +70,8 @@ fn pairs<'a, T>(left: &'a [T], right: &'a [T]) -> impl Iterator<Item = (&'a T, &
 }
 
 fn has_meanings(tables: &Tables) -> bool {
-    let has_one = |value: &Abstract| value.get::<Named>().is_some() || value.numbers() != Some(Numbers::all());
+    let has_one =
+        |value: &Abstract| stated(tables, value, &Int::ZERO).is_some() || value.numbers() != Some(Numbers::all());
     tables.values.iter().any(has_one)
 }
 
@@ -82,19 +83,19 @@ pub(super) fn sound(tables: &Tables) -> Option<Verdict> {
     let (integers, top) = (&integers(tables), tables.value_of(&tables.top, tables.operands[0])?);
     let witnesses = &witnesses(tables, integers);
     let tops = integers.iter().map(|number| {
-        (!allows(Some(&top), number)).then(|| Breach::Top { value: top.clone(), number: number.clone() })
+        (!allows(tables, Some(&top), number)).then(|| Breach::Top { value: top.clone(), number: number.clone() })
     });
     let ordered =
         pairs(&tables.values, &tables.values).filter(|(lower, higher)| lower != higher && lower.is_below(higher));
     let order = ordered.flat_map(|(lower, higher)| {
         integers.iter().filter(|number| stands_for(tables, lower, number)).map(move |number| {
             let breach = || Breach::Meaning { lower: lower.clone(), higher: higher.clone(), number: number.clone() };
-            (!allows(Some(higher), number)).then(breach)
+            (!allows(tables, Some(higher), number)).then(breach)
         })
     });
     let literals = integers.iter().map(|number| {
         let value = tables.literal(number);
-        (!allows(value.as_ref(), number)).then(|| Breach::Literal { value, number: number.clone() })
+        (!allows(tables, value.as_ref(), number)).then(|| Breach::Literal { value, number: number.clone() })
     });
     let entries = Operation::all().into_iter().flat_map(|operation| {
         pairs(witnesses, witnesses).flat_map(move |(left, right)| entry_cases(tables, operation, left, right))
@@ -108,18 +109,18 @@ pub(super) fn sound(tables: &Tables) -> Option<Verdict> {
 type Witnessed<'a> = (&'a Abstract, Vec<Int>);
 
 fn entry_cases<'a>(
-    tables: &Tables,
+    tables: &'a Tables,
     operation: Operation,
     (left, lefts): &'a Witnessed<'a>,
     (right, rights): &'a Witnessed<'a>,
-) -> impl Iterator<Item = Option<Breach>> + use<'a> {
+) -> impl Iterator<Item = Option<Breach>> {
     let entry = tables.entry(operation, left, right);
     // ⊤ has been tried by itself.
     let lefts = if matches!(&entry, Cell::Value(Some(value)) if value.is_top()) { &[] } else { &lefts[..] };
     pairs(lefts, rights).filter_map(move |(m, n)| {
         let result = operation.apply(m, n)?;
         let is_covered = match &entry {
-            Cell::Value(value) => allows(value.as_ref(), &result),
+            Cell::Value(value) => allows(tables, value.as_ref(), &result),
             Cell::Truth(outcomes) => outcomes.on(!result.is_zero()),
         };
         let breach = || {
@@ -141,7 +142,7 @@ fn refinement_cases<'a>(
     let output = input.as_ref().and_then(|state| tables.refined(state, comparison, true));
     let kept = tables.operands.map(|variable| tables.value_of(output.as_ref()?, variable));
     pairs(lefts, rights).filter(move |(m, n)| comparison.accepts(m.cmp(n))).map(move |(m, n)| {
-        (!allows(kept[0].as_ref(), m) || !allows(kept[1].as_ref(), n)).then(|| Breach::Lost {
+        (!allows(tables, kept[0].as_ref(), m) || !allows(tables, kept[1].as_ref(), n)).then(|| Breach::Lost {
             step: Step { block: format!("a {} b", comparison.symbol()), outcome: Some(true) },
             input: tables.probe.fact(input.as_ref()),
             output: tables.probe.fact(output.as_ref()),

@@ -69,6 +69,9 @@ impl Portrait<'_> {
         };
         page.say(sentence, Tone::Plain);
         if let Some(diagram) = diagram {
+            if tables.is_none() && rules.sets().is_none() {
+                page.say("The drawing has only what a state says of one variable.", Tone::Plain);
+            }
             page.gap();
             hasse::drawing(&diagram, self.notation).into_iter().for_each(|line| page.row(line, None));
         }

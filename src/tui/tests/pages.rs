@@ -115,3 +115,12 @@ fn a_run_shows_its_derivation_up_to_the_current_step() {
     assert!(screen.contains("while₁") && !screen.contains("x ↦ 2"), "{screen}");
     assert!(harness.press("G").screen().contains("→ [x ↦ 99]"));
 }
+
+#[test]
+fn the_description_follows_the_analysis() {
+    let mut harness = Harness::on("a.while", "# whilescope: -a constant\nx := 1", WIDE);
+    let screen = harness.press("M").screen();
+    assert!(screen.contains("not distributive") && screen.contains("The height is 2"), "{screen}");
+    let screen = harness.press("a").screen();
+    assert!(screen.contains("No bound on the height is known"), "{screen}");
+}
