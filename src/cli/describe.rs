@@ -16,10 +16,11 @@ pub(super) fn describe(arguments: &Arguments<'_>, console: &mut Console) -> Outc
     let description = &Description::new(arguments.catalog.entry(&settings.analysis)?, &settings);
     let chosen = &arguments.texts("value").map(|text| value(description, text)).collect::<Result<Vec<_>, _>>()?;
     if arguments.format() == "json" {
-        let portrait = Portrait { description, chosen, notation: Notation { ascii: true } };
+        let portrait = Portrait { description, chosen, notation: Notation { ascii: true }, is_drawn: true };
         console.verbatim(&format!("{}\n", portrait.document()))?;
     } else {
-        console.page(arguments, &Portrait { description, chosen, notation: arguments.notation() }.page())?;
+        let (notation, is_drawn) = (arguments.notation(), arguments.format() == "text");
+        console.page(arguments, &Portrait { description, chosen, notation, is_drawn }.page())?;
     }
     Ok(Exit::Done)
 }

@@ -9,7 +9,7 @@ use crate::lattice::{Numbers, Outcomes};
 use crate::solver::Abstract;
 
 /// The values share this many integers to be tried as operands, though each gets a few.
-const OPERANDS: usize = 200;
+const OPERANDS: usize = 100;
 const FEWEST_OPERANDS: usize = 6;
 
 fn stated(tables: &Tables, value: &Abstract, number: &Int) -> Option<bool> {

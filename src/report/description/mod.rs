@@ -23,6 +23,8 @@ pub(crate) struct Portrait<'a> {
     /// The rows and columns of the tables; if there are none, the values that the analysis offers.
     pub chosen: &'a [Abstract],
     pub notation: Notation,
+    /// Whether the lattice is drawn. Formats without columns of characters get a table of its edges.
+    pub is_drawn: bool,
 }
 
 impl Portrait<'_> {
@@ -73,7 +75,15 @@ impl Portrait<'_> {
                 page.say("The drawing has only what a state says of one variable.", Tone::Plain);
             }
             page.gap();
-            hasse::drawing(&diagram, self.notation).into_iter().for_each(|line| page.row(line, None));
+            if self.is_drawn {
+                hasse::drawing(&diagram, self.notation).into_iter().for_each(|line| page.row(line, None));
+            } else {
+                let mut edges = Table::new("", ["element", "is just below"]);
+                for (low, high) in hasse::covers(&diagram) {
+                    edges.row([low, high].map(|at| self.notation.value(&diagram.elements[at])), None);
+                }
+                page.table(edges);
+            }
         }
     }
 
@@ -82,7 +92,10 @@ impl Portrait<'_> {
         section(page, "The rules");
         let join = if members.polarity() == Polarity::May { "∪" } else { "∩" };
         let start = self.notation.text(&example.fact(example.rules.start().as_ref()));
-        page.say(format!("Paths join by {join}, and a block makes (S ∖ kill) ∪ gen of S."), Tone::Plain);
+        page.say(
+            self.notation.spell(&format!("Paths join by {join}, and a block turns S into (S ∖ kill) ∪ gen.")),
+            Tone::Plain,
+        );
         if !members.is_separable() {
             page.say("What it generates depends on S: the table has what it does when S is full.", Tone::Plain);
         }

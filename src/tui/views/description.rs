@@ -24,7 +24,7 @@ impl Subject for Described {
 
     fn page(&self, from: &Materials, _: &Control) -> Result<Page, String> {
         let description = &Description::new(from.workspace.catalog.entry(&from.settings.analysis)?, &from.settings);
-        Ok(Portrait { description, chosen: &[], notation: from.notation }.page())
+        Ok(Portrait { description, chosen: &[], notation: from.notation, is_drawn: true }.page())
     }
 
     fn command(&self, _file: &str, model: &Model) -> String {
