@@ -4,6 +4,7 @@ mod affine;
 mod congruence;
 mod constant;
 mod diagram;
+mod finite;
 mod flat_sign;
 mod interval;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub(crate) use affine::Affine;
 pub(crate) use congruence::Congruence;
 pub(crate) use constant::Constant;
 pub(crate) use diagram::{Diagrams, Set};
+pub(crate) use finite::{Disorder, Finite, Grid, Meaning, Named};
 pub(crate) use flat_sign::FlatSign;
 pub(crate) use interval::{Bound, Interval};
 pub(crate) use limit::Limit;

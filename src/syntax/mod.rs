@@ -9,6 +9,7 @@ mod diagnostic;
 mod expr;
 mod format;
 mod highlight;
+pub(crate) mod notation;
 mod numbering;
 mod print;
 mod source;
