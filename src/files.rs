@@ -85,7 +85,7 @@ pub(crate) fn files_in(folder: &Path, depth: usize, is_wanted: &dyn Fn(&Path) ->
 }
 
 /// Many While files end in `.txt` or in nothing. Those must have an assignment near their start.
-fn looks_like_program(path: &Path) -> bool {
+pub(crate) fn looks_like_program(path: &Path) -> bool {
     let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
     if let Some(extension) = extension.filter(|extension| extension != "txt") {
         return EXTENSIONS.contains(&extension.as_str());

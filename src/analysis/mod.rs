@@ -10,6 +10,7 @@ mod numeric;
 mod partition;
 mod sets;
 mod shape;
+pub(crate) mod system;
 
 use std::sync::Arc;
 

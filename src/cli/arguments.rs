@@ -7,6 +7,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use super::Stop;
 use crate::analysis::Catalog;
+use crate::analysis::system::System;
 use crate::error::Mistake;
 use crate::files::{self, Included};
 use crate::flow::{Label, Program, Units};
@@ -87,6 +88,21 @@ fn common(command: Command, formats: &[&'static str], catalog: &Catalog) -> Comm
         ))
         .arg(switch("ascii", "Draw and write with ASCII characters only"))
         .args(SETTINGS.iter().map(|setting| setting_argument(setting, catalog)))
+}
+
+/// A system of constraints is no program, so most settings mean nothing to it.
+fn solve_command(catalog: &Catalog) -> Command {
+    let formats = PossibleValuesParser::new(["text", "json"].iter().chain(TABLES));
+    let setting = |key| setting_argument(Setting::of(key), catalog);
+    Command::new("solve")
+        .about("Print the least solution of a system of constraints, and its rounds or steps")
+        .args_override_self(true)
+        .arg(path("FILE", "The constraints; - is standard input").required(true))
+        .arg(option("format", "FORMAT", "The form of the output [default: text]").value_parser(formats))
+        .arg(switch("ascii", "Write with ASCII characters only"))
+        .arg(setting(Key::Solver).help("The strategy; not denotational, mop or mvp [default: kleene]"))
+        .arg(setting(Key::MaxSteps).help("The solver's budget [default: 1000000, or less for very long terms]"))
+        .arg(setting(Key::Seed).help("The seed of the chaotic solver [default: 0]"))
 }
 
 pub(super) fn command(catalog: &Catalog) -> Command {
@@ -258,6 +274,7 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .allow_hyphen_values(true),
             ),
         )
+        .subcommand(solve_command(catalog))
         .subcommand(Command::new("completions").about("Print completions for a shell").arg(
             Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell)),
         ))
@@ -343,6 +360,11 @@ impl Arguments<'_> {
     }
 
     pub fn read(&self, path: &Path) -> Result<Input, Stop> {
+        if System::is_file_name(&files::name(path)) {
+            return Err(
+                format!("{} is a system of constraints, not a program; `solve` takes it", files::name(path)).into()
+            );
+        }
         let overrides = self.overrides()?;
         let (text, _) = files::load(path)?;
         if text.trim().is_empty() {

@@ -10,6 +10,7 @@ mod grade;
 mod inquire;
 mod optimize;
 mod run;
+mod solve;
 
 use std::ffi::OsString;
 use std::io;
@@ -18,6 +19,7 @@ use std::process::ExitCode;
 use self::arguments::Arguments;
 use self::console::Console;
 use crate::analysis::Catalog;
+use crate::analysis::system::System;
 use crate::report::diagnostics::{Severity, render_all};
 use crate::syntax::{Diagnostic, Source};
 
@@ -103,6 +105,9 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "analyze" if arguments.is_set("chains") => compiler::chains(&arguments, &mut console),
         "graph" if arguments.is_set("dominators") => compiler::dominators(&arguments, &mut console),
         "ssa" => compiler::ssa(&arguments, &mut console),
+        "" if arguments.paths().any(|path| System::is_file_name(&path.to_string_lossy())) => {
+            solve::solve(&arguments, &mut console)
+        }
         "" | "analyze" => commands::analyze(&arguments, &mut console),
         "graph" => commands::graph(&arguments, &mut console),
         "trace" => inquire::trace(&arguments, &mut console),
@@ -114,6 +119,7 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
         "grade" => grade::grade(&arguments, &mut console),
         "completions" | "man" => commands::describe(&arguments, &mut console),
         "run" => run::run(&arguments, &mut console),
+        "solve" => solve::solve(&arguments, &mut console),
         other => Err(format!("`{other}` is no command").into()),
     };
     let flushed = io::Write::flush(&mut console);

@@ -18,7 +18,7 @@ mod words;
 
 pub(crate) use basic_blocks::BasicBlock;
 pub(crate) use names::Formula;
-pub(crate) use order::{Order, Slot};
+pub(crate) use order::{Order, Slot, weak_topological_ranks};
 pub(crate) use pointers::Pointers;
 pub(crate) use program::*;
 pub use program::{Call, Edge, Procedure, Program};

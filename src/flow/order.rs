@@ -144,6 +144,28 @@ impl Order {
     }
 }
 
+/// Each node's place in a weak topological order of any graph.
+pub(crate) fn weak_topological_ranks(targets: &[Vec<usize>]) -> Vec<usize> {
+    let count = targets.len();
+    let (mut successors, mut predecessors) = (vec![Neighbours::new(); count], vec![Neighbours::new(); count]);
+    for (from, to) in targets.iter().enumerate().flat_map(|(from, all)| all.iter().map(move |&to| (from, to))) {
+        successors[from].push(to as u32);
+        predecessors[to].push(from as u32);
+    }
+    let search = Search::new(0..count as u32, &successors);
+    let (_, enclosing) = find_loops(&search, predecessors);
+    let mut members = vec![Vec::new(); count + 1];
+    for &node in &search.postorder {
+        members[enclosing[node as usize].map_or(count, |head| head as usize)].push(node as usize);
+    }
+    let (mut ranks, mut pending, mut rank) = (vec![0; count], std::mem::take(&mut members[count]), 0);
+    while let Some(node) = pending.pop() {
+        (ranks[node], rank) = (rank, rank + 1);
+        pending.append(&mut members[node]);
+    }
+    ranks
+}
+
 /// For each node: whether it is a loop's head, and the head of the innermost loop around it.
 fn find_loops(search: &Search, mut predecessors: Vec<Neighbours>) -> (Vec<bool>, Vec<Option<u32>>) {
     let count = predecessors.len();

@@ -71,7 +71,7 @@ impl<'a> Writer<'a> {
         self.notation.spell(&format!("{} = {right}", self.unknown(unknown)))
     }
 
-    fn steps(&self, updates: &[Update], first: usize) -> Table {
+    fn steps(&self, updates: &[Update<Elements>], first: usize) -> Table {
         let mut table = Table::new("", ["step", "unknown", "old", "new", "worklist"]);
         for (index, update) in updates.iter().enumerate().skip(first) {
             let new = if update.new == update.old { "no change".to_owned() } else { self.value(&update.new) };
@@ -149,7 +149,7 @@ pub(super) fn steps(replay: &Replay, index: Option<usize>, notation: Notation) -
 pub(super) fn steps_json(replay: &Replay) -> Option<Vec<Value>> {
     let writer = Writer::of(&replay.solution, Notation::default())?;
     let label = |unknown: usize| writer.program.number(writer.program.procedure(writer.procedure(unknown)).first());
-    let step = |update: &Update| {
+    let step = |update: &Update<Elements>| {
         let [old, new] = [&update.old, &update.new].map(|set| global_names(writer.program, set));
         json!({
             "unknown": writer.unknown(update.unknown), "label": label(update.unknown), "from": null, "context": "[]", "round": null,

@@ -35,6 +35,7 @@ pub(crate) mod ssa;
 pub(crate) mod steps;
 pub(crate) mod story;
 pub(crate) mod survey;
+pub(crate) mod system;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod unfolded;

@@ -1,14 +1,14 @@
 //! Whole-program analyses. One has unknowns of its own, such as one for each procedure, and an equation over sets
 //! for each. Its least solution is found with a worklist, and says nothing of labels.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use super::analysis::Analysis;
 use super::element::Element;
 use super::fact::{Fact, View};
+use super::iteration::Equations;
 use crate::flow::{Call, Label, ProcedureId};
 use crate::lattice::May;
-use crate::support::Control;
 
 pub(crate) type Elements = BTreeSet<Element>;
 
@@ -57,52 +57,19 @@ pub(crate) struct Constraints {
     pub equations: Vec<Equation>,
 }
 
-/// One evaluation of an equation.
-pub(crate) struct Update {
-    pub unknown: usize,
-    pub old: Elements,
-    pub new: Elements,
-    /// What else was waiting.
-    pub worklist: Vec<usize>,
-}
+impl Equations for Constraints {
+    type Value = Elements;
 
-pub(super) struct Progress {
-    pub values: Vec<Elements>,
-    pub steps: u64,
-    pub has_converged: bool,
-}
+    fn bottoms(&self) -> Vec<Elements> {
+        vec![Elements::new(); self.equations.len()]
+    }
 
-impl Constraints {
-    /// Takes at most `budget` steps. Each is added to `updates`, if that is given.
-    pub(super) fn solve(&self, budget: u64, control: &Control, mut updates: Option<&mut Vec<Update>>) -> Progress {
-        let count = self.equations.len();
-        let mut readers = vec![Vec::new(); count];
-        for (reader, equation) in self.equations.iter().enumerate() {
-            equation.term.unknowns().into_iter().for_each(|read| readers[read].push(reader));
-        }
-        let (mut values, mut steps) = (vec![Elements::new(); count], 0);
-        let (mut worklist, mut is_waiting): (VecDeque<usize>, _) = ((0..count).collect(), vec![true; count]);
-        while steps < budget
-            && !control.is_cancelled()
-            && let Some(unknown) = worklist.pop_front()
-        {
-            steps += 1;
-            is_waiting[unknown] = false;
-            let new = self.equations[unknown].term.evaluate(&values);
-            if let Some(updates) = &mut updates {
-                let waiting = worklist.iter().copied().take(super::WORKLIST_SHOWN).collect();
-                updates.push(Update { unknown, old: values[unknown].clone(), new: new.clone(), worklist: waiting });
-            }
-            if new != values[unknown] {
-                values[unknown] = new;
-                for &reader in &readers[unknown] {
-                    if !std::mem::replace(&mut is_waiting[reader], true) {
-                        worklist.push_back(reader);
-                    }
-                }
-            }
-        }
-        Progress { values, steps, has_converged: worklist.is_empty() }
+    fn reads(&self, unknown: usize) -> Vec<usize> {
+        self.equations[unknown].term.unknowns()
+    }
+
+    fn evaluate(&self, unknown: usize, values: &[Elements]) -> Elements {
+        self.equations[unknown].term.evaluate(values)
     }
 }
 

@@ -12,6 +12,7 @@ mod element;
 mod erased;
 mod fact;
 mod gathering;
+mod iteration;
 mod law;
 mod paths;
 #[cfg(test)]
@@ -28,7 +29,7 @@ use std::sync::Arc;
 pub use analysis::Analysis;
 pub use capabilities::{Capabilities, Draw, Evaluate, Hasse, Hazard, Judge, Remark, Split, Valuation};
 pub(crate) use capabilities::{KillGen, Members, Revise};
-pub(crate) use constraints::{Constraints, Elements, Equation, Term, Update};
+pub(crate) use constraints::{Constraints, Elements, Equation, Term};
 pub(crate) use context::{Context, InstanceId, ROOT, Role};
 pub(crate) use denotational::{Ascent, Orbit, OrbitEnd};
 pub(crate) use effects::{Effect, Effects};
@@ -36,6 +37,7 @@ pub use element::Element;
 pub(crate) use erased::{Rules, erase};
 pub use fact::{Abstract, Binding, Bindings, Condition, Fact, Heap, Listing, Location, Member, Named, View};
 pub(crate) use gathering::Gathering;
+pub(crate) use iteration::{Equations, Iteration, Limits, Next, Schedule, Update, iterate};
 pub(crate) use law::{Flaw, Law};
 pub(crate) use paths::Explorer;
 pub(crate) use solution::Status;
@@ -108,7 +110,11 @@ impl Problem {
     fn solve_constraints(&self, constraints: &Constraints, control: &Control, trace: Option<&mut Trace>) -> Solution {
         let system = System::new(self, control, None);
         let most = trace.as_ref().map_or(system.budget, |trace| system.budget.min(trace.limit as u64));
-        let progress = constraints.solve(most, control, trace.map(|trace| &mut trace.updates));
+        let limits = Limits { steps: most, recorded: trace.as_ref().map_or(0, |trace| trace.limit) };
+        let progress = iterate(constraints, Schedule::Worklist(Next::Oldest), limits, control);
+        if let Some(trace) = trace {
+            trace.updates = progress.updates;
+        }
         let outcome = if progress.has_converged {
             Ok(())
         } else if progress.steps == system.budget {

@@ -1,6 +1,6 @@
 //! A record of a solve's steps. Nothing is recorded unless a trace is asked for, and then only so much.
 
-use super::{Control, InstanceId, Listing, Problem, Solution, State, Status, Update};
+use super::{Control, Elements, InstanceId, Listing, Problem, Solution, State, Status, Update};
 use crate::flow::{Label, Units};
 
 /// How much of the worklist a step remembers.
@@ -72,7 +72,7 @@ pub(super) struct Trace {
     pub initial: Vec<((Label, InstanceId), Option<State>)>,
     pub steps: Vec<Step>,
     /// The steps of a whole-program analysis.
-    pub updates: Vec<Update>,
+    pub updates: Vec<Update<Elements>>,
     /// The solve stops when this many steps are recorded.
     pub limit: usize,
 }
@@ -109,7 +109,7 @@ impl Replay {
         &self.trace.outputs
     }
 
-    pub fn updates(&self) -> &[Update] {
+    pub fn updates(&self) -> &[Update<Elements>] {
         &self.trace.updates
     }
 

@@ -10,6 +10,7 @@ mod passes;
 mod sets;
 mod solvers;
 mod ssa;
+mod systems;
 mod units;
 mod uses;
 mod values;

@@ -61,22 +61,28 @@ pub fn check_size(program: &Program) -> Done {
 
 /// For a command line: the open file, and the flags that lead from its first line to `settings`.
 pub fn arguments(model: &Model, settings: &Settings) -> String {
+    let base = match &model.document {
+        Some(document) => document.defaults.over(&Settings::default()),
+        None => Settings::default(),
+    };
+    arguments_from(model, &base, settings)
+}
+
+pub fn arguments_from(model: &Model, base: &Settings, settings: &Settings) -> String {
     let mut words = vec![match &model.file {
         Some(file) if !matches!(file.origin, Origin::StandardInput) => {
             quoted(&file.namesake().to_string_lossy()).to_string()
         }
         _ => "-".to_owned(),
     }];
-    let base = match &model.document {
-        Some(document) => document.defaults.over(&Settings::default()),
-        None => Settings::default(),
-    };
-    words.extend(settings.flags_from(&base));
+    words.extend(settings.flags_from(base));
     words.join(" ")
 }
 
 pub fn offer(cx: &mut Context, exports: Vec<Export>, command: String) -> Done {
-    cx.model.solution()?;
+    if !cx.model.results.are_there() {
+        cx.model.solution()?;
+    }
     let mut items = Vec::new();
     for Export { what, format, make } in exports {
         items.push(Item::new(format!("{what} as {}", format.name()), "", move |cx| {

@@ -8,6 +8,7 @@ use super::text::editor::Editor;
 use super::theme::Theme;
 use super::typed::Typed;
 use crate::analysis::Catalog;
+use crate::analysis::system::{Constraint, Solved, System};
 use crate::files::{self, Included, Watcher};
 use crate::flow::{Label, ProcedureId, Program, Units, Var};
 use crate::insight::check::{Finding, Findings, Verdict};
@@ -112,9 +113,18 @@ pub struct Results {
     /// The previous solution against this one.
     pub change: Option<Arc<Comparison>>,
     pub findings: Option<Arc<Findings>>,
+    /// If the text is a system of constraints: the last one that was free of errors, and its solve.
+    pub system: Option<Arc<System>>,
+    pub solved: Option<Arc<Solved>>,
+    /// The unknown of that solve's current step.
+    pub stepped_unknown: Option<usize>,
 }
 
 impl Results {
+    pub fn are_there(&self) -> bool {
+        self.solution.is_some() || self.solved.is_some()
+    }
+
     pub fn is_outdated(&self) -> bool {
         self.solving.is_some()
     }
@@ -213,13 +223,30 @@ impl Model {
         }
     }
 
+    pub fn shows_system(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| System::is_file_name(&file.name()))
+    }
+
+    /// The constraints of the current step, unless the text has changed since.
+    pub fn stepped_constraints(&self) -> &[Constraint] {
+        match (&self.results.solved, self.results.stepped_unknown, &self.document) {
+            (Some(solved), Some(unknown), Some(document)) if Arc::ptr_eq(&solved.system.source, &document.source) => {
+                solved.system.unknowns.get(unknown).map_or(&[], |its| &its.constraints)
+            }
+            _ => &[],
+        }
+    }
+
     pub fn program(&self) -> Result<Arc<Program>, String> {
+        if self.shows_system() {
+            return Err("that needs a program, and this is a system of constraints".to_owned());
+        }
         self.program.clone().ok_or_else(|| "there is no program yet; `e` edits the text, `o` opens another".to_owned())
     }
 
     /// Whether the text has errors, so that the graph and the results are those of an earlier text.
     pub fn is_broken(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.program.is_err())
+        self.document.as_ref().is_some_and(|document| document.program.as_ref().is_err_and(|errors| !errors.is_empty()))
     }
 
     pub fn is_editing(&self) -> bool {

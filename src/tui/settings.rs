@@ -3,6 +3,7 @@
 use super::action::actions;
 use super::component::{Context, Done};
 use super::solving;
+use crate::analysis::system::System;
 use crate::settings::{Key, Setting, Widening};
 
 actions! { ACTIONS:
@@ -43,11 +44,14 @@ pub fn choose_analysis(cx: &mut Context, name: &str) -> Done {
 
 /// Changes a setting, and says so if that can have no effect now.
 pub fn set(cx: &mut Context, setting: &Setting, value: &str) -> Done {
+    if cx.model.shows_system() && !System::KEYS.contains(&setting.key) {
+        return Err(format!("{} means nothing to a system of constraints", setting.flag()));
+    }
     let mut settings = cx.model.settings.clone();
     setting.apply(&mut settings, value)?;
     let entry = cx.model.catalog.entry(&settings.analysis)?;
     let has_no_calls = cx.model.program.as_ref().is_some_and(|program| program.calls.is_empty());
-    if let Some(reason) = entry.inactive(setting.key, &settings) {
+    if let Some(reason) = entry.inactive(setting.key, &settings).filter(|_| !cx.model.shows_system()) {
         cx.say(format!("{} {value} has no effect: {reason}", setting.flag()));
     } else if has_no_calls && (setting.key == Key::Depth || setting.key == Key::Context) {
         cx.say(format!("{} {value} has no effect: this program has no calls", setting.flag()));

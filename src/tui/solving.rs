@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::component::Context;
 use super::worker::Lane;
+use crate::analysis::system::System;
 use crate::insight::check::check;
 use crate::insight::compare::Comparison;
 use crate::solver::{InstanceId, Side, Solution};
@@ -12,6 +13,9 @@ use crate::solver::{InstanceId, Side, Solution};
 const MARKED_UNASKED: usize = 5000;
 
 pub fn solve(cx: &mut Context) {
+    if let Some(system) = cx.model.results.system.clone() {
+        return solve_system(cx, system);
+    }
     let Some(workspace) = cx.model.results.workspace.clone() else { return };
     let (settings, previous) = (cx.model.settings.clone(), cx.model.results.solution.clone());
     cx.workers.start(Lane::Solve, move |reporter| {
@@ -37,6 +41,18 @@ pub fn solve(cx: &mut Context) {
         {
             reporter.report(|cx| cx.model.results.change = Some(Arc::new(change)));
         }
+    });
+    cx.model.results.solving = cx.workers.running(Lane::Solve).cloned();
+}
+
+fn solve_system(cx: &mut Context, system: Arc<System>) {
+    let settings = cx.model.settings.clone();
+    cx.workers.start(Lane::Solve, move |reporter| {
+        let solved = system.solve(&settings, reporter.control()).map(Arc::new).map_err(String::from);
+        reporter.report(|cx| {
+            let results = &mut cx.model.results;
+            (results.solved, results.error, results.solving) = (solved.clone().ok(), solved.err(), None);
+        });
     });
     cx.model.results.solving = cx.workers.running(Lane::Solve).cloned();
 }

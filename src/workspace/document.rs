@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::analysis::system::System;
 use crate::flow::Program;
 use crate::settings::Overrides;
 use crate::support::Control;
@@ -12,7 +13,9 @@ pub(crate) struct Document {
     /// Kept only for those who highlight or edit the text: it is many times the text's size.
     pub tree: Option<tree_sitter::Tree>,
     is_tree_reusable: bool,
+    /// A text that is not meant as a program has none, and may have no errors either.
     pub program: Result<Arc<Program>, Vec<Diagnostic>>,
+    pub system: Option<Arc<System>>,
     /// What its first line asks for.
     pub defaults: Overrides,
 }
@@ -26,7 +29,19 @@ impl Document {
     /// For the explorer: keeps the tree, and builds on that of an earlier version of the text. Once `control` is
     /// cancelled, the document soon comes with an error for its program.
     pub fn revise(source: Source, earlier: Option<&Document>, loader: Loader<'_>, control: &Control) -> Document {
+        if System::is_file_name(&source.name) {
+            return Document::of_system(Arc::new(source));
+        }
         Document::new(source, earlier, true, loader, control)
+    }
+
+    fn of_system(source: Arc<Source>) -> Document {
+        let (defaults, system, errors) =
+            match first_line_settings(&source).and_then(|defaults| Ok((defaults, System::read(&source)?))) {
+                Ok((defaults, system)) => (defaults, Some(Arc::new(system)), Vec::new()),
+                Err(error) => (Overrides::default(), None, vec![error]),
+            };
+        Document { source, tree: None, is_tree_reusable: false, program: Err(errors), system, defaults }
     }
 
     fn new(
@@ -42,12 +57,16 @@ impl Document {
         let Parsed { tree, reusable, ast } = syntax::parse(&source, earlier, loader, keeps_tree, control);
         let source = Arc::new(source);
         let mut program = ast.and_then(|ast| Program::build(Arc::clone(&source), ast, control)).map(Arc::new);
-        let defaults =
-            Overrides::parse(Overrides::first_line(&source.text).unwrap_or_default()).unwrap_or_else(|message| {
-                program =
-                    Err(vec![Diagnostic::new(source.line_span(0), message).hint("in the settings of the first line")]);
-                Overrides::default()
-            });
-        Document { source, tree, is_tree_reusable: reusable, program, defaults }
+        let defaults = first_line_settings(&source).unwrap_or_else(|error| {
+            program = Err(vec![error]);
+            Overrides::default()
+        });
+        Document { source, tree, is_tree_reusable: reusable, program, system: None, defaults }
     }
+}
+
+/// What a text's first line asks for.
+pub(crate) fn first_line_settings(source: &Source) -> Result<Overrides, Diagnostic> {
+    Overrides::parse(Overrides::first_line(&source.text).unwrap_or_default())
+        .map_err(|mistake| Diagnostic::new(source.line_span(0), mistake).hint("in the settings of the first line"))
 }

@@ -24,6 +24,7 @@ mod scalar_c;
 mod semantics;
 mod sheets;
 mod solvers;
+mod systems;
 mod trust;
 mod units;
 mod zones;

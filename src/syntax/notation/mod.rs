@@ -78,6 +78,8 @@ pub(crate) struct Table {
 #[derive(Debug)]
 pub(crate) struct Constraint {
     pub unknown: Word,
+    /// It is written with `=`.
+    pub is_equation: bool,
     pub term: Term,
 }
 

@@ -123,7 +123,10 @@ impl Parser<'_> {
             _ if first.kind == Kind::Name
                 && [Sign::Superset, Sign::Equal].into_iter().any(|its| self.take(Kind::Sign(its))) =>
             {
-                return self.term().map(|term| file.constraints.push(Constraint { unknown: heading, term }));
+                let is_equation = self.tokens[self.next - 1].kind == Kind::Sign(Sign::Equal);
+                return self
+                    .term()
+                    .map(|term| file.constraints.push(Constraint { unknown: heading, is_equation, term }));
             }
             text => {
                 let hint = closest(text, HEADINGS).map_or_else(

@@ -94,12 +94,27 @@ pub static EXAMPLES: &[Example] = course![
     ],
 ];
 
+/// These are no programs.
+pub static SYSTEMS: &[Example] = &[
+    Example {
+        chapter: SYSTEMS_CHAPTER,
+        name: "constraints.system",
+        text: include_str!("../../../examples/systems/constraints.system"),
+    },
+    Example {
+        chapter: SYSTEMS_CHAPTER,
+        name: "own-lattice.system",
+        text: include_str!("../../../examples/systems/own-lattice.system"),
+    },
+];
+const SYSTEMS_CHAPTER: &str = "Systems of constraints";
+
 impl Example {
     pub fn title(&self) -> &'static str {
-        self.name.trim_end_matches(".while")
+        self.name.trim_end_matches(".while").trim_end_matches(".system")
     }
 
     pub fn lesson(&self) -> &'static str {
-        self.text.lines().nth(1).unwrap_or_default().trim_start_matches("// ")
+        self.text.lines().nth(1).unwrap_or_default().trim_start_matches("// ").trim_start_matches("# ")
     }
 }

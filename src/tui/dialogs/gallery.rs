@@ -1,7 +1,8 @@
 //! The list of programs to open.
 
-use super::examples::{EXAMPLES, Example};
+use super::examples::{EXAMPLES, Example, SYSTEMS};
 use super::picker::{Item, Picker, Preview};
+use crate::analysis::system::System;
 use crate::files;
 use crate::tui::action::actions;
 use crate::tui::component::{Context, Done, callback};
@@ -23,7 +24,9 @@ pub fn browse(cx: &mut Context) -> Done {
     let folder = cx.model.folder.clone().map(|folder| (folder, FOLDER_DEPTH)).or(beside);
     let mut items = Vec::new();
     if let Some((folder, depth)) = &folder {
-        for path in files::programs_in(folder, *depth)? {
+        let is_wanted =
+            |path: &std::path::Path| files::looks_like_program(path) || System::is_file_name(&files::name(path));
+        for path in files::files_in(folder, *depth, &is_wanted)? {
             let (title, preview) =
                 (files::name(path.strip_prefix(folder).unwrap_or(&path)), Some(Preview::File(path.clone())));
             let open = callback(move |cx| reading::open_path(cx, &path));
@@ -42,8 +45,9 @@ pub fn browse(cx: &mut Context) -> Done {
         _ => "Open a program".to_owned(),
     };
     // A folder that was asked for is first shown alone.
-    let examples = if cx.model.folder.is_some() && cx.model.file.is_none() { &[] } else { EXAMPLES };
-    for (index, chapter) in examples.chunk_by(|a, b| a.chapter == b.chapter).enumerate() {
+    let lists: &[&[Example]] =
+        if cx.model.folder.is_some() && cx.model.file.is_none() { &[] } else { &[EXAMPLES, SYSTEMS] };
+    for (index, chapter) in lists.iter().flat_map(|list| list.chunk_by(|a, b| a.chapter == b.chapter)).enumerate() {
         for example in chapter {
             items.push(Item { section: format!("{}. {}", index + 1, example.chapter), ..example_item(example) });
         }

@@ -18,11 +18,15 @@ actions! { ACTIONS:
     }
 }
 
-const PANES: [Pane; 3] = [Pane::Source, Pane::Graph, Pane::Results];
+/// A system of constraints has no flow graph.
+fn panes_of(model: &Model) -> &'static [Pane] {
+    if model.shows_system() { &[Pane::Source, Pane::Results] } else { &[Pane::Source, Pane::Graph, Pane::Results] }
+}
 
 fn turn_focus(cx: &mut Context, steps: isize) -> Done {
-    let at = PANES.iter().position(|&pane| pane == cx.model.focus).unwrap_or(0);
-    cx.model.focus = PANES[(at as isize + steps).rem_euclid(PANES.len() as isize) as usize];
+    let panes = panes_of(&cx.model);
+    let at = panes.iter().position(|&pane| pane == cx.model.focus).unwrap_or(0);
+    cx.model.focus = panes[(at as isize + steps).rem_euclid(panes.len() as isize) as usize];
     Ok(())
 }
 
@@ -80,7 +84,11 @@ pub fn arrange(area: Rect, model: &Model, room: Room, widths: Widths) -> Vec<(Re
     } else if model.is_zoomed || height < 8 || (width < 60 && height < 30) || (width < 120 && height < 12) {
         return vec![(area, model.focus)];
     } else if width < 60 {
-        return Layout::vertical([Constraint::Fill(1); 3]).areas::<3>(area).into_iter().zip(PANES).collect();
+        let rows = Layout::vertical(panes_of(model).iter().map(|_| Constraint::Fill(1))).split(area);
+        return rows.iter().copied().zip(panes_of(model).iter().copied()).collect();
+    } else if model.shows_system() {
+        let (source, results) = (Claim::new(LEAST_SOURCE, LEAST_SOURCE), Claim::new(LEAST_RESULTS, PAGE_WIDTH));
+        return columns(area, &[(Pane::Source, source), (Pane::Results, results)]);
     }
     // One pane's large wish must not crowd out the others'.
     let claim = |least: u16, wanted: u16| Claim::new(least, wanted.clamp(NARROWEST, width / 5 * 3));

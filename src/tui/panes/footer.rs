@@ -60,7 +60,7 @@ fn hints(model: &Model, view: &dyn View, width: usize) -> Line {
     let ways_out = action_hint(&[help::HELP], "help").then(action_hint(&[session::QUIT], "quit"));
     let (hints, last) = if model.is_editing() {
         (editing::HINTS, Line::default())
-    } else if model.program.is_none() {
+    } else if model.program.is_none() && model.results.system.is_none() {
         (WITHOUT_PROGRAM, ways_out)
     } else if view.hints().is_empty() {
         (GENERAL, ways_out)

@@ -9,6 +9,7 @@ use crate::support::counted;
 use crate::tui::component::{Component, Context, Export, Gesture, View};
 use crate::tui::model::{Model, Pane};
 use crate::tui::views::facts::Facts;
+use crate::tui::views::system::SystemView;
 use crate::tui::widgets::paint::{Banners, boxed, dim, inside};
 use crate::tui::worker::Lane;
 
@@ -46,8 +47,9 @@ impl ResultsPane {
         }
     }
 
-    /// `None` shows the facts.
+    /// `None` shows the facts. A system of constraints has only one view.
     pub fn show(&mut self, view: Option<Box<dyn View>>, cx: &mut Context) {
+        let view = if cx.model.shows_system() { Some(Box::<SystemView>::default() as Box<dyn View>) } else { view };
         cx.workers.discard(std::mem::replace(&mut self.other, view));
         cx.workers.cancel(Lane::View);
         cx.model.hides_facts = self.view().hides_facts();
@@ -82,7 +84,7 @@ impl ResultsPane {
             lines.push(Line::new(format!("✗ {error}"), Tone::Bad));
         }
         if let Some(control) = &model.results.solving {
-            let stale = if model.results.solution.is_some() { "; below are the old results" } else { "" };
+            let stale = if model.results.are_there() { "; below are the old results" } else { "" };
             lines.push(Line::new(
                 format!("solving… {}{stale}", counted(control.steps() as usize, "step")),
                 Tone::Warning,
@@ -105,7 +107,7 @@ impl Component for ResultsPane {
         self.is_stale = cx.model.results.is_outdated()
             || cx.model.is_broken()
             || (cx.workers.running(Lane::View).is_some() && !self.view().is_complete_enough());
-        if cx.model.results.solution.is_some() {
+        if cx.model.results.are_there() {
             self.view_mut().prepare(inner, cx);
         }
     }
@@ -115,12 +117,12 @@ impl Component for ResultsPane {
         if !model.filter.names.is_empty() {
             title.push(format!(" of {}", model.filter.names.join(", ")), Tone::Accent);
         }
-        if model.is_broken() && model.program.is_some() {
+        if model.is_broken() && (model.program.is_some() || model.results.are_there()) {
             title.push(" (stale)", Tone::Warning);
         }
         boxed(buffer, self.area, &model.theme, title, model.focus == Pane::Results);
         self.banners.draw(buffer, &model.theme);
-        if model.results.solution.is_some() {
+        if model.results.are_there() {
             self.view().draw(buffer, model);
             if self.is_stale {
                 dim(buffer, self.view_area);

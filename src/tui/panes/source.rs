@@ -77,10 +77,11 @@ impl Component for SourcePane {
             (None, None) => 0,
         };
         self.cursor = model.editor.as_ref().filter(|editor| editor.is_active).map(|editor| editor.cursor());
-        let focus = self.cursor.or_else(|| Some(place_of_interest(document?, model)));
+        let focus = self.cursor.or_else(|| place_of_interest(document?, model));
         let digits = if inner.width < 24 { 0 } else { count.to_string().len() };
         // While the text has errors, the gutter keeps the width that it had.
-        let label_digits = if inner.width < 16 { 0 } else { model.program.as_deref().map_or(2, label_digits) };
+        let label_digits =
+            if inner.width < 16 || model.shows_system() { 0 } else { model.program.as_deref().map_or(2, label_digits) };
         let program = document.and_then(|document| document.program.as_deref().ok());
         let gutter = digits + 1 + if label_digits == 0 { 0 } else { label_digits + 2 };
         let width = usize::from(inner.width).saturating_sub(gutter).max(1);
@@ -204,13 +205,15 @@ impl SourcePane {
 }
 
 /// The line and the byte of the selected block, or of the first error.
-fn place_of_interest(document: &Document, model: &Model) -> (usize, usize) {
+fn place_of_interest(document: &Document, model: &Model) -> Option<(usize, usize)> {
     let offset = match &document.program {
         Ok(program) => program.info(model.selection.label).span.start,
-        Err(errors) => errors[0].span.start,
+        Err(errors) => {
+            errors.first().map(|its| its.span).or(model.stepped_constraints().first().map(|its| its.span))?.start
+        }
     };
     let line = document.source.line_of(offset);
-    (line, (offset - document.source.line_span(line).start) as usize)
+    Some((line, (offset - document.source.line_span(line).start) as usize))
 }
 
 impl Painter<'_> {
@@ -241,6 +244,9 @@ impl Painter<'_> {
         let is_parsed = parsed == text;
         if is_parsed && let Some(program) = self.program {
             labels = self.style_blocks(program, program.source.line_span(line), shown, &mut glyphs);
+        }
+        if self.is_stepped(line) {
+            restyle(&mut glyphs, 0..text.len(), theme.selection);
         }
         let mut errors: Vec<(usize, &Diagnostic)> = Vec::new();
         if is_parsed && let Some(Document { source, program: Err(all), .. }) = self.document {
@@ -294,6 +300,12 @@ impl Painter<'_> {
         labels
     }
 
+    /// Whether a constraint of the solver's current step starts on a line.
+    fn is_stepped(&self, line: usize) -> bool {
+        let Some(document) = self.document.filter(|_| !self.model.is_editing()) else { return false };
+        self.model.stepped_constraints().iter().any(|its| document.source.line_of(its.span.start) == line)
+    }
+
     fn blank_gutter(&self) -> Line {
         Line::new(format!("{:1$}│", "", self.digits), Tone::Faint)
     }
@@ -306,7 +318,7 @@ impl Painter<'_> {
         let (mark, tone) =
             match labels.iter().filter_map(|&label| model.mark_at(label)).max_by_key(|mark| mark.1 == Tone::Bad) {
                 _ if has_error => ("✗", Tone::Bad),
-                _ if labels.contains(&selected) => ("▶", Tone::Accent),
+                _ if labels.contains(&selected) || self.is_stepped(line) => ("▶", Tone::Accent),
                 Some(mark) => mark,
                 None => ("│", Tone::Faint),
             };

@@ -8,6 +8,7 @@ mod pages;
 mod practice;
 mod questions;
 mod results;
+mod systems;
 mod units;
 
 use std::sync::mpsc::channel;

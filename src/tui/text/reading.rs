@@ -4,12 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::editor::Editor;
+use crate::analysis::system::System;
 use crate::files::{self, Watcher};
 use crate::flow::{Label, Program};
 use crate::settings::{Overrides, Settings};
 use crate::syntax::{Encoding, Source};
 use crate::tui::component::{Command, Context, Done, Message, Notice};
-use crate::tui::model::{Filter, OpenFile, Origin, Selection};
+use crate::tui::model::{Filter, OpenFile, Origin, Pane, Selection};
 use crate::tui::solving;
 use crate::tui::worker::Lane;
 use crate::workspace::{Document, Workspace};
@@ -29,6 +30,9 @@ pub fn open_text(cx: &mut Context, origin: Origin, text: &str, encoding: Encodin
     model.search = None;
     model.filter = Filter::default();
     model.included.clear();
+    if model.shows_system() {
+        model.focus = Pane::Results;
+    }
     cx.workers.discard((model.document.take(), model.program.take()));
     forget_program(cx);
     cx.commands.push_back(Command::ShowFacts);
@@ -88,6 +92,9 @@ pub fn parse(cx: &mut Context) {
 fn take_document(cx: &mut Context, document: Arc<Document>) {
     cx.workers.discard(cx.model.document.replace(Arc::clone(&document)));
     watch_files(cx);
+    if let Some(system) = &document.system {
+        return take_system(cx, system, &document.defaults);
+    }
     let (Ok(program), Some(file)) = (&document.program, &mut cx.model.file) else {
         return cx.notify(Notice::TextPlaceMoved);
     };
@@ -103,6 +110,16 @@ fn take_document(cx: &mut Context, document: Arc<Document>) {
     cx.select(label);
     select_at_cursor(cx);
     cx.model.resolve_filter();
+    solving::solve(cx);
+}
+
+fn take_system(cx: &mut Context, system: &Arc<System>, defaults: &Overrides) {
+    let Some(file) = &mut cx.model.file else { return };
+    let first_line = Overrides::first_line(&system.source.text).unwrap_or_default();
+    if file.first_line.replace(first_line.to_owned()).as_deref() != Some(first_line) {
+        cx.model.settings = System::settings(&defaults.then(&cx.model.overrides));
+    }
+    cx.model.results.system = Some(Arc::clone(system));
     solving::solve(cx);
 }
 

@@ -16,5 +16,6 @@ pub mod run;
 pub mod ssa;
 pub mod stepping;
 pub mod surveys;
+pub mod system;
 mod timeline;
 pub mod why;

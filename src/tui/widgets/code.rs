@@ -8,7 +8,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthChar;
 
 use crate::support::visible;
-use crate::syntax::highlights;
+use crate::syntax::{highlights, notation};
 use crate::tui::theme::Theme;
 use crate::workspace::Document;
 
@@ -60,6 +60,11 @@ pub fn glyphs(text: &str, shown: Range<usize>, document: Option<&Document>, line
         for (range, capture) in highlights(tree, &document.source.text, start..start + shown.len()) {
             let [from, to] = [range.start, range.end].map(|offset| offset.saturating_sub(start).min(shown.len()));
             styles[from..to].fill(theme.capture(capture));
+        }
+    }
+    if document.is_some_and(|document| document.tree.is_none()) {
+        for (range, capture) in notation::highlights(&text[shown.clone()]) {
+            styles[range].fill(theme.capture(capture));
         }
     }
     let faint = theme.tone(crate::report::text::Tone::Faint);
