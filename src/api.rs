@@ -71,6 +71,23 @@ impl Settings {
 }
 
 impl Catalog {
+    /// Adds the analysis that `text` defines, in the notation of `.analysis` files.
+    ///
+    /// ```
+    /// use whilescope::{Catalog, Program};
+    ///
+    /// let text = "direction forward\nmembers variables\njoin union\nstart {}\n[x := a] = S | {x}";
+    /// let catalog = Catalog::default().with_text("written", text)?;
+    /// let solution = catalog.solve(&Program::parse("y := x")?, &"-a written".parse()?)?;
+    /// assert_eq!(solution.fact_at_end(), "{y}");
+    /// # Ok::<(), whilescope::Error>(())
+    /// ```
+    pub fn with_text(self, name: &str, text: &str) -> Result<Catalog, Error> {
+        let source = Arc::new(Source::new(name, text));
+        let refusal = |error| Error(Mistake::Unreadable(render_all(&source, Severity::Error, &[error], false)));
+        self.with_file(name, Arc::clone(&source)).map_err(refusal)
+    }
+
     /// Solves the analysis that `settings` name.
     ///
     /// ```

@@ -1,5 +1,5 @@
 //! Every speed figure of the docs: `cargo bench --bench speed [-- PART…]`, where a part is one of
-//! `explorer`, `scale`, `growth`, `datalog` and `eva`.
+//! `explorer`, `scale`, `growth`, `files`, `datalog` and `eva`.
 #![allow(clippy::unwrap_used)]
 
 #[path = "../../tests/suite/common/mod.rs"]
@@ -107,6 +107,19 @@ fn growth(_: &Path) {
     }
 }
 
+fn files(_: &Path) {
+    let program = Program::parse(&workloads::mixed(10_000, 500)).unwrap();
+    for name in ["available", "reaching", "busy", "live"] {
+        let text = std::fs::read_to_string(format!("examples/{name}.analysis")).unwrap();
+        let catalog = Catalog::default().with_text("file", &text).unwrap();
+        let [built_in, file] = [name, "file"].map(|its| {
+            let settings = format!("-a {its}").parse().unwrap();
+            median_time(|| catalog.solve(&program, &settings).unwrap())
+        });
+        println!("{name}: {built_in:.1?}; from a file {file:.1?}, {:.1}×", file.div_duration_f64(built_in));
+    }
+}
+
 fn datalog(_: &Path) {
     let text = workloads::mixed(10_000, 500);
     let graph = common::run("graph - --format json", &text).json();
@@ -144,6 +157,7 @@ fn main() {
         ("explorer", explorer::measure as fn(&Path)),
         ("scale", scale),
         ("growth", growth),
+        ("files", files),
         ("datalog", datalog),
         ("eva", eva),
     ];

@@ -12,15 +12,15 @@ use super::sets::live::{Live, Uses};
 use super::sets::motion::{self, Stage};
 use super::sets::reaching::Reaching;
 use super::sets::{SetAnalysis, sets};
-use super::{Built, assigned, dependency, laws, shape};
+use super::{Built, assigned, dependency, file, laws, shape};
 use crate::error::{Error, Mistake};
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
 use crate::settings::{Contexts, Key, SETTINGS, Setting, Settings, Strategy, Widening, position};
 use crate::solver::{Analysis, Constraints, Flaw, Law, Problem, erase};
-use crate::syntax::Source;
+use crate::syntax::{Checked, Source};
 
-type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
+pub(super) type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
 
 /// The two kinds of analysis.
 #[derive(Clone)]
@@ -257,6 +257,22 @@ impl Catalog {
             Ok(erase(Custom { program: Arc::clone(program), start: D::start() }))
         };
         self.with(name, "A", D::DIRECTION, &[WIDENS], build, summary)
+    }
+
+    /// Adds the analysis that a text defines. It replaces one of the same name.
+    pub(crate) fn with_file(self, name: &str, source: Arc<Source>) -> Checked<Catalog> {
+        let file::Defined { summary, direction, settings, build } = file::read(&source)?;
+        Ok(self.with_entry(Entry {
+            name: name.to_owned(),
+            family: Family::Own,
+            summary,
+            symbol: "A".to_owned(),
+            direction,
+            source: Some(source),
+            settings,
+            build: Build::Flow(build),
+            broken: Arc::default(),
+        }))
     }
 
     /// The names of the analyses, in the order in which the explorer goes through them.

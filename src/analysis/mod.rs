@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub use catalog::Catalog;
 pub(crate) use catalog::{Entry, Family, Purpose};
 pub use custom::{Block, Dataflow};
-pub(crate) use file::{BOTTOM, lattice_of};
+pub(crate) use file::{BOTTOM, is_file_name, lattice_of};
 pub(crate) use sets::copies::copy_at;
 pub(crate) use sets::live::Uses;
 pub(crate) use sets::motion::{Motion, Point};

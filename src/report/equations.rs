@@ -77,7 +77,8 @@ impl Equations<'_> {
         let view =
             View { limit: MEMBERS_SHOWN, ..View::whole(self.solution.program(), self.solution.program().owner(label)) };
         let members = self.solution.rules().sets()?.members();
-        Some(members.kill_gen(label).map(|set| self.notation.text(&members.fact(&set, &view))))
+        let sets = members.has_kill_gen().then(|| members.kill_gen(label))?;
+        Some(sets.map(|set| self.notation.text(&members.fact(&set, &view))))
     }
 
     /// What a neighbour brings to a label: its unknown, with the effect of the edge between them if that has one.
@@ -169,6 +170,9 @@ impl Equations<'_> {
                     format!("({input} ∖ {killed})")
                 };
                 if generated == empty { kept } else { format!("{kept} ∪ {generated}") }
+            }
+            _ if let Some(rules) = self.solution.rules().sets().and_then(|sets| sets.members().written()) => {
+                rules.at(label, &input).unwrap_or(input)
             }
             (Block::Jump | Block::Entry | Block::Exit | Block::Action(Action::Skip), _) => input,
             (Block::Test(condition), _) if !program.expr(*condition).can_fail() => input,

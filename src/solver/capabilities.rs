@@ -148,6 +148,25 @@ pub(crate) trait Members {
     fn effects(&self) -> Option<&super::Effects> {
         None
     }
+
+    /// Its rules, if someone wrote them down. Then nothing else is known of what its members mean.
+    fn written(&self) -> Option<&dyn WrittenRules> {
+        None
+    }
+
+    /// Whether [`kill_gen`](Self::kill_gen) describes what a block does.
+    fn has_kill_gen(&self) -> bool {
+        self.is_separable() || self.written().is_none()
+    }
+}
+
+/// Transfer functions as text.
+pub(crate) trait WrittenRules {
+    /// Each pattern, with its right-hand side.
+    fn all(&self) -> Vec<[&str; 2]>;
+
+    /// The right-hand side for a block, with its parts and `input` filled in. `None` at a call, or if no rule matches.
+    fn at(&self, label: Label, input: &str) -> Option<String>;
 }
 
 /// An expression's abstract value.

@@ -14,6 +14,7 @@ mod systems;
 mod units;
 mod uses;
 mod values;
+mod written;
 
 use std::sync::Arc;
 

@@ -29,7 +29,7 @@ impl SetAnalysis for Busy {
     }
 
     fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
-        for expression in expressions::computed(program, label, self.0) {
+        for expression in expressions::computed(program.evaluates(label), self.0) {
             set.insert(expression);
         }
     }

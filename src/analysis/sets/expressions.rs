@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::flow::{Expr, Label, Program};
+use crate::flow::{Expr, Program};
 use crate::settings::Expressions;
 use crate::solver::Element;
 use crate::syntax::Node;
@@ -20,11 +20,14 @@ pub(super) fn all(program: &Program, which: Expressions) -> Vec<Element> {
     program.expressions().filter(|&expr| counts(expr, which)).map(|expr| Element::Expression(expr.id)).collect()
 }
 
-/// The expressions that a block computes. One that can fail is not among them where a short
+/// The expressions that evaluating these computes. One that can fail is not among them where a short
 /// circuit can skip it: computing it early could then end a run that would have gone on.
-pub(super) fn computed(program: &Program, label: Label, which: Expressions) -> SmallVec<[Element; 8]> {
+pub(super) fn computed<'a>(
+    evaluated: impl IntoIterator<Item = Expr<'a>>,
+    which: Expressions,
+) -> SmallVec<[Element; 8]> {
     let mut found = SmallVec::new();
-    let mut pending: SmallVec<[(Expr<'_>, bool); 8]> = program.evaluates(label).map(|expr| (expr, false)).collect();
+    let mut pending: SmallVec<[(Expr<'_>, bool); 8]> = evaluated.into_iter().map(|expr| (expr, false)).collect();
     while let Some((expr, may_be_skipped)) = pending.pop() {
         if counts(expr, which) && !(may_be_skipped && expr.can_fail()) {
             found.push(Element::Expression(expr.id));

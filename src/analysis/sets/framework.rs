@@ -104,10 +104,7 @@ impl<R: SetAnalysis, P: Powerset> Analysis for Sets<R, P> {
     }
 
     fn unknown(&self, scope: ProcedureId) -> Option<P> {
-        Some(P::of(match R::POLARITY {
-            Polarity::May => self.universe.local_to(scope).clone(),
-            Polarity::Must => BitSet::default(),
-        }))
+        Some(P::of(self.universe.unknown(R::POLARITY, scope)))
     }
 
     fn transfer(&self, label: Label, state: &P) -> Option<P> {

@@ -11,6 +11,7 @@ pub(super) mod motion;
 pub(super) mod reaching;
 mod rules;
 mod universe;
+pub(super) mod written;
 
 pub(super) use self::framework::{confined_sets, sets};
 pub use self::rules::{Set, SetAnalysis};

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::flow::{Call, ProcedureId, Program, Var};
+use crate::lattice::Polarity;
 use crate::solver::{Element, Fact, Listing, View};
 use crate::support::BitSet;
 
@@ -113,6 +114,16 @@ impl Universe {
     /// As if every member were about a local, so that none passes into a callee or comes out of one.
     pub fn confined(self) -> Universe {
         Universe { global: BitSet::default(), local: vec![self.all.clone(); self.local.len()], ..self }
+    }
+
+    /// As if no member were about a local, so that all pass through a callee.
+    pub fn shared(self) -> Universe {
+        Universe { global: self.all.clone(), local: vec![BitSet::default(); self.local.len()], ..self }
+    }
+
+    /// The set of a procedure's own members when nothing is known of them.
+    pub fn unknown(&self, polarity: Polarity, scope: ProcedureId) -> BitSet {
+        if polarity == Polarity::May { self.local_to(scope).clone() } else { BitSet::default() }
     }
 
     pub fn bit(&self, element: Element) -> Option<usize> {

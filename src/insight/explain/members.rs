@@ -1,6 +1,8 @@
 //! Why something is in a set, or is not. What holds on some path gets a shortest valid such path. What
 //! holds on all gets the blocks that settle it, one of which every path meets.
 
+mod written;
+
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
@@ -22,7 +24,7 @@ struct Subject<'a> {
 
 pub(super) fn explain(question: &Question<'_>, sets: &dyn KillGen<State>, about: &str) -> Result<Explanation, Mistake> {
     let first = sets.members().all().iter().next().map(|member| sets.members().element(member));
-    if let Some(Element::Label(_)) = first {
+    if let (Some(Element::Label(_)), None) = (first, sets.members().written()) {
         return super::dominators::explain(question, sets.members().adjective(), about);
     }
     let members = named(sets.members(), about, &question.view())?;
@@ -56,6 +58,10 @@ fn named(members: &dyn Members, text: &str, view: &View<'_>) -> Result<Vec<usize
             let id = program.exprs.find(formula.expr());
             let member = id.and_then(|id| members.index_of(Element::Expression(id)));
             return member.map(|member| vec![member]).ok_or_else(|| unknown(&program.expr_text(formula.expr(), scope)));
+        }
+        (Some(Element::Label(_)), _) => {
+            let label = text.parse().ok().and_then(|number| program.label_numbered(number));
+            Element::Label(label.ok_or_else(|| Mistake::expected("a label of the program", text))?)
         }
         (Some(Element::Copy(..)), _) => {
             let (target, source) = text.split_once(":=").or(text.split_once('=')).ok_or_else(|| unknown(text))?;
@@ -124,10 +130,15 @@ impl Subject<'_> {
             question.place()
         );
         let mut explanation = Explanation { claim, ..Explanation::default() };
-        if !is_raised {
+        let is_written = self.sets.members().written().is_some();
+        if !is_raised && is_written {
+            self.on_all_paths_by_rules(&mut explanation);
+        } else if !is_raised {
             self.on_all_paths(&mut explanation);
         } else if let Some(path) = self.witness() {
-            self.tell(&path, &mut explanation);
+            if is_written { self.tell_by_rules(&path, &mut explanation) } else { self.tell(&path, &mut explanation) }
+        } else if is_written && !self.sets.members().is_separable() {
+            self.tell_where_it_arises(&mut explanation);
         } else {
             let text = "No valid path makes it so: calls that share a context let it flow from one caller to another.";
             explanation.steps.push(Step::plain(None, text.to_owned()));

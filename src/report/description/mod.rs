@@ -92,6 +92,16 @@ impl Portrait<'_> {
         section(page, "The rules");
         let join = if members.polarity() == Polarity::May { "∪" } else { "∩" };
         let start = self.notation.text(&example.fact(example.rules.start().as_ref()));
+        if let Some(written) = members.written() {
+            let mut table = Table::new("", ["block", "turns S into"]);
+            written.all().into_iter().for_each(|rule| table.row(rule.map(|text| self.notation.spell(text)), None));
+            page.table(table);
+            page.gap();
+        }
+        if !members.has_kill_gen() {
+            let text = format!("Paths join by {join}. The rules are not of the form (S ∖ kill) ∪ gen.");
+            return page.say(self.notation.spell(&text), Tone::Plain);
+        }
         page.say(
             self.notation.spell(&format!("Paths join by {join}, and a block turns S into (S ∖ kill) ∪ gen.")),
             Tone::Plain,

@@ -12,6 +12,7 @@ pub(super) struct Parser<'a> {
     next: usize,
     /// How deep the term is that is being read.
     pub depth: usize,
+    is_in_constraint: bool,
 }
 
 pub(crate) fn parse(source: &Source) -> Checked<File> {
@@ -19,7 +20,8 @@ pub(crate) fn parse(source: &Source) -> Checked<File> {
         return Err(Diagnostic::new(Span::default(), format!("the file is longer than {LARGEST_TEXT} bytes")));
     }
     let tokens = tokens(&source.text).into_iter().filter(|token| token.kind != Kind::Comment).collect();
-    let (mut parser, mut file) = (Parser { source, tokens, next: 0, depth: 0 }, File::default());
+    let (mut parser, mut file) =
+        (Parser { source, tokens, next: 0, depth: 0, is_in_constraint: false }, File::default());
     while parser.peek(0).is_some() {
         parser.line(&mut file)?;
         if parser.peek(0).is_some_and(|token| !token.starts_line) {
@@ -82,6 +84,12 @@ impl Parser<'_> {
         is_constraint || token.kind == Kind::Mark("[") || HEADINGS.contains(&self.source.slice(token.span))
     }
 
+    /// Whether the next line reads `name = …`, in a file of constraints.
+    pub fn is_at_equation(&self) -> bool {
+        let is_name = self.peek(0).is_some_and(|token| token.starts_line && token.kind == Kind::Name);
+        self.is_in_constraint && is_name && self.kind(1) == Some(Kind::Sign(Sign::Equal))
+    }
+
     /// Takes the rest of the line, without its comment.
     fn rest_of_line(&mut self) -> Span {
         let (start, first) = (self.peek(0).map(|token| token.span), self.next);
@@ -105,6 +113,7 @@ impl Parser<'_> {
     }
 
     fn line(&mut self, file: &mut File) -> Checked<()> {
+        self.is_in_constraint = false;
         if self.take(Kind::Mark("[")) {
             return self.rule().map(|rule| file.rules.push(rule));
         }
@@ -123,6 +132,7 @@ impl Parser<'_> {
             _ if first.kind == Kind::Name
                 && [Sign::Superset, Sign::Equal].into_iter().any(|its| self.take(Kind::Sign(its))) =>
             {
+                self.is_in_constraint = true;
                 let is_equation = self.tokens[self.next - 1].kind == Kind::Sign(Sign::Equal);
                 return self
                     .term()

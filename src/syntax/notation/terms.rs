@@ -66,7 +66,9 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Checked<Term> {
-        let Some(token) = self.peek(0).filter(|_| !self.is_at_new_line()) else { return Err(self.expected("a term")) };
+        let Some(token) = self.peek(0).filter(|_| !self.is_at_new_line() && !self.is_at_equation()) else {
+            return Err(self.expected("a term"));
+        };
         if matches!(
             token.kind,
             Kind::Sign(_) | Kind::Stray | Kind::Mark(")" | "}" | "]" | "[" | "," | ":" | ":=" | "then" | "else")

@@ -63,7 +63,7 @@ fn first(text: &str) -> (Kind, usize) {
     let star = text[word.len()..]
         .chars()
         .next()
-        .filter(|its| "*⋆∗".contains(*its) && ["Var", "AExp", "Lab", "Def"].contains(&word));
+        .filter(|its| "*⋆∗".contains(*its) && ["Var", "AExp", "Lab", "Def", "In", "Out"].contains(&word));
     let kind = match word {
         "in" => Kind::Sign(Sign::In),
         "and" => Kind::Sign(Sign::And),
