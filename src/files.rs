@@ -16,6 +16,7 @@ use crate::syntax::{Encoding, LARGEST_FILE, decode};
 
 const EXTENSIONS: [&str; 6] = ["while", "wh", "wp", "c", "i", "txt"];
 const MOST_LISTED: usize = 50_000;
+pub(crate) const ANALYSIS_NAMING: &str = "the name of an analysis's file ends in .analysis";
 
 pub(crate) fn load(path: &Path) -> Result<(String, Encoding), String> {
     let read = |source: &mut dyn Read| {
@@ -100,6 +101,24 @@ pub(crate) fn looks_like_program(path: &Path) -> bool {
             || text.contains("skip")
     };
     !is_other && load_start(path, 4096).is_ok_and(|text| !text.starts_with("#!") && assigns(&text))
+}
+
+pub(crate) fn is_analysis(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "analysis")
+}
+
+/// A program's first line may name this file, and an error quotes it. So it must be an analysis's file, also at the
+/// end of a link, and a regular one, since anything else may wait for input.
+pub(crate) fn load_analysis(path: &Path) -> Result<(String, Encoding), String> {
+    let refusal = |why: &str| format!("cannot read {}: {why}", name(path));
+    let real = path.canonicalize().map_err(|error| refusal(&reason(&error)))?;
+    if !real.is_file() {
+        return Err(refusal("it is not a regular file"));
+    } else if !is_analysis(&real) {
+        let why = if path.is_symlink() { "it is a link to another kind of file" } else { ANALYSIS_NAMING };
+        return Err(refusal(why));
+    }
+    load(path)
 }
 
 /// A path as it is typed at a prompt, where no shell has put the home folder for a leading `~`.

@@ -153,7 +153,7 @@ macro_rules! setting {
 
 #[rustfmt::skip]
 pub(crate) static SETTINGS: &[Setting] = &[
-    setting!(Analysis "analysis" / 'a', &["NAME"], "The analysis to run",
+    setting!(Analysis "analysis" / 'a', &["NAME"], "The analysis to run, or an .analysis file that defines one",
         analysis, String::clone, |text: &str| Ok(text.to_owned())),
     setting!(Depth "depth" / 'k', &["N|inf"], "How many call labels a call string keeps; 0 is context-insensitive",
         k, |k: &Option<usize>| k.map_or("inf".to_owned(), |k| k.to_string()), depth),

@@ -2,19 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use super::Stop;
-use crate::analysis::Catalog;
+use super::analyses::{self, NameOrPath};
 use crate::analysis::system::System;
+use crate::analysis::{Catalog, is_file_name};
 use crate::error::Mistake;
 use crate::files::{self, Included};
 use crate::flow::{Label, Program, Units};
 use crate::report::notation::Notation;
 use crate::settings::{Key, Overrides, SETTINGS, Setting, Settings};
 use crate::syntax::{Entry, Language, Reading, Source};
-use crate::workspace::Document;
+use crate::workspace::{Document, first_line_mistake};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,13 +41,7 @@ fn setting_argument(setting: &Setting, catalog: &Catalog) -> Arg {
         .help_heading("Settings")
         .action(ArgAction::Append);
     match setting.values {
-        _ if setting.key == Key::Analysis => {
-            let names = catalog
-                .entries()
-                .iter()
-                .map(|entry| PossibleValue::new(entry.name.clone()).help(entry.summary.clone()));
-            argument.value_name("NAME").value_parser(PossibleValuesParser::new(names))
-        }
+        _ if setting.key == Key::Analysis => argument.value_name("NAME|PATH").value_parser(NameOrPath::new(catalog)),
         [placeholder] => argument.value_name(placeholder).allow_hyphen_values(true),
         values => argument.value_name("VALUE").value_parser(PossibleValuesParser::new(values)),
     }
@@ -292,6 +287,8 @@ pub(super) struct Input {
     pub settings: Settings,
     /// Those of them that the first line or a flag gave.
     pub given: Overrides,
+    /// It has the chosen analysis, if that is a file.
+    pub catalog: Catalog,
 }
 
 impl Arguments<'_> {
@@ -365,6 +362,9 @@ impl Arguments<'_> {
                 format!("{} is a system of constraints, not a program; `solve` takes it", files::name(path)).into()
             );
         }
+        if files::is_analysis(path) {
+            return Err(format!("{} is an analysis, not a program; `-a` takes it", files::name(path)).into());
+        }
         let overrides = self.overrides()?;
         let (text, _) = files::load(path)?;
         if text.trim().is_empty() {
@@ -375,7 +375,15 @@ impl Arguments<'_> {
                 Included::read(path, name).text
             });
         let (program, given) = (program.map_err(|errors| Stop::Diagnosed(source, errors))?, defaults.then(&overrides));
-        Ok(Input { program, settings: given.over(&Settings::default()), given })
+        let mut settings = given.over(&Settings::default());
+        if is_file_name(&settings.analysis) && !overrides.sets(Key::Analysis) {
+            // A first line names a file from its own folder. The flags that results show must work from here.
+            settings.analysis = path.with_file_name(&settings.analysis).to_string_lossy().into_owned();
+        }
+        let catalog = analyses::including(self.catalog, &settings.analysis, |reason| {
+            Stop::Diagnosed(program.source.clone(), vec![first_line_mistake(&program.source, reason)])
+        })?;
+        Ok(Input { program, settings, given, catalog })
     }
 }
 

@@ -61,11 +61,11 @@ fn check_file(arguments: &Arguments<'_>, path: &Path) -> Checked {
     };
     let starting_in = |name: &str| read_from(Entry::FromOutside(name.to_owned()));
     let check = |program: &Arc<Program>| {
-        let (workspace, control) = (Workspace::new(arguments.catalog, program), Control::default());
+        let (workspace, control) = (Workspace::new(&input.catalog, program), Control::default());
         let runnable = match program.ast.start {
             Start::FromOutside(name) => read_from(Entry::Chosen(program.ast.name(name).to_owned()))
                 .ok()
-                .map(|chosen| Workspace::new(arguments.catalog, &chosen)),
+                .map(|chosen| Workspace::new(&input.catalog, &chosen)),
             _ => Some(workspace.clone()),
         };
         match runnable {

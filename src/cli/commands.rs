@@ -34,8 +34,8 @@ pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
     Ok(Exit::Done)
 }
 
-pub(super) fn solve(arguments: &Arguments<'_>, input: &Input) -> Result<Solution, Stop> {
-    let (problem, control) = (arguments.catalog.problem(&input.program, &input.settings)?, Control::default());
+pub(super) fn solve(input: &Input) -> Result<Solution, Stop> {
+    let (problem, control) = (input.catalog.problem(&input.program, &input.settings)?, Control::default());
     Ok(solving(&control, || problem.solve(&control)))
 }
 
@@ -62,7 +62,7 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let units = arguments.units();
     let named =
         arguments.texts("at").map(|text| unit_place(&input.program, units, text)).collect::<Result<Vec<_>, _>>()?;
-    let solution = solve(arguments, &input)?;
+    let solution = solve(&input)?;
     require_labels(units, &solution.problem)?;
     let places = match named.is_empty() {
         true => Places::by(units, &solution),
@@ -86,7 +86,7 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         )?;
     } else {
         let (heading, notation) = (
-            settings_line(arguments.catalog.entry(&input.settings.analysis)?, &input.settings, usize::MAX),
+            settings_line(input.catalog.entry(&input.settings.analysis)?, &input.settings, usize::MAX),
             console.notation,
         );
         console.stream(|console| results::write(console, &solution, &heading, &places, notation))?;
@@ -111,9 +111,8 @@ pub(super) fn graph(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             )?;
             return Ok(Exit::Done);
         }
-        let solution = (arguments.is_set("facts") || arguments.text("analysis").is_some())
-            .then(|| solve(arguments, &input))
-            .transpose()?;
+        let solution =
+            (arguments.is_set("facts") || arguments.text("analysis").is_some()).then(|| solve(&input)).transpose()?;
         console.verbatim(&format.graph(program, units, solution.as_ref()).unwrap_or_default())?;
         return Ok(solution.as_ref().map_or(Exit::Done, exit_for));
     }
@@ -152,7 +151,7 @@ fn whole_graph(arguments: &Arguments<'_>, input: &Input, console: &mut Console) 
         return Err("the whole program's graph comes as text, dot, mermaid, tikz or svg".to_owned().into());
     }
     let unfolds = arguments.is_set("unfold") || arguments.is_set("facts") || arguments.text("analysis").is_some();
-    let solution = if unfolds { Some(solve(arguments, input)?) } else { None };
+    let solution = if unfolds { Some(solve(input)?) } else { None };
     if let Some(format) = format {
         console.verbatim(&format.whole_graph(program, solution.as_ref()).unwrap_or_default())?;
     } else {

@@ -32,10 +32,10 @@ pub(super) fn chains(arguments: &Arguments<'_>, console: &mut Console) -> Outcom
     if !["text", "json", "markdown", "latex", "csv"].contains(&arguments.format()) {
         return Err("the chains come as text, json, markdown, latex or csv".to_owned().into());
     }
-    let (Input { program, settings, .. }, control) = (arguments.input()?, Control::default());
+    let (Input { program, settings, catalog, .. }, control) = (arguments.input()?, Control::default());
     let only = arguments.texts("at").map(|text| place(&program, text)).collect::<Result<Option<Vec<Label>>, _>>()?;
     let only = only.ok_or("--at: chains belong to labels, and `end` is none".to_owned())?;
-    let chains = solving(&control, || Chains::new(&Workspace::new(arguments.catalog, &program), &settings, &control))?;
+    let chains = solving(&control, || Chains::new(&Workspace::new(&catalog, &program), &settings, &control))?;
     let tables = Tables::new(&chains, &only)?;
     match arguments.format() {
         "json" => console.verbatim(&tables.document()?)?,

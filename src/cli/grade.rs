@@ -26,7 +26,7 @@ pub(super) fn blank(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
 
 pub(super) fn grade(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (paths, input, control) = (answer_files(arguments)?, arguments.input()?, Control::default());
-    let solution = solve(arguments, &input)?;
+    let solution = solve(&input)?;
     let reader = Reader::new(&solution).map_err(|error| error.within(format!("-a {}", input.settings.analysis)))?;
     if exit_for(&solution) == Exit::OutOfBudget {
         tell("error: without the solution, nothing can be marked");
@@ -44,7 +44,7 @@ pub(super) fn grade(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let marking = Marking {
         reader: &reader,
         sheet: &sheet,
-        workspace: &Workspace::new(arguments.catalog, &input.program),
+        workspace: &Workspace::new(&input.catalog, &input.program),
         settings: &input.settings,
         notation: arguments.notation(),
         control: &control,

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::arguments::{Arguments, place, unit_place};
 use super::commands::{exit_for, require_labels, solve};
 use super::console::{Console, solving, with_progress};
-use super::{Exit, Outcome};
+use super::{Exit, Outcome, analyses};
 use crate::flow::{Label, Units};
 use crate::insight::compare::Comparison;
 use crate::insight::explain::{Question, Remedy};
@@ -34,7 +34,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let named = arguments.text("at").map(|text| unit_place(program, units, text)).transpose()?;
     let at = named.flatten();
     if arguments.is_set("strategies") {
-        let workspace = Workspace::new(arguments.catalog, program);
+        let workspace = Workspace::new(&input.catalog, program);
         let page = solving(&control, || survey::strategies(&workspace, settings, &control));
         console.page(arguments, &page.with_notes(program, notes::of_program(program)))?;
         return Ok(Exit::Done);
@@ -45,12 +45,12 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             let (solver, unit) = (settings.solver.name(), units.noun());
             return Err(format!("the solver `{solver}` takes no steps by {unit}; try `--solver round-robin`").into());
         }
-        let solution = solve(arguments, &input)?;
+        let solution = solve(&input)?;
         require_labels(units, &solution.problem)?;
         let equations = Equations {
             solution: &solution,
             units,
-            symbol: &arguments.catalog.entry(&settings.analysis)?.symbol,
+            symbol: &input.catalog.entry(&settings.analysis)?.symbol,
             context: None,
             notation,
         };
@@ -66,7 +66,7 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
         return Ok(exit_for(&solution));
     }
     let limit = arguments.number("limit")?.unwrap_or(STEPS_SHOWN).min(10_000_000) as usize;
-    let problem = arguments.catalog.problem(program, settings)?;
+    let problem = input.catalog.problem(program, settings)?;
     require_labels(units, &problem)?;
     let steps = Steps { replay: &Replay::record(&problem, units, limit, &control), notation };
     if arguments.format() == "json" {
@@ -90,11 +90,11 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let (sides, side) = (Side::of(&input.program, label), arguments.text("side").unwrap_or("entry"));
     let side =
         *sides.iter().find(|its| its.name() == side).ok_or(format!("--side: only a test has a `{side}` edge"))?;
-    let (solution, about) = (solve(arguments, &input)?, arguments.text("about").unwrap_or_default());
+    let (solution, about) = (solve(&input)?, arguments.text("about").unwrap_or_default());
     if !solution.converged() {
         return Ok(exit_for(&solution));
     }
-    let workspace = Workspace::new(arguments.catalog, &input.program);
+    let workspace = Workspace::new(&input.catalog, &input.program);
     let context = arguments.text("in").map(|text| context_named(&solution, label, text, notation)).transpose()?;
     let words = &|fact: &_| notation.text(fact);
     let (settings, control) = (&input.settings, &control);
@@ -130,7 +130,7 @@ fn context_named(solution: &Solution, label: Label, text: &str, notation: Notati
 
 pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (input, control) = (arguments.input()?, Control::default());
-    let (workspace, settings) = (Workspace::new(arguments.catalog, &input.program), input.settings);
+    let (mut workspace, settings) = (Workspace::new(&input.catalog, &input.program), input.settings);
     if arguments.is_set("sweep") {
         let sweep = solving(&control, || Sweep::new(&workspace, &settings, &control))?;
         let row = |depth: &crate::insight::survey::Depth| json!({ "k": depth.k, "contexts": depth.contexts, "steps": depth.solution.steps, "converged": depth.solution.converged(), "improved": depth.improved });
@@ -146,10 +146,12 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     }
     let columns = match arguments.text("against") {
         Some("observed") => [Some(settings), None],
-        Some(flags) => [
-            Some(settings.clone()),
-            Some(Overrides::parse(flags).map_err(|error| error.within("--against"))?.over(&settings)),
-        ],
+        Some(flags) => {
+            let other = Overrides::parse(flags).map_err(|error| error.within("--against"))?.over(&settings);
+            workspace.catalog =
+                analyses::including(&input.catalog, &other.analysis, |reason| format!("--against: {reason}").into())?;
+            [Some(settings), Some(other)]
+        }
         None => comparison::with_insensitive(&Settings { contexts: Contexts::CallStrings, ..settings }),
     };
     let compared = solving(&control, || {

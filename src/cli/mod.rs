@@ -1,5 +1,6 @@
 //! The commands, and the exit status.
 
+mod analyses;
 mod arguments;
 mod check;
 mod commands;
@@ -97,33 +98,42 @@ pub(crate) fn main(catalog: &Catalog, arguments: impl IntoIterator<Item = OsStri
     let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
     let arguments = Arguments { matches, catalog };
     let mut console = Console::new(arguments.notation());
-    let outcome = match name {
-        "" if console::takes_escapes(&io::stdout()) && arguments.text("format").is_none() => {
-            commands::explore(&arguments)
-        }
-        "analyze" if arguments.is_set("blank") => grade::blank(&arguments, &mut console),
-        "analyze" if arguments.is_set("chains") => compiler::chains(&arguments, &mut console),
-        "graph" if arguments.is_set("dominators") => compiler::dominators(&arguments, &mut console),
-        "ssa" => compiler::ssa(&arguments, &mut console),
-        "" if arguments.paths().any(|path| System::is_file_name(&path.to_string_lossy())) => {
-            solve::solve(&arguments, &mut console)
-        }
-        "" | "analyze" => commands::analyze(&arguments, &mut console),
-        "graph" => commands::graph(&arguments, &mut console),
-        "trace" => inquire::trace(&arguments, &mut console),
-        "explain" => inquire::explain(&arguments, &mut console),
-        "compare" => inquire::compare(&arguments, &mut console),
-        "describe" => describe::describe(&arguments, &mut console),
-        "check" => check::check(&arguments, &mut console),
-        "optimize" => optimize::optimize(&arguments, &mut console),
-        "grade" => grade::grade(&arguments, &mut console),
-        "completions" | "man" => commands::describe(&arguments, &mut console),
-        "run" => run::run(&arguments, &mut console),
-        "solve" => solve::solve(&arguments, &mut console),
-        other => Err(format!("`{other}` is no command").into()),
+    let outcome = if name.is_empty() && console::takes_escapes(&io::stdout()) && arguments.text("format").is_none() {
+        // The explorer reads the files of analyses itself, and goes on when one has a mistake.
+        commands::explore(&arguments)
+    } else {
+        analyses::including(catalog, arguments.text("analysis").unwrap_or_default(), |reason| {
+            format!("-a: {reason}").into()
+        })
+        .and_then(|catalog| perform(name, &Arguments { matches, catalog: &catalog }, &mut console))
     };
     let flushed = io::Write::flush(&mut console);
     ExitCode::from(
         outcome.and_then(|exit| flushed.map(|()| exit).map_err(Stop::Io)).unwrap_or_else(console::complain) as u8
     )
+}
+
+fn perform(name: &str, arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
+    match name {
+        "analyze" if arguments.is_set("blank") => grade::blank(arguments, console),
+        "analyze" if arguments.is_set("chains") => compiler::chains(arguments, console),
+        "graph" if arguments.is_set("dominators") => compiler::dominators(arguments, console),
+        "ssa" => compiler::ssa(arguments, console),
+        "" if arguments.paths().any(|path| System::is_file_name(&path.to_string_lossy())) => {
+            solve::solve(arguments, console)
+        }
+        "" | "analyze" => commands::analyze(arguments, console),
+        "graph" => commands::graph(arguments, console),
+        "trace" => inquire::trace(arguments, console),
+        "explain" => inquire::explain(arguments, console),
+        "compare" => inquire::compare(arguments, console),
+        "describe" => describe::describe(arguments, console),
+        "check" => check::check(arguments, console),
+        "optimize" => optimize::optimize(arguments, console),
+        "grade" => grade::grade(arguments, console),
+        "completions" | "man" => commands::describe(arguments, console),
+        "run" => run::run(arguments, console),
+        "solve" => solve::solve(arguments, console),
+        other => Err(format!("`{other}` is no command").into()),
+    }
 }

@@ -33,14 +33,14 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
         || "optimising…".to_owned(),
         || {
             optimize::optimize(
-                &Workspace::new(arguments.catalog, &input.program),
+                &Workspace::new(&input.catalog, &input.program),
                 &input.settings,
                 &passes,
                 &Control::default(),
             )
         },
     )?;
-    let unused = notes::of_unused(arguments.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
+    let unused = notes::of_unused(input.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
     unused.iter().for_each(|note| tell(&format!("note: {}", printable(&note.message))));
     if arguments.format() == "json" {
         let change = |change: &optimize::Change| {

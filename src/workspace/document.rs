@@ -68,5 +68,9 @@ impl Document {
 /// What a text's first line asks for.
 pub(crate) fn first_line_settings(source: &Source) -> Result<Overrides, Diagnostic> {
     Overrides::parse(Overrides::first_line(&source.text).unwrap_or_default())
-        .map_err(|mistake| Diagnostic::new(source.line_span(0), mistake).hint("in the settings of the first line"))
+        .map_err(|mistake| first_line_mistake(source, mistake.to_string()))
+}
+
+pub(crate) fn first_line_mistake(source: &Source, message: String) -> Diagnostic {
+    Diagnostic::new(source.line_span(0), message).hint("in the settings of the first line")
 }

@@ -5,7 +5,7 @@ mod document;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use self::document::{Document, first_line_settings};
+pub(crate) use self::document::{Document, first_line_mistake, first_line_settings};
 use crate::analysis::{Catalog, Purpose, Uses, liveness};
 use crate::error::Mistake;
 use crate::flow::{Program, Var};

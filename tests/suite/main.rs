@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod analysis_paths;
 mod code_motion;
 mod commands;
 mod common;

@@ -23,7 +23,7 @@ use crate::flow::{Label, Pointers, Program};
 use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Contexts, Globals, Key, Settings};
+use crate::settings::{Contexts, Globals, Key, Settings, quoted};
 use crate::solver::{Flaw, Solution};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -187,8 +187,9 @@ impl Docket {
     fn judge(&mut self, solution: &Solution, about_pointers: bool) {
         let (program, settings) = (solution.program(), &solution.problem.settings);
         let others = Settings { max_steps: None, analysis: Settings::default().analysis, ..settings.clone() };
-        let flags =
-            [vec![format!("-a {}", settings.analysis)], others.flags_from(&Settings::default())].concat().join(" ");
+        let flags = [vec![format!("-a {}", quoted(&settings.analysis))], others.flags_from(&Settings::default())]
+            .concat()
+            .join(" ");
         for at_label in self.sites.chunk_by_mut(|a, b| a.0.label == b.0.label) {
             if !at_label.iter().any(|entry| is_open(entry, about_pointers)) {
                 continue;

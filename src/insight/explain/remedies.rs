@@ -2,7 +2,7 @@
 
 use super::{Explanation, Question};
 use crate::analysis::Purpose;
-use crate::settings::{Key, Overrides};
+use crate::settings::{Key, Overrides, quoted};
 use crate::solver::Solution;
 
 const MOST_REMEDIES: usize = 3;
@@ -47,7 +47,7 @@ fn find<'a>(question: &'a Question<'a>, better: &'a Improvement) -> impl Iterato
         [Purpose::Numbers.analysis()]
             .into_iter()
             .chain(analyses.map(|entry| entry.name.clone()))
-            .map(|name| format!("-a {name}"))
+            .map(|name| format!("-a {}", quoted(&name)))
             .collect(),
         vec![format!("--solver {}", if has_calls { "mvp" } else { "mop" })],
     ];
