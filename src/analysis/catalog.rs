@@ -108,7 +108,7 @@ pub struct Catalog {
     entries: Vec<Entry>,
 }
 
-const VALUES: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals];
+pub(super) const VALUES: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals];
 const WIDENS: &[Key] = &[Key::Widening, Key::Narrowing, Key::WideningDelay, Key::Thresholds];
 
 impl Default for Catalog {

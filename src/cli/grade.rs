@@ -53,7 +53,8 @@ pub(super) fn grade(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     match arguments.format() {
         "json" => console.verbatim(&solving(&control, || marking.document(&answers))?)?,
         "csv" => console.page(arguments, &marking.summary(&answers))?,
-        _ => console.page(arguments, &solving(&control, || marking.page(&answers)))?,
+        _ => console
+            .page(arguments, &solving(&control, || marking.page(&answers)).marked(solution.problem.flaw.as_ref()))?,
     }
     Ok(if answers.iter().all(|(_, marked)| marked.is_all_right()) { Exit::Done } else { Exit::Alarm })
 }

@@ -36,7 +36,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     if arguments.is_set("strategies") {
         let workspace = Workspace::new(&input.catalog, program);
         let page = solving(&control, || survey::strategies(&workspace, settings, &control));
-        console.page(arguments, &page.with_notes(program, notes::of_program(program)))?;
+        let flaw = input.catalog.entry(&settings.analysis)?.flaw();
+        console.page(arguments, &page.with_notes(program, notes::of_program(program)).marked(flaw.as_ref()))?;
         return Ok(Exit::Done);
     } else if arguments.is_set("equations")
         || matches!(settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
@@ -62,7 +63,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
             _ if settings.solver == Strategy::Denotational => iterands::page(&solution, notation),
             _ => paths::page(&solution, at.unwrap_or(last), notation),
         };
-        console.page(arguments, &page.with_notes(program, notes::of_solutions([&solution])))?;
+        let page = page.with_notes(program, notes::of_solutions([&solution]));
+        console.page(arguments, &page.marked(solution.problem.flaw.as_ref()))?;
         return Ok(exit_for(&solution));
     }
     let limit = arguments.number("limit")?.unwrap_or(STEPS_SHOWN).min(10_000_000) as usize;
@@ -72,7 +74,8 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     if arguments.format() == "json" {
         console.verbatim(&steps.document()?)?
     } else {
-        console.page(arguments, &with_progress(|| "writing the steps…".to_owned(), || steps.whole()))?
+        let page = with_progress(|| "writing the steps…".to_owned(), || steps.whole());
+        console.page(arguments, &page.marked(problem.flaw.as_ref()))?
     }
     if steps.replay.is_cut() {
         super::console::tell(&format!(
@@ -111,7 +114,7 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         if folds.iter().any(|&step| explanation::below(&explanation.steps, step) > 0) {
             page.say("`--all` opens every step.", Tone::Faint);
         }
-        console.page(arguments, &page)?;
+        console.page(arguments, &page.marked(solution.problem.flaw.as_ref()))?;
     }
     Ok(exit_for(&solution))
 }
@@ -140,7 +143,10 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
                 "sweep",
                 sweep.depths.iter().map(|depth| Ok(row(depth))),
             )?)?,
-            _ => console.page(arguments, &survey::sweep(&sweep))?,
+            _ => {
+                let flaw = input.catalog.entry(&settings.analysis)?.flaw();
+                console.page(arguments, &survey::sweep(&sweep).marked(flaw.as_ref()))?
+            }
         }
         return Ok(Exit::Done);
     }

@@ -29,19 +29,14 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
         .text("passes")
         .map_or(Ok(Pass::DEFAULT.to_vec()), passes)
         .map_err(|error| error.within("--passes"))?;
+    let workspace = Workspace::new(&input.catalog, &input.program);
     let optimised = with_progress(
         || "optimising…".to_owned(),
-        || {
-            optimize::optimize(
-                &Workspace::new(&input.catalog, &input.program),
-                &input.settings,
-                &passes,
-                &Control::default(),
-            )
-        },
+        || optimize::optimize(&workspace, &input.settings, &passes, &Control::default()),
     )?;
-    let unused = notes::of_unused(input.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
-    unused.iter().for_each(|note| tell(&format!("note: {}", printable(&note.message))));
+    let mut trust = notes::of_unused(input.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
+    trust.extend(notes::of_relying_on(input.catalog.entry(&workspace.of_values(&input.settings).analysis)?));
+    trust.iter().for_each(|note| tell(&format!("note: {}", printable(&note.message))));
     if arguments.format() == "json" {
         let change = |change: &optimize::Change| {
             Ok(
@@ -49,7 +44,7 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
             )
         };
         console.verbatim(&json::document_with_list(
-            json!({ "converged": !optimised.is_partial, "program": optimised.text, "outputs": optimised.outputs.names(&input.program), "notes": notes::json(&input.program, &[unused, notes::of_program(&input.program)].concat()) }),
+            json!({ "converged": !optimised.is_partial, "program": optimised.text, "outputs": optimised.outputs.names(&input.program), "notes": notes::json(&input.program, &[trust, notes::of_program(&input.program)].concat()) }),
             "changes",
             optimised.changes.iter().map(change),
         )?)?;

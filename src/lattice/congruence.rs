@@ -35,6 +35,11 @@ impl Congruence {
         range.numbers().with_residue(&self.modulus, &self.residue).hull()
     }
 
+    /// The numbers of some `ranges` that are in this class.
+    pub fn within(&self, ranges: &Numbers) -> Numbers {
+        ranges.with_residue(&self.modulus, &self.residue)
+    }
+
     fn is_multiple_of(&self, divisor: &Int) -> bool {
         self.modulus.modulo(divisor).is_zero() && self.residue.modulo(divisor).is_zero()
     }

@@ -3,8 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Lattice, Numbers, Outcomes};
+use super::{Interval, Lattice, Numbers, Outcomes, Value};
 use crate::arithmetic::{Comparison, Int, Operator};
+
+/// A meaning is not evaluated on a literal with more bits than this.
+const LONGEST_LITERAL: usize = 4096;
 
 /// Why an order is no lattice. Elements go by their indices.
 #[derive(Debug, PartialEq, Eq)]
@@ -23,6 +26,9 @@ pub(crate) struct Meaning {
     pub holds_of: Box<dyn Fn(&Int) -> bool + Send + Sync>,
     /// Those integers, or more.
     pub numbers: Numbers,
+    /// Whether it may stand for an integer for which no lower element does, as `pos` does and `non-neg` does not.
+    /// So for each integer of any element, a basic one at or below that element stands for it.
+    pub is_basic: bool,
 }
 
 /// ⊥ is not among the elements: it is `None`.
@@ -87,20 +93,62 @@ impl Finite {
         fitting.iter().copied().filter(is_minimal).collect()
     }
 
+    /// The least element that stands for an integer. Where there is no such one, a higher element serves.
+    pub fn literal(&self, number: &Int) -> usize {
+        if number.bits() > LONGEST_LITERAL {
+            return self.covering(&Interval::constant(number));
+        }
+        self.join_all(self.minimal_for(number)).unwrap_or(self.top)
+    }
+
+    /// An element that stands for all the integers of a range.
+    pub fn covering(&self, range: &Interval) -> usize {
+        let meeting = self.basic_below(self.top).filter(|&its| self.meanings[its].numbers.meets(range));
+        self.join_all(meeting).unwrap_or(self.top)
+    }
+
+    fn basic_below(&self, high: usize) -> impl Iterator<Item = usize> {
+        (0..self.meanings.len()).filter(move |&its| self.meanings[its].is_basic && self.below[its][high])
+    }
+
+    /// The number of steps in the longest chain from ⊥.
+    pub fn height(&self) -> usize {
+        let lower = |high: usize| (0..self.names.len()).filter(move |&its| its != high && self.below[its][high]);
+        let mut upward: Vec<usize> = (0..self.names.len()).collect();
+        upward.sort_by_key(|&element| lower(element).count());
+        let mut heights = vec![0; upward.len()];
+        for element in upward {
+            heights[element] = 1 + lower(element).map(|its| heights[its]).max().unwrap_or(0);
+        }
+        heights[self.top]
+    }
+
     /// What an operator gives. Without a table, that is the greatest element.
     pub fn apply(&self, operator: Operator, left: usize, right: usize) -> Option<usize> {
         self.arithmetic.iter().find(|table| table.0 == operator).map_or(Some(self.top), |table| table.1[left][right])
     }
 
-    /// The outcomes that a comparison may have. A table for `<` serves `>=`, `>` and `<=` too, if they have none.
-    pub fn compare(&self, comparison: Comparison, left: usize, right: usize) -> Outcomes<bool> {
-        let entry = |comparison: Comparison, left: usize, right: usize| {
-            let own = |wanted: Comparison| {
-                self.comparisons.iter().find(|table| table.0 == wanted).map(|table| table.1[left][right])
-            };
-            own(comparison).or(own(comparison.having(false)).map(Outcomes::negated))
-        };
-        entry(comparison, left, right).or(entry(comparison.mirrored(), right, left)).unwrap_or(Outcomes::BOTH)
+    /// Whether a comparison may hold, by its table. A table for `<` serves `>=`, `>` and `<=` too, if they have none.
+    fn may_hold(&self, comparison: Comparison) -> Option<impl Fn(usize, usize) -> bool> {
+        let readings = [(false, true), (false, false), (true, true), (true, false)];
+        readings.into_iter().find_map(|(is_mirrored, outcome)| {
+            let wanted = if is_mirrored { comparison.mirrored() } else { comparison }.having(outcome);
+            let (_, table) = self.comparisons.iter().find(|table| table.0 == wanted)?;
+            Some(move |left: usize, right: usize| {
+                if is_mirrored { table[right][left] } else { table[left][right] }.on(outcome)
+            })
+        })
+    }
+
+    /// What is left of two operands when a comparison holds of them; `None` if it cannot. Without a table, all is left.
+    pub fn refine(&self, comparison: Comparison, left: usize, right: usize) -> Option<[usize; 2]> {
+        let Some(may_hold) = self.may_hold(comparison) else { return Some([left, right]) };
+        if !may_hold(left, right) {
+            return None;
+        }
+        let lefts = self.basic_below(left).filter(|&a| self.basic_below(right).any(|b| may_hold(a, b)));
+        let rights = self.basic_below(right).filter(|&b| self.basic_below(left).any(|a| may_hold(a, b)));
+        Some([self.join_all(lefts)?, self.join_all(rights)?])
     }
 }
 

@@ -86,6 +86,17 @@ impl Numbers {
         value.numbers().is_subset(self).then_some(value)
     }
 
+    /// The finite ends of their ranges.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = &Int> {
+        self.ranges.iter().flat_map(|range| [range.low(), range.high()]).filter_map(Bound::finite)
+    }
+
+    /// Whether one of them is in a range.
+    pub(crate) fn meets(&self, range: &Interval) -> bool {
+        let shared = Numbers::union(self.ranges.iter().filter_map(|own| own.meet(range)));
+        shared.with_residue(&self.modulus, &self.residue).hull().is_some()
+    }
+
     pub(crate) fn single(&self) -> Option<Int> {
         self.hull()?.single().cloned()
     }

@@ -12,6 +12,13 @@ impl Outcomes<bool> {
     pub fn only(outcome: bool) -> Self {
         Outcomes { on_false: !outcome, on_true: outcome }
     }
+
+    /// Those of `and`, which `goes_on` to its right operand after true, or of `or`.
+    pub fn followed_by(self, goes_on: bool, right: impl FnOnce() -> Self) -> Self {
+        let mut whole = if self.on(goes_on) { right() } else { Outcomes::default() };
+        *whole.on_mut(!goes_on) |= self.on(!goes_on);
+        whole
+    }
 }
 
 impl<T> Outcomes<T> {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::page::Page;
 use super::text::{Line, Tone};
+use crate::analysis::{Entry, Family};
 use crate::arithmetic::Int;
 use crate::flow::{Label, Program};
 use crate::insight::check::Library;
@@ -68,6 +69,12 @@ pub(crate) fn of_unused(flaw: Option<&Flaw>) -> Vec<Diagnostic> {
     flaw.map(|flaw| of_flaw(flaw, "it is not used")).into_iter().collect()
 }
 
+/// For `optimize`, whose changes are right only if the analysis behind them is.
+pub(crate) fn of_relying_on(entry: &Entry) -> Option<Diagnostic> {
+    let message = format!("this assumes that `{}` is monotone and sound, which was tried but not proved", entry.name);
+    (entry.family == Family::Own).then(|| Diagnostic::new(Span::default(), message))
+}
+
 pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
     for (program, findings) in &library.checked {
@@ -121,6 +128,12 @@ impl Page {
     pub fn with_notes(self, program: &Program, notes: Vec<Diagnostic>) -> Page {
         let notes = notes.into_iter().map(|note| (program.source.line_of(note.span.start) + 1, note.message));
         Page { notes: notes.collect(), ..self }
+    }
+
+    /// Ends the page with a warning if its analysis breaks a law, so that an exported document has that too.
+    pub fn marked(mut self, flaw: Option<&Flaw>) -> Page {
+        flaw.into_iter().for_each(|flaw| self.say(of_flaw(flaw, "its facts may be false").message, Tone::Bad));
+        self
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::element::Element;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::flow::{Formula, ProcedureId, Program, Var};
-use crate::lattice::{Lattice, Numbers, Value};
+use crate::lattice::{self, Lattice, Numbers, Value};
 use crate::syntax::{ExprId, Node};
 
 /// What a state says.
@@ -140,6 +140,12 @@ impl Abstract {
     /// A description of an integer.
     pub fn of<V: Value>(value: V) -> Abstract {
         Abstract(Arc::new(Described { is_top: value == V::top(), element: value, numbers: Some(V::numbers) }))
+    }
+
+    /// A value that a file defines.
+    pub(crate) fn named(element: lattice::Named) -> Abstract {
+        let is_top = element.index == element.lattice.top;
+        Abstract(Arc::new(Described { element, is_top, numbers: Some(lattice::Named::numbers) }))
     }
 
     /// A property that says nothing of which integer a variable holds, such as being tainted.

@@ -49,5 +49,14 @@ pub(crate) fn abridged(text: &str, most: usize) -> String {
 /// A value in the book's notation, from the way in which JSON spells it.
 pub(crate) fn pretty(value: impl ToString) -> String {
     let value = value.to_string();
-    if value == "top" { "⊤".to_owned() } else { value.replace("-inf", "-∞").replace("+inf", "+∞") }
+    if value == "top" {
+        return "⊤".to_owned();
+    }
+    // Only a whole bound is respelled, so that a user's `non-infinite` stays as it is.
+    let is_mark = |character: char| !character.is_alphanumeric() && !"+-_".contains(character);
+    let respelled = |part: &str| match part.trim_end_matches(is_mark) {
+        "-inf" | "+inf" => part.replacen("inf", "∞", 1),
+        _ => part.to_owned(),
+    };
+    value.split_inclusive(is_mark).map(respelled).collect()
 }

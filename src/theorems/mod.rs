@@ -19,6 +19,7 @@ mod written;
 use std::sync::Arc;
 
 use self::generator::Features;
+use crate::Catalog;
 use crate::flow::{Label, Program};
 use crate::interpreter::{Inputs, Machine, Unset};
 use crate::solver::{Fact, Side, Solution, State};
@@ -39,6 +40,15 @@ pub(crate) fn inputs(seed: u64) -> Inputs {
 /// Solves random programs under each kind of context in turn, and tries `theorem` with a few seeds.
 /// The theorem returns how many facts it put to the test, so that it cannot pass on nothing.
 fn for_solutions(flags: &str, features: Features, theorem: impl Fn(&Solution, u64) -> Result<usize, String>) {
+    for_solutions_in(&Catalog::default(), flags, features, theorem);
+}
+
+fn for_solutions_in(
+    catalog: &Catalog,
+    flags: &str,
+    features: Features,
+    theorem: impl Fn(&Solution, u64) -> Result<usize, String>,
+) {
     let mut tested = 0;
     for seed in 0..trials() {
         let program: Arc<Program> = generator::program(seed, features);
@@ -46,13 +56,9 @@ fn for_solutions(flags: &str, features: Features, theorem: impl Fn(&Solution, u6
             .into_iter()
             .take(1 + usize::from(!program.calls.is_empty()))
         {
-            let solution = generator::solve(
-                &program,
-                &format!(
-                    "{flags} {context} --globals {} --max-steps 30000000",
-                    ["all", "touched"][seed as usize / 9 % 2]
-                ),
-            );
+            let globals = ["all", "touched"][seed as usize / 9 % 2];
+            let settings = format!("{flags} {context} --globals {globals} --max-steps 30000000").parse().unwrap();
+            let solution = catalog.solve(&program, &settings).unwrap();
             assert!(solution.converged(), "{flags} {context} does not end on\n{}", program.source.text);
             for run in 0..RUNS {
                 tested += theorem(&solution, seed * RUNS + run).unwrap_or_else(|reason| {

@@ -3,7 +3,7 @@ use crate::arithmetic::Comparison;
 use crate::flow::{Formula, Var};
 use crate::interpreter::{Datum, Ending};
 use crate::lattice::option_is_below;
-use crate::syntax::Node;
+use crate::syntax::{Node, Source};
 
 /// Whether a state admits the machine's values of the variables in scope, singly and all together.
 pub(super) fn covers(solution: &Solution, state: Option<State>, machine: &Machine<'_>) -> bool {
@@ -21,7 +21,11 @@ pub(super) fn covers(solution: &Solution, state: Option<State>, machine: &Machin
 }
 
 pub(super) fn every_state_is_described(flags: &str, features: Features) {
-    for_solutions(flags, features, |solution, seed| {
+    every_state_is_described_in(&Catalog::default(), flags, features);
+}
+
+fn every_state_is_described_in(catalog: &Catalog, flags: &str, features: Features) {
+    for_solutions_in(catalog, flags, features, |solution, seed| {
         let (program, mut machine) = (solution.program(), Machine::new(solution.program(), &inputs(seed)));
         loop {
             require(covers(solution, state_for(solution, &machine), &machine), &machine, program, || {
@@ -64,6 +68,15 @@ described! {
     equalities_describe_every_state: "-a equalities",
     the_combination_describes_every_state: "-a combined --thresholds on",
     partitions_describe_every_state: "-a combined --partition 4 --widening-delay 1",
+}
+
+#[test]
+fn the_values_of_the_gallerys_files_describe_every_state() {
+    for text in [include_str!("../../examples/parity.analysis"), include_str!("../../examples/signs.analysis")] {
+        let catalog = Catalog::default().with_file("mine", Arc::new(Source::new("mine", text))).unwrap();
+        assert!(catalog.entry("mine").unwrap().flaw().is_none());
+        every_state_is_described_in(&catalog, "-a mine", Features::ALL);
+    }
 }
 
 #[test]

@@ -28,4 +28,5 @@ mod solvers;
 mod systems;
 mod trust;
 mod units;
+mod value_files;
 mod zones;

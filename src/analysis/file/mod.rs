@@ -1,6 +1,10 @@
 //! Analyses that a file defines.
 
+mod condition;
 mod lattice;
+mod meanings;
+mod regions;
+mod values;
 
 use std::sync::Arc;
 
@@ -32,7 +36,7 @@ pub(super) fn read(source: &Source) -> Checked<Defined> {
         return Err(error.hint("a rule starts with a pattern, such as `[x := a]`; `solve` takes constraints"));
     }
     let has_values = !(file.values.is_empty() && file.order.is_empty() && file.tables.is_empty());
-    let defined = if has_values { of_values(source, &file)? } else { of_sets(source, &file)? };
+    let defined = if has_values { values::define(&file)? } else { of_sets(source, &file)? };
     let title = file.name.map(|name| format!("{}: ", name.text)).unwrap_or_default();
     Ok(Defined { summary: title + &defined.summary, ..defined })
 }
@@ -45,9 +49,4 @@ fn of_sets(source: &Source, file: &File) -> Checked<Defined> {
         settings: definition.settings(),
         build: Arc::new(move |program, settings| definition.build(program, settings)),
     })
-}
-
-fn of_values(_source: &Source, file: &File) -> Checked<Defined> {
-    lattice_of(file)?;
-    Err(Diagnostic::unsupported(file.values[0].name.span, "analyses of values"))
 }

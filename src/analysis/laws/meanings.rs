@@ -32,8 +32,8 @@ fn stands_for(tables: &Tables, value: &Abstract, number: &Int) -> bool {
 fn integers(tables: &Tables) -> Vec<Int> {
     let mut marks: Vec<Int> = (0..130).chain((3..10).map(|power| 10_i64.pow(power))).map(Int::from).collect();
     marks.extend([8, 10, 15, 16, 31, 32, 64].map(Int::power_of_two));
-    for hull in tables.values.iter().filter_map(|value| value.numbers()?.hull()) {
-        marks.extend([hull.low(), hull.high()].into_iter().filter_map(|end| end.finite().cloned()));
+    for numbers in tables.values.iter().filter_map(Abstract::numbers) {
+        marks.extend(numbers.ends().cloned());
     }
     let near = marks.iter().flat_map(|mark| [mark - &Int::ONE, mark.clone(), mark + &Int::ONE]);
     let mut all: Vec<Int> = near.flat_map(|number| [-&number, number]).collect();

@@ -130,9 +130,9 @@ impl Domain for ConstantStates {
         Some(self.states.iter().filter_map(|state| self.of([state.clone()])).collect())
     }
 
-    fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
-        let Some((states, variable)) = at else { return Store::<Constant>::hasse(None) };
+    fn hasse(&self, at: Option<(&Self, Var)>) -> Option<Hasse> {
+        let Some((states, variable)) = at else { return Store::<Constant>::diagram(None) };
         let joined = join_all(states.states.iter().cloned())?;
-        Store::hasse(Some((&joined, variable)))
+        Store::diagram(Some((&joined, variable)))
     }
 }

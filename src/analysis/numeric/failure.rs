@@ -232,6 +232,6 @@ impl Revise<Risk> for Failures {
 
 impl Draw<Risk> for Failures {
     fn hasse(&self, at: Option<(&Risk, Var)>) -> Option<Hasse> {
-        Intervals::hasse(at.and_then(|(risk, variable)| Some((risk.0.as_ref()?, variable))))
+        Intervals::diagram(at.and_then(|(risk, variable)| Some((risk.0.as_ref()?, variable))))
     }
 }

@@ -14,6 +14,7 @@
 pub(super) mod constant_states;
 pub(super) mod failure;
 mod guard;
+pub(super) mod named;
 pub(super) mod relational;
 pub(super) mod sign_states;
 pub(super) mod store;
@@ -73,11 +74,11 @@ pub(crate) trait Domain: Lattice {
         None
     }
 
-    fn height(_variables: usize) -> Option<usize> {
+    fn height(&self, _variables: usize) -> Option<usize> {
         None
     }
 
-    fn hasse(_at: Option<(&Self, Var)>) -> Option<Hasse> {
+    fn hasse(&self, _at: Option<(&Self, Var)>) -> Option<Hasse> {
         None
     }
 }
@@ -206,10 +207,10 @@ impl<D: Domain> Split<D> for Numeric<D> {
 
 impl<D: Domain> Draw<D> for Numeric<D> {
     fn height(&self) -> Option<usize> {
-        D::height(self.program.scalars().count())
+        self.top.height(self.program.scalars().count())
     }
 
     fn hasse(&self, at: Option<(&D, Var)>) -> Option<Hasse> {
-        D::hasse(at)
+        self.top.hasse(at)
     }
 }

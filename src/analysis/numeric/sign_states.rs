@@ -350,11 +350,11 @@ impl Domain for SignStates {
         Some(elements)
     }
 
-    fn height(variables: usize) -> Option<usize> {
+    fn height(&self, variables: usize) -> Option<usize> {
         3usize.checked_pow(variables.try_into().ok()?)
     }
 
-    fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
+    fn hasse(&self, at: Option<(&Self, Var)>) -> Option<Hasse> {
         let marked = at.and_then(|(states, variable)| states.signs(crate::flow::Formula::variable(variable).expr()));
         Some(Hasse::new(Signs::sample(), marked, true, Signs::to_string).lifted("⊥"))
     }

@@ -76,6 +76,13 @@ impl<V: Value> Store<V> {
         Some(Store { values: self.values.meet(&other.values)?, ..self })
     }
 
+    /// The lattice of `V`, with a variable's value marked.
+    pub fn diagram(at: Option<(&Self, Var)>) -> Option<Hasse> {
+        let sample = V::sample();
+        let is_complete = (-3..4).all(|number| sample.contains(&V::constant(&Int::from(number * 7))));
+        Some(Hasse::new(sample, at.map(|(store, variable)| store.get(variable)), is_complete, V::to_string).lifted("⊥"))
+    }
+
     fn constant(&self, number: &Int) -> V {
         V::constant(number).with_set_limit(self.set_limit)
     }
@@ -133,12 +140,7 @@ impl<V: Value> Store<V> {
             Node::Boolean(truth) => Outcomes::only(truth),
             Node::IsNil(_) | Node::Has(..) => Outcomes::BOTH,
             Node::Not(operand) => of(operand).negated(),
-            Node::Logic { goes_on, left, right } => {
-                let first = of(left);
-                let mut whole = if first.on(goes_on) { of(right) } else { Outcomes::default() };
-                *whole.on_mut(!goes_on) |= first.on(!goes_on);
-                whole
-            }
+            Node::Logic { goes_on, left, right } => of(left).followed_by(goes_on, || of(right)),
             Node::Compare(comparison, left, right) => {
                 compare(comparison, condition.at(left), Operand::Expr(condition.at(right)))
             }
@@ -277,14 +279,12 @@ impl<V: Value> Domain for Store<V> {
         Some(self)
     }
 
-    fn height(variables: usize) -> Option<usize> {
+    fn height(&self, variables: usize) -> Option<usize> {
         V::height().map(|height| (height - 1) * variables + 1)
     }
 
-    fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
-        let sample = V::sample();
-        let is_complete = (-3..4).all(|number| sample.contains(&V::constant(&Int::from(number * 7))));
-        Some(Hasse::new(sample, at.map(|(store, variable)| store.get(variable)), is_complete, V::to_string).lifted("⊥"))
+    fn hasse(&self, at: Option<(&Self, Var)>) -> Option<Hasse> {
+        Self::diagram(at)
     }
 }
 

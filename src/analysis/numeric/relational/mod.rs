@@ -206,7 +206,7 @@ impl<R: Relational> Domain for Relations<R> {
         self.conditions(view)
     }
 
-    fn hasse(at: Option<(&Self, Var)>) -> Option<Hasse> {
-        Store::<Interval>::hasse(at.map(|(state, variable)| (&state.bounds, variable)))
+    fn hasse(&self, at: Option<(&Self, Var)>) -> Option<Hasse> {
+        Store::<Interval>::diagram(at.map(|(state, variable)| (&state.bounds, variable)))
     }
 }
