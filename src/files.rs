@@ -9,7 +9,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use self::paths::reason;
-pub(crate) use self::paths::{folder_of, name};
+pub(crate) use self::paths::{folder_of, is_same, name};
 pub(crate) use self::save::save;
 pub(crate) use self::watch::Watcher;
 use crate::syntax::{Encoding, LARGEST_FILE, decode};

@@ -280,6 +280,10 @@ impl Catalog {
         self.entries.iter().map(|entry| entry.name.as_str())
     }
 
+    pub(crate) fn remove(&mut self, name: &str) {
+        self.entries.retain(|entry| entry.name != name);
+    }
+
     pub(crate) fn entries(&self) -> &[Entry] {
         &self.entries
     }

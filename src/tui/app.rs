@@ -14,7 +14,7 @@ use super::component::{Action, After, Command, Context, Dialog, Done, Gesture, M
 use super::dialogs::gallery;
 use super::model::{Model, Options, Pane};
 use super::screen::Screen;
-use super::text::{disk, editing, reading, saving};
+use super::text::{designing, disk, editing, reading, saving};
 use super::theme::{Depth, Theme};
 use super::worker::Workers;
 use super::{export, navigate, registry, session};
@@ -59,6 +59,7 @@ impl App {
             mode: &[],
         };
         match path {
+            Some(path) if files::is_analysis(&path) => designing::open_alone(&mut cx, &path)?,
             Some(path) if files::is_new(&path) => editing::open_new(&mut cx, &path)?,
             Some(path) => reading::open_path(&mut cx, &path)?,
             None => gallery::browse(&mut cx)?,

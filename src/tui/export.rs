@@ -10,6 +10,7 @@ use super::dialogs::question;
 use super::model::{Model, Origin};
 use super::text::saving;
 use super::worker::{Lane, Request};
+use crate::analysis::is_file_name;
 use crate::files;
 use crate::flow::Program;
 use crate::report::export::Format;
@@ -61,11 +62,16 @@ pub fn check_size(program: &Program) -> Done {
 
 /// For a command line: the open file, and the flags that lead from its first line to `settings`.
 pub fn arguments(model: &Model, settings: &Settings) -> String {
-    let base = match &model.document {
+    let mut base = match &model.document {
         Some(document) => document.defaults.over(&Settings::default()),
         None => Settings::default(),
     };
-    arguments_from(model, &base, settings)
+    if let Some(program) = model.file.as_ref().and_then(|file| file.path())
+        && is_file_name(&base.analysis)
+    {
+        base.analysis = program.with_file_name(&base.analysis).to_string_lossy().into_owned();
+    }
+    arguments_from(model, &base, &for_command(model, settings))
 }
 
 pub fn arguments_from(model: &Model, base: &Settings, settings: &Settings) -> String {
@@ -77,6 +83,13 @@ pub fn arguments_from(model: &Model, base: &Settings, settings: &Settings) -> St
     }];
     words.extend(settings.flags_from(base));
     words.join(" ")
+}
+
+/// A command finds an analysis's file from the working folder, and not from the program's.
+pub fn for_command(model: &Model, settings: &Settings) -> Settings {
+    let path = model.analysis_named(&settings.analysis).and_then(|text| model.text(text)?.path());
+    let analysis = path.map_or(settings.analysis.clone(), |path| path.to_string_lossy().into_owned());
+    Settings { analysis, ..settings.clone() }
 }
 
 pub fn offer(cx: &mut Context, exports: Vec<Export>, command: String) -> Done {

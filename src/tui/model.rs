@@ -1,15 +1,16 @@
 //! What all components read: the text, its program, the settings, the results and the selection.
 //! What only one component needs is a field of that component.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::text::editor::Editor;
+pub use super::text::file::{AnalysisFile, Conflict, OpenFile, Origin, Text};
 use super::theme::Theme;
 use super::typed::Typed;
 use crate::analysis::Catalog;
 use crate::analysis::system::{Constraint, Solved, System};
-use crate::files::{self, Included, Watcher};
+use crate::files::{Included, Watcher};
 use crate::flow::{Label, ProcedureId, Program, Units, Var};
 use crate::insight::check::{Finding, Findings, Verdict};
 use crate::insight::compare::Comparison;
@@ -21,7 +22,7 @@ use crate::report::text::{Line, Tone};
 use crate::settings::{Overrides, Settings};
 use crate::solver::{InstanceId, Side, Solution, View as FactView};
 use crate::support::{Control, abridged};
-use crate::syntax::{Diagnostic, Encoding, Reading};
+use crate::syntax::{Diagnostic, Reading};
 use crate::workspace::{Document, Workspace};
 
 /// What the command line asks for.
@@ -42,64 +43,6 @@ pub enum Pane {
     Results,
 }
 
-/// Where a text comes from.
-pub enum Origin {
-    File(PathBuf),
-    StandardInput,
-    /// An example or a generated program, with the file name that suits it.
-    Made(String),
-}
-
-pub struct OpenFile {
-    pub origin: Origin,
-    pub text: Arc<str>,
-    /// The text as it was read or saved.
-    pub stored: Arc<str>,
-    /// The file has changed on disk, and was not read again because text is unsaved.
-    pub conflict: Option<Conflict>,
-    pub encoding: Encoding,
-    /// The flags of its first line, as they were last applied.
-    pub first_line: Option<String>,
-    pub watcher: Option<Watcher>,
-}
-
-pub struct Conflict {
-    pub on_disk: String,
-    /// The user has been asked, and chose not to take that text.
-    pub is_declined: bool,
-}
-
-impl OpenFile {
-    pub fn is_unsaved(&self) -> bool {
-        !Arc::ptr_eq(&self.text, &self.stored) && self.text != self.stored
-    }
-
-    pub fn path(&self) -> Option<&Path> {
-        match &self.origin {
-            Origin::File(path) => Some(path),
-            Origin::StandardInput | Origin::Made(_) => None,
-        }
-    }
-
-    /// What messages call it. This is for reading only: no file is opened by it.
-    pub fn name(&self) -> String {
-        match &self.origin {
-            Origin::File(path) => files::name(path),
-            Origin::StandardInput => files::name(Path::new("-")),
-            Origin::Made(name) => name.clone(),
-        }
-    }
-
-    /// The path after which files that are made from this text are named.
-    pub fn namesake(&self) -> &Path {
-        match &self.origin {
-            Origin::File(path) => path,
-            Origin::StandardInput => Path::new("standard-input"),
-            Origin::Made(name) => Path::new(name),
-        }
-    }
-}
-
 #[derive(Default)]
 pub struct Results {
     pub workspace: Option<Workspace>,
@@ -112,6 +55,8 @@ pub struct Results {
     pub error: Option<String>,
     /// The previous solution against this one.
     pub change: Option<Arc<Comparison>>,
+    /// The solution may be of another version of its analysis, so the next one is not set against it.
+    pub is_incomparable: bool,
     pub findings: Option<Arc<Findings>>,
     /// If the text is a system of constraints: the last one that was free of errors, and its solve.
     pub system: Option<Arc<System>>,
@@ -162,7 +107,10 @@ pub struct Model {
     pub folder: Option<PathBuf>,
 
     pub file: Option<OpenFile>,
-    pub editor: Option<Editor>,
+    pub analyses: Vec<AnalysisFile>,
+    /// The text in the source pane, which is the one that is edited.
+    pub shown: Text,
+    pub watcher: Option<Watcher>,
     /// The text as it was last parsed.
     pub document: Option<Arc<Document>>,
     /// The files that it includes, as they were found.
@@ -203,7 +151,9 @@ impl Model {
             overrides: options.overrides,
             folder: options.path.filter(|path| path.is_dir()),
             file: None,
-            editor: None,
+            analyses: Vec::new(),
+            shown: Text::Program,
+            watcher: None,
             document: None,
             included: Vec::new(),
             program: None,
@@ -250,7 +200,58 @@ impl Model {
     }
 
     pub fn is_editing(&self) -> bool {
-        self.editor.as_ref().is_some_and(|editor| editor.is_active)
+        self.editor().is_some_and(|editor| editor.is_active)
+    }
+
+    /// That of the text that is shown.
+    pub fn editor(&self) -> Option<&Editor> {
+        self.text(self.shown)?.editor.as_ref()
+    }
+
+    /// The open texts, the one that is shown first.
+    pub fn texts(&self) -> Vec<Text> {
+        let mut all: Vec<Text> = (0..self.analyses.len()).map(Text::Analysis).collect();
+        all.insert(0, Text::Program);
+        all.sort_by_key(|&text| text != self.shown);
+        all
+    }
+
+    pub fn text(&self, text: Text) -> Option<&OpenFile> {
+        match text {
+            Text::Program => self.file.as_ref(),
+            Text::Analysis(index) => self.analyses.get(index).map(|analysis| &analysis.file),
+        }
+    }
+
+    pub fn text_mut(&mut self, text: Text) -> Option<&mut OpenFile> {
+        match text {
+            Text::Program => self.file.as_mut(),
+            Text::Analysis(index) => self.analyses.get_mut(index).map(|analysis| &mut analysis.file),
+        }
+    }
+
+    pub fn first_unsaved(&self) -> Option<Text> {
+        self.texts().into_iter().find(|&text| self.text(text).is_some_and(OpenFile::is_unsaved))
+    }
+
+    pub fn analysis(&self, text: Text) -> Option<&AnalysisFile> {
+        let Text::Analysis(index) = text else { return None };
+        self.analyses.get(index)
+    }
+
+    pub fn analysis_named(&self, name: &str) -> Option<Text> {
+        self.analyses.iter().position(|analysis| analysis.name == name).map(Text::Analysis)
+    }
+
+    /// The file of the analysis that the settings name, if it has one.
+    pub fn chosen_analysis(&self) -> Option<&AnalysisFile> {
+        self.analysis(self.analysis_named(&self.settings.analysis)?)
+    }
+
+    /// The name and the summary of each analysis file that has no version that runs, and so is not in the catalog.
+    pub fn broken_analyses(&self) -> impl Iterator<Item = (&String, String)> {
+        let broken = self.analyses.iter().filter(|analysis| self.catalog.entry(&analysis.name).is_err());
+        broken.filter_map(|analysis| Some((&analysis.name, format!("✗ {}", analysis.mistake_in_words()?))))
     }
 
     pub fn solution(&self) -> Result<Arc<Solution>, String> {

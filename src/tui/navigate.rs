@@ -3,7 +3,8 @@
 use super::action::actions;
 use super::component::{Command, Context, Done, Gesture, Notice};
 use super::dialogs::prompt;
-use super::model::{Filter, Model, Pane};
+use super::model::{Filter, Model, Pane, Text};
+use super::text::analyses;
 use crate::flow::{Label, Program};
 use crate::insight::compare::Comparison;
 use crate::settings::names;
@@ -54,6 +55,9 @@ pub fn step(cx: &mut Context, steps: isize, is_hidden: impl Fn(Label) -> bool) {
 
 /// Undoes one thing that narrows what is shown.
 pub fn go_back(cx: &mut Context) {
+    if cx.model.shown != Text::Program {
+        return analyses::show(cx, Text::Program);
+    }
     let model = &mut cx.model;
     if model.search.is_some() {
         model.search = None;
@@ -82,6 +86,7 @@ pub fn follow_edge(cx: &mut Context, outcome: bool) -> Done {
 pub fn visit(cx: &mut Context, label: Label) -> Done {
     let line = cx.model.program()?.line(label);
     cx.select(label);
+    analyses::show(cx, Text::Program);
     cx.model.focus = Pane::Source;
     cx.say(format!("line {line}; Esc shows the facts here, Shift-Tab goes back to the list"));
     Ok(())
@@ -161,6 +166,7 @@ pub fn ask_place(cx: &mut Context) -> Done {
 pub fn ask_search(cx: &mut Context) -> Done {
     cx.model.program()?;
     prompt::prompt(cx, "Search the source", "", |cx, text| {
+        analyses::show(cx, Text::Program);
         cx.model.search = Some(text.to_owned()).filter(|text| !text.is_empty());
         if cx.model.search.is_some() { find(cx, true) } else { Ok(()) }
     })

@@ -4,7 +4,7 @@ use super::action::Group;
 use super::component::Action;
 use super::dialogs::{analyses, gallery, help, palette};
 use super::panes::{arrangement, graph};
-use super::text::{editing, saving};
+use super::text::{designing, editing, saving};
 use super::views::{calls, checks, compare, equations, facts, optimised, paths, practice, run, stepping, surveys, why};
 use super::views::{chains, description, dominators, ssa};
 use super::{export, navigate, session, settings};
@@ -37,6 +37,7 @@ super::units::ACTIONS,
     graph::ACTIONS,
     gallery::ACTIONS,
     editing::ACTIONS,
+    designing::ACTIONS,
     saving::ACTIONS,
     export::ACTIONS,
     help::ACTIONS,

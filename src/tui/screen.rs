@@ -5,7 +5,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
 
 use super::component::{Component, Context, Dialog, Export, Gesture};
-use super::model::{Model, Pane};
+use super::model::{Model, Pane, Text};
 use super::navigate;
 use super::panes::arrangement::Widths;
 use super::panes::graph::GraphPane;
@@ -39,8 +39,8 @@ impl Screen {
             self.footer = Rect { y: footer.y - 1, height: 2, ..footer };
         }
         self.notes.prepare(&mut body, &cx.model);
-        // Panes do not move under the hands of someone who types.
-        if !cx.model.is_editing() || self.widths.is_none() {
+        // Panes do not move under the hands of someone who types. No width depends on the text of an analysis.
+        if !cx.model.is_editing() || cx.model.shown != Text::Program || self.widths.is_none() {
             self.widths = Some(self.wanted_widths(&cx.model));
         }
         self.panes = arrangement::arrange(body, &cx.model, self.results.view().room(), self.widths.unwrap_or_default());

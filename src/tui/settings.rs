@@ -3,6 +3,7 @@
 use super::action::actions;
 use super::component::{Context, Done};
 use super::solving;
+use crate::analysis::is_file_name;
 use crate::analysis::system::System;
 use crate::settings::{Key, Setting, Widening};
 
@@ -49,6 +50,12 @@ pub fn set(cx: &mut Context, setting: &Setting, value: &str) -> Done {
     }
     let mut settings = cx.model.settings.clone();
     setting.apply(&mut settings, value)?;
+    if is_file_name(&settings.analysis) && cx.model.catalog.entry(&settings.analysis).is_err() {
+        // The results say what is wrong with the file.
+        cx.model.settings = settings;
+        solving::solve(cx);
+        return Ok(());
+    }
     let entry = cx.model.catalog.entry(&settings.analysis)?;
     let has_no_calls = cx.model.program.as_ref().is_some_and(|program| program.calls.is_empty());
     if let Some(reason) = entry.inactive(setting.key, &settings).filter(|_| !cx.model.shows_system()) {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::component::Context;
+use super::text::analyses;
 use super::worker::Lane;
 use crate::analysis::system::System;
 use crate::insight::check::check;
@@ -16,8 +17,15 @@ pub fn solve(cx: &mut Context) {
     if let Some(system) = cx.model.results.system.clone() {
         return solve_system(cx, system);
     }
+    if cx.model.results.workspace.is_some()
+        && let Err(reason) = analyses::prepare_chosen(cx)
+    {
+        cx.workers.cancel(Lane::Solve);
+        return take_solution(cx, Err(reason));
+    }
     let Some(workspace) = cx.model.results.workspace.clone() else { return };
-    let (settings, previous) = (cx.model.settings.clone(), cx.model.results.solution.clone());
+    let previous = cx.model.results.solution.clone().filter(|_| !cx.model.results.is_incomparable);
+    let settings = cx.model.settings.clone();
     cx.workers.start(Lane::Solve, move |reporter| {
         let control = reporter.control();
         let solution = match workspace.solve(&settings, control) {
@@ -62,7 +70,7 @@ fn take_solution(cx: &mut Context, solved: Result<Arc<Solution>, String>) {
     let old = results.solution.take();
     results.solution = solved.clone().ok();
     results.error = solved.err();
-    results.solving = None;
+    (results.solving, results.is_incomparable) = (None, false);
     results.notes = crate::report::notes::of_solutions(results.solution.as_deref());
     for (_, context) in &mut selection.trail {
         *context = None;

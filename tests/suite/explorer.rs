@@ -311,3 +311,26 @@ fn pinned_settings_stay_on_the_left() {
         .expect("narrowing on is more precise")
         .expect("⊏ [0,+∞]");
 }
+
+#[test]
+fn an_analysis_is_followed_on_disk_and_rescued_from_a_signal() {
+    let folder = TempDir::new().unwrap();
+    let write = |rule: &str| {
+        let head = "analysis set\ndirection forward\nmembers variables\njoin union\nstart {}";
+        fs::write(folder.path().join("set.analysis"), format!("{head}\n[x := a] = {rule}"))
+    };
+    write("S | {x}").unwrap();
+    fs::create_dir(folder.path().join("programs")).unwrap();
+    fs::write(folder.path().join("programs/a.while"), "x := p; y := q").unwrap();
+    let mut pty = Pty::start(folder.path(), &["programs/a.while", "-a", "set.analysis"], (160, 30), &[]);
+    pty.expect("{x, y}");
+    write("S | FV(a)").unwrap();
+    pty.expect("{p, q}");
+    write("S | Vars").unwrap();
+    pty.expect("^^^^").expect("last good version").expect("{p, q}");
+    pty.send("Z\x05!").expect("Vars!").signal("TERM");
+    pty.expect("the unsaved text is in").fatal_signal().unwrap();
+    let mut paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let rescued = paths.find(|path| path.to_string_lossy().contains("set.analysis.unsaved-")).unwrap();
+    assert!(fs::read_to_string(rescued).unwrap().ends_with("S | Vars!"));
+}

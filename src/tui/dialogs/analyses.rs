@@ -7,12 +7,14 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::picker::{Item, Picker};
+use crate::analysis::Family;
 use crate::solver::{InstanceId, Solution};
 use crate::tui::action::actions;
 use crate::tui::component::{After, Component, Context, Dialog, Done, Gesture};
 use crate::tui::model::Model;
 use crate::tui::settings::{CORE, choose_analysis, digit_of};
 use crate::tui::solving;
+use crate::tui::text::analyses;
 
 actions! { ACTIONS:
     Settings => {
@@ -30,18 +32,21 @@ struct Analyses {
 }
 
 fn open(cx: &mut Context) -> Done {
+    analyses::add_those_beside(cx);
     let model = &cx.model;
-    let mut entries: Vec<_> = model.catalog.entries().iter().collect();
-    entries.sort_by_key(|entry| entry.family);
+    let mut entries: Vec<_> =
+        model.catalog.entries().iter().map(|entry| (entry.family, &entry.name, entry.summary.clone())).collect();
+    entries.extend(model.broken_analyses().map(|(name, mistake)| (Family::Own, name, mistake)));
+    entries.sort_by_key(|(family, ..)| *family);
     let (mut items, mut names) = (Vec::new(), Vec::new());
-    for entry in entries {
-        let name = entry.name.clone();
+    for (family, name, summary) in entries {
+        let chosen = name.clone();
         items.push(Item {
-            key: digit_of(&name).unwrap_or_default(),
-            section: entry.family.title().to_owned(),
-            ..Item::new(&entry.name, &entry.summary, move |cx| choose_analysis(cx, &name))
+            key: digit_of(name).unwrap_or_default(),
+            section: family.title().to_owned(),
+            ..Item::new(name, summary, move |cx| choose_analysis(cx, &chosen))
         });
-        names.push(entry.name.clone());
+        names.push(name.clone());
     }
     let mut picker = Picker::new("Analyses", items).with_letter_keys();
     picker.move_by(names.iter().position(|name| *name == model.settings.analysis).unwrap_or(0) as isize);
@@ -110,6 +115,7 @@ impl Dialog for Analyses {
         {
             cx.workers.discard(cx.model.results.solution.replace(solution));
             cx.model.selection.context = Some(context);
+            cx.model.results.is_incomparable = true;
         }
         solving::solve(cx);
         After::Close

@@ -92,6 +92,16 @@ pub static EXAMPLES: &[Example] = course![
         "chains.while",
         "ssa.while",
     ],
+    Family::Own.title() => [
+        "own-available.while",
+        "own-reaching.while",
+        "own-busy.while",
+        "own-live.while",
+        "own-uninit.while",
+        "own-taint.while",
+        "own-parity.while",
+        "own-signs.while",
+    ],
 ];
 
 /// These are no programs.
@@ -108,6 +118,25 @@ pub static SYSTEMS: &[Example] = &[
     },
 ];
 const SYSTEMS_CHAPTER: &str = "Systems of constraints";
+
+/// The analysis files that the first lines of examples name.
+pub static ANALYSES: &[Example] = course![
+    Family::Own.title() => [
+        "available.analysis",
+        "reaching.analysis",
+        "busy.analysis",
+        "live.analysis",
+        "uninitialised.analysis",
+        "taint.analysis",
+        "parity.analysis",
+        "signs.analysis",
+    ],
+];
+
+/// The text of one of those.
+pub fn analysis(name: &str) -> Option<&'static str> {
+    ANALYSES.iter().find(|example| example.name == name).map(|example| example.text)
+}
 
 impl Example {
     pub fn title(&self) -> &'static str {

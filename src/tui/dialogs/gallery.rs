@@ -7,7 +7,7 @@ use crate::files;
 use crate::tui::action::actions;
 use crate::tui::component::{Context, Done, callback};
 use crate::tui::model::Origin;
-use crate::tui::text::{reading, saving};
+use crate::tui::text::{analyses, reading, saving};
 
 actions! { ACTIONS:
     Files => {
@@ -58,6 +58,7 @@ pub fn browse(cx: &mut Context) -> Done {
 
 fn example_item(example: &'static Example) -> Item {
     let open = callback(|cx| {
+        analyses::close_all(cx);
         reading::open_text(cx, Origin::Made(example.name.to_owned()), example.text, Default::default());
         Ok(())
     });

@@ -7,6 +7,7 @@ use crate::tui::action::actions;
 use crate::tui::component::{Action, Context, Done};
 use crate::tui::session::use_theme;
 use crate::tui::settings::set;
+use crate::tui::text::analyses;
 use crate::tui::theme::BUILT_IN;
 
 actions! { ACTIONS:
@@ -33,6 +34,7 @@ fn key_of(action: &Action, cx: &Context) -> &'static str {
 }
 
 pub fn palette(cx: &mut Context) -> Done {
+    analyses::add_those_beside(cx);
     let mut items: Vec<Item> = available(cx)
         .into_iter()
         .map(|action| Item { key: key_of(action, cx).to_owned(), ..Item::new(action.name, action.help, action.run) })
@@ -51,6 +53,7 @@ pub fn palette(cx: &mut Context) -> Done {
             .iter()
             .map(|entry| choice(Setting::of(Key::Analysis), entry.name.clone(), &entry.summary)),
     );
+    items.extend(cx.model.broken_analyses().map(|(name, why)| choice(Setting::of(Key::Analysis), name.clone(), &why)));
     items.push(choice(Setting::of(Key::Depth), "inf".to_owned(), "Call strings of any length"));
     for setting in SETTINGS.iter().filter(|setting| setting.key != Key::Analysis) {
         match setting.values {

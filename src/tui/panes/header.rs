@@ -30,7 +30,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, model: &Model) {
             file_line(file, width / 2).and("solver ", Tone::Faint).and(model.settings.solver.name(), Tone::Accent)
         }
         Some(at) => with_analysis(file, model, at, width),
-        None => file_line(file, width / 2).and(&model.settings.analysis, Tone::Bad),
+        None => file_line(file, model, width / 2).and(&model.settings.analysis, Tone::Bad),
     };
     let status = status(model);
     let line = if line.width() + status.width() + 2 <= width {
@@ -57,18 +57,21 @@ fn with_analysis(file: &OpenFile, model: &Model, at: usize, width: usize) -> Lin
     let settings = place.then(whole.slice(name_width, whole.width()));
 
     let least = if width < 60 { 0 } else { SHORTEST_NAME };
-    let file = file_line(file, width.saturating_sub(chosen.width() + settings.width() + 3).max(least));
+    let file = file_line(file, model, width.saturating_sub(chosen.width() + settings.width() + 3).max(least));
     let status_width = if width >= WIDE { STATUS_WIDTH } else { 0 };
     let room = width.saturating_sub(file.width() + settings.width() + status_width);
     file.then(among_neighbours(chosen, entries, at, room)).then(settings)
 }
 
-fn file_line(file: &OpenFile, room: usize) -> Line {
+fn file_line(file: &OpenFile, model: &Model, room: usize) -> Line {
     let name = match file.path().and_then(|path| path.file_name()) {
         Some(name) => name.to_string_lossy().into_owned(),
         None => file.name(),
     };
-    let unsaved = if file.is_unsaved() { " [+]" } else { "" };
+    let mut unsaved = if file.is_unsaved() { " [+]" } else { "" }.to_owned();
+    if model.analyses.iter().any(|analysis| analysis.file.is_unsaved()) {
+        unsaved.push_str(" [analysis +]");
+    }
     let conflict = if file.conflict.is_some() { " [disk differs]" } else { "" };
     let name = Line::new(name, Tone::Strong).clipped(room.saturating_sub(unsaved.len()).max(room.min(SHORTEST_NAME)));
     Line::plain(" ").then(name).and(format!("{unsaved}{conflict}  "), Tone::Warning)

@@ -80,6 +80,14 @@ impl ResultsPane {
                 lines.push(Line::new(format!("✗ line {line}: {}", error.message), Tone::Bad));
             }
         }
+        if let Some(analysis) = model.chosen_analysis()
+            && let Some(mistake) = analysis.mistake_in_words()
+        {
+            lines.push(Line::new(format!("✗ {}, {mistake}", analysis.file.name()), Tone::Bad));
+            if model.results.solution.is_some() {
+                lines.push(Line::new("its last good version is in use", Tone::Warning));
+            }
+        }
         if let Some(error) = &model.results.error {
             lines.push(Line::new(format!("✗ {error}"), Tone::Bad));
         }

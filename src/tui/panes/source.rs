@@ -1,4 +1,5 @@
 //! The source pane: highlighted text with labels in its gutter, facts as hints, errors in place, and the editor.
+//! It shows the program, or the file of an analysis.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -7,10 +8,10 @@ use ratatui::style::{Modifier, Style};
 use crate::flow::{Block, Label, Program};
 use crate::report::gist::phrases;
 use crate::report::text::{Line, Tone};
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Source, Span};
 use crate::tui::action::actions;
 use crate::tui::component::{Component, Context, Done, Gesture, Notice};
-use crate::tui::model::{Model, Pane};
+use crate::tui::model::{AnalysisFile, Model, Pane};
 use crate::tui::text::{editing, reading};
 use crate::tui::views::facts::gists::Gists;
 use crate::tui::widgets::code::{self, Glyph};
@@ -28,6 +29,8 @@ actions! { ACTIONS:
 
 /// How much of the pane, in percent, may stay blank so that the last procedure opens near the top.
 const BLANK_SHARE: usize = 60;
+/// The width that an analysis file is given, borders included.
+const ANALYSIS_WIDTH: u16 = 66;
 /// The most blocks of one line that are looked at for its hint.
 const MOST_HINTED: usize = 8;
 
@@ -39,6 +42,7 @@ pub struct SourcePane {
     shows_hints: bool,
     gists: Gists,
     scroll: Scroll,
+    analysis_scroll: Scroll,
     area: Rect,
     gutter_width: u16,
     /// The rows on show, each with its line.
@@ -54,7 +58,10 @@ struct Row {
 
 struct Painter<'a> {
     model: &'a Model,
+    /// What is shown: one of these two, with the text as it was last read.
     document: Option<&'a Document>,
+    analysis: Option<&'a AnalysisFile>,
+    source: Option<&'a Source>,
     /// The program, if it is that of the text on screen.
     program: Option<&'a Program>,
     /// The line and the byte to keep in view.
@@ -70,18 +77,16 @@ struct Painter<'a> {
 impl Component for SourcePane {
     fn prepare(&mut self, area: Rect, cx: &mut Context) {
         let (model, inner) = (&cx.model, inside(area));
-        let document = model.document.as_deref();
-        let count = match (&model.editor, document) {
-            (Some(editor), _) => editor.lines().len(),
-            (None, Some(document)) => document.source.line_count(),
-            (None, None) => 0,
-        };
-        self.cursor = model.editor.as_ref().filter(|editor| editor.is_active).map(|editor| editor.cursor());
-        let focus = self.cursor.or_else(|| place_of_interest(document?, model));
+        let analysis = model.analysis(model.shown);
+        let document = model.document.as_deref().filter(|_| analysis.is_none());
+        let source = analysis.map(|analysis| &*analysis.source).or(document.map(|document| &*document.source));
+        let count = model.editor().map_or(source.map_or(0, Source::line_count), |editor| editor.lines().len());
+        self.cursor = model.editor().filter(|editor| editor.is_active).map(|editor| editor.cursor());
+        let focus = self.cursor.or_else(|| editing::place_of_interest(model));
         let digits = if inner.width < 24 { 0 } else { count.to_string().len() };
         // While the text has errors, the gutter keeps the width that it had.
         let label_digits =
-            if inner.width < 16 || model.shows_system() { 0 } else { model.program.as_deref().map_or(2, label_digits) };
+            if inner.width < 16 || analysis.is_some() || model.shows_system() { 0 } else { model.program.as_deref().map_or(2, label_digits) };
         let program = document.and_then(|document| document.program.as_deref().ok());
         let gutter = digits + 1 + if label_digits == 0 { 0 } else { label_digits + 2 };
         let width = usize::from(inner.width).saturating_sub(gutter).max(1);
@@ -97,16 +102,22 @@ impl Component for SourcePane {
             self.gists.keep_to(model, solution);
             hints = Some(&self.gists);
         }
-        let painter = Painter { model, document, program, focus, hints, digits, label_digits, width };
+        let painter = Painter { model, document, analysis, source, program, focus, hints, digits, label_digits, width };
         self.area = area;
         self.gutter_width = inner.width.min(gutter as u16);
-        self.rows =
-            self.scroll.window(count, focus.map(|(line, _)| line), inner.height.into(), |line| painter.rows(line));
+        let scroll = if analysis.is_some() { &mut self.analysis_scroll } else { &mut self.scroll };
+        self.rows = scroll.window(count, focus.map(|(line, _)| line), inner.height.into(), |line| painter.rows(line));
     }
 
     fn draw(&self, buffer: &mut Buffer, model: &Model) {
-        let title =
-            Line::new("Source", Tone::Strong).and(if model.is_editing() { ": editing" } else { "" }, Tone::Warning);
+        let name = match model.analysis(model.shown) {
+            Some(AnalysisFile { file, .. }) => {
+                let name = file.namesake().file_name().unwrap_or_default().to_string_lossy();
+                Line::new(name, Tone::Strong).and(file.marks(), Tone::Warning)
+            }
+            None => Line::new("Source", Tone::Strong),
+        };
+        let title = name.and(if model.is_editing() { ": editing" } else { "" }, Tone::Warning);
         let inner = boxed(buffer, self.area, &model.theme, title, model.focus == Pane::Source);
         if self.rows.is_empty() {
             put(buffer, inner, &model.theme, [&Line::new("reading…", Tone::Faint)]);
@@ -131,7 +142,9 @@ impl Component for SourcePane {
     }
 
     fn gesture(&mut self, gesture: Gesture, cx: &mut Context) -> bool {
+        let shows_analysis = cx.model.analysis(cx.model.shown).is_some();
         match gesture {
+            Gesture::Scroll(rows) if shows_analysis => self.analysis_scroll.by(rows),
             Gesture::Scroll(rows) => self.scroll.by(rows),
             // A text with errors has no blocks to select.
             Gesture::Step(rows) if cx.model.program.is_none() || cx.model.is_broken() => self.scroll.by(rows),
@@ -149,7 +162,11 @@ impl Component for SourcePane {
         match notice {
             Notice::FileOpened => self.scroll = Scroll::landing_near_top(BLANK_SHARE),
             Notice::ProgramReplaced => self.rows.clear(),
-            Notice::Selected | Notice::TextPlaceMoved => self.scroll.follow(),
+            Notice::Selected => self.scroll.follow(),
+            Notice::TextPlaceMoved => {
+                self.scroll.follow();
+                self.analysis_scroll.follow();
+            }
             _ => {}
         }
     }
@@ -159,6 +176,9 @@ impl SourcePane {
     /// The width, borders included, at which nearly every line of code fits. Comments may wrap.
     pub fn wanted_width(&self, model: &Model) -> u16 {
         const SAMPLED: usize = 400;
+        if model.analysis(model.shown).is_some() {
+            return ANALYSIS_WIDTH;
+        }
         let Some(program) = &model.program else { return 60 };
         let mut lines: Vec<usize> =
             program.in_text_order.iter().take(SAMPLED).map(|&label| program.line(label)).collect();
@@ -204,29 +224,20 @@ impl SourcePane {
     }
 }
 
-/// The line and the byte of the selected block, or of the first error.
-fn place_of_interest(document: &Document, model: &Model) -> Option<(usize, usize)> {
-    let offset = match &document.program {
-        Ok(program) => program.info(model.selection.label).span.start,
-        Err(errors) => {
-            errors.first().map(|its| its.span).or(model.stepped_constraints().first().map(|its| its.span))?.start
-        }
-    };
-    let line = document.source.line_of(offset);
-    Some((line, (offset - document.source.line_span(line).start) as usize))
-}
-
 impl Painter<'_> {
     fn rows(&self, line: usize) -> Vec<Row> {
         let (model, theme) = (self.model, &self.model.theme);
-        let parsed = self.document.map_or("", |document| document.source.line(line));
-        let text = model.editor.as_ref().map_or(parsed, |editor| &editor.lines()[line]);
+        let parsed = self.source.map_or("", |source| source.line(line));
+        let text = model.editor().map_or(parsed, |editor| &editor.lines()[line]);
         let shown = code::excerpt(text, self.focus.filter(|focus| focus.0 == line).map_or(0, |focus| focus.1));
-        let mut glyphs = code::glyphs(text, shown.clone(), self.document, line, theme);
+        let mut glyphs = match self.analysis {
+            Some(_) => code::notation_glyphs(text, shown.clone(), theme),
+            None => code::glyphs(text, shown.clone(), self.document, line, theme),
+        };
         for (at, found) in model.search.iter().flat_map(|needle| text[shown.clone()].match_indices(needle.as_str())) {
             restyle(&mut glyphs, shown.start + at..shown.start + at + found.len(), theme.tone(Tone::Changed));
         }
-        if let Some(editor) = model.editor.as_ref().filter(|editor| editor.is_active) {
+        if let Some(editor) = model.editor().filter(|editor| editor.is_active) {
             // A place for the cursor past the last character.
             glyphs.push(Glyph {
                 text: " ".to_owned(),
@@ -249,8 +260,15 @@ impl Painter<'_> {
             restyle(&mut glyphs, 0..text.len(), theme.selection);
         }
         let mut errors: Vec<(usize, &Diagnostic)> = Vec::new();
-        if is_parsed && let Some(Document { source, program: Err(all), .. }) = self.document {
-            for error in all.iter().filter(|error| source.line_of(error.span.start) == line) {
+        if is_parsed && let Some(source) = self.source {
+            let of_program = self.document.and_then(|document| document.program.as_ref().err());
+            let of_analysis = self.analysis.and_then(|analysis| analysis.mistake.as_ref());
+            for error in of_program
+                .into_iter()
+                .flatten()
+                .chain(of_analysis)
+                .filter(|error| source.line_of(error.span.start) == line)
+            {
                 errors.push(((error.span.start - source.line_span(line).start) as usize, error));
             }
         }

@@ -117,6 +117,7 @@ impl Drop for Harness {
     fn drop(&mut self) {
         // Otherwise what a test typed would be rescued to a file.
         self.app.cx.model.file = None;
+        self.app.cx.model.analyses.clear();
     }
 }
 

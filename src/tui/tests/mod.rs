@@ -1,5 +1,6 @@
 //! The explorer without a terminal: keys go in, and screens come out.
 
+mod analysis_files;
 mod arranging;
 mod choosing;
 mod compiler;
@@ -284,7 +285,7 @@ fn every_example_is_in_the_gallery_and_solves() {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     let programs =
         folder.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|extension| extension != "rs"));
-    assert_eq!(programs.count(), EXAMPLES.len());
+    assert_eq!(programs.count(), EXAMPLES.len() + dialogs::examples::ANALYSES.len());
     for example in EXAMPLES {
         let harness = Harness::example(example.title(), SMALL);
         assert!(harness.app.cx.model.solution().is_ok_and(|solution| solution.converged()), "{}", example.name);
@@ -321,7 +322,7 @@ fn a_new_text_does_not_wait_for_a_parse_that_is_stuck() {
         _ = released.recv();
     });
     has_started.recv().unwrap();
-    text::reading::replace_text(&mut harness.app.cx, "x := 41".into());
+    text::reading::replace_text(&mut harness.app.cx, model::Text::Program, "x := 41".into());
     assert!(harness.screen().contains("x ↦ [41,41]"));
 }
 

@@ -10,7 +10,7 @@ use crate::files;
 use crate::syntax::Encoding;
 use crate::tui::action::actions;
 use crate::tui::component::{Context, Done, Hint, Notice};
-use crate::tui::model::{Origin, Pane};
+use crate::tui::model::{Model, Origin, Pane};
 
 actions! { ACTIONS:
     Files => {
@@ -35,17 +35,27 @@ pub fn open_new(cx: &mut Context, path: &Path) -> Done {
     start_editing(cx)
 }
 
+/// The line and the byte, in the text that is shown, of the first error or else of the selected block.
+pub fn place_of_interest(model: &Model) -> Option<(usize, usize)> {
+    let (source, offset) = match (model.analysis(model.shown), &model.document) {
+        (Some(analysis), _) => (&analysis.source, analysis.mistake.as_ref()?.span.start),
+        (None, Some(document)) => match &document.program {
+            Ok(program) => (&document.source, program.blocks.get(model.selection.label.index())?.span.start),
+            Err(errors) => {
+                let stepped = model.stepped_constraints().first().map(|its| its.span);
+                (&document.source, errors.first().map(|its| its.span).or(stepped)?.start)
+            }
+        },
+        (None, None) => return None,
+    };
+    let line = source.line_of(offset);
+    Some((line, (offset - source.line_span(line).start) as usize))
+}
+
 pub fn start_editing(cx: &mut Context) -> Done {
-    let file = cx.model.file.as_ref().ok_or("there is no file to edit")?;
-    let place = cx.model.document.as_ref().and_then(|document| {
-        let offset = match &document.program {
-            Ok(program) => program.blocks.get(cx.model.selection.label.index())?.span.start,
-            Err(errors) => errors.first()?.span.start,
-        };
-        let line = document.source.line_of(offset);
-        Some((line, (offset - document.source.line_span(line).start) as usize))
-    });
-    let editor = cx.model.editor.get_or_insert_with(|| Editor::new(&file.text));
+    let place = place_of_interest(&cx.model);
+    let file = cx.model.text_mut(cx.model.shown).ok_or("there is no file to edit")?;
+    let editor = file.editor.get_or_insert_with(|| Editor::new(&file.text));
     editor.is_active = true;
     if let Some((line, byte)) = place {
         editor.move_to(line, byte);
@@ -56,11 +66,14 @@ pub fn start_editing(cx: &mut Context) -> Done {
 }
 
 pub fn stop_editing(cx: &mut Context) -> Done {
-    if let Some(editor) = &mut cx.model.editor {
+    let Some(file) = cx.model.text_mut(cx.model.shown) else { return Ok(()) };
+    if let Some(editor) = &mut file.editor {
         editor.is_active = false;
     }
-    if cx.model.file.as_ref().is_some_and(|file| file.is_unsaved()) {
+    if file.is_unsaved() {
         cx.say("the text is not saved; Ctrl-S saves it");
+    } else if cx.model.analysis(cx.model.shown).is_some() {
+        cx.say("Esc shows the program again");
     }
     disk::offer_reload(cx);
     Ok(())
@@ -68,11 +81,13 @@ pub fn stop_editing(cx: &mut Context) -> Done {
 
 /// Applies an edit that says whether it changed the text, and lets the other panes follow.
 fn edit(cx: &mut Context, edit: impl FnOnce(&mut Editor) -> bool) -> bool {
-    let (Some(editor), Some(file)) = (&mut cx.model.editor, &mut cx.model.file) else { return false };
+    let which = cx.model.shown;
+    let Some(file) = cx.model.text_mut(which) else { return false };
+    let Some(editor) = &mut file.editor else { return false };
     let changed = edit(editor);
     if changed {
         file.text = editor.lines().join("\n").into();
-        reading::parse(cx);
+        reading::read_again(cx, which);
     } else {
         reading::select_at_cursor(cx);
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::analyses;
 use super::editor::Editor;
 use crate::analysis::system::System;
 use crate::files::{self, Watcher};
@@ -10,7 +11,7 @@ use crate::flow::{Label, Program};
 use crate::settings::{Overrides, Settings};
 use crate::syntax::{Encoding, Source};
 use crate::tui::component::{Command, Context, Done, Message, Notice};
-use crate::tui::model::{Filter, OpenFile, Origin, Pane, Selection};
+use crate::tui::model::{Filter, OpenFile, Origin, Pane, Selection, Text};
 use crate::tui::solving;
 use crate::tui::worker::Lane;
 use crate::workspace::{Document, Workspace};
@@ -18,15 +19,15 @@ use crate::workspace::{Document, Workspace};
 pub fn open_path(cx: &mut Context, path: &Path) -> Done {
     let (text, encoding) = files::load(path)?;
     let origin = if path == Path::new("-") { Origin::StandardInput } else { Origin::File(path.to_owned()) };
+    analyses::close_all(cx);
     open_text(cx, origin, &text, encoding);
     Ok(())
 }
 
 pub fn open_text(cx: &mut Context, origin: Origin, text: &str, encoding: Encoding) {
-    let (model, text) = (&mut cx.model, Arc::<str>::from(text));
-    let stored = Arc::clone(&text);
-    model.file = Some(OpenFile { origin, text, stored, conflict: None, encoding, first_line: None, watcher: None });
-    model.editor = None;
+    let model = &mut cx.model;
+    model.file = Some(OpenFile::new(origin, text, encoding));
+    (model.shown, model.watcher) = (Text::Program, None);
     model.search = None;
     model.filter = Filter::default();
     model.included.clear();
@@ -53,16 +54,24 @@ fn forget_program(cx: &mut Context) {
 }
 
 /// Changes the whole text, in a way that undo takes back.
-pub fn replace_text(cx: &mut Context, text: Arc<str>) {
-    let Some(file) = &mut cx.model.file else { return };
+pub fn replace_text(cx: &mut Context, which: Text, text: Arc<str>) {
+    let Some(file) = cx.model.text_mut(which) else { return };
     if file.text != text {
-        match &mut cx.model.editor {
+        match &mut file.editor {
             Some(editor) => editor.replace(&text),
-            None => cx.model.editor = Some(Editor::replacing(Arc::clone(&file.text), &text)),
+            None => file.editor = Some(Editor::replacing(Arc::clone(&file.text), &text)),
         }
     }
     file.text = text;
-    parse(cx);
+    read_again(cx, which);
+}
+
+/// Lets the panes follow a change of a text.
+pub fn read_again(cx: &mut Context, which: Text) {
+    match which {
+        Text::Program => parse(cx),
+        Text::Analysis(index) => analyses::read_again(cx, index),
+    }
 }
 
 pub fn parse(cx: &mut Context) {
@@ -123,26 +132,25 @@ fn take_system(cx: &mut Context, system: &Arc<System>, defaults: &Overrides) {
     solving::solve(cx);
 }
 
-/// Makes the watcher cover the files that the program is now read from.
+/// Makes the watcher cover the files that the program and the analyses are now read from.
 pub fn watch_files(cx: &mut Context) {
-    let Some(file) = &mut cx.model.file else { return };
-    let mut paths = Vec::from_iter(file.path());
+    let mut paths: Vec<&Path> = cx.model.texts().into_iter().filter_map(|text| cx.model.text(text)?.path()).collect();
     paths.extend(cx.model.included.iter().map(|included| included.path.as_path()));
-    if paths.is_empty() || file.watcher.as_ref().is_some_and(|watcher| watcher.covers(&paths)) {
+    if paths.is_empty() || cx.model.watcher.as_ref().is_some_and(|watcher| watcher.covers(&paths)) {
         return;
     }
     let messages = cx.workers.messages.clone();
     let on_change = move || drop(messages.send(Message::FileChanged));
     let watcher = Watcher::new(&paths, on_change.clone());
     // A file may have changed since it was read, with nothing watching it.
-    if paths.iter().all(|path| path.is_file()) {
+    if paths.iter().any(|path| path.is_file()) {
         on_change();
     }
-    file.watcher = Some(watcher);
+    cx.model.watcher = Some(watcher);
 }
 
 pub fn select_at_cursor(cx: &mut Context) {
-    if let Some(editor) = &cx.model.editor
+    if let Some(editor) = cx.model.editor()
         && editor.is_active
     {
         let (line, byte) = editor.cursor();
@@ -154,6 +162,7 @@ pub fn select_at_cursor(cx: &mut Context) {
 pub fn select_in_text(cx: &mut Context, line: usize, byte: usize) {
     if let Some(program) = &cx.model.program
         && !cx.model.is_broken()
+        && cx.model.shown == Text::Program
     {
         let span = program.source.line_span(line);
         cx.select(program.label_near((span.start + byte as u32).min(span.end)));

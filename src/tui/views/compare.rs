@@ -261,7 +261,10 @@ impl View for Compare {
 
     fn command_line(&self, model: &Model) -> String {
         let (settings, against) = match self.columns(&model.settings) {
-            [Some(left), Some(right)] => (left.clone(), right.flags_from(&left).join(" ")),
+            [Some(left), Some(right)] => (
+                left.clone(),
+                export::for_command(model, &right).flags_from(&export::for_command(model, &left)).join(" "),
+            ),
             _ => (model.settings.clone(), "observed".to_owned()),
         };
         format!("whilescope compare {} --against {}", export::arguments(model, &settings), quoted(&against))

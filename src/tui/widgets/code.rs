@@ -51,16 +51,34 @@ pub fn excerpt(text: &str, around: usize) -> Range<usize> {
 
 /// `text` is highlighted if it is what `document` has on that line.
 pub fn glyphs(text: &str, shown: Range<usize>, document: Option<&Document>, line: usize, theme: &Theme) -> Vec<Glyph> {
+    let parsed = document.filter(|document| document.source.line(line) == text);
+    let Some((Document { source, .. }, tree)) = parsed.and_then(|document| Some((document, document.tree.as_ref()?)))
+    else {
+        return coloured(text, shown, Vec::new(), 0, theme);
+    };
+    let start = source.line_span(line).start as usize;
+    let captures = highlights(tree, &source.text, start + shown.start..start + shown.end);
+    coloured(text, shown, captures, start, theme)
+}
+
+/// A line of an analysis file, where no token spans lines.
+pub fn notation_glyphs(text: &str, shown: Range<usize>, theme: &Theme) -> Vec<Glyph> {
+    coloured(text, shown, notation::highlights(text), 0, theme)
+}
+
+/// The ranges of `captures` are counted so that the line begins at `start`.
+fn coloured(
+    text: &str,
+    shown: Range<usize>,
+    captures: Vec<(Range<usize>, &str)>,
+    start: usize,
+    theme: &Theme,
+) -> Vec<Glyph> {
     let mut styles = vec![Style::new(); shown.len()];
-    if let Some((document, tree)) = document
-        .filter(|document| document.source.line(line) == text)
-        .and_then(|document| Some((document, document.tree.as_ref()?)))
-    {
-        let start = document.source.line_span(line).start as usize + shown.start;
-        for (range, capture) in highlights(tree, &document.source.text, start..start + shown.len()) {
-            let [from, to] = [range.start, range.end].map(|offset| offset.saturating_sub(start).min(shown.len()));
-            styles[from..to].fill(theme.capture(capture));
-        }
+    for (range, capture) in captures {
+        let [from, to] =
+            [range.start, range.end].map(|offset| offset.saturating_sub(start + shown.start).min(shown.len()));
+        styles[from..to].fill(theme.capture(capture));
     }
     if document.is_some_and(|document| document.tree.is_none()) {
         for (range, capture) in notation::highlights(&text[shown.clone()]) {
