@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use super::grade::numbers;
 use crate::analysis::Entry;
 use crate::analysis::laws::{self, Probe, Sharper, Tables, Verdict};
 use crate::flow::Program;
 use crate::settings::Settings;
-use crate::solver::Law;
+use crate::solver::{Abstract, Law};
+use crate::support::{abridged, listed, pretty};
 
 /// The program on which rules and sets are shown.
 const EXAMPLE: &str = "x := a + b; a := x; if a * b > 0 then skip";
@@ -25,13 +27,7 @@ pub(crate) struct Description<'a> {
 
 impl<'a> Description<'a> {
     pub fn new(entry: &'a Entry, settings: &Settings) -> Description<'a> {
-        // The other settings name a program's variables, or are the solver's.
-        let settings = entry.effective(&Settings {
-            conditions: settings.conditions,
-            expressions: settings.expressions,
-            set_limit: settings.set_limit,
-            ..Settings::default()
-        });
+        let settings = without_program(entry, settings);
         let set_up = |program: &Arc<Program>| entry.rules(program, &settings);
         let (example, tables) = (Probe::new(&set_up, EXAMPLE), Tables::new(&set_up));
         let height_in = |probe: &Probe| probe.rules.capabilities().draw?.height();
@@ -46,6 +42,38 @@ impl<'a> Description<'a> {
         let sharper = tables.as_ref().filter(|_| is_sound).map(laws::sharper_entries).unwrap_or_default();
         Description { entry, example, tables, height, laws, sharper }
     }
+}
+
+/// The other settings name a program's variables, or are the solver's.
+fn without_program(entry: &Entry, settings: &Settings) -> Settings {
+    entry.effective(&Settings {
+        conditions: settings.conditions,
+        expressions: settings.expressions,
+        set_limit: settings.set_limit,
+        ..Settings::default()
+    })
+}
+
+/// The values that a user has written, each by its name or by the integers that it describes.
+pub(crate) fn chosen_values(entry: &Entry, settings: &Settings, texts: &[String]) -> Result<Vec<Abstract>, String> {
+    if texts.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (name, tables) = (&entry.name, tables_of(entry, settings)?);
+    let value = |text: &String| {
+        let named = tables.values.iter().find(|value| pretty(value) == pretty(text)).cloned();
+        named.or_else(|| tables.describing(&numbers(text)?)).ok_or_else(|| {
+            let known: Vec<String> = tables.values.iter().map(|value| format!("`{value}`")).collect();
+            format!("`{name}` has no value `{}`; it has {}", abridged(text, 30), listed(&known, "and"))
+        })
+    };
+    texts.iter().map(value).collect()
+}
+
+pub(crate) fn tables_of(entry: &Entry, settings: &Settings) -> Result<Tables, String> {
+    let settings = without_program(entry, settings);
+    Tables::new(&|program| entry.rules(program, &settings))
+        .ok_or_else(|| format!("`{}` has no tables of values", entry.name))
 }
 
 #[cfg(test)]

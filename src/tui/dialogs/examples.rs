@@ -99,8 +99,6 @@ pub static EXAMPLES: &[Example] = course![
         "own-live.while",
         "own-uninit.while",
         "own-taint.while",
-        "own-parity.while",
-        "own-signs.while",
     ],
 ];
 
@@ -128,8 +126,6 @@ pub static ANALYSES: &[Example] = course![
         "live.analysis",
         "uninitialised.analysis",
         "taint.analysis",
-        "parity.analysis",
-        "signs.analysis",
     ],
 ];
 

@@ -117,13 +117,13 @@ fn an_analysis_alone_runs_on_a_sample() {
 
 #[test]
 fn an_example_saved_under_a_name_goes_by_that_name() {
-    let (folder, mut harness) = (folder_with(&[]), Harness::example("own-parity", WIDE));
+    let (folder, mut harness) = (folder_with(&[]), Harness::example("own-taint", WIDE));
     let path = folder.path().join("p.analysis").to_string_lossy().into_owned();
     harness.press("Z Ctrl-O Ctrl-U");
     paste(&mut harness, &path);
-    expect(harness.press("Enter"), &["p.analysis: editing", "even"]);
+    expect(harness.press("Enter"), &["p.analysis: editing", "query"]);
     assert_eq!(harness.app.cx.model.solution().unwrap().problem.settings.analysis, path);
-    assert!(harness.app.cx.model.catalog.entry("parity.analysis").is_err());
+    assert!(harness.app.cx.model.catalog.entry("taint.analysis").is_err());
 }
 
 #[test]

@@ -124,3 +124,14 @@ fn the_description_follows_the_analysis() {
     let screen = harness.press("a").screen();
     assert!(screen.contains("No bound on the height is known"), "{screen}");
 }
+
+#[test]
+fn the_description_joins_and_widens_chosen_values() {
+    let mut harness = Harness::on("a.while", "# whilescope: -a interval\nx := 1", WIDE);
+    let screen = harness.press("M V '[3,4];odd Enter").screen();
+    assert!(screen.contains("has no value `odd`"), "{screen}");
+    let screen = harness.press("Ctrl-U '[3,4];[3,7] Enter").screen();
+    assert!(screen.contains("[3,4]  [3,4]  [3,+∞]") && screen.contains("[3,4]  [3,4]  [3,7]"), "{screen}");
+    let screen = harness.press("4 V").screen();
+    assert!(screen.contains("`live` has no tables of values") && !screen.contains("chosen values"), "{screen}");
+}

@@ -24,15 +24,11 @@ pub fn path_of(model: &Model, name: &str) -> PathBuf {
 }
 
 pub fn expect_name(path: &Path) -> Result<(), String> {
-    if files::is_analysis(path) { Ok(()) } else { Err("the name of an analysis's file ends in .analysis".to_owned()) }
+    if files::is_analysis(path) { Ok(()) } else { Err(files::ANALYSIS_NAMING.to_owned()) }
 }
 
-/// Only a regular file is read, since anything else may wait for input.
 pub fn load(path: &Path) -> Result<OpenFile, String> {
-    if path.exists() && !path.is_file() {
-        return Err(format!("{} is not a regular file", files::name(path)));
-    }
-    let (text, encoding) = files::load(path)?;
+    let (text, encoding) = files::load_analysis(path)?;
     Ok(OpenFile::new(Origin::File(path.to_owned()), &text, encoding))
 }
 

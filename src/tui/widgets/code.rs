@@ -51,6 +51,9 @@ pub fn excerpt(text: &str, around: usize) -> Range<usize> {
 
 /// `text` is highlighted if it is what `document` has on that line.
 pub fn glyphs(text: &str, shown: Range<usize>, document: Option<&Document>, line: usize, theme: &Theme) -> Vec<Glyph> {
+    if document.is_some_and(|document| document.tree.is_none()) {
+        return notation_glyphs(text, shown, theme);
+    }
     let parsed = document.filter(|document| document.source.line(line) == text);
     let Some((Document { source, .. }, tree)) = parsed.and_then(|document| Some((document, document.tree.as_ref()?)))
     else {
@@ -61,7 +64,7 @@ pub fn glyphs(text: &str, shown: Range<usize>, document: Option<&Document>, line
     coloured(text, shown, captures, start, theme)
 }
 
-/// A line of an analysis file, where no token spans lines.
+/// A line of an analysis or a system, where no token spans lines.
 pub fn notation_glyphs(text: &str, shown: Range<usize>, theme: &Theme) -> Vec<Glyph> {
     coloured(text, shown, notation::highlights(text), 0, theme)
 }
@@ -79,11 +82,6 @@ fn coloured(
         let [from, to] =
             [range.start, range.end].map(|offset| offset.saturating_sub(start + shown.start).min(shown.len()));
         styles[from..to].fill(theme.capture(capture));
-    }
-    if document.is_some_and(|document| document.tree.is_none()) {
-        for (range, capture) in notation::highlights(&text[shown.clone()]) {
-            styles[range].fill(theme.capture(capture));
-        }
     }
     let faint = theme.tone(crate::report::text::Tone::Faint);
     let mut glyphs: Vec<Glyph> = Glyph::added(if shown.start > 0 { "…" } else { "" }, faint, shown.start).collect();
