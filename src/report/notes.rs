@@ -60,7 +60,7 @@ pub(crate) fn of_solutions<'a>(solutions: impl IntoIterator<Item = &'a Solution>
 }
 
 fn of_flaw(Flaw { analysis, law }: &Flaw, consequence: &str) -> Diagnostic {
-    let message = format!("`{analysis}` is not {}, so {consequence}; `describe` shows a counterexample", law.name());
+    let message = format!("`{analysis}` is not {}, so {consequence}; `describe`, or `M` in the explorer, shows how", law.name());
     Diagnostic::new(Span::default(), message)
 }
 
@@ -139,8 +139,10 @@ impl Page {
 
 /// A note as a row of a page or a pane.
 pub(crate) fn line(source: &Source, note: &Diagnostic) -> Line {
-    Line::new(format!("note, line {}: ", source.line_of(note.span.start) + 1), Tone::Warning)
-        .and(&note.message, Tone::Plain)
+    // A flaw of the analysis has no place in the program.
+    let has_place = note.span != Span::default();
+    let place = if has_place { format!(", line {}", source.line_of(note.span.start) + 1) } else { String::new() };
+    Line::new(format!("note{place}: "), Tone::Warning).and(&note.message, Tone::Plain)
 }
 
 /// The field `notes` of a JSON document.

@@ -105,6 +105,11 @@ pub fn arrange(area: Rect, model: &Model, room: Room, widths: Widths) -> Vec<(Re
         let halves = Claim::new(LEAST_SOURCE, width / 2);
         return columns(area, &[(Pane::Source, halves), (Pane::Results, halves)]);
     }
+    // An analysis's rules and tables are hard to read when they wrap, so the graph gives way to them.
+    if model.analysis(model.shown).is_some() && width < 120 && model.focus != Pane::Graph {
+        let halves = |claim: Claim| Claim::new(width / 2, claim.wanted);
+        return columns(area, &[(Pane::Source, halves(source)), (Pane::Results, halves(results))]);
+    }
     // Before and after stand side by side, and the graph makes room.
     if room == Room::BesideSource && width >= 120 {
         return columns(area, &[(Pane::Source, source), (Pane::Results, results), (Pane::Graph, graph)]);

@@ -83,13 +83,16 @@ impl ResultsPane {
         if let Some(analysis) = model.chosen_analysis()
             && let Some(mistake) = analysis.mistake_in_words()
         {
-            lines.push(Line::new(format!("✗ {}, {mistake}", analysis.file.name()), Tone::Bad));
+            lines.push(Line::new(format!("✗ {}, {mistake}", analysis.name), Tone::Bad));
             if model.results.solution.is_some() {
                 lines.push(Line::new("its last good version is in use", Tone::Warning));
             }
         }
         if let Some(error) = &model.results.error {
             lines.push(Line::new(format!("✗ {error}"), Tone::Bad));
+        }
+        if model.chosen_analysis().is_some_and(|analysis| analysis.mistake.is_some()) && !model.is_editing() {
+            lines.push(Line::new("`Z` edits the analysis", Tone::Faint));
         }
         if let Some(control) = &model.results.solving {
             let stale = if model.results.are_there() { "; below are the old results" } else { "" };

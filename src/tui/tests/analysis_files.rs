@@ -135,3 +135,13 @@ fn each_analysis_of_the_gallery_runs_and_opens() {
         expect(harness.press("Z"), &[&format!("{}: editing", analysis.name)]);
     }
 }
+
+#[test]
+fn a_broken_law_is_marked_while_it_is_broken() {
+    let (mut harness, folder) = usual();
+    assert!(!harness.press("M Z").press(TO_RULE).screen().contains("not monotone"));
+    fs::write(folder.path().join("set.analysis"), ASSIGNED.replace("S | {x}", "Var* - S")).unwrap();
+    harness.receive(Message::FileChanged);
+    expect(&mut harness, &["note: `set.analysis` is not monotone", "✗ not monotone", "is not below"]);
+    assert!(!harness.press("Ctrl-U").screen().contains("not monotone"));
+}

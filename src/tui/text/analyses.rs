@@ -62,7 +62,7 @@ pub fn prepare_chosen(cx: &mut Context) -> Result<(), String> {
     } else if !cx.model.is_editing() {
         show(cx, text);
     }
-    Err("there are no results until that is mended; `Z` edits the analysis".to_owned())
+    Err("there are no results until that is mended".to_owned())
 }
 
 /// Puts a text into the source pane.
