@@ -64,16 +64,9 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
         });
     }
     let mut canvas = Canvas::new(Window { corner: (0, 0), width, height: (places.len() + 3 * depth) as i32 });
-    let mut row = 0;
+    let (mut row, mut rows) = (0, Vec::new());
     for level in 0..depth {
-        for place in in_level(level) {
-            let tone = if hasse.marked == Some(place) { Tone::Changed } else { Tone::Plain };
-            canvas.write(
-                (columns[place] - places[place].1 / 2, row),
-                texts.get(place).map_or("│", String::as_str),
-                if place < count { tone } else { Tone::Faint },
-            );
-        }
+        rows.push(row);
         let (uppers, lowers) = (in_level(level), in_level(level + 1));
         let is_fan = uppers.len() == 1 || lowers.len() == 1;
         let between: Vec<&(usize, usize)> = links.iter().filter(|link| places[link.0].0 == level).collect();
@@ -93,6 +86,15 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
             let ends: Vec<(i32, i32)> = between.iter().map(|link| (columns[link.0], columns[link.1])).collect();
             row = weave(&mut canvas, row, &ends);
         }
+    }
+    // Names come last, since a line would lend its tone to the letter at which it ends.
+    for (place, &(level, width)) in places.iter().enumerate() {
+        let tone = if hasse.marked == Some(place) { Tone::Changed } else { Tone::Plain };
+        canvas.write(
+            (columns[place] - width / 2, rows[level]),
+            texts.get(place).map_or("│", String::as_str),
+            if place < count { tone } else { Tone::Faint },
+        );
     }
     let mut lines = canvas.lines();
     lines.retain(|line| !line.to_string().is_empty());
