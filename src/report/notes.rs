@@ -60,7 +60,8 @@ pub(crate) fn of_solutions<'a>(solutions: impl IntoIterator<Item = &'a Solution>
 }
 
 fn of_flaw(Flaw { analysis, law }: &Flaw, consequence: &str) -> Diagnostic {
-    let message = format!("`{analysis}` is not {}, so {consequence}; `describe`, or `M` in the explorer, shows how", law.name());
+    let message =
+        format!("`{analysis}` is not {}, so {consequence}; `describe`, or `M` in the explorer, shows how", law.name());
     Diagnostic::new(Span::default(), message)
 }
 

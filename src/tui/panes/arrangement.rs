@@ -106,9 +106,13 @@ pub fn arrange(area: Rect, model: &Model, room: Room, widths: Widths) -> Vec<(Re
         return columns(area, &[(Pane::Source, halves), (Pane::Results, halves)]);
     }
     // An analysis's rules and tables are hard to read when they wrap, so the graph gives way to them.
-    if model.analysis(model.shown).is_some() && width < 120 && model.focus != Pane::Graph {
-        let halves = |claim: Claim| Claim::new(width / 2, claim.wanted);
-        return columns(area, &[(Pane::Source, halves(source)), (Pane::Results, halves(results))]);
+    if model.analysis(model.shown).is_some() && model.focus != Pane::Graph {
+        let text = widths.source.min(width.saturating_sub(results.least).max(width / 2));
+        let (source, results) = ((Pane::Source, Claim::new(text, text)), (Pane::Results, results));
+        if room == Room::Usual && text + graph.least + results.1.least <= width {
+            return columns(area, &[source, (Pane::Graph, graph), results]);
+        }
+        return columns(area, &[source, (Pane::Results, Claim::new(width - text, width - text))]);
     }
     // Before and after stand side by side, and the graph makes room.
     if room == Room::BesideSource && width >= 120 {

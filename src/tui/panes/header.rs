@@ -26,9 +26,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, model: &Model) {
     };
     let entries = model.catalog.entries();
     let line = match entries.iter().position(|entry| entry.name == model.settings.analysis) {
-        _ if model.shows_system() => {
-            file_line(file, model, width / 2).and("solver ", Tone::Faint).and(model.settings.solver.name(), Tone::Accent)
-        }
+        _ if model.shows_system() => file_line(file, model, width / 2)
+            .and("solver ", Tone::Faint)
+            .and(model.settings.solver.name(), Tone::Accent),
         Some(at) => with_analysis(file, model, at, width),
         None => file_line(file, model, width / 2).and(&model.settings.analysis, Tone::Bad),
     };

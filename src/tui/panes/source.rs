@@ -29,8 +29,9 @@ actions! { ACTIONS:
 
 /// How much of the pane, in percent, may stay blank so that the last procedure opens near the top.
 const BLANK_SHARE: usize = 60;
-/// The width that an analysis file is given, borders included.
-const ANALYSIS_WIDTH: u16 = 66;
+/// The widths that an analysis file is given, with its margins: the borders, line numbers and a place for the cursor.
+const ANALYSIS_WIDTHS: std::ops::RangeInclusive<usize> = 66..=120;
+const ANALYSIS_MARGINS: usize = 7;
 /// The most blocks of one line that are looked at for its hint.
 const MOST_HINTED: usize = 8;
 
@@ -85,8 +86,11 @@ impl Component for SourcePane {
         let focus = self.cursor.or_else(|| editing::place_of_interest(model));
         let digits = if inner.width < 24 { 0 } else { count.to_string().len() };
         // While the text has errors, the gutter keeps the width that it had.
-        let label_digits =
-            if inner.width < 16 || analysis.is_some() || model.shows_system() { 0 } else { model.program.as_deref().map_or(2, label_digits) };
+        let label_digits = if inner.width < 16 || analysis.is_some() || model.shows_system() {
+            0
+        } else {
+            model.program.as_deref().map_or(2, label_digits)
+        };
         let program = document.and_then(|document| document.program.as_deref().ok());
         let gutter = digits + 1 + if label_digits == 0 { 0 } else { label_digits + 2 };
         let width = usize::from(inner.width).saturating_sub(gutter).max(1);
@@ -176,8 +180,11 @@ impl SourcePane {
     /// The width, borders included, at which nearly every line of code fits. Comments may wrap.
     pub fn wanted_width(&self, model: &Model) -> u16 {
         const SAMPLED: usize = 400;
-        if model.analysis(model.shown).is_some() {
-            return ANALYSIS_WIDTH;
+        if let Some(analysis) = model.analysis(model.shown) {
+            // By the stored text, so that the panes stand still while one types.
+            let code = analysis.file.stored.lines().map(|line| line.split('#').next().unwrap_or(line).trim_end());
+            let widest = code.take(SAMPLED).map(|line| line.chars().count()).max().unwrap_or(0);
+            return (widest + ANALYSIS_MARGINS).clamp(*ANALYSIS_WIDTHS.start(), *ANALYSIS_WIDTHS.end()) as u16;
         }
         let Some(program) = &model.program else { return 60 };
         let mut lines: Vec<usize> =

@@ -11,9 +11,9 @@ use crate::tui::action::actions;
 use crate::tui::component::{Action, Context, Done, Hint, Room};
 use crate::tui::dialogs::prompt;
 use crate::tui::model::Model;
-use crate::tui::{export, navigate};
 use crate::tui::panes::arrangement;
 use crate::tui::text::designing;
+use crate::tui::{export, navigate};
 
 actions! { ACTIONS:
     Views => {
