@@ -99,6 +99,8 @@ pub static EXAMPLES: &[Example] = course![
         "own-live.while",
         "own-uninit.while",
         "own-taint.while",
+        "own-parity.while",
+        "own-signs.while",
     ],
 ];
 
@@ -126,6 +128,8 @@ pub static ANALYSES: &[Example] = course![
         "live.analysis",
         "uninitialised.analysis",
         "taint.analysis",
+        "parity.analysis",
+        "signs.analysis",
     ],
 ];
 

@@ -145,3 +145,10 @@ fn a_broken_law_is_marked_while_it_is_broken() {
     expect(&mut harness, &["note: `set.analysis` is not monotone", "✗ not monotone", "is not below"]);
     assert!(!harness.press("Ctrl-U").screen().contains("not monotone"));
 }
+
+#[test]
+fn a_wide_table_is_not_wrapped_for_the_graphs_sake() {
+    let text = crate::tui::dialogs::examples::analysis("signs.analysis").unwrap();
+    let row = text.lines().find(|line| line.starts_with("  non-pos")).unwrap();
+    expect(Harness::example("own-signs", (140, 48)).press("Z"), &[row]);
+}
