@@ -142,7 +142,9 @@ impl fmt::Display for Mistake {
             Mistake::Unreadable(message) => message.clone(),
             Mistake::Inapplicable(reason) => (*reason).to_owned(),
             Mistake::Incomparable { left, right } => {
-                format!("`{left}` and `{right}` cannot be compared: they must be one analysis, or both be about values")
+                format!(
+                    "`{left}` and `{right}` cannot be compared: they must both be about values, or be sets of one kind"
+                )
             }
             Mistake::NoValues { analysis } => {
                 format!("runs can be set only beside an analysis of values, which `{analysis}` is not")

@@ -107,7 +107,7 @@ fn growth(_: &Path) {
     }
 }
 
-fn files(_: &Path) {
+fn written(_: &Path) {
     let program = Program::parse(&workloads::mixed(10_000, 500)).unwrap();
     for name in ["available", "reaching", "busy", "live"] {
         let text = std::fs::read_to_string(format!("examples/{name}.analysis")).unwrap();
@@ -157,7 +157,7 @@ fn main() {
         ("explorer", explorer::measure as fn(&Path)),
         ("scale", scale),
         ("growth", growth),
-        ("files", files),
+        ("files", written),
         ("datalog", datalog),
         ("eva", eva),
     ];

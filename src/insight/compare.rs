@@ -131,16 +131,22 @@ impl Comparison {
         Ok(comparison)
     }
 
-    /// Whether their states can be compared as they are.
+    /// Whether their facts can be compared as they are: they are of one analysis, or are sets of one kind with one join.
     fn is_one_lattice(&self) -> bool {
         let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
-        left.analysis == right.analysis && left.partition == 0 && right.partition == 0
+        let [first, second] = self.sides.each_ref().map(|side| {
+            let members = side.rules().sets()?.members();
+            let kind = members.all().iter().next().map(|member| std::mem::discriminant(&members.element(member)));
+            Some((members.polarity(), side.flow().direction, kind))
+        });
+        let are_alike = left.analysis == right.analysis || (first.is_some() && first == second);
+        are_alike && left.partition == 0 && right.partition == 0
     }
 
     /// Whether a member of a set has the same bit on both sides.
     pub fn shares_states(&self) -> bool {
-        self.is_one_lattice()
-            && self.sides[0].problem.settings.expressions == self.sides[1].problem.settings.expressions
+        let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
+        self.is_one_lattice() && (&left.analysis, left.expressions) == (&right.analysis, right.expressions)
     }
 
     pub fn count(&self, better: Better) -> usize {

@@ -42,7 +42,7 @@ fn the_classical_analyses_from_files_equal_the_built_in_ones() {
 
 #[test]
 fn a_damaged_file_is_refused_with_a_place_or_solved() {
-    let others = [include_str!("../../examples/taint.analysis"), include_str!("../../examples/uninitialised.analysis")];
+    let others = [include_str!("../../examples/taint.analysis"), include_str!("../../examples/parity.analysis")];
     let files: Vec<Vec<&str>> =
         CLASSICAL.map(|(_, text)| text).iter().chain(&others).map(|text| text.split(' ').collect()).collect();
     let words: Vec<&str> =

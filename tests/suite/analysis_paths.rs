@@ -57,7 +57,7 @@ fn every_command_takes_a_path_for_a_name() {
         ("trace @/p.while --equations", "∪"),
         ("trace @/p.while --strategies", "round-robin"),
         ("explain @/p.while --at 4 --about y", "y := x"),
-        ("compare @/p.while --against '-a @/must.analysis'", "must.analysis"),
+        ("compare @/p.while --against '-a examples/taint.analysis'", "taint.analysis"),
         ("graph @/p.while --format dot", "x, y"),
         ("graph @/p.while --unfold", "{x, y}"),
         ("check @/p.while", "1 file"),
@@ -133,7 +133,7 @@ fn a_first_line_reaches_only_analysis_files() {
         ("notes.txt", "notes.txt"),
         ("link.analysis", "a link to another kind of file"),
         ("folder.analysis", "not a regular file"),
-        ("huge.analysis", "at most"),
+        ("huge.analysis", "longer than"),
     ] {
         folder.write("first.while", &format!("// whilescope: -a {name}\nskip"));
         assert!(!folder.refuses("analyze @/first.while", &[cause]).contains("private"));

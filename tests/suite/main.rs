@@ -23,6 +23,7 @@ mod library;
 mod results_in_use;
 mod scalar_c;
 mod semantics;
+mod set_files;
 mod sheets;
 mod solvers;
 mod systems;
