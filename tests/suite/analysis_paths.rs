@@ -59,7 +59,7 @@ fn every_command_takes_a_path_for_a_name() {
         ("explain @/p.while --at 4 --about y", "y := x"),
         ("compare @/p.while --against '-a examples/taint.analysis'", "taint.analysis"),
         ("graph @/p.while --format dot", "x, y"),
-        ("graph @/p.while --unfold", "{x, y}"),
+        ("graph @/p.while --unfold", "y := x"),
         ("check @/p.while", "1 file"),
         ("optimize @/p.while", "print y"),
         ("describe", "monotone"),

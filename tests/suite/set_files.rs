@@ -34,3 +34,10 @@ fn a_dangling_operator_does_not_swallow_the_next_equation() {
     let output = run("solve -", "x = {a} ∪\ny = {b}\n");
     assert!(output.status == 2 && output.err.contains("expected a term after this"), "{}", output.err);
 }
+
+#[test]
+fn why_blames_no_member_that_a_rule_does_not_need() {
+    let why = |program: &str| run("explain - -a examples/taint.analysis --at 3 --about b", program).out;
+    assert!(!why("read a; read b; print b").contains("since"));
+    assert!(why("read b; b := b + 1; print b").contains("at 2 puts b in, since b is in the set"));
+}

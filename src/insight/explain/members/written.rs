@@ -10,6 +10,9 @@ use crate::lattice::Polarity;
 use crate::solver::{Role, Side, State};
 use crate::support::abridged;
 
+/// How many members of an input are left out on trial.
+const MOST_TRIED: usize = 1000;
+
 impl Subject<'_> {
     fn is_may(&self) -> bool {
         self.sets.members().polarity() == Polarity::May
@@ -31,16 +34,50 @@ impl Subject<'_> {
         let Some(rule) = self.sets.members().written().and_then(|rules| rules.at(label, "S")) else { return };
         let (solution, side) = (self.question.solution, self.sides()[0]);
         let is_same_scope = self.question.program().owner(label) == self.question.scope();
-        let input = solution.state(label, side, self.question.context.filter(|_| is_same_scope));
+        let context = self.question.context.filter(|_| is_same_scope);
+        let is_joined = context.is_none() && solution.contexts(label).nth(1).is_some();
+        let input = solution.state(label, side, context);
         let input = (self.question.words)(&solution.render(input.as_ref(), &solution.view(label, side)));
-        let text = format!("Its rule is {rule}, and S is {}.", abridged(&input, 120));
+        let over = if is_joined { ", over all contexts," } else { "" };
+        let text = format!("Its rule is {rule}, and S{over} is {}.", abridged(&input, 120));
         explanation.steps.push(Step { depth: depth + 1, ..Step::plain(Some(label), text) });
+    }
+
+    /// Whether a block raises a member whatever its input is.
+    fn raises_by_itself(&self, label: Label, member: usize) -> bool {
+        let (solution, blank) = (self.question.solution, self.atom(None));
+        let output = match solution.flow().role(label) {
+            Role::Send(call) if !self.sets.members().is_local(member) || call.caller != call.callee => {
+                solution.rules().enter(call, &blank)
+            }
+            Role::Send(_) => None,
+            Role::Receive(call) => solution.rules().leave(call, &blank, &blank),
+            _ => solution.rules().transfer(label, &blank),
+        };
+        output.is_some_and(|state| self.raised(&state).contains(member))
+    }
+
+    /// Members of a block's input that together make it raise the subject, none of which can be spared.
+    fn needed_at(&self, label: Label) -> Vec<String> {
+        let (solution, side) = (self.question.solution, self.sides()[0]);
+        let Some(state) = solution.state(label, side, None) else { return Vec::new() };
+        let mut needed = self.raised(&state);
+        for member in needed.clone().iter().take(MOST_TRIED) {
+            let mut fewer = needed.clone();
+            fewer.subtract(&[member].into_iter().collect());
+            let output = solution.rules().transfer(label, &self.sets.state(self.against_bottom(fewer.clone())));
+            if output.is_some_and(|state| self.is_in(&state)) {
+                needed = fewer;
+            }
+        }
+        needed.iter().map(|member| self.name_at(member, label, side)).collect()
     }
 
     /// Follows the member back along a path, through the members that it was made from.
     pub(super) fn tell_by_rules(&self, path: &[(Label, State)], explanation: &mut Explanation) {
         let (solution, [input, output]) = (self.question.solution, self.sides());
         let (puts, has) = if self.is_may() { ("in", "in the set") } else { ("out", "not in the set") };
+        let (program, members) = (self.question.program(), self.sets.members());
         let (mut member, mut waiting, mut is_from_start) = (self.member, 0, true);
         for (label, state) in path.iter().rev().skip(usize::from(self.is_before_block())) {
             let role = solution.flow().role(*label);
@@ -54,8 +91,9 @@ impl Subject<'_> {
                 Role::Send(_) if waiting > 0 => waiting -= 1,
                 _ => {}
             }
-            let source = self.raised(state).iter().next();
-            if waiting > 0 || source == Some(member) {
+            let source = self.raised(state).iter().next().filter(|_| !self.raises_by_itself(*label, member));
+            let is_assigned = || program.defines(*label).iter().any(|&its| members.about(its).contains(member));
+            if waiting > 0 || (source == Some(member) && !(is_assigned() && program.call_at(*label).is_none())) {
                 continue;
             }
             let name = self.name_at(member, *label, output);
@@ -112,12 +150,20 @@ impl Subject<'_> {
 
     /// For a member that no single path and no single member accounts for.
     pub(super) fn tell_where_it_arises(&self, explanation: &mut Explanation) {
-        let text = "No valid path makes it so from one member alone: it takes several, or calls that share a context.";
-        explanation.steps.push(Step::plain(None, text.to_owned()));
+        let calls = if self.question.program().calls.is_empty() { "" } else { ", or calls that share a context" };
+        let text = format!("No valid path makes it so from one member alone: it takes several{calls}.");
+        explanation.steps.push(Step::plain(None, text));
         let [input, output] = self.sides();
         let (arising, _) = self.nearest(|its| !self.is_raised_at(its, input), |its| self.is_raised_at(its, output));
+        let (deed, state) = if self.is_may() { ("puts it in", "in") } else { ("leaves it out", "not in") };
         for label in arising {
-            self.cite(label, if self.is_may() { "puts it in" } else { "leaves it out" }, 1, explanation);
+            let needed = if self.question.program().call_at(label).is_none() { self.needed_at(label) } else { vec![] };
+            let reason = match needed.len() {
+                0 => String::new(),
+                1 => format!(", since {} is {state} the set", needed[0]),
+                _ => format!(", since {} are {state} the set", abridged(&needed.join(" and "), 100)),
+            };
+            self.cite(label, &format!("{deed}{reason}"), 1, explanation);
         }
     }
 

@@ -121,6 +121,10 @@ impl Narrator<'_> {
             Evidence::Operator(shortfall) => {
                 let why = match shortfall {
                     Shortfall::Load => "This analysis does not follow what arrays and the heap hold.".to_owned(),
+                    Shortfall::Table if crate::analysis::is_file_name(&question.settings.analysis) => {
+                        "The file's table gives that, even on exact operands; a missing entry is the greatest value."
+                            .to_owned()
+                    }
                     Shortfall::Table => {
                         "The domain has nothing better for that operation, even on exact operands.".to_owned()
                     }
