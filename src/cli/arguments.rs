@@ -51,6 +51,11 @@ fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help)
 }
 
+/// An option as C's compilers have it: one letter, any number of times.
+fn repeated(letter: char, name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).short(letter).value_name(value).help(help).action(ArgAction::Append)
+}
+
 fn switch(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
 }
@@ -81,6 +86,11 @@ fn common(command: Command, formats: &[&'static str], catalog: &Catalog) -> Comm
             "NAME",
             "The procedure where a program without top-level statements starts [default: main, or else the last]",
         ))
+        .arg(repeated('D', "define", "NAME[=VALUE]", "Define a macro of C; may be given several times"))
+        .arg(
+            repeated('I', "include-folder", "FOLDER", "Look for C's headers there too; may be given several times")
+                .value_hint(ValueHint::DirPath),
+        )
         .arg(switch("ascii", "Draw and write with ASCII characters only"))
         .args(SETTINGS.iter().map(|setting| setting_argument(setting, catalog)))
 }
@@ -319,9 +329,14 @@ impl Arguments<'_> {
     }
 
     pub fn reading(&self) -> Reading {
+        let absolute = |folder: &str| {
+            std::path::absolute(folder).map_or_else(|_| folder.to_owned(), |path| path.to_string_lossy().into_owned())
+        };
         Reading {
             language: self.text("language").map(|name| if name == "c" { Language::C } else { Language::While }),
             entry: self.text("entry").map(|name| Entry::Chosen(name.to_owned())),
+            defines: self.texts("define").map(str::to_owned).collect(),
+            include_folders: self.texts("include-folder").map(absolute).collect(),
         }
     }
 

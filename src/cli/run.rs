@@ -85,6 +85,6 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     Ok(match ending {
         Ending::Finished | Ending::Blocked => Exit::Done,
         Ending::Error(..) => Exit::Alarm,
-        Ending::OutOfFuel => Exit::OutOfBudget,
+        Ending::OutOfFuel | Ending::Uncomputed(_) => Exit::OutOfBudget,
     })
 }

@@ -1,8 +1,8 @@
 //! What a block mentions and says.
 
 use super::{Block, Expr, Label, Program, Var};
-use crate::arithmetic::Int;
-use crate::syntax::{Action, Jump, Node, Statement};
+use crate::arithmetic::{Int, Width};
+use crate::syntax::{Action, ExprId, Jump, Node, Statement};
 
 impl Program {
     /// The literals of the program.
@@ -16,6 +16,23 @@ impl Program {
                 _ => [None, None],
             })
             .flatten()
+    }
+
+    /// The type in which a block computes an operation that C leaves undefined for some operands.
+    pub(crate) fn operation_type(&self, label: Label, operation: ExprId) -> Option<Width> {
+        if self.typed.is_empty() {
+            return None;
+        }
+        let of_block = |label: Label| {
+            self.evaluates(label).flat_map(Expr::parts).filter_map(move |part| {
+                let width = self.ast.operation_types.of(*self.typed.get(&part.id)?, self.info(label).span)?;
+                Some(((label, part.id), width))
+            })
+        };
+        self.operation_types
+            .get_or_init(|| self.labels().flat_map(of_block).collect())
+            .get(&(label, operation))
+            .copied()
     }
 
     /// Whether a block is `assert false` or `assume false`.

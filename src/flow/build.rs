@@ -56,7 +56,7 @@ impl Program {
         Diagnostic::unless_cancelled(control).map_err(|cancelled| vec![cancelled])?;
         let in_text_order = builder.number_labels();
         let Builder {
-            names: Names { variables, exprs, operation_types, mut errors, .. },
+            names: Names { variables, exprs, typed, mut errors, .. },
             blocks,
             edges,
             calls,
@@ -91,7 +91,8 @@ impl Program {
             source,
             ast,
             exprs,
-            operation_types,
+            typed,
+            operation_types: Default::default(),
             blocks,
             calls,
             regions,

@@ -14,7 +14,8 @@ type Key = (Name, bool);
 pub(super) struct Names {
     pub variables: Vec<Variable>,
     pub exprs: Exprs<Var>,
-    pub operation_types: crate::syntax::OperationTypes,
+    /// For each operation that has a type of C, its id in the Ast.
+    pub typed: FxHashMap<ExprId, ExprId>,
     pub errors: Vec<Diagnostic>,
     globals: FxHashMap<Key, Var>,
     locals: FxHashMap<Key, Var>,
@@ -98,8 +99,8 @@ impl Names {
         );
         let resolved = self.exprs.add(node);
         self.resolved.insert(id, resolved);
-        if let Some(width) = ast.operation_types.of(id) {
-            self.operation_types.add(resolved, width);
+        if ast.operation_types.has(id) {
+            self.typed.insert(resolved, id);
         }
         resolved
     }

@@ -8,9 +8,9 @@ use petgraph::graph::DiGraph;
 
 use super::calls::CallGraph;
 use super::{Direction, Expr, Label, Order, ProcedureId, Var};
-use crate::arithmetic::Int;
+use crate::arithmetic::{Int, Width};
 use crate::support::index;
-use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Name, OperationTypes, Source, Span, StatementId};
+use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Name, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
 
@@ -159,7 +159,9 @@ pub struct Program {
     pub(crate) source: Arc<Source>,
     pub(crate) ast: Ast,
     pub(crate) exprs: Exprs<Var>,
-    pub(crate) operation_types: OperationTypes,
+    /// For each operation that has a type of C, its id in the Ast.
+    pub(super) typed: rustc_hash::FxHashMap<ExprId, ExprId>,
+    pub(super) operation_types: OnceLock<rustc_hash::FxHashMap<(Label, ExprId), Width>>,
     pub(crate) blocks: Vec<Labelled>,
     pub(crate) calls: Vec<Call>,
     pub(crate) regions: Vec<Region>,

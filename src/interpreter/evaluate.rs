@@ -23,6 +23,20 @@ impl Machine<'_> {
                     None => self.unset_element(array, index)?,
                 }
             }
+            Node::Within { index, length } => {
+                let (index, length) = (self.number(expr.at(*index))?, self.number(expr.at(*length))?);
+                if !self.is_within(expr, &index, &length) {
+                    let message = format!("the index {index} is outside an array of length {length}");
+                    return Err(self.fail(Some(expr.id), Failure::IndexOutOfBounds, message));
+                }
+                Datum::Number(index)
+            }
+            Node::Opaque(opaque) => {
+                let operands = expr.operands().map(|operand| self.operand(operand)).collect::<Step<Vec<Datum>>>()?;
+                // In `sqrt(x) < y`, it is `sqrt` that tells a reader what was not computed.
+                let cause = operands.into_iter().find(|operand| matches!(operand, Datum::Uncomputed(_)));
+                cause.filter(|_| !opaque.is_function()).unwrap_or_else(|| Datum::Uncomputed(opaque.clone()))
+            }
             Node::Field(variable, selector) => {
                 let cell = self.cell(*variable, Some(expr.id))?;
                 let Some((_, stored)) = self.heap[cell].iter().find(|(other, _)| other == selector) else {
@@ -31,23 +45,29 @@ impl Machine<'_> {
                 };
                 stored.clone()
             }
-            Node::IsNil(operand) => truth(self.operand(expr.at(*operand))? == Datum::Nil),
+            Node::IsNil(operand) => truth(self.needed(expr.at(*operand))? == Datum::Nil),
             Node::Has(operand, selector) => truth(
-                matches!(self.operand(expr.at(*operand))?, Datum::Cell(cell) if self.heap[cell].iter().any(|(other, _)| other == selector)),
+                matches!(self.needed(expr.at(*operand))?, Datum::Cell(cell) if self.heap[cell].iter().any(|(other, _)| other == selector)),
             ),
             Node::Negate(operand) => {
                 let result = -&self.number(expr.at(*operand))?;
-                self.require_defined(|| undefined::fits(program, expr, &result))?;
+                self.require_defined(|| undefined::fits(program.operation_type(self.label, expr.id), &result))?;
                 Datum::Number(result)
             }
             Node::Not(operand) => truth(!self.holds(expr.at(*operand))?),
-            Node::Wrap(width, operand) => Datum::Number(width.wrap(&self.number(expr.at(*operand))?)),
+            Node::Wrap(width, operand) => match self.operand(expr.at(*operand))? {
+                // A copy into a variable of another type is still a copy.
+                uncomputed @ Datum::Uncomputed(_) => uncomputed,
+                known => Datum::Number(width.wrap(&self.as_number(expr.at(*operand), known)?)),
+            },
             Node::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.number(expr.at(*left))?, self.number(expr.at(*right))?);
                 if operator.divides() {
                     self.compared(expr, Comparison::Unequal, &right, &Int::ZERO);
                 }
-                self.require_defined(|| undefined::is_defined(program, expr, *operator, &left, &right))?;
+                self.require_defined(|| {
+                    undefined::is_defined(program.operation_type(self.label, expr.id), *operator, &left, &right)
+                })?;
                 // Large numbers take fuel, so that repeated squaring ends before the memory does.
                 self.burn(
                     ((left.bits() + right.bits()) / 256) as u64 * ((left.bits().min(right.bits()) / 4096) as u64 + 1),
@@ -62,7 +82,7 @@ impl Machine<'_> {
                 }
             }
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => {
-                truth(match (self.operand(expr.at(*left))?, self.operand(expr.at(*right))?) {
+                truth(match (self.needed(expr.at(*left))?, self.needed(expr.at(*right))?) {
                     (Datum::Number(left), Datum::Number(right)) => self.compared(expr, *comparison, &left, &right),
                     (left, right) => (left == right) == (*comparison == Comparison::Equal),
                 })
@@ -81,8 +101,21 @@ impl Machine<'_> {
         deeper(|| self.evaluate(expr))
     }
 
+    /// The value of an expression, where the run cannot go on without it.
+    pub(super) fn needed(&mut self, expr: Expr<'_>) -> Step<Datum> {
+        match self.operand(expr)? {
+            Datum::Uncomputed(opaque) => Err(Ending::Uncomputed(opaque.name.clone())),
+            known => Ok(known),
+        }
+    }
+
+    fn is_within(&mut self, expr: Expr<'_>, index: &Int, length: &Int) -> bool {
+        self.compared(expr, Comparison::AtLeast, index, &Int::ZERO)
+            && self.compared(expr, Comparison::Less, index, length)
+    }
+
     pub(super) fn holds(&mut self, condition: Expr<'_>) -> Step<bool> {
-        Ok(match self.operand(condition)? {
+        Ok(match self.needed(condition)? {
             Datum::Number(truth) if condition.is_condition() => !truth.is_zero(),
             Datum::Number(number) => self.compared(condition, Comparison::Unequal, &number, &Int::ZERO),
             _ => true,
@@ -98,7 +131,12 @@ impl Machine<'_> {
     }
 
     fn number(&mut self, expr: Expr<'_>) -> Step<Int> {
-        match self.operand(expr)? {
+        let datum = self.needed(expr)?;
+        self.as_number(expr, datum)
+    }
+
+    fn as_number(&mut self, expr: Expr<'_>, datum: Datum) -> Step<Int> {
+        match datum {
             Datum::Number(number) => Ok(number),
             pointer => Err(self.fail(
                 Some(expr.id),
@@ -120,9 +158,7 @@ impl Machine<'_> {
             self.require_defined(|| !(is_c && index.is_negative()))?;
             return Ok((*array, index));
         };
-        if self.compared(load, Comparison::AtLeast, &index, &Int::ZERO)
-            && self.compared(load, Comparison::Less, &index, size)
-        {
+        if self.is_within(load, &index, size) {
             return Ok((*array, index));
         }
         let message = format!("the index {index} is outside `{}[{size}]`", self.program.variable(*array).name);

@@ -8,6 +8,7 @@ mod undefined;
 mod unknowns;
 
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -17,7 +18,7 @@ use self::unknowns::Unknowns;
 pub(crate) use self::unknowns::{Inputs, Unset};
 use crate::arithmetic::Int;
 use crate::flow::{Block, Call, Label, Program, Var};
-use crate::syntax::{Action, ExprId, Node, Place, Selector};
+use crate::syntax::{Action, ExprId, Node, Opaque, Place, Selector};
 
 pub(crate) const DEFAULT_FUEL: u64 = 5_000_000;
 
@@ -27,12 +28,15 @@ pub(crate) enum Datum {
     Nil,
     /// An index into the heap.
     Cell(usize),
+    /// It can be copied, but a run that needs it stops.
+    Uncomputed(Arc<Opaque>),
 }
 
 impl fmt::Display for Datum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Datum::Number(number) => number.fmt(f),
+            Datum::Uncomputed(_) => f.write_str("?"),
             Datum::Nil => f.write_str("nil"),
             Datum::Cell(cell) => write!(f, "cell{}", cell + 1),
         }
@@ -55,6 +59,10 @@ pub enum Failure {
     UnsetSelector,
     /// A pointer stands where an integer is needed.
     TypeError,
+    /// In C, a shift's count is negative, or not less than the width of its type.
+    InvalidShift,
+    /// In C, the result of a signed operation is outside its type.
+    Overflow,
 }
 
 impl Failure {
@@ -66,6 +74,8 @@ impl Failure {
             Failure::NilDereference => "nil-dereference",
             Failure::UnsetSelector => "unset-selector",
             Failure::TypeError => "type-error",
+            Failure::InvalidShift => "invalid-shift",
+            Failure::Overflow => "overflow",
         }
     }
 }
@@ -77,6 +87,8 @@ pub(crate) enum Ending {
     /// An `assume` was false.
     Blocked,
     OutOfFuel,
+    /// It needs the value of what has this name.
+    Uncomputed(Box<str>),
 }
 
 impl Ending {
@@ -86,6 +98,7 @@ impl Ending {
             Ending::Error(..) => "error",
             Ending::Blocked => "blocked",
             Ending::OutOfFuel => "out-of-fuel",
+            Ending::Uncomputed(_) => "uncomputed",
         }
     }
 }
@@ -257,7 +270,7 @@ impl<'a> Machine<'a> {
                     text += &if let Node::Text(literal) = item.node() {
                         literal.to_string()
                     } else {
-                        match (self.evaluate(item)?, formats.iter().find(|format| format.0 == position)) {
+                        match (self.needed(item)?, formats.iter().find(|format| format.0 == position)) {
                             (Datum::Number(number), Some((_, format))) => format.number(&number),
                             (value, _) => value.to_string(),
                         }

@@ -2,7 +2,7 @@
 
 use super::Datum;
 use crate::arithmetic::{Int, Operator, Width};
-use crate::flow::{Expr, Program, Var};
+use crate::flow::{Program, Var};
 use crate::syntax::Initial;
 
 fn holds(width: Width, value: &Int) -> bool {
@@ -10,13 +10,13 @@ fn holds(width: Width, value: &Int) -> bool {
 }
 
 /// Whether the `result` of an operation does not overflow.
-pub(super) fn fits(program: &Program, operation: Expr<'_>, result: &Int) -> bool {
-    program.operation_types.of(operation.id).is_none_or(|width| !width.signed || holds(width, result))
+pub(super) fn fits(width: Option<Width>, result: &Int) -> bool {
+    width.is_none_or(|width| !width.signed || holds(width, result))
 }
 
 /// A division by zero counts as defined, since it is an error of its own.
-pub(super) fn is_defined(program: &Program, operation: Expr<'_>, operator: Operator, left: &Int, right: &Int) -> bool {
-    let Some(width) = program.operation_types.of(operation.id) else { return true };
+pub(super) fn is_defined(width: Option<Width>, operator: Operator, left: &Int, right: &Int) -> bool {
+    let Some(width) = width else { return true };
     let shifts = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
     if shifts && (right.is_negative() || *right >= Int::from(i64::from(width.bits))) {
         return false;
@@ -26,7 +26,7 @@ pub(super) fn is_defined(program: &Program, operation: Expr<'_>, operator: Opera
     }
     // A remainder is defined only where the quotient is.
     let operator = if operator == Operator::Remainder { Operator::Divide } else { operator };
-    operator.apply(left, right).is_none_or(|result| fits(program, operation, &result))
+    operator.apply(left, right).is_none_or(|result| fits(Some(width), &result))
 }
 
 pub(super) fn fit_their_types(program: &Program, parameters: &[Var], arguments: &[Datum]) -> bool {

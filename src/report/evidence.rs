@@ -37,6 +37,8 @@ fn flags(counterexample: &Counterexample) -> Vec<String> {
     if let Some(language) = program.source.reading.language {
         flags.push(format!("--language {}", if language == Language::C { "c" } else { "while" }));
     }
+    flags.extend(program.source.reading.defines.iter().map(|define| format!("-D {}", quoted(define))));
+    flags.extend(program.source.reading.include_folders.iter().map(|folder| format!("-I {}", quoted(folder))));
     if let Start::Chosen(name) = program.ast.start {
         flags.push(format!("--entry {}", quoted(program.ast.name(name))));
     }

@@ -62,6 +62,7 @@ pub(crate) fn interruption(program: &Program, machine: &Machine<'_>) -> Option<D
         Ending::Error(_, message) => message.clone(),
         Ending::Blocked if program.is_never(machine.label) => "the run stops here".to_owned(),
         Ending::Blocked => "the run is blocked: the assumption is false".to_owned(),
+        Ending::Uncomputed(name) => format!("the run needs the value of `{name}`, which it cannot compute"),
         Ending::OutOfFuel => format!("the fuel ran out after {}", counted(machine.steps as usize, "step")),
     };
     Some(Diagnostic::new(

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Diagnostic, ExprId, Exprs, Format, Function, Selector, Span, Start};
+use super::{Diagnostic, ExprId, Exprs, Format, Function, OperationTypes, Selector, Span, Start};
 use crate::arithmetic::{Int, Width};
 use crate::support::{Interner, index};
 
@@ -216,20 +216,15 @@ pub(crate) enum Initial {
     Zero,
 }
 
-/// The type in which C computes each operation that it leaves undefined for some operands.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct OperationTypes(FxHashMap<ExprId, Width>);
-
-impl OperationTypes {
-    /// Equal expressions share an id, so of several types the one that allows least is kept.
-    pub fn add(&mut self, operation: ExprId, width: Width) {
-        let known = self.0.entry(operation).or_insert(width);
-        *known = Width { bits: known.bits.min(width.bits), signed: known.signed || width.signed };
-    }
-
-    pub fn of(&self, operation: ExprId) -> Option<Width> {
-        self.0.get(&operation).copied()
-    }
+/// A full expression of C whose effect depends on an order of evaluation that C leaves open.
+#[allow(dead_code)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct OpenOrder {
+    pub within: Span,
+    /// The variable that its operands conflict on; `None` if only the order of the output is open.
+    pub about: Option<Box<str>>,
+    /// As in `i++ + i++`. Otherwise calls happen in an unspecified order.
+    pub is_undefined: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -319,9 +314,9 @@ pub(crate) enum Premise {
     /// The sizes of the types are those of x86-64 Linux.
     DataModel,
     NoOverflow,
-    ShiftInRange,
-    /// Where C leaves the order of side effects open, it is that of the text.
-    LeftToRight,
+    /// This function has the meaning that verifiers give it, though the file defines it.
+    #[allow(dead_code)]
+    Overruled(String),
     /// This function, which has no body, only returns a value.
     Bodiless(String),
 }
@@ -351,6 +346,8 @@ pub(crate) struct Ast {
     pub read_unseen: FxHashSet<Box<str>>,
     pub premises: BTreeSet<Premise>,
     pub operation_types: OperationTypes,
+    #[allow(dead_code)]
+    pub open_orders: Vec<OpenOrder>,
 }
 
 impl Ast {

@@ -18,6 +18,32 @@ index!(
 pub(crate) type Selector = Arc<str>;
 type RangeWords<'a> = &'a dyn Fn(&Int, &Int) -> Option<&'static str>;
 
+/// A value that the program determines, but that is not computed here: a floating-point one, or an integer that comes
+/// of such a one or of a library's function.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Opaque {
+    /// The literal, operator, cast or function: `1.5`, `+`, `(double)`, `sqrt`.
+    pub(crate) name: Box<str>,
+    pub(crate) operands: [Option<ExprId>; 2],
+    /// The least and the greatest value, if it is an integer.
+    pub(crate) range: Option<(Int, Int)>,
+}
+
+impl Opaque {
+    pub(crate) fn low(&self) -> Option<&Int> {
+        self.range.as_ref().map(|(low, _)| low)
+    }
+
+    pub(crate) fn high(&self) -> Option<&Int> {
+        self.range.as_ref().map(|(_, high)| high)
+    }
+
+    /// Whether it is named by a word, as a function is.
+    pub(crate) fn is_function(&self) -> bool {
+        self.name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+    }
+}
+
 /// The outermost operator of an expression, with the ids of its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -43,6 +69,15 @@ pub enum Node<V> {
         /// The declared size, if there is one.
         size: Option<Int>,
     },
+    /// The index of an array of variable length. Its value is `index`, and it fails unless `0 <= index < length`.
+    Within {
+        /// The index.
+        index: ExprId,
+        /// The array's length.
+        length: ExprId,
+    },
+    /// A value that is not computed.
+    Opaque(Arc<Opaque>),
     /// `x.sel`.
     Field(V, Selector),
     /// `is-nil(p)`.
@@ -85,6 +120,8 @@ impl<V: Copy> Node<V> {
             Node::Arithmetic(_, a, b) | Node::Compare(_, a, b) | Node::Logic { left: a, right: b, .. } => {
                 [Some(a), Some(b)]
             }
+            Node::Within { index, length } => [Some(index), Some(length)],
+            Node::Opaque(ref opaque) => opaque.operands,
             _ => [None, None],
         };
         pair.into_iter().flatten()
@@ -115,6 +152,11 @@ impl<V: Copy> Node<V> {
             Node::Load { array: name, index, .. } => {
                 let (array, size) = array(*name);
                 Node::Load { array, index: operand(*index), size }
+            }
+            Node::Within { index, length } => Node::Within { index: operand(*index), length: operand(*length) },
+            Node::Opaque(opaque) => {
+                let operands = opaque.operands.map(|its| its.map(&mut operand));
+                Node::Opaque(Arc::new(Opaque { operands, ..Opaque::clone(opaque) }))
             }
             Node::Field(name, selector) => Node::Field(variable(*name), selector.clone()),
             Node::IsNil(a) => Node::IsNil(operand(*a)),
@@ -211,11 +253,11 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
             Node::Load { index, size: Some(size), .. } => {
                 number(*index).is_none_or(|index| index.is_negative() || index >= size)
             }
-            Node::Field(..) => true,
+            Node::Field(..) | Node::Within { .. } => true,
             _ => false,
         };
         let loads = matches!(node, Node::Load { .. } | Node::Field(..) | Node::Has(..));
-        let own = Traits { can_fail, draws: matches!(node, Node::Unknown(..)), loads };
+        let own = Traits { can_fail, draws: matches!(node, Node::Unknown(..) | Node::Opaque(_)), loads };
         node.operands().map(|id| self.traits[id.index()]).fold(own, |a, b| Traits {
             can_fail: a.can_fail || b.can_fail,
             draws: a.draws || b.draws,
@@ -278,7 +320,7 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         self.arena.traits[self.id.index()].can_fail
     }
 
-    /// Whether it holds a `?`.
+    /// Whether it holds a `?`, or a value that is not computed.
     pub(crate) fn draws(self) -> bool {
         self.arena.traits[self.id.index()].draws
     }
@@ -321,18 +363,30 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
 
     /// The expression in While's notation, with no more brackets than it needs.
     pub(crate) fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
-        self.text_with(name, &|_, _| None)
-    }
-
-    /// The same, where `range` may have words for the integers between two bounds.
-    pub(crate) fn text_with<S: AsRef<str>>(self, name: &impl Fn(V) -> S, range: RangeWords<'_>) -> String {
         let mut text = String::new();
-        self.write(&mut text, 0, name, range);
+        self.write(&mut text, 0, name, None);
         text
     }
 
-    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S, range: RangeWords<'_>) {
-        let level = self.node().precedence();
+    /// The same for a reader: what is not computed has its own name, and `range` may have words for the integers
+    /// between two bounds.
+    pub(crate) fn text_with<S: AsRef<str>>(self, name: &impl Fn(V) -> S, range: RangeWords<'_>) -> String {
+        let mut text = String::new();
+        self.write(&mut text, 0, name, Some(range));
+        text
+    }
+
+    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S, range: Option<RangeWords<'_>>) {
+        let level = match self.node() {
+            Node::Opaque(opaque) if range.is_some() && opaque.operands[1].is_some() && !opaque.is_function() => {
+                match &*opaque.name {
+                    "*" | "/" => 6,
+                    "+" | "-" => 5,
+                    _ => 4,
+                }
+            }
+            node => node.precedence(),
+        };
         let put = |out: &mut String, before: &str, operand: ExprId, least: u8, after: &str| {
             out.push_str(before);
             deeper(|| self.at(operand).write(out, least, name, range));
@@ -354,8 +408,24 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
             Node::Boolean(truth) => _ = write!(out, "{truth}"),
             Node::Variable(variable) => out.push_str(name(*variable).as_ref()),
             Node::Unknown(None, None) => out.push('?'),
-            Node::Unknown(Some(low), Some(high)) if let Some(words) = range(low, high) => out.push_str(words),
+            Node::Unknown(Some(low), Some(high)) if let Some(words) = range.and_then(|range| range(low, high)) => {
+                out.push_str(words)
+            }
             Node::Unknown(low, high) => _ = write!(out, "[{}, {}]", bound(low, "-inf"), bound(high, "+inf")),
+            Node::Within { index, .. } => put(out, "", *index, least, ""),
+            Node::Opaque(opaque) if range.is_none() => match &opaque.range {
+                Some((low, high)) => _ = write!(out, "[{low}, {high}]"),
+                None => out.push('?'),
+            },
+            Node::Opaque(opaque) => match opaque.operands {
+                [None, None] => out.push_str(&opaque.name),
+                [Some(a), None] | [None, Some(a)] => put(out, &format!("{}(", opaque.name), a, 0, ")"),
+                [Some(a), Some(b)] if opaque.is_function() => {
+                    put(out, &format!("{}(", opaque.name), a, 0, ", ");
+                    put(out, "", b, 0, ")");
+                }
+                [Some(a), Some(b)] => infix(out, &opaque.name, a, b),
+            },
             Node::Nil => out.push_str("nil"),
             Node::Text(text) => _ = write!(out, "\"{}\"", escaped(text)),
             Node::Load { array, index, .. } => put(out, &format!("{}[", name(*array).as_ref()), *index, 0, "]"),

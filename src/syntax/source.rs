@@ -23,6 +23,11 @@ impl Span {
         Span { start: self.start, end: last.end }
     }
 
+    /// Whether they share a byte. An empty span counts as the byte that follows it.
+    pub fn overlaps(self, other: Span) -> bool {
+        self.start == other.start || (self.start < other.end && other.start < self.end)
+    }
+
     /// The empty span just past this one.
     pub fn after(self) -> Span {
         Span { start: self.end, end: self.end }
@@ -56,6 +61,10 @@ impl Entry {
 pub(crate) struct Reading {
     pub language: Option<Language>,
     pub entry: Option<Entry>,
+    /// C's macros from `-D`, each as `NAME` or `NAME=VALUE`.
+    pub defines: Vec<String>,
+    /// Where C's headers are looked for, from `-I`, as absolute paths.
+    pub include_folders: Vec<String>,
 }
 
 /// Decoded text, whose lines end in `\n`, under the name that messages call it by.

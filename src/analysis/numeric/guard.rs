@@ -45,22 +45,23 @@ impl<D: Domain> Guard<D> {
         failure: Failure,
         at: Expr<'_>,
         operand: Expr<'_>,
-        checks: &[(Comparison, &Int)],
+        checks: &[(Comparison, Operand<'_>)],
     ) -> Option<D> {
         if let Some(hazards) = &mut self.hazards {
-            let failing = join_all(checks.iter().filter_map(|&(comparison, bound)| {
-                state.clone().constrain(comparison.having(false), operand, Operand::Number(bound))
-            }));
-            let passing = checks.iter().try_fold(state.clone(), |state, &(comparison, bound)| {
-                state.constrain(comparison, operand, Operand::Number(bound))
-            });
+            let failing =
+                join_all(checks.iter().filter_map(|&(comparison, bound)| {
+                    state.clone().constrain(comparison.having(false), operand, bound)
+                }));
+            let passing = checks
+                .iter()
+                .try_fold(state.clone(), |state, &(comparison, bound)| state.constrain(comparison, operand, bound));
             hazards.push((
                 Hazard { failure, expr: Some(at.id), may_fail: failing.is_some(), may_pass: passing.is_some() },
                 failing,
             ));
         }
         for &(comparison, bound) in checks {
-            state = self.filter(state, comparison, operand, Operand::Number(bound))?;
+            state = self.filter(state, comparison, operand, bound)?;
         }
         Some(state)
     }
@@ -78,15 +79,26 @@ impl<D: Domain> Guard<D> {
             state = deeper(|| self.survive(state, operand))?;
         }
         match expr.node() {
-            Node::Arithmetic(operator, _, divisor) if operator.divides() => {
-                self.require(state, Failure::DivisionByZero, expr, expr.at(*divisor), &[(Comparison::Unequal, &ZERO)])
-            }
+            Node::Arithmetic(operator, _, divisor) if operator.divides() => self.require(
+                state,
+                Failure::DivisionByZero,
+                expr,
+                expr.at(*divisor),
+                &[(Comparison::Unequal, Operand::Number(&ZERO))],
+            ),
             Node::Load { index, size: Some(size), .. } => self.require(
                 state,
                 Failure::IndexOutOfBounds,
                 expr,
                 expr.at(*index),
-                &[(Comparison::AtLeast, &ZERO), (Comparison::Less, size)],
+                &[(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Number(size))],
+            ),
+            Node::Within { index, length } => self.require(
+                state,
+                Failure::IndexOutOfBounds,
+                expr,
+                expr.at(*index),
+                &[(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Expr(expr.at(*length)))],
             ),
             _ => Some(state),
         }

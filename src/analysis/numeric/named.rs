@@ -87,6 +87,9 @@ impl NamedStore {
                 Some(lattice.top)
             }
             Node::Unknown(low, high) => between(low.as_ref(), high.as_ref()),
+            Node::Opaque(opaque) if opaque.range.is_none() => Some(lattice.top),
+            Node::Opaque(opaque) => between(opaque.low(), opaque.high()),
+            Node::Within { index, .. } => operand(*index),
             Node::Wrap(width, _) => between(Some(&width.least()), Some(&width.greatest())),
             Node::Boolean(_)
             | Node::Not(_)

@@ -107,6 +107,8 @@ impl<V: Value> Store<V> {
             Node::Arithmetic(operator, left, right) => operand(*left)?.arithmetic(*operator, &operand(*right)?),
             Node::Negate(value) => self.constant(&Int::ZERO).arithmetic(Operator::Subtract, &operand(*value)?),
             Node::Unknown(low, high) => Some(self.between(low.as_ref(), high.as_ref())),
+            Node::Opaque(opaque) => Some(self.between(opaque.low(), opaque.high())),
+            Node::Within { index, .. } => operand(*index),
             Node::Wrap(width, value) => self.wrapped(operand(*value)?, *width),
             Node::Boolean(_)
             | Node::Not(_)

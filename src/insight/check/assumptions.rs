@@ -41,7 +41,9 @@ pub(super) fn of(program: &Program, settings: &Settings) -> Vec<Assumption> {
         all.push(Assumption::AssumeStatements);
     }
     for expr in program.exprs.iter() {
-        if let Node::Load { array, size: None, .. } = expr.node() {
+        if let Node::Load { array, size: None, index } = expr.node()
+            && !matches!(expr.at(*index).node(), Node::Within { .. })
+        {
             let unbounded = Assumption::Unbounded(program.variable(*array).name.to_string());
             if !all.contains(&unbounded) {
                 all.push(unbounded);

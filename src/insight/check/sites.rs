@@ -35,7 +35,7 @@ impl Site {
         for part in program.evaluates(label).flat_map(|expr| expr.parts()) {
             match part.node() {
                 Node::Arithmetic(operator, ..) if operator.divides() => add(Failure::DivisionByZero, Some(part.id)),
-                Node::Load { size: Some(_), .. } => add(Failure::IndexOutOfBounds, Some(part.id)),
+                Node::Load { size: Some(_), .. } | Node::Within { .. } => add(Failure::IndexOutOfBounds, Some(part.id)),
                 Node::Field(..) => {
                     add(Failure::NilDereference, Some(part.id));
                     add(Failure::UnsetSelector, Some(part.id));
@@ -84,6 +84,9 @@ impl Site {
             (Failure::IndexOutOfBounds, Some(Node::Load { array, index, size })) => {
                 let array = format!("`{}[{}]`", program.variable(*array).name, size.clone().unwrap_or_default());
                 ("index", Some(program.expr(*index)), (format!("within {array}"), format!("outside {array}")))
+            }
+            (Failure::IndexOutOfBounds, Some(Node::Within { index, .. })) => {
+                ("index", Some(program.expr(*index)), words("within its array", "outside its array"))
             }
             (Failure::NilDereference, _) => {
                 ("pointer", pointer.as_ref().map(Formula::expr), words("a cell", "no cell"))

@@ -169,7 +169,7 @@ impl Question<'_> {
         let checked = program.evaluates(label).flat_map(Expr::parts).filter_map(|part| match part.node() {
             Node::Arithmetic(operator, _, divisor) if operator.divides() => Some(part.at(*divisor)),
             Node::Load { index, size: Some(_), .. } => Some(part.at(*index)),
-            Node::Logic { .. } | Node::Field(..) if part.can_fail() => Some(part),
+            Node::Logic { .. } | Node::Field(..) | Node::Within { .. } if part.can_fail() => Some(part),
             _ => None,
         });
         checked.chain(program.condition(label)).flat_map(Expr::reads).chain(program.stores_through(label)).collect()

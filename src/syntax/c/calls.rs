@@ -115,9 +115,6 @@ impl<'a> Lowerer<'a> {
 
     fn operand(&mut self, operands: &mut Vec<ExprId>, node: Syntax<'a>, width: Width) -> Checked<()> {
         let (effects, value) = self.aside(|this| this.value_as(node, width))?;
-        if !effects.is_empty() && !operands.is_empty() {
-            self.trust(Premise::LeftToRight);
-        }
         self.out.sequence(operands, effects, node.span());
         operands.push(value);
         Ok(())

@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a> {
         let is_shift = matches!(node, Node::Arithmetic(Operator::ShiftLeft | Operator::ShiftRight, ..));
         let value = self.out.add(node);
         if width.signed || is_shift {
-            self.out.ast.operation_types.add(value, width);
+            self.out.ast.operation_types.add(value, width, crate::syntax::Span { start: 0, end: u32::MAX });
         }
         (if width.signed { value } else { self.wrapped(value, width) }, width)
     }
@@ -196,16 +196,12 @@ impl<'a> Lowerer<'a> {
         if let "&&" | "||" = symbol {
             return Ok((self.out.short_circuit(symbol == "&&", left.0, (effects, right.0), node.span()), INT));
         }
-        if !effects.is_empty() {
-            self.trust(Premise::LeftToRight);
-        }
         self.out.sequence(std::slice::from_mut(&mut left.0), effects, node.span());
         self.operation(symbol, left, right, node)
     }
 
     fn operation(&mut self, symbol: &str, left: Typed, right: Typed, node: Syntax<'a>) -> Checked<Typed> {
         if let "<<" | ">>" = symbol {
-            self.trust(Premise::ShiftInRange);
             let operator = if symbol == "<<" { Operator::ShiftLeft } else { Operator::ShiftRight };
             return Ok(self.computed(Node::Arithmetic(operator, left.0, right.0), promoted(left.1)));
         }

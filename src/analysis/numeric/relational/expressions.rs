@@ -29,6 +29,7 @@ impl<R: Relational> Relations<R> {
         let of = |id| deeper(|| self.linear(expr.at(id)));
         Some(match *expr.node() {
             Node::Variable(variable) => Linear::variable(variable),
+            Node::Within { index, .. } => of(index)?,
             Node::Negate(operand) => of(operand)?.negated(),
             Node::Arithmetic(Operator::Add, left, right) => of(left)?.adding(&Int::ONE, &of(right)?),
             Node::Arithmetic(Operator::Subtract, left, right) => of(left)?.minus(&of(right)?),

@@ -134,7 +134,7 @@ impl<'a> Evaluator<'a> {
                 part.within(&self.set(b)) == part
             }
             Test::TakesInput(item) => (self.world.evaluated(self.operand(item)).into_iter())
-                .any(|expr| expr.parts().any(|part| matches!(part.node(), Node::Unknown(..)))),
+                .any(|expr| expr.parts().any(|part| matches!(part.node(), Node::Unknown(..) | Node::Opaque(_)))),
             Test::Not(test) => !self.test(test),
             Test::And(a, b) => self.test(a) && self.test(b),
             Test::Or(a, b) => self.test(a) || self.test(b),
