@@ -243,10 +243,6 @@ impl Declaration {
     pub fn scalar(name: Name, span: Span) -> Declaration {
         Declaration { name, span, is_array: false, size: None, hidden: false, initial: Initial::Any }
     }
-
-    pub fn of_type(name: Name, span: Span, width: Width) -> Declaration {
-        Declaration { initial: Initial::OfType(width), ..Declaration::scalar(name, span) }
-    }
 }
 
 /// How a parameter is passed.

@@ -3,13 +3,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::tree::Syntax;
 use super::*;
 use crate::support::Control;
 
+/// Gives the identifiers of the text.
+type Identifiers<'a> = Box<dyn Fn() -> FxHashSet<&'a str> + 'a>;
+
 pub(super) struct Builder<'a> {
     pub ast: Ast,
-    root: Syntax<'a>,
+    identifiers: Identifiers<'a>,
     pub control: &'a Control,
     /// The statements of the body under construction.
     pub body: Body,
@@ -42,10 +44,10 @@ pub(super) trait Lowering<'a>: Sized {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(root: Syntax<'a>, control: &'a Control) -> Self {
+    pub fn new(identifiers: Identifiers<'a>, control: &'a Control) -> Self {
         Builder {
             ast: Ast::default(),
-            root,
+            identifiers,
             control,
             body: Vec::new(),
             declarations: Vec::new(),
@@ -92,8 +94,7 @@ impl<'a> Builder<'a> {
 
     /// `wanted`, with as many primes as make it differ from every identifier of the text.
     pub fn fresh(&mut self, wanted: &str) -> Name {
-        let identifiers = self.root.descendants().filter(|node| node.kind() == "identifier");
-        let taken = self.taken.get_or_insert_with(|| identifiers.map(Syntax::text).collect());
+        let taken = self.taken.get_or_insert_with(&self.identifiers);
         let mut name = wanted.to_owned();
         while taken.contains(name.as_str()) {
             name.push('\'');

@@ -53,14 +53,18 @@ pub(crate) fn parse(
     keeps_tree: bool,
     control: &Control,
 ) -> Parsed {
-    if source.reading.language.map_or_else(|| c::looks_like_c(&source.text), |language| language == Language::C) {
-        // What is lowered is the expanded text; what is highlighted is the source.
+    if source
+        .reading
+        .language
+        .map_or_else(|| c::looks_like_c(&source.name, &source.text), |language| language == Language::C)
+    {
+        // This tree gives only the colours.
         let mut tree = None;
         if keeps_tree {
             prepare_highlights(Language::C);
             tree = tree::C.parse(&source.text, None, control).ok();
         }
-        return Parsed { tree, reusable: false, ast: c::parse(source, include, control).map_err(|error| vec![error]) };
+        return Parsed { tree, reusable: false, ast: c::parse(source, include, control) };
     }
     let parsed = while_language::parse(source, earlier, control);
     Parsed { tree: parsed.tree.filter(|_| keeps_tree), ..parsed }

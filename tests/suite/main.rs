@@ -7,6 +7,7 @@ mod code_motion;
 mod commands;
 mod common;
 mod comparing;
+mod compiled_c;
 mod core_analyses;
 mod counterexamples;
 mod course_analyses;

@@ -1,11 +1,9 @@
-//! Scalar C: what it means, what is refused, and that it prints what a C compiler's output prints.
-
-use std::process::Command;
+//! Scalar C: what it means, and what is refused.
 
 use crate::common::run;
 use fastrand::Rng;
 
-fn printed(text: &str) -> String {
+pub fn printed(text: &str) -> String {
     let output = run("run - --format json", text);
     assert_eq!(output.status, 0, "{}{}\n{text}", output.err, output.out);
     output.json()["output"].as_array().unwrap().iter().map(|line| format!("{}\n", line.as_str().unwrap())).collect()
@@ -39,7 +37,7 @@ fn unknown_values_prove_nothing() {
 
 #[test]
 fn what_is_not_scalar_is_refused_only_where_it_is_reached() {
-    for (code, construct) in [("int *p;", "pointers"), ("struct s v;", "structs"), ("double d;", "floating-point")] {
+    for (code, construct) in [("int *p;", "pointers"), ("struct s v;", "structs")] {
         let refused = run("analyze -", format!("int main() {{\n{code}\n}}"));
         assert!(
             refused.status == 2 && refused.err.contains(construct) && refused.err.contains(":2:"),
@@ -63,9 +61,11 @@ fn each_activation_has_its_own_array_of_variable_length() {
     let text = "int f(int n) { int a[n++]; a[0] = n; if (n > 2) f(n - 2); return a[0]; }
         int main() { printf(\"%d\\n\", f(3)); }";
     let (ran, printed) = (run("run -", text), run("optimize -", text).out);
-    assert!(ran.out.starts_with("4\n") && ran.err.contains("indices are not checked"), "{}{}", ran.out, ran.err);
+    assert!(ran.out.starts_with("4\n"), "{}{}", ran.out, ran.err);
     assert!(printed.contains("a[?]") && run("run -", &printed).out.starts_with("4\n"), "{printed}");
-    assert!(run("run -", "int main() { int n = 2; int a[n]; return sizeof a; }").err.contains("variable length"));
+    let status =
+        |index: &str| run("check -", format!("int main() {{ int n = 2; int a[n]; n++; a[{index}] = 0; }}")).status;
+    assert_eq!(["-1", "1", "2"].map(status), [1, 0, 1]);
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn assertions_may_be_static_or_carry_a_message() {
 fn a_library_function_is_noted_to_be_unknown() {
     let is_noted =
         |name: &str| run("analyze -", format!("int main() {{ return {name}(1); }}")).err.contains("without a body");
-    assert_eq!([is_noted("abs"), is_noted("unknown")], [true, false]);
+    assert_eq!([is_noted("sensor"), is_noted("unknown")], [true, false]);
 }
 
 #[test]
@@ -98,132 +98,84 @@ fn the_language_flag_overrides_the_content() {
     assert_eq!(run("analyze - --language while", "x := 1").status, 0);
 }
 
-const TYPES: [&str; 7] = ["unsigned char", "signed char", "short", "int", "unsigned", "unsigned long", "_Bool"];
-
-/// Signed operands are narrowed first, so that nothing overflows.
-fn expression(random: &mut Rng, depth: u32) -> String {
-    if depth == 0 {
-        return if random.bool() {
-            format!("v{}", random.usize(..TYPES.len()))
-        } else {
-            random.i32(-300..300).to_string()
-        };
-    }
-    let (a, b) = (expression(random, depth - 1), expression(random, depth - 1));
-    let (arithmetic, other) =
-        (["+", "-", "*"][random.usize(..3)], ["&", "|", "^", "<", "==", "&&", "||"][random.usize(..7)]);
-    match random.u8(..8) {
-        0 => format!("((short) {a} {arithmetic} (signed char) {b})"),
-        1 => format!("((unsigned) {a} {arithmetic} {b} % 1000)"),
-        2 => format!("({a} {} (({b} & 15) + 1))", ["/", "%", ">>"][random.usize(..3)]),
-        3 => format!("(({}) {a})", TYPES[random.usize(..TYPES.len())]),
-        4 => format!("({a} ? ~{b} : twice({b}))"),
-        5 => format!("((unsigned) {a} << ({b} & 7))"),
-        _ => format!("({a} {other} {b})"),
-    }
-}
-
-fn statement(random: &mut Rng, depth: u32) -> String {
-    let (target, value) = (random.usize(..TYPES.len()), expression(random, 2));
-    match random.u8(..if depth == 0 { 2 } else { 5 }) {
-        0 => format!("v{target} = {value}; printf(\"%ld\\n\", (long) v{target});"),
-        1 => format!("v{target} ^= {value}; printf(\"%d\\n\", v{}++);", random.usize(..3)),
-        2 => format!("if ({value}) {{ {} }} else {{ {} }}", statement(random, depth - 1), statement(random, depth - 1)),
-        3 => format!("for (int i = 0; i < 3; i++) {{ if ({value} & 1) continue; {} }}", statement(random, depth - 1)),
-        _ => format!(
-            "switch ({value} & 3) {{ case 0: {} case 1: break; default: {} }}",
-            statement(random, depth - 1),
-            statement(random, depth - 1)
-        ),
-    }
-}
-
 #[test]
-fn random_programs_print_what_the_compiled_ones_print() {
-    for seed in 0..25 {
-        let mut random = Rng::with_seed(seed);
-        let globals: String =
-            TYPES.iter().enumerate().map(|(n, kind)| format!("{kind} v{n} = {};\n", random.i32(-999..999))).collect();
-        let body: String = (0..25).map(|_| statement(&mut random, 2) + "\n").collect();
-        let text = format!(
-            "#include <stdio.h>\n{globals}short twice(short n) {{ return 2 * n; }}\nint main(void) {{\n{body}return 0; }}\n"
-        );
-        prints_as_compiled(&text);
-    }
-}
-
-fn prints_as_compiled(text: &str) {
-    let folder = tempfile::tempdir().unwrap();
-    let (source, binary) = (folder.path().join("program.c"), folder.path().join("program"));
-    std::fs::write(&source, text).unwrap();
-    assert!(
-        Command::new("cc").args(["-w", "-fsigned-char", "-o"]).args([&binary, &source]).status().unwrap().success()
-    );
-    assert_eq!(printed(text), String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap(), "{text}");
-}
-
-#[test]
-fn casts_limits_and_formats_mean_what_they_mean_to_a_compiler() {
-    prints_as_compiled(
-        r#"#include <stdio.h>
-        #include <limits.h>
-        #include <stdint.h>
-        typedef unsigned char byte, octet;
-        #define LOW (byte) -2
-        enum { SIZE = CHAR_BIT > 4 ? 3 : 5 };
-        byte next(byte b) { return (byte)(b + 1); }
-        int main(void) {
-          int x = 300, a[SIZE];
-          printf("%d %d %d %d %d %zu\n", (octet)(x), (byte) -1, (_Bool) -x, LOW, next(UINT8_MAX), sizeof(a));
-          printf("%ld %lu %d\n", LONG_MIN, UINT64_MAX, SHRT_MIN);
-          printf("[%5d|%-5d|%05d|%+d|%.3d|%x|%#06X|%o|%c|%-4s|%.1s]\n", x, x, -x, x, 7, -1, x, x, 65, "ab", "cd");
-          putchar('o'); putchar('k'); putchar('\n');
-          fprintf(stdout, "%d\n", x); fprintf(stderr, "%d\n", x++); fflush(stdout);
-          printf("%d\n", x);
-        }"#,
-    );
-}
-
-#[test]
-fn macros_are_replaced_as_a_compiler_replaces_them() {
-    prints_as_compiled(
-        r#"#include <stdio.h>
-        int grows = 1, MAX = 4;
-        #define MAX(a, b) ((a) > (b) ? (a) : (b))
-        #define NAIVE(a) a * a
-        #define NEGATED(a) -a
-        #define ZERO() 0
-        #define grows (grows + 1)
-        #define SWAP(a, b) do { int t = a; \
-            a = b; b = t; } while (0)
-        #define SHOW(a) printf("a: %d\n", MAX(a, ZERO()))
-        #if NAIVE(2) == 4
-        int main(void) {
-          int x = 3, y = 8;
-          SWAP(x, /* , */
-               y);
-          x += MAX; SHOW(MAX(MAX(x, y), 4)); SHOW(NAIVE(x + 1)); SHOW(NEGATED(-y)); SHOW(grows); SHOW(MAX(y++, 0)); SHOW(y);
-        }
-        #endif
-        "#,
-    );
-}
-
-#[test]
-fn macros_that_cannot_be_read_are_refused_at_their_use() {
+fn macros_that_cannot_be_replaced_are_errors_at_their_use() {
     let doubling: String = (0..60).map(|n| format!("#define M{}(x) M{n}(M{n}(x))\n", n + 1)).collect();
     let cases = [
-        ("#define F(a) a ## 1".to_owned(), "`##`"),
-        ("#define F(...) 0".to_owned(), "variable arguments"),
+        ("#define F(a) a ## (".to_owned(), "not one token"),
         ("#define F(a, b) a".to_owned(), "takes 2 arguments"),
-        ("#define G(a) a\n#define F G".to_owned(), "without their arguments"),
         (format!("#define M0(x) x + x\n{doubling}#define F(a) M40(a)"), "limit"),
     ];
     for (definitions, cause) in cases {
-        assert!(
-            run("analyze -", format!("{definitions}\nint main() {{ return F(1); }}")).err.contains(cause),
-            "{cause}"
-        );
+        let refused = run("analyze -", format!("{definitions}\nint main() {{ return F(1); }}"));
+        assert!(refused.err.contains(cause), "{cause}: {}", refused.err);
         assert_eq!(run("analyze -", format!("{definitions}\nint main() {{ return 1; }}")).status, 0);
     }
+}
+
+#[test]
+fn several_errors_are_reported_each_at_its_place() {
+    for (text, places) in [
+        ("int main() {\n int a = 1\n a = (2 + ;\n return a +* ;\n}", [":2:10", ":3:11", ":4:14"]),
+        ("#define ID(a) a\nint main() {\n x = 1;\n node n;\n return ID(\n  z);\n}", [":3:2", ":4:2", ":6:3"]),
+    ] {
+        let errors = run("analyze -", text).err;
+        assert!(places.iter().all(|place| errors.contains(place)), "{errors}");
+    }
+}
+
+#[test]
+fn what_changes_meaning_is_honoured_or_refused() {
+    for (text, cause) in [
+        ("__attribute__((constructor)) void f(void) {} int main() {}", "`constructor`"),
+        ("int main() { int x __attribute__((cleanup(f))) = 1; }", "`cleanup`"),
+        ("typedef int byte __attribute__((mode(QI))); int main() { byte b = 1; }", "`mode`"),
+        ("#pragma pack(1)\nstruct s { char c; int i; }; int main() { return sizeof(struct s); }", "size"),
+        ("int main() { asm(\"nop\"); }", "`asm`"),
+        ("_Static_assert(sizeof(int) == 2, \"\"); int main() {}", "static assertion"),
+    ] {
+        let refused = run("analyze -", text);
+        assert!(refused.status == 2 && refused.err.contains(cause), "{text}\n{}", refused.err);
+    }
+    assert_eq!(run("check -", "_Noreturn void die(void); int main() { die(); assert(0); }").status, 0);
+}
+
+#[test]
+fn definitions_and_folders_come_from_the_command_line() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("sub")).unwrap();
+    std::fs::write(folder.path().join("sub/a.h"), "#pragma once\n#include \"b.h\"\nint x = B;").unwrap();
+    std::fs::write(folder.path().join("sub/b.h"), "#define B (N + ONE)").unwrap();
+    let text = "#include <sub/a.h>\n#include <sub/a.h>\nint main() { printf(\"%d\", x); }";
+    assert!(run(&format!("run - -I {} -DN=4 -D ONE", folder.path().display()), text).out.starts_with("5\n"));
+}
+
+#[test]
+fn nesting_past_the_limit_is_an_error_and_no_crash() {
+    for (open, close) in [("(", ")"), ("- ", ""), ("1 + ", ""), ("x = ", ""), ("(int) ", ""), ("({", ";})")] {
+        let text =
+            |depth: usize| format!("int main() {{ int x; return {}1{}; }}", open.repeat(depth), close.repeat(depth));
+        assert!(run("graph - --format json", text(51_000)).err.contains("50000 levels"), "{open}");
+        assert_eq!(run("run -", text(3000)).status, 0, "{open}");
+    }
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_with_a_place() {
+    let extra = "#define #if #endif ## # \\\n /* ' \" struct typedef enum ... [ ] { } ( ) case goto sizeof 1e9 __attribute__ _Generic";
+    let text = include_str!("../programs/greenhouse.c").replace('(', " ( ").replace(';', " ; ");
+    let (words, mut opened): (Vec<&str>, _) = (text.split(' ').filter(|word| !word.is_empty()).collect(), 0);
+    let choices: Vec<&str> = extra.split(' ').cycle().take(words.len()).chain(words.iter().copied()).collect();
+    for seed in 0..1500 {
+        let (mut random, mut damaged) = (Rng::with_seed(seed), words.clone());
+        for _ in 0..random.usize(1..4) {
+            let (at, word) = (random.usize(..damaged.len()), choices[random.usize(..choices.len())]);
+            damaged.splice(at..at + random.usize(..2), [word].into_iter().take(random.usize(..2)));
+        }
+        match whilescope::Program::parse(&damaged.join(" ")) {
+            Ok(_) => opened += 1,
+            Err(error) => assert!(error.to_string().contains("program:"), "{error}"),
+        }
+    }
+    assert!((1..1500).contains(&opened));
 }

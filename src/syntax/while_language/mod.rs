@@ -124,7 +124,12 @@ impl<'a> Lowerer<'a> {
         control: &'a Control,
     ) -> Checked<Self> {
         let mut lowerer = Lowerer {
-            out: Builder::new(root, control),
+            out: Builder::new(
+                Box::new(move || {
+                    root.descendants().filter(|node| node.kind() == "identifier").map(Syntax::text).collect()
+                }),
+                control,
+            ),
             source,
             items: Items::new(root, source)?,
             arities: FxHashMap::default(),
