@@ -37,7 +37,7 @@ fn unknown_values_prove_nothing() {
 
 #[test]
 fn what_is_not_scalar_is_refused_only_where_it_is_reached() {
-    for (code, construct) in [("int *p;", "pointers"), ("struct s v;", "structs")] {
+    for (code, construct) in [("int *p;", "pointers"), ("struct s { int n; } v;", "structs")] {
         let refused = run("analyze -", format!("int main() {{\n{code}\n}}"));
         assert!(
             refused.status == 2 && refused.err.contains(construct) && refused.err.contains(":2:"),

@@ -42,7 +42,7 @@ pub fn program(seed: u64) -> String {
     let body: String = (0..25).map(|_| writer.statement(2) + "\n").collect();
     // A `~` stands where there may be any blank, or none.
     let spaced: String =
-        body.split('~').flat_map(|piece| [piece, writer.one_of(&["", " ", "\n", "/**/", "\\\n"])]).collect();
+        body.split('~').flat_map(|piece| [piece, writer.one_of(&["", " ", "\n", " /**/", "\\\n"])]).collect();
     format!("{PRELUDE}{globals}int main(void) {{\n{spaced}return 0; }}\n")
 }
 
