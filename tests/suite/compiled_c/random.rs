@@ -68,8 +68,7 @@ impl Writer {
             };
         }
         let (a, b) = (self.expression(depth - 1), self.expression(depth - 1));
-        let (arithmetic, other) =
-            (self.one_of(&["+", "-", "*"]), self.one_of(&["&", "|", "^", "<", "==", "&&", "||", ","]));
+        let (arithmetic, other) = (self.one_of(&["+", "-", "*"]), self.one_of(&["&", "|", "^", "<", "==", "&&", "||"]));
         let inner = match self.random.u8(..11) {
             0 => format!("(short)~{a}~{arithmetic}~(signed char)~{b}"),
             1 => format!("(unsigned long)~{a}~{arithmetic}~{b}~%~1000"),
@@ -79,6 +78,7 @@ impl Writer {
             5 => format!("(unsigned)~{a}~<<~({b} & 7)"),
             6 => format!("MAD((char) {a},~(short) {b}, 3)"),
             7 => format!("{}({a} & 127)", self.one_of(&["abs", "toupper", "tolower", "!isalnum", "!isspace"])),
+            8 => format!("{a},~v1 + !{b}"),
             _ => format!("{a}~{other}~{b}"),
         };
         self.one_of(&["(#)", "(#)", "(~(#))"]).replace('#', &inner)
@@ -93,7 +93,7 @@ impl Writer {
         match choice {
             0 => format!("{{ {target}~=~{value};~SHOW({target}); }}"),
             1 => format!("{{ {target}~^=~{value}; SHOW(v{}++); }}", self.random.usize(..3)),
-            2 => format!("{{ const {kind} word = {value}; extern int total; total ^= word; SHOW(total); }}"),
+            2 => format!("{{ long u = {value}; const {kind} word = u; extern int total; total ^= word; SHOW(total); }}"),
             3 => format!("{{ {kind} t[] = {{ [2] = {value}, 1,~}}; SHOW(t[v0 & 3] ^ sizeof t / sizeof(t[0])-1); }}"),
             4 => format!("{{ static unsigned n; short t[({value} & 3) + 1]; t[0] = ++n; SHOW(sizeof t + t[0]); }}"),
             5 => format!("{{ if~({value}) {first} else {second} }}"),
