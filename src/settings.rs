@@ -34,6 +34,7 @@ choice!(Widening { On = "on", Off = "off", Everywhere = "everywhere" });
 choice!(Conditions { Refine = "refine", Prune = "prune", Ignore = "ignore" });
 choice!(Contexts { CallStrings = "call-strings", Naive = "naive", Assumptions = "assumptions", SmallAssumptions = "small-assumptions" });
 choice!(Globals { All = "all", Touched = "touched" });
+choice!(Overflow { Assume = "assume", Check = "check" });
 choice!(Expressions { Arithmetic = "arithmetic", All = "all" });
 choice!(Strategy {
     Wto = "wto", Worklist = "worklist", NodeWorklist = "node-worklist", RoundRobin = "round-robin", Kleene = "kleene",
@@ -62,6 +63,7 @@ pub struct Settings {
     pub(crate) partition: usize,
     pub(crate) solver: Strategy,
     pub(crate) expressions: Expressions,
+    pub(crate) overflow: Overflow,
     pub(crate) assume: Option<String>,
     pub(crate) inputs: Option<Vec<String>>,
     pub(crate) outputs: Option<Vec<String>>,
@@ -87,6 +89,7 @@ impl Default for Settings {
             partition: 0,
             solver: Strategy::default(),
             expressions: Expressions::default(),
+            overflow: Overflow::default(),
             assume: None,
             inputs: None,
             outputs: None,
@@ -113,6 +116,7 @@ pub(crate) enum Key {
     Partition,
     Solver,
     Expressions,
+    Overflow,
     Assume,
     Inputs,
     Outputs,
@@ -177,6 +181,8 @@ pub(crate) static SETTINGS: &[Setting] = &[
         solver, |value: &Strategy| value.name().to_owned(), Strategy::named),
     setting!(Expressions "expressions", Expressions::NAMES, "Whether available and busy also count comparisons and constants",
         expressions, |value: &Expressions| value.name().to_owned(), Expressions::named),
+    setting!(Overflow "overflow", Overflow::NAMES, "Whether C's signed arithmetic is taken not to overflow, or each operation gets a verdict",
+        overflow, |value: &Overflow| value.name().to_owned(), Overflow::named),
     setting!(Assume "assume", &["CONDITION"], "A condition on the initial state",
         assume, |text: &Option<String>| text.clone().unwrap_or_default(), |text: &str| Ok(present(text).map(str::to_owned))),
     setting!(Inputs "inputs", &["X,Y"], "The variables that are given at the start",

@@ -338,6 +338,7 @@ impl Entry {
             Key::Analysis | Key::Solver | Key::MaxSteps => None,
             Key::Seed => (settings.solver != Strategy::Chaotic)
                 .then(|| "only the chaotic solver and runs draw at random".to_owned()),
+            Key::Overflow => Some("only the checks use it".to_owned()),
             Key::Depth | Key::Context if !iterates => by_solver(),
             Key::Depth => (settings.contexts != Contexts::CallStrings)
                 .then(|| format!("`{}` contexts have no depth", settings.contexts.name())),

@@ -66,6 +66,10 @@ impl Operator {
         if goes_left && !a.is_zero() { b.to_i64().map_or(u64::MAX, i64::unsigned_abs) } else { 0 }
     }
 
+    pub(crate) fn shifts(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight)
+    }
+
     pub(crate) fn divides(self) -> bool {
         matches!(self, Self::Divide | Self::Remainder)
     }
@@ -193,6 +197,16 @@ impl Width {
 
     pub(crate) fn greatest(self) -> Int {
         &(&self.least() + &self.modulus()) - &Int::ONE
+    }
+
+    /// Whether a value is one of the type's.
+    pub(crate) fn holds(self, value: &Int) -> bool {
+        (value.bits() < usize::from(self.bits) && (self.signed || !value.is_negative())) || self.wrap(value) == *value
+    }
+
+    /// Whether C defines a shift of this type by `count`.
+    pub(crate) fn allows_shift_by(self, count: &Int) -> bool {
+        count.to_i64().is_some_and(|count| (0..self.bits.into()).contains(&count))
     }
 
     /// The result of the conversion.

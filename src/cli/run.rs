@@ -9,7 +9,7 @@ use crate::insight::start;
 use crate::interpreter::{Choices, DEFAULT_FUEL, Ending, Inputs, Machine};
 use crate::report::derivation::Derivation;
 use crate::report::diagnostics::{Severity, render};
-use crate::report::run::{call_stack, choices_note, document, interruption};
+use crate::report::run::{call_stack, choices_note, document, interruption, returned};
 use crate::support::printable;
 
 const LONGEST_STATEMENT: usize = 400;
@@ -75,6 +75,9 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
             .map(|&global| format!("{} = {}", program.variable(global).name, machine.get(global)))
             .collect();
         writeln!(console, "{}{}{}", ending.name(), if state.is_empty() { "" } else { ": " }, state.join(", "))?;
+        if let Some(value) = returned(&program, &machine).filter(|value| value != "0") {
+            writeln!(console, "returned {value}")?;
+        }
     }
     console.flush()?;
     if let Some(diagnostic) = interruption(&program, &machine) {

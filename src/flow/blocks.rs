@@ -1,7 +1,7 @@
 //! What a block mentions and says.
 
 use super::{Block, Expr, Label, Program, Var};
-use crate::arithmetic::{Int, Width};
+use crate::arithmetic::{Int, Operator, Width};
 use crate::syntax::{Action, ExprId, Jump, Node, Statement};
 
 impl Program {
@@ -33,6 +33,25 @@ impl Program {
             .get_or_init(|| self.labels().flat_map(of_block).collect())
             .get(&(label, operation))
             .copied()
+    }
+
+    /// The type of an operation whose result may be outside it.
+    pub(crate) fn overflow_type(&self, label: Label, operation: Expr<'_>) -> Option<Width> {
+        let can_grow = match operation.node() {
+            Node::Arithmetic(operator, ..) => {
+                operator.divides()
+                    || matches!(operator, Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft)
+            }
+            node => matches!(node, Node::Negate(_)),
+        };
+        if can_grow { self.operation_type(label, operation.id).filter(|width| width.signed) } else { None }
+    }
+
+    /// The count and the type of a shift of C, unless the count is a literal that the type allows.
+    pub(crate) fn doubtful_shift<'a>(&self, label: Label, shift: Expr<'a>) -> Option<(Expr<'a>, Width)> {
+        let Node::Arithmetic(Operator::ShiftLeft | Operator::ShiftRight, _, count) = *shift.node() else { return None };
+        let (count, width) = (shift.at(count), self.operation_type(label, shift.id)?);
+        count.number().is_none_or(|count| !width.allows_shift_by(count)).then_some((count, width))
     }
 
     /// Whether a block is `assert false` or `assume false`.

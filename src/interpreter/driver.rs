@@ -1,6 +1,6 @@
 //! Who settles an unknown when a run comes to it: a driver, the list of choices, or else the seed.
 
-use super::{Datum, Ending, Machine, Progress, Step};
+use super::{Datum, Ending, Failure, Machine, Progress, Step};
 use crate::arithmetic::{Comparison, Int};
 use crate::error::Mistake;
 use crate::flow::{Label, Program, Var};
@@ -68,6 +68,9 @@ pub(crate) trait Driver {
 
     /// A condition, a divisor or an index was put to a test.
     fn compared(&mut self, label: Label, expr: ExprId, comparison: Comparison, left: &Int, right: &Int);
+
+    /// Whether it wants to hear how near an operation of C comes to a failure. There are too many to tell it of all.
+    fn looks_for(&self, label: Label, failure: Failure, operation: ExprId) -> bool;
 }
 
 impl Machine<'_> {

@@ -1,6 +1,6 @@
 //! The values of expressions.
 
-use super::{Datum, Ending, Failure, Machine, Step, undefined};
+use super::{Datum, Ending, Failure, Machine, Step};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Var};
 use crate::support::{abridged, deeper};
@@ -8,7 +8,6 @@ use crate::syntax::{ExprId, Node};
 
 impl Machine<'_> {
     pub fn evaluate(&mut self, expr: Expr<'_>) -> Step<Datum> {
-        let program = self.program;
         let truth = |holds: bool| Datum::Number(i64::from(holds).into());
         Ok(match expr.node() {
             Node::Number(number) => Datum::Number(number.clone()),
@@ -51,7 +50,9 @@ impl Machine<'_> {
             ),
             Node::Negate(operand) => {
                 let result = -&self.number(expr.at(*operand))?;
-                self.require_defined(|| undefined::fits(program.operation_type(self.label, expr.id), &result))?;
+                if let Some(width) = self.type_of(expr) {
+                    self.check_result(expr, width, &result)?;
+                }
                 Datum::Number(result)
             }
             Node::Not(operand) => truth(!self.holds(expr.at(*operand))?),
@@ -65,16 +66,20 @@ impl Machine<'_> {
                 if operator.divides() {
                     self.compared(expr, Comparison::Unequal, &right, &Int::ZERO);
                 }
-                self.require_defined(|| {
-                    undefined::is_defined(program.operation_type(self.label, expr.id), *operator, &left, &right)
-                })?;
+                let width = self.type_of(expr);
+                if let Some(width) = width {
+                    self.check_operands(expr, width, *operator, (&left, &right))?;
+                }
                 // Large numbers take fuel, so that repeated squaring ends before the memory does.
                 self.burn(
                     ((left.bits() + right.bits()) / 256) as u64 * ((left.bits().min(right.bits()) / 4096) as u64 + 1),
                 )?;
                 self.burn(operator.bits_shifted_in(&left, &right) / 64)?;
                 match operator.apply(&left, &right) {
-                    Some(result) => Datum::Number(result),
+                    Some(result) => {
+                        width.map_or(Ok(()), |width| self.check_result(expr, width, &result))?;
+                        Datum::Number(result)
+                    }
                     None if operator.divides() => {
                         return Err(self.fail(Some(expr.id), Failure::DivisionByZero, "division by zero".to_owned()));
                     }
@@ -176,7 +181,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Blocks a driven run that does what C leaves undefined. Any other run goes on with unbounded integers.
+    /// Blocks a driven run that no C program could make, though it is no error here. Any other run goes on.
     pub(super) fn require_defined(&self, is_defined: impl FnOnce() -> bool) -> Step<()> {
         // Before the first step only `--assume` is evaluated, which is no C.
         if self.driver.is_none() || self.steps == 0 || is_defined() { Ok(()) } else { Err(Ending::Blocked) }

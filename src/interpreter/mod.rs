@@ -66,6 +66,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Whether C leaves open what happens then. The analyses keep the states in which it happens.
+    pub(crate) fn is_undefined(self) -> bool {
+        matches!(self, Failure::InvalidShift | Failure::Overflow)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Failure::Assertion => "assertion",
@@ -142,7 +147,7 @@ impl<'a> Machine<'a> {
         Machine::driven(program, inputs, None)
     }
 
-    /// A run whose unknowns the `driver` chooses. It is blocked where it would do what C leaves undefined.
+    /// A run whose unknowns the `driver` chooses. It is blocked where a value is outside its type of C.
     pub fn driven(program: &'a Program, inputs: &Inputs, driver: Option<&'a mut dyn Driver>) -> Machine<'a> {
         let mut unknowns = Unknowns::new(inputs);
         let variables = program.variables.iter().map(|_| unknowns.unset()).collect();

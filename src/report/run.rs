@@ -71,6 +71,12 @@ pub(crate) fn interruption(program: &Program, machine: &Machine<'_>) -> Option<D
     ))
 }
 
+/// The result of a finished run, if the procedure that it starts in has just one.
+pub(crate) fn returned(program: &Program, machine: &Machine<'_>) -> Option<String> {
+    let &[result] = &program.procedure(program.main).results[..] else { return None };
+    (machine.ending == Some(Ending::Finished)).then(|| machine.get(result).to_string())
+}
+
 pub(crate) fn document(program: &Program, machine: &Machine<'_>) -> Value {
     let state: serde_json::Map<String, Value> = program
         .globals
@@ -78,6 +84,9 @@ pub(crate) fn document(program: &Program, machine: &Machine<'_>) -> Value {
         .map(|&global| (program.variable(global).name.to_string(), machine.get(global).to_string().into()))
         .collect();
     let mut fields = json!({ "status": machine.ending.as_ref().map(Ending::name), "state": state, "output": machine.output, "steps": machine.steps });
+    if let Some(value) = returned(program, machine) {
+        fields["returned"] = value.into();
+    }
     fields["notes"] = super::notes::json(program, &super::notes::of_program(program));
     if let (Some(note), Some(notes)) = (choices_note(machine), fields["notes"].as_array_mut()) {
         notes.push(json!({ "line": program.line(machine.label), "message": format!("--choices: {note}") }));

@@ -11,7 +11,7 @@ use crate::insight::counterexample::Counterexample;
 use crate::interpreter::Failure;
 use crate::syntax::{Diagnostic, Source, Span};
 
-const RULES: [(Kind, &str); 10] = [
+const RULES: [(Kind, &str); 13] = [
     (Kind::Error(Failure::Assertion), "An assertion may be false."),
     (Kind::Error(Failure::DivisionByZero), "A divisor may be zero."),
     (Kind::Error(Failure::IndexOutOfBounds), "An index may lie outside an array's declared size."),
@@ -22,6 +22,9 @@ const RULES: [(Kind, &str); 10] = [
     (Kind::DeadAssignment, "An assigned value is never read."),
     (Kind::UnreachableCode, "No run gets to a statement."),
     (Kind::ConstantCondition, "A test always has the same outcome."),
+    (Kind::Error(Failure::InvalidShift), "A shift's count may be negative, or too large for its type."),
+    (Kind::Error(Failure::Overflow), "The result of a signed operation may lie outside its type."),
+    (Kind::Unsequenced, "An expression depends on an order of evaluation that C leaves open."),
 ];
 
 #[derive(Default)]

@@ -217,7 +217,6 @@ pub(crate) enum Initial {
 }
 
 /// A full expression of C whose effect depends on an order of evaluation that C leaves open.
-#[allow(dead_code)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct OpenOrder {
     pub within: Span,
@@ -342,7 +341,6 @@ pub(crate) struct Ast {
     pub read_unseen: FxHashSet<Box<str>>,
     pub premises: BTreeSet<Premise>,
     pub operation_types: OperationTypes,
-    #[allow(dead_code)]
     pub open_orders: Vec<OpenOrder>,
 }
 

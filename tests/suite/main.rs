@@ -21,6 +21,7 @@ mod grading;
 mod language;
 mod layers;
 mod library;
+mod open_c;
 mod results_in_use;
 mod scalar_c;
 mod semantics;

@@ -6,6 +6,7 @@
 //! false(b₁ and b₂, σ) = false(b₁, σ) ⊔ false(b₂, true(b₁, σ))      and dually for `or`
 //! ```
 
+use super::overflow::{Overflows, truth_values};
 use super::{Domain, Operand};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Block, Expr, Label, Program};
@@ -19,15 +20,17 @@ use crate::syntax::{Action, Node};
 static ZERO: Int = Int::ZERO;
 
 /// Evaluates expressions for their effect on a state: which runs go on, and with which outcome.
-pub(crate) struct Guard<D> {
+pub(crate) struct Guard<'a, D> {
     conditions: Conditions,
     /// If they are asked for: the hazards met, each with the states in which it fails.
     hazards: Option<Vec<(Hazard, Option<D>)>>,
+    /// Only where hazards are asked for, in a block that has operations with a type of C.
+    overflows: Option<Overflows<'a>>,
 }
 
-impl<D: Domain> Guard<D> {
+impl<D: Domain> Guard<'_, D> {
     pub fn new(conditions: Conditions) -> Self {
-        Guard { conditions, hazards: None }
+        Guard { conditions, hazards: None, overflows: None }
     }
 
     fn filter(&self, state: D, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<D> {
@@ -38,15 +41,15 @@ impl<D: Domain> Guard<D> {
         }
     }
 
-    /// The states in which `operand` passes each of the `checks` that `at` makes.
-    fn require(
+    /// Records the hazard of the `checks` that `at` makes of `operand`, if hazards are asked for.
+    fn record(
         &mut self,
-        mut state: D,
+        state: &D,
         failure: Failure,
         at: Expr<'_>,
         operand: Expr<'_>,
         checks: &[(Comparison, Operand<'_>)],
-    ) -> Option<D> {
+    ) {
         if let Some(hazards) = &mut self.hazards {
             let failing =
                 join_all(checks.iter().filter_map(|&(comparison, bound)| {
@@ -60,25 +63,58 @@ impl<D: Domain> Guard<D> {
                 failing,
             ));
         }
+    }
+
+    /// The states in which `operand` passes each of the `checks` that `at` makes.
+    fn require(
+        &mut self,
+        mut state: D,
+        failure: Failure,
+        at: Expr<'_>,
+        operand: Expr<'_>,
+        checks: &[(Comparison, Operand<'_>)],
+    ) -> Option<D> {
+        self.record(&state, failure, at, operand, checks);
         for &(comparison, bound) in checks {
             state = self.filter(state, comparison, operand, bound)?;
         }
         Some(state)
     }
 
+    /// Records what C leaves undefined. That takes no state away: the facts stay those of unbounded integers.
+    fn record_undefined(&mut self, state: &D, expr: Expr<'_>, first_operand: usize) {
+        let Some(overflows) = &mut self.overflows else { return };
+        let overflow = overflows.apply(state, expr, first_operand);
+        if let Some((count, width)) = overflows.program.doubtful_shift(overflows.label, expr) {
+            let bits = Int::from(i64::from(width.bits));
+            let checks = [(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Number(&bits))];
+            self.record(state, Failure::InvalidShift, expr, count, &checks);
+        }
+        if let (Some(hazards), Some(overflow)) = (&mut self.hazards, overflow) {
+            hazards.push((overflow, None));
+        }
+    }
+
     /// The states in which evaluating `expr` is no error.
     pub fn survive(&mut self, mut state: D, expr: Expr<'_>) -> Option<D> {
-        if !expr.can_fail() {
+        if !expr.can_fail() && self.overflows.is_none() {
             return Some(state);
         }
+        let first_operand = self.overflows.as_ref().map_or(0, |overflows| overflows.operands.len());
         if let Node::Logic { .. } = expr.node() {
             let Outcomes { on_false, on_true } = self.split(state, expr, Outcomes::BOTH);
+            if let Some(Overflows { operands, .. }) = &mut self.overflows {
+                operands.truncate(first_operand);
+                operands.push(Some(truth_values()));
+            }
             return join_options(on_false, on_true);
         }
         for operand in expr.operands() {
             state = deeper(|| self.survive(state, operand))?;
         }
+        self.record_undefined(&state, expr, first_operand);
         match expr.node() {
+            _ if !expr.can_fail() => Some(state),
             Node::Arithmetic(operator, _, divisor) if operator.divides() => self.require(
                 state,
                 Failure::DivisionByZero,
@@ -166,9 +202,12 @@ impl<D: Domain> Guard<D> {
         Some(state)
     }
 
-    /// The errors that a block may meet in `state`, each with the states in which it does.
+    /// The errors that a block may meet in `state`, each with the states in which it does; an overflow has none.
     pub fn hazards(program: &Program, label: Label, state: &D) -> Vec<(Hazard, Option<D>)> {
-        let mut guard = Guard { conditions: Conditions::Refine, hazards: Some(Vec::new()) };
+        let mut parts = program.evaluates(label).flat_map(Expr::parts);
+        let is_typed = program.is_c() && parts.any(|part| program.operation_type(label, part.id).is_some());
+        let overflows = is_typed.then(|| Overflows { program, label, operands: Vec::new() });
+        let mut guard = Guard { conditions: Conditions::Refine, hazards: Some(Vec::new()), overflows };
         let Block::Action(Action::Assert(condition)) = program.block(label) else {
             guard.survive_block(program, label, state);
             return guard.hazards.unwrap_or_default();

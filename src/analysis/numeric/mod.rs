@@ -15,6 +15,7 @@ pub(super) mod constant_states;
 pub(super) mod failure;
 mod guard;
 pub(super) mod named;
+mod overflow;
 pub(super) mod relational;
 pub(super) mod sign_states;
 pub(super) mod store;

@@ -1,7 +1,7 @@
 //! What the proofs about a program rest on, beyond its text.
 
 use crate::flow::{Block, Program};
-use crate::settings::Settings;
+use crate::settings::{Overflow, Settings};
 use crate::syntax::{Action, Node, Premise, Start};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +26,9 @@ pub(crate) enum Assumption {
 
 pub(super) fn of(program: &Program, settings: &Settings) -> Vec<Assumption> {
     let mut all: Vec<Assumption> = program.ast.premises.iter().cloned().map(Assumption::Reading).collect();
+    if settings.overflow == Overflow::Check {
+        all.retain(|assumption| *assumption != Assumption::Reading(Premise::NoOverflow));
+    }
     match program.ast.start {
         Start::TopLevel | Start::Main(_) => {}
         Start::Last(name) | Start::Chosen(name) => all.push(Assumption::StartsIn(program.ast.name(name).to_owned())),

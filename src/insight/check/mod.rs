@@ -2,7 +2,10 @@
 //! they are combined, and nothing is proved from a solve that was cut short.
 
 mod assumptions;
+mod influence;
 mod library;
+mod open;
+mod overflows;
 mod runs;
 mod sites;
 mod unassigned;
@@ -10,6 +13,8 @@ mod warnings;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::assumptions::Assumption;
 pub(crate) use self::library::{Library, check_library};
@@ -23,7 +28,7 @@ use crate::flow::{Label, Pointers, Program};
 use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Contexts, Globals, Key, Settings, quoted};
+use crate::settings::{Contexts, Globals, Key, Overflow, Settings, quoted};
 use crate::solver::{Flaw, Solution};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -89,6 +94,8 @@ impl Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     Error(Failure),
+    /// An order of evaluation that C leaves open, and that matters.
+    Unsequenced,
     Uninitialised,
     DeadAssignment,
     UnreachableCode,
@@ -99,6 +106,7 @@ impl Kind {
     pub fn name(self) -> &'static str {
         match self {
             Kind::Error(failure) => failure.name(),
+            Kind::Unsequenced => "unsequenced",
             Kind::Uninitialised => "uninitialised",
             Kind::DeadAssignment => "dead-assignment",
             Kind::UnreachableCode => "unreachable-code",
@@ -115,7 +123,7 @@ pub(crate) struct Finding {
     pub message: String,
     /// What to ask `why` about.
     pub topic: String,
-    /// The flags of the solve that gave the verdict.
+    /// The flags of the solve that gave the verdict; empty if none did.
     pub settings: String,
     /// A run that fails here.
     pub counterexample: Option<Arc<Counterexample>>,
@@ -125,8 +133,9 @@ pub(crate) struct Finding {
 
 impl Finding {
     /// Whether it is neither proved nor shown to fail. What fails whenever it is reached may never be reached.
+    /// An alarm that no solve gave is about what C leaves open, which neither a run nor more precision can settle.
     pub fn is_open(&self) -> bool {
-        self.verdict.is_alarm() && self.counterexample.is_none()
+        self.verdict.is_alarm() && self.counterexample.is_none() && !self.settings.is_empty()
     }
 }
 
@@ -148,6 +157,9 @@ pub(crate) struct Findings {
 struct Docket {
     sites: Vec<(Site, Option<Finding>)>,
     limits: BTreeMap<Limit, Label>,
+    overflow: Overflow,
+    /// The overflows that are sites even where the others are assumed away.
+    suspects: FxHashSet<Site>,
 }
 
 /// The errors that the shape analysis judges. The others are about numbers.
@@ -160,12 +172,28 @@ fn is_open((site, found): &(Site, Option<Finding>), about_pointers: bool) -> boo
 }
 
 impl Docket {
-    fn new(program: &Program, settings: &Settings) -> Result<Docket, Mistake> {
+    fn new(program: &Program, settings: &Settings, suspects: FxHashSet<Site>) -> Result<Docket, Mistake> {
         let pointers =
             Pointers::new(program, crate::analysis::lists(program, settings)?.into_iter().map(|(list, _)| list));
         let sites = program.in_text_order.iter().flat_map(|&label| Site::all_at(program, &pointers, label));
-        Ok(Docket { sites: sites.map(|site| (site, None)).collect(), limits: BTreeMap::new() })
+        let overflow = settings.overflow;
+        let is_wanted =
+            |site: &Site| site.failure != Failure::Overflow || overflow == Overflow::Check || suspects.contains(site);
+        let sites = sites.filter(is_wanted).map(|site| (site, None)).collect();
+        Ok(Docket { sites, limits: BTreeMap::new(), overflow, suspects })
     }
+
+    /// The findings, without the proofs that depend on what C leaves open. `solution` says which blocks are reached.
+    fn close(self, solution: &Solution) -> (Vec<Finding>, open::Doubts) {
+        let is_listed = |(site, finding): &(Site, Finding)| {
+            site.failure != Failure::Overflow || self.overflow == Overflow::Check || finding.verdict.is_alarm()
+        };
+        let judged = self.sites.into_iter().filter_map(|(site, found)| Some((site, found?)));
+        let mut judged: Vec<(Site, Finding)> = judged.filter(is_listed).collect();
+        let doubts = open::withhold(solution, &self.suspects, &mut judged);
+        (judged.into_iter().map(|(_, finding)| finding).collect(), doubts)
+    }
+
     fn has_open(&self, about_pointers: bool) -> bool {
         self.sites.iter().any(|entry| is_open(entry, about_pointers))
     }
@@ -216,15 +244,15 @@ impl Docket {
 
 /// What one solution says of each place that its analysis can judge, in the order of the text.
 pub(crate) fn verdicts(solution: &Solution) -> Vec<Finding> {
-    let (Some(_), None, Ok(mut docket)) = (
-        solution.rules().capabilities().judge,
-        &solution.problem.flaw,
-        Docket::new(solution.program(), &solution.problem.settings),
-    ) else {
+    if solution.rules().capabilities().judge.is_none() || solution.problem.flaw.is_some() {
+        return Vec::new();
+    }
+    let suspects = if solution.has_values() { overflows::evident(solution) } else { FxHashSet::default() };
+    let Ok(mut docket) = Docket::new(solution.program(), &solution.problem.settings, suspects) else {
         return Vec::new();
     };
     docket.judge(solution, !solution.has_values());
-    docket.sites.into_iter().filter_map(|(_, found)| found).collect()
+    docket.close(solution).0
 }
 
 /// The verdicts and warnings alone. With `climbs`, stronger analyses are tried on what the settings leave unproved.
@@ -275,8 +303,8 @@ fn findings(
     control: &Control,
 ) -> Result<Findings, Mistake> {
     let program = &workspace.program;
-    let mut docket = Docket::new(program, settings)?;
     let numeric = workspace.solve(&workspace.of_values(settings), control)?;
+    let mut docket = Docket::new(program, settings, overflows::suspects(&numeric, settings, control))?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();
     if docket.has_open(true) {
@@ -296,12 +324,14 @@ fn findings(
         }
     }
     docket.refute(&mut runs, Effort::Thorough);
-    let Docket { sites, mut limits } = docket;
-    let mut list: Vec<Finding> = sites.into_iter().filter_map(|(_, found)| found).collect();
+    let mut limits = std::mem::take(&mut docket.limits);
+    let (mut list, doubts) = docket.close(&numeric);
     if list.iter().all(|finding| finding.verdict != Verdict::MayFail) {
         limits.clear();
     }
     is_partial |= !warnings::add(workspace, settings, &numeric, control, &mut list)?;
+    list.retain(|finding| !doubts.silence(finding));
+    list.extend(open::unsequenced(program));
     list.sort_by_key(|finding| program.text_position(finding.label));
     let outputs = Outputs::of(program, settings)?;
     let (mut assumptions, judge) =

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Finding, Kind, Verdict};
-use crate::flow::{Block, Formula, Label, Pointers, Program};
+use crate::arithmetic::Operator;
+use crate::flow::{Block, Expr, Formula, Label, Pointers, Program};
 use crate::interpreter::Failure;
 use crate::solver::{Hazard, Side, Solution};
 use crate::support::abridged;
@@ -42,6 +43,12 @@ impl Site {
                 }
                 _ => {}
             }
+            if program.doubtful_shift(label, part).is_some() {
+                add(Failure::InvalidShift, Some(part.id));
+            }
+            if program.overflow_type(label, part).is_some() {
+                add(Failure::Overflow, Some(part.id));
+            }
             if Pointers::needs_integers(part) {
                 for operand in part.operands().filter(|&operand| pointers.may_be(operand)) {
                     add(Failure::TypeError, Some(operand.id));
@@ -55,6 +62,16 @@ impl Site {
             add(Failure::Assertion, Some(*condition));
         }
         sites
+    }
+
+    /// The expressions whose values decide whether it fails.
+    pub fn deciders(self, program: &Program) -> Vec<Expr<'_>> {
+        let Some(expr) = self.expr.map(|id| program.expr(id)) else { return Vec::new() };
+        match self.failure {
+            Failure::DivisionByZero | Failure::InvalidShift => expr.operands().skip(1).collect(),
+            Failure::IndexOutOfBounds => expr.operands().collect(),
+            _ => vec![expr],
+        }
     }
 
     pub fn verdict(self, program: &Program, hazards: Option<&[Hazard]>) -> Verdict {
@@ -91,6 +108,16 @@ impl Site {
             (Failure::NilDereference, _) => {
                 ("pointer", pointer.as_ref().map(Formula::expr), words("a cell", "no cell"))
             }
+            (Failure::InvalidShift, _)
+                if let Some((count, width)) = whole.and_then(|shift| program.doubtful_shift(self.label, shift)) =>
+            {
+                let last = width.bits - 1;
+                ("shift count", Some(count), (format!("within 0 to {last}"), format!("outside 0 to {last}")))
+            }
+            (Failure::Overflow, Some(Node::Arithmetic(Operator::Remainder, ..))) => {
+                ("quotient behind", whole, words("within its signed type", "outside its signed type"))
+            }
+            (Failure::Overflow, _) => ("result of", whole, words("within its signed type", "outside its signed type")),
             (Failure::UnsetSelector, _) => ("selector", whole, words("assigned", "unassigned")),
             (Failure::TypeError, _) => ("operand", whole, words("an integer", "a pointer")),
             _ => ("assertion", whole, words("true", "false")),

@@ -73,6 +73,7 @@ impl<'a> Search<'a> {
             hints: Hints::new(program),
             inputs,
             assumption,
+            aims: FxHashSet::default(),
             is_promising: Vec::new(),
             spent: 0,
         };

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use indexmap::IndexMap;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{Dfs, Reversed};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::hints::Hints;
 use super::plan::{Choice, Plan};
@@ -69,6 +69,7 @@ pub(super) struct Run {
 struct Pilot<'a> {
     plan: Plan,
     hints: &'a Hints,
+    aims: &'a FxHashSet<Fault>,
     choices: Vec<Choice>,
     approaches: Approaches,
 }
@@ -78,6 +79,10 @@ impl Driver for Pilot<'_> {
         let value = self.plan.answer(&question, self.hints);
         self.choices.push(Choice { question, value: value.clone() });
         (self.choices.len() <= MOST_CHOICES).then_some(value)
+    }
+
+    fn looks_for(&self, label: Label, failure: Failure, operation: ExprId) -> bool {
+        self.aims.contains(&Fault { label, failure, expr: Some(operation) })
     }
 
     fn compared(&mut self, label: Label, expr: ExprId, comparison: Comparison, left: &Int, right: &Int) {
@@ -100,6 +105,8 @@ pub(super) struct Trials<'a> {
     pub hints: Hints,
     pub inputs: Inputs,
     pub assumption: Option<Formula>,
+    /// The faults that are looked for.
+    pub aims: FxHashSet<Fault>,
     /// For each label, whether a fault that is looked for may follow.
     pub is_promising: Vec<bool>,
     /// The work so far, in steps.
@@ -108,9 +115,10 @@ pub(super) struct Trials<'a> {
 
 impl Trials<'_> {
     pub fn aim_at(&mut self, faults: impl Iterator<Item = Fault>) {
+        self.aims = faults.collect();
         let graph = Reversed(&self.program.graph);
         let mut walk = Dfs::empty(graph);
-        walk.stack.extend(faults.map(|fault| NodeIndex::new(fault.label.index())));
+        walk.stack.extend(self.aims.iter().map(|fault| NodeIndex::new(fault.label.index())));
         self.is_promising = vec![false; self.program.graph.node_count()];
         while let Some(node) = walk.next(graph) {
             self.is_promising[node.index()] = true;
@@ -119,7 +127,13 @@ impl Trials<'_> {
 
     pub fn run(&mut self, plan: Plan, fuel: u64) -> (Run, Approaches) {
         self.inputs.fuel = fuel;
-        let mut pilot = Pilot { plan, hints: &self.hints, choices: Vec::new(), approaches: Approaches::default() };
+        let mut pilot = Pilot {
+            plan,
+            hints: &self.hints,
+            aims: &self.aims,
+            choices: Vec::new(),
+            approaches: Approaches::default(),
+        };
         let mut machine = Machine::driven(self.program, &self.inputs, Some(&mut pilot));
         let is_admitted = self.assumption.as_ref().is_none_or(|condition| {
             machine.evaluate(condition.expr()).is_ok_and(|value| value != Datum::Number(Int::ZERO))

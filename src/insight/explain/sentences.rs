@@ -152,8 +152,11 @@ impl<'a> Narrator<'a> {
     fn errors(&self, point: Point) -> Option<String> {
         let hazards =
             self.question.solution.rules().hazards(point.label, &point.entry().state(self.question.solution)?);
-        let kinds: Vec<String> =
-            hazards.iter().filter(|its| its.may_fail).map(|its| format!("`{}`", its.failure.name())).collect();
+        let kinds: Vec<String> = hazards
+            .iter()
+            .filter(|its| its.may_fail && !its.failure.is_undefined())
+            .map(|its| format!("`{}`", its.failure.name()))
+            .collect();
         (!kinds.is_empty()).then(|| listed(&first_few(kinds), "or"))
     }
 
