@@ -158,7 +158,12 @@ impl<'a> Influence<'a> {
     }
 
     pub fn decides_whether_reached(&self, label: Label) -> bool {
-        self.is_controlled[label.index()] || self.own.contains(&label)
+        self.is_controlled[label.index()]
+    }
+
+    /// Whether a block is one of the expression's.
+    pub fn is_own(&self, label: Label) -> bool {
+        self.own.contains(&label)
     }
 
     /// Whether it may change the values that some expressions have at a label.

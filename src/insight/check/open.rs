@@ -10,7 +10,7 @@ use crate::flow::{Expr, Label, Program};
 use crate::interpreter::Failure;
 use crate::solver::Solution;
 use crate::support::abridged;
-use crate::syntax::{Node, OpenOrder, Span};
+use crate::syntax::{ExprId, Node, OpenOrder, Span};
 
 /// Each source is followed on its own. Of more than these, several are followed together, which withholds more.
 const MOST_PASSES: usize = 32;
@@ -18,8 +18,23 @@ const MOST_PASSES: usize = 32;
 /// An expression whose effect C leaves open.
 struct Source {
     labels: Vec<Label>,
+    /// The shift or the overflow; `None` for an order of evaluation.
+    operation: Option<ExprId>,
     /// What is open, as a sentence names it.
     what: &'static str,
+}
+
+impl Source {
+    /// Whether a site is in its expression. One that is only in the operation or its operands is met before it.
+    fn surrounds(&self, program: &Program, site: Site) -> bool {
+        let count = |expr: Expr<'_>| expr.parts().filter(|part| Some(part.id) == site.expr).count();
+        let is_before = |operation: ExprId| {
+            let is_whole_condition = site.failure == Failure::Assertion;
+            !is_whole_condition
+                && count(program.expr(operation)) == program.evaluates(site.label).map(count).sum::<usize>()
+        };
+        self.labels.contains(&site.label) && !self.operation.is_some_and(is_before)
+    }
 }
 
 /// The labels at which no warning may rest on the values that the analysis found.
@@ -89,9 +104,10 @@ pub(super) fn withhold(solution: &Solution, suspects: &FxHashSet<Site>, judged: 
     };
     let orders = open_orders(program).into_iter().filter(|(order, labels)| order.about.is_some() && !labels.is_empty());
     let mut sources: Vec<Source> =
-        orders.map(|(_, labels)| Source { labels, what: "the order of evaluation" }).collect();
+        orders.map(|(_, labels)| Source { labels, operation: None, what: "the order of evaluation" }).collect();
     sources.extend(judged.iter().filter(|(site, finding)| is_source(site, finding)).map(|(site, _)| Source {
         labels: vec![site.label],
+        operation: site.expr,
         what: if site.failure == Failure::Overflow { "the result of an overflow" } else { "the result of a bad shift" },
     }));
     let mut doubts = Doubts::default();
@@ -104,15 +120,21 @@ pub(super) fn withhold(solution: &Solution, suspects: &FxHashSet<Site>, judged: 
     for group in sources.chunks(sources.len().div_ceil(MOST_PASSES)) {
         let influence = Influence::of(&links, group.iter().map(|source| &source.labels[..]));
         for (site, finding) in judged.iter_mut() {
-            if finding.verdict != Verdict::MayFail && !is_source(site, finding) && depends(program, &influence, *site) {
+            let is_inside =
+                || influence.is_own(site.label) && group.iter().any(|source| source.surrounds(program, *site));
+            if finding.verdict != Verdict::MayFail
+                && !is_source(site, finding)
+                && (is_inside() || depends(program, &influence, *site))
+            {
                 doubt(program, *site, finding, group);
             }
         }
         for label in program.labels() {
-            if influence.decides_whether_reached(label) {
+            let is_own = influence.is_own(label);
+            if is_own || influence.decides_whether_reached(label) {
                 doubts.reachability.insert(label);
             }
-            if program.condition(label).is_some_and(|condition| influence.bears_on(label, &[condition])) {
+            if program.condition(label).is_some_and(|condition| is_own || influence.bears_on(label, &[condition])) {
                 doubts.conditions.insert(label);
             }
         }
