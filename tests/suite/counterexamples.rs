@@ -91,7 +91,7 @@ fn counterexamples_keep_to_the_settings() {
 fn a_file_without_main_is_run_from_the_initial_values_of_its_globals() {
     let text =
         "int d = 1; void set(void) { d = 2; } int f(int n) { return n / d; } int g(int n) { return 1 / (n - d); }";
-    expect("", text, &[None, Some("--entry g --set n=1")]);
+    expect("", text, &[None, None, Some("--entry g --set n=1")]);
 }
 
 #[test]
@@ -104,7 +104,8 @@ fn no_counterexample_rests_on_what_c_leaves_undefined() {
         "unsigned char a[2]; assert(a[0] < 256);",
         "static int a[2]; assert(a[0] == 0);",
     ] {
-        assert!(counterexamples("", &format!("int main() {{ {body} }}")).iter().all(Option::is_none), "{body}");
+        // The assertion comes last. The undefined operation before it may have a counterexample of its own.
+        assert_eq!(counterexamples("", &format!("int main() {{ {body} }}")).pop().flatten(), None, "{body}");
     }
     expect("", "void f(char c) { assert(c < 128); }", &[None]);
     expect("", "int main() { unsigned x; assert(x + 1 != 0); }", &[Some("--choices 4294967295")]);
