@@ -310,7 +310,6 @@ pub(crate) enum Premise {
     DataModel,
     NoOverflow,
     /// This function has the meaning that verifiers give it, though the file defines it.
-    #[allow(dead_code)]
     Overruled(String),
     /// This function, which has no body, only returns a value.
     Bodiless(String),

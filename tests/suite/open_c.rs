@@ -92,7 +92,7 @@ fn a_proof_that_depends_on_what_is_open_is_withheld() {
 
 #[test]
 fn failure_counts_shifts_but_not_overflows() {
-    let is_safe = |body: &str| !run("analyze - -a failure --format json", &program("", body)).out.contains("\"n\"");
+    let is_safe = |body: &str| !run("analyze - -a failure --format json", program("", body)).out.contains("\"n\"");
     assert!(is_safe("int n = input(); return n + 1;"));
     assert!(!is_safe("int n = input(); return 8 >> n;"));
 }
@@ -102,8 +102,8 @@ fn a_run_says_what_it_returned() {
     let text = program("", "return 3;");
     assert_eq!(run("run - --format json", &text).json()["returned"], "3");
     assert!(run("run -", &text).out.contains("returned 3"));
-    assert!(!run("run -", &program("", "return 0;")).out.contains("returned"));
-    assert!(run("run - --format json", &program("", "assert(0);")).json().get("returned").is_none());
+    assert!(!run("run -", program("", "return 0;")).out.contains("returned"));
+    assert!(run("run - --format json", program("", "assert(0);")).json().get("returned").is_none());
 }
 
 #[test]
@@ -113,7 +113,6 @@ fn a_counterexample_repeats_macros_and_folders() {
 }
 
 #[test]
-#[ignore = "needs open orders from the reader of C"]
 fn an_open_order_is_reported_and_proves_nothing() {
     let said = |outside: &str, body: &str| {
         let found = findings("", &program(outside, body));
@@ -131,21 +130,19 @@ fn an_open_order_is_reported_and_proves_nothing() {
 }
 
 #[test]
-#[ignore = "needs variable-length arrays from the reader of C"]
 fn an_index_is_checked_against_a_variable_length() {
     expect("", "", "int n = 2; int a[n]; a[-1] = 0;", &["index-out-of-bounds fails!"]);
     let safe = "int n = input(); if (n < 1) return 0; int a[n]; for (int i = 0; i < n; i++) a[i] = 0;";
     expect("", "", safe, &["index-out-of-bounds proved"]);
-    assert!(!run("check -", &program("", safe)).out.contains("size is not known"));
+    assert!(!run("check -", program("", safe)).out.contains("size is not known"));
 }
 
 #[test]
-#[ignore = "needs uncomputed values from the reader of C"]
 fn a_run_stops_where_it_needs_what_it_cannot_compute() {
     let ran = |rest: &str| {
         run(
             "run - --format json",
-            &format!("#include <math.h>\nint main(void) {{ double r = sqrt(2.0), s = r; {rest} }}"),
+            format!("#include <math.h>\nint main(void) {{ double r = sqrt(2.0), s = r; {rest} }}"),
         )
     };
     assert_eq!(ran("return 0;").json()["status"], "finished");
