@@ -93,7 +93,9 @@ impl Writer {
         match choice {
             0 => format!("{{ {target}~=~{value};~SHOW({target}); }}"),
             1 => format!("{{ {target}~^=~{value}; SHOW(v{}++); }}", self.random.usize(..3)),
-            2 => format!("{{ long u = {value}; const {kind} word = u; extern int total; total ^= word; SHOW(total); }}"),
+            2 => {
+                format!("{{ long u = {value}; const {kind} word = u; extern int total; total ^= word; SHOW(total); }}")
+            }
             3 => format!("{{ {kind} t[] = {{ [2] = {value}, 1,~}}; SHOW(t[v0 & 3] ^ sizeof t / sizeof(t[0])-1); }}"),
             4 => format!("{{ static unsigned n; short t[({value} & 3) + 1]; t[0] = ++n; SHOW(sizeof t + t[0]); }}"),
             5 => format!("{{ if~({value}) {first} else {second} }}"),

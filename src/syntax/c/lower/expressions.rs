@@ -77,7 +77,7 @@ impl Lowerer<'_> {
         match (from.width(), to.width()) {
             (Some(from), Some(to))
                 if is_truth
-                    || (from.signed <= to.signed && from.bits + u8::from(from.signed < to.signed) <= to.bits) =>
+                    || ((to.signed || !from.signed) && from.bits + u8::from(from.signed != to.signed) <= to.bits) =>
             {
                 value
             }

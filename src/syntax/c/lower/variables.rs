@@ -1,6 +1,6 @@
 //! Variables: their names in the lowered program, and their first values.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Lowerer, require_supported};
 use crate::arithmetic::{Comparison, Int, Operator};
@@ -20,10 +20,10 @@ pub(super) struct Variables<'a> {
     linked: FxHashMap<&'a str, bool>,
     /// The globals that have been met, and are still to get their first values.
     awaited: Vec<ObjectId>,
-    /// The scalars of the current function whose blocks have ended, which a later declaration may use again.
-    pub retired: FxHashSet<Name>,
+    /// The scalars of the current function whose blocks have ended, which a later one of the same type may use again.
+    pub retired: FxHashMap<Name, &'a Shape>,
     /// Those that will retire when their blocks end, the innermost last.
-    pub living: Vec<Name>,
+    pub living: Vec<(Name, &'a Shape)>,
 }
 
 impl<'a> Variables<'a> {
@@ -108,13 +108,14 @@ impl Lowerer<'_> {
         let may_share = object.ty.is_scalar() && !object.outlives_its_scope && !is_parameter;
         let mut is_shared = false;
         while !is_shared && (Some(name) == global || self.out.private.contains(&name)) {
-            is_shared = may_share && self.variables.retired.remove(&name);
+            is_shared = may_share && self.variables.retired.get(&name) == Some(&&object.ty.shape);
             if !is_shared {
                 name = self.out.ast.intern(&format!("{}'", self.out.ast.name(name)));
             }
         }
         self.out.private.insert(name);
-        self.variables.living.extend(may_share.then_some(name));
+        self.variables.retired.remove(&name);
+        self.variables.living.extend(may_share.then_some((name, &object.ty.shape)));
         self.out.declarations.extend((!is_shared).then(|| declaration(name, object.span, &object.ty)));
         self.named(id, name)
     }
