@@ -170,6 +170,9 @@ impl Lowerer<'_> {
                     Some(value) => this.value(value),
                     None => Ok(this.number(0)),
                 })?,
+                Form::Object(object) if &*self.unit.object(object).name == "errno" && ty.is_volatile => {
+                    self.opaque("errno", &[], ty)
+                }
                 _ => self.place(id).map(|place| self.read(&place, ty, *span))?,
             })
         })

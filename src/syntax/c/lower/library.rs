@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use crate::arithmetic::{Comparison, Int, Operator};
+use crate::support::closest;
 use crate::syntax::c::preprocess::is_standard_name;
 use crate::syntax::c::tree::{ExprRef, Form, Function};
 use crate::syntax::c::types::{INT, Type};
@@ -72,27 +73,38 @@ impl<'a> Lowerer<'a> {
             return Ok(self.opaque(name, &operands, ty));
         }
         arguments.iter().try_for_each(|&argument| self.effect(argument))?;
+        let known = self
+            .unit
+            .defined
+            .iter()
+            .map(|&id| &*self.unit.function(id).name)
+            .take(100)
+            .chain(["assert", "printf", "scanf"]);
+        let is_declared = function.ty.signature().is_some_and(|signature| signature.parameters.is_some());
+        if let Some(near) = closest(name, known).filter(|_| !is_declared && !is_standard && name.len() > 3) {
+            self.out.note(span, &format!("`{name}` is not declared; is `{near}` meant?"));
+        }
         if !is_standard && !MEANT_TO_HAVE_NO_BODY.iter().any(|word| name.contains(word)) {
             self.out.note(span, "a function without a body gives any value of its type, and assigns nothing");
         }
         if STOPS.contains(&name) || function.never_returns {
-            self.stop(name, span);
+            self.stop(span);
         } else {
             self.trust(Premise::Bodiless(name.to_owned()));
         }
         Ok(if is_standard && !INPUTS.contains(&name) { self.opaque(name, &[], ty) } else { self.unknown(ty) })
     }
 
-    fn stop(&mut self, name: &str, span: Span) {
-        // If nothing calls `main`, to return from it ends the run too.
+    fn stop(&mut self, span: Span) {
+        let never = self.out.add(Node::Boolean(false));
+        self.out.act(Action::Assume(never), span);
+    }
+
+    /// If nothing calls `main`, to return from it ends the run.
+    fn is_in_outermost_main(&self) -> bool {
         let is_called =
             |id| self.unit.functions.iter().flat_map(|its| &its.definition).any(|its| its.mentions.contains(&id));
-        if name == "exit" && self.current.is_some_and(|id| &*self.unit.function(id).name == "main" && !is_called(id)) {
-            self.out.emit(Statement::Jump(Jump::Return(None), span.into()));
-        } else {
-            let never = self.out.add(Node::Boolean(false));
-            self.out.act(Action::Assume(never), span);
-        }
+        self.current.is_some_and(|id| &*self.unit.function(id).name == "main" && !is_called(id))
     }
 
     /// The result of a function whose meaning is known; `None` for any other.
@@ -100,11 +112,22 @@ impl<'a> Lowerer<'a> {
         let is_integer = |argument: ExprRef| self.unit.ty(argument).width().is_some();
         Ok(Some(match (name, arguments, ty.width()) {
             ("rand" | "random", [], Some(_)) => self.between(0, i32::MAX.into()),
+            ("exit", _, _) if self.is_in_outermost_main() => {
+                let result = self.current.map(|main| self.result_type(main, span)).transpose()?;
+                let status = match arguments {
+                    &[status] if result.is_some_and(|result| result.shape == self.unit.ty(status).shape) => {
+                        Some(self.value(status)?)
+                    }
+                    _ => arguments.iter().try_for_each(|&argument| self.effect(argument)).map(|()| None)?,
+                };
+                self.out.emit(Statement::Jump(Jump::Return(status), span.into()));
+                self.number(0)
+            }
             ("getchar", [], Some(INT)) => self.between(-1, 255),
             ("getc" | "fgetc", &[stream], Some(INT)) => self.effect(stream).map(|()| self.between(-1, 255))?,
-            ("scanf", [format, targets @ ..], _) => self.scan(*format, targets, span)?,
+            ("scanf", [format, targets @ ..], _) => self.scan(name, *format, targets, span)?,
             ("fscanf" | "sscanf", [source, format, targets @ ..], _) => {
-                self.effect(*source).and_then(|()| self.scan(*format, targets, span))?
+                self.effect(*source).and_then(|()| self.scan(name, *format, targets, span))?
             }
             ("strlen", &[text], Some(_)) if let Some(text) = self.string(text) => {
                 self.number(text.iter().take_while(|&&code| code != 0).count() as i64)
@@ -122,12 +145,19 @@ impl<'a> Lowerer<'a> {
                 let (changes, step) =
                     (self.is_between(value, i64::from(first), i64::from(first) + 25), self.number(32));
                 let change = self.out.add(Node::Arithmetic(Operator::Multiply, step, changes));
-                self.out.add(Node::Arithmetic(operator, value, change))
+                let changed = self.out.add(Node::Arithmetic(operator, value, change));
+                // glibc takes a negative `char` for the byte that it is.
+                let (is_negative, bytes) = (self.is_between(value, -128, -2), self.number(256));
+                let shift = self.out.add(Node::Arithmetic(Operator::Multiply, bytes, is_negative));
+                self.out.add(Node::Arithmetic(Operator::Add, changed, shift))
             }
             (_, &[argument], Some(INT))
                 if is_integer(argument)
                     && let Some((_, member, ranges)) = class(name) =>
             {
+                // Without the header, gcc has an `isdigit` of its own.
+                let member =
+                    if name == "isdigit" && !self.files.iter().any(|file| file == "<ctype.h>") { 1 } else { member };
                 let (is_member, member) = (self.is_among(argument, ranges, span)?, self.number(Int::from(member)));
                 self.out.add(Node::Arithmetic(Operator::Multiply, member, is_member))
             }
@@ -164,14 +194,15 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn scan(&mut self, format: ExprRef, targets: &[ExprRef], span: Span) -> Checked<ExprId> {
+    fn scan(&mut self, name: &str, format: ExprRef, targets: &[ExprRef], span: Span) -> Checked<ExprId> {
         self.effect(format)?;
         for &target in targets {
             let Form::Address(lvalue) = self.unit.expr(target).form else {
                 let error = Diagnostic::new(self.unit.expr(target).span, "`scanf` needs the address of a variable");
                 return Err(error.hint("expected `&` before this"));
             };
-            let (place, value) = (self.place(lvalue)?, self.unknown(self.unit.ty(lvalue)));
+            let (place, ty) = (self.place(lvalue)?, self.unit.ty(lvalue));
+            let value = if name == "sscanf" { self.opaque(name, &[], ty) } else { self.unknown(ty) };
             self.store(place, value, span);
         }
         Ok(self.between(-1, targets.len() as i64))

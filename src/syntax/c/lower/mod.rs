@@ -30,6 +30,8 @@ const RESERVED: [&str; 12] =
 struct Lowerer<'a> {
     unit: &'a Unit,
     out: Builder<'a>,
+    /// The names of the files that were read.
+    files: &'a [String],
     errors: Vec<Diagnostic>,
     /// The functions that are called, in the order found. The first is the entry.
     reached: IndexSet<FunctionId>,
@@ -65,6 +67,7 @@ pub(super) fn lower(
     let mut lowerer = Lowerer {
         unit,
         out: Builder::new(Box::new(identifiers), control),
+        files: &input.files,
         errors: Vec::new(),
         reached: IndexSet::new(),
         current: None,

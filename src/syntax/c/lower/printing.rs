@@ -51,6 +51,9 @@ impl<'a> Lowerer<'a> {
                 conversion.len() - conversion.trim_start_matches(|its| "0123456789-+ #.*'hlLqjzt".contains(its)).len();
             let Some(letter) = conversion[flags..].chars().next().filter(|its| "diuxXocsfFeEgGaAp%n".contains(*its))
             else {
+                if let Some(other) = conversion[flags..].chars().next().filter(|its| "$bBmCS".contains(*its)) {
+                    return Err(Diagnostic::unsupported(span, &format!("conversions with `{other}`")));
+                }
                 // glibc writes what is no conversion as it stands.
                 text.push('%');
                 rest = conversion;

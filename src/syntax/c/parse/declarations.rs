@@ -76,6 +76,7 @@ impl<'a> Parser<'a> {
                 if !declarator.ty.variable_lengths().is_empty() && declarator.ty != specifiers.ty {
                     declared.push(self.add_statement(Statement::Measure(declarator.ty.clone())));
                 }
+                self.has_alignments |= declarator.attributes.moves_members;
                 if specifiers.class == Class::Typedef {
                     self.bind(&name.text, Symbol::Type(declarator.ty));
                 } else if declarator.ty.signature().is_some() {
@@ -122,7 +123,10 @@ impl<'a> Parser<'a> {
         if specifiers.class != Class::Extern && !self.is_complete(&ty) {
             ty = self.error(name, format!("the type of `{}` is not complete", abridged(&name.text, 40))).into();
         }
-        if storage != Storage::Linked && matches!(self.innermost().names.get(&name.text), Some(Symbol::Object(_))) {
+        if storage != Storage::Linked
+            && ty.refusal().is_none()
+            && matches!(self.innermost().names.get(&name.text), Some(Symbol::Object(_)))
+        {
             ty = self.twice(name, "declared").into();
         }
         let object = match self.linked.get(&name.text).filter(|_| storage == Storage::Linked) {

@@ -314,6 +314,9 @@ impl Parser<'_> {
     /// `sizeof` or `_Alignof`. With `is_fresh`, the type's lengths have not been computed yet.
     fn measured(&mut self, ty: &Type, is_size: bool, is_fresh: bool, span: Span) -> ExprRef {
         let count = match (ty.layout(&self.unit.records), &ty.shape) {
+            _ if !is_size && self.has_alignments => {
+                return self.invalid(Diagnostic::unsupported(span, "alignments beside `aligned`"));
+            }
             (Some((size, alignment)), _) => {
                 return self.add(
                     Form::Integer(Int::from_i128(if is_size { size } else { alignment }.into())),

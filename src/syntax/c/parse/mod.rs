@@ -54,6 +54,8 @@ struct Parser<'a> {
     /// The objects and functions that are the same wherever they are declared.
     linked: FxHashMap<Rc<str>, Symbol>,
     current: Option<Current>,
+    /// Whether a variable or a type has been given an alignment of its own.
+    has_alignments: bool,
     depth: usize,
     errors: Vec<Diagnostic>,
 }
@@ -76,6 +78,7 @@ impl<'a> Parser<'a> {
             standard: None,
             linked: FxHashMap::default(),
             current: None,
+            has_alignments: false,
             depth: 0,
             errors: Vec::new(),
         }

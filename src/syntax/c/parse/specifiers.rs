@@ -6,7 +6,7 @@ use super::Parser;
 use super::attributes::Attributes;
 use super::scopes::{Symbol, is_identifier};
 use crate::arithmetic::{Int, Width};
-use crate::support::abridged;
+use crate::support::{abridged, closest};
 use crate::syntax::c::tokens::Token;
 use crate::syntax::c::types::{BOOL, INT, LONG, Member, Record, RecordId, SIZE, Shape, Type, UNSIGNED, layout_of};
 use crate::syntax::{Checked, Diagnostic};
@@ -134,9 +134,10 @@ impl<'a> Parser<'a> {
                     named = Some(ty)
                 }
                 _ if self.is_at_unknown_type() => {
-                    named = Some(
-                        self.error(token, format!("the type `{}` is not known", abridged(&token.text, 40))).into(),
-                    );
+                    let error = self.error(token, format!("the type `{}` is not known", abridged(&token.text, 40)));
+                    let near =
+                        closest(&token.text, ["int", "char", "long", "void", "float", "double", "unsigned", "return"]);
+                    named = Some(near.map_or(error.clone(), |near| error.hint(format!("is `{near}` meant?"))).into());
                 }
                 _ => break,
             }
@@ -220,7 +221,8 @@ impl<'a> Parser<'a> {
 
     /// After `{`.
     fn members(&mut self, id: RecordId, attributes: &mut Attributes) -> Checked<()> {
-        let (mut members, mut is_regular) = (Vec::new(), self.input.packed_from.is_none_or(|from| self.next < from));
+        let (mut members, mut is_regular) =
+            (Vec::new(), !self.has_alignments && self.input.packed_from.is_none_or(|from| self.next < from));
         while !self.take("}") {
             if self.take(";") || self.static_assertion()? {
                 continue;

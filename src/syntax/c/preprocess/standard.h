@@ -344,7 +344,20 @@ typedef long jmp_buf[25];
 int setjmp(jmp_buf);
 void longjmp(jmp_buf, int);
 
+// <signal.h>
+typedef int sig_atomic_t;
+#define SIGINT 2
+#define SIGABRT 6
+#define SIGFPE 8
+#define SIGSEGV 11
+#define SIGTERM 15
+int raise(int);
+
 // <unistd.h>
+#define _POSIX_VERSION 200809L
+#define STDIN_FILENO 0
+#define STDOUT_FILENO 1
+#define STDERR_FILENO 2
 #include <sys/types.h>
 ssize_t read(int, void *, size_t), write(int, const void *, size_t);
 unsigned sleep(unsigned);
