@@ -133,4 +133,4 @@ pub use crate::solver::{
     Abstract, Analysis, Binding, Bindings, Capabilities, Condition, Draw, Element, Evaluate, Fact, Hasse, Hazard, Heap,
     Judge, Listing, Location, Member, Named, Remark, Split, Valuation, View,
 };
-pub use crate::syntax::{ExprId, Node};
+pub use crate::syntax::{ExprId, Node, Opaque, Pointing};

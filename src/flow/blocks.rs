@@ -122,8 +122,12 @@ impl Program {
                     Some(Statement::Call(invocation)) => &invocation.operands[..],
                     _ => &[],
                 };
-                let operands: Vec<String> =
+                let mut operands: Vec<String> =
                     written.iter().map(|&id| self.ast.exprs.get(id).text(&|name| self.ast.name(name))).collect();
+                if self.info(label).is_added {
+                    let arguments = call.arguments.iter().map(|&id| self.expr(id).text(&name));
+                    operands.extend(arguments.chain(call.results.iter().map(|&result| name(result).to_owned())));
+                }
                 let verb = if call.label == label { "call" } else { "return from" };
                 format!("{verb} {}({})", self.procedure(call.callee).title(), operands.join(", "))
             }

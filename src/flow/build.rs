@@ -1,11 +1,15 @@
 //! From the Ast to blocks, labels and edges.
 
+mod carrying;
+
 use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::CallGraph;
+use super::indirect::Foresight;
+use super::memory::{self, Memory};
 use super::names::Names;
 use super::*;
 use crate::support::{Control, closest, counted, deeper};
@@ -27,6 +31,8 @@ struct Exits {
 struct Builder<'a> {
     ast: &'a Ast,
     control: &'a Control,
+    foresight: &'a Foresight,
+    dispatches: Vec<Dispatch>,
     names: Names,
     callees: FxHashMap<Name, ProcedureId>,
     blocks: Vec<Labelled>,
@@ -48,8 +54,42 @@ struct Builder<'a> {
 }
 
 impl Program {
-    pub(crate) fn build(source: Arc<Source>, mut ast: Ast, control: &Control) -> Result<Program, Vec<Diagnostic>> {
-        let mut builder = Builder::new(&ast, control);
+    pub(crate) fn build(source: Arc<Source>, ast: Ast, control: &Control) -> Result<Program, Vec<Diagnostic>> {
+        let mut foresight = Foresight::new(&ast);
+        let mut program = Program::draft(source, ast, &foresight, control)?;
+        if program.has_pointers {
+            if foresight.learn_addresses(&program) {
+                program = Program::draft(program.source, program.ast, &foresight, control)?;
+            }
+            let mut memory = Memory::new(&program).map_err(|error| vec![error])?;
+            if foresight.learn_callees(&program, &memory) {
+                program = Program::draft(program.source, program.ast, &foresight, control)?;
+                memory = Memory::new(&program).map_err(|error| vec![error])?;
+            }
+            memory::add_cell_variables(&mut program, &mut memory);
+            program.accesses = program.labels().map(|label| memory.accesses(&program, label)).collect();
+            program.memory = memory.into();
+        }
+        memory::add_array_variables(&mut program);
+        note_unnumbered(&mut program.ast, &program.blocks, &program.in_text_order);
+        let mut globals: Vec<Var> =
+            program.scalars().filter(|&variable| program.is_global(variable) && program.is_shown(variable)).collect();
+        globals.sort_by_key(|&global| {
+            (program.variable(global).home.is_none(), natural_key(&program.variable(global).name))
+        });
+        program.globals = globals;
+        program.call_graph = CallGraph::new(&program);
+        Ok(program)
+    }
+
+    /// All but what depends on where pointers lead.
+    fn draft(
+        source: Arc<Source>,
+        ast: Ast,
+        foresight: &Foresight,
+        control: &Control,
+    ) -> Result<Program, Vec<Diagnostic>> {
+        let mut builder = Builder::new(&ast, foresight, control);
         let main = builder
             .all_procedures()
             .ok_or_else(|| vec![Diagnostic::new(Span::default(), "the file holds no statement")])?;
@@ -63,6 +103,7 @@ impl Program {
             regions,
             procedures,
             named,
+            dispatches,
             ..
         } = builder;
         if !errors.is_empty() {
@@ -76,7 +117,6 @@ impl Program {
             ast.line_number(name).is_none() && source.text.get(span.range()) == Some(ast.name(name))
         };
         let block_names = named.into_iter().rev().filter(is_written).map(|(label, name, _)| (label, name)).collect();
-        note_unnumbered(&mut ast, &blocks, &in_text_order);
         let mut graph = DiGraph::with_capacity(blocks.len() + 1, edges.len());
         (0..=blocks.len()).for_each(|_| _ = graph.add_node(()));
         let between = calls.iter().flat_map(|call| {
@@ -88,6 +128,13 @@ impl Program {
         }
         let (globals, call_graph, orders) = (Vec::new(), CallGraph::default(), Default::default());
         let mut program = Program {
+            has_pointers: foresight.has_pointers,
+            memory: Default::default(),
+            accesses: Vec::new(),
+            dispatches,
+            first_cell_variable: variables.len(),
+            summaries: Default::default(),
+            elements: Default::default(),
             source,
             ast,
             exprs,
@@ -108,11 +155,10 @@ impl Program {
             basic_blocks: Default::default(),
             temporary_words: Default::default(),
         };
-        let mut globals: Vec<Var> =
-            program.scalars().filter(|&variable| program.is_global(variable) && program.is_shown(variable)).collect();
-        globals.sort_by_key(|&global| natural_key(&program.variable(global).name));
-        program.globals = globals;
-        program.call_graph = CallGraph::new(&program);
+        // Memory needs to know which procedures are recursive, as do the variables for arrays.
+        if program.has_pointers || program.variables.iter().any(|variable| variable.is_array) {
+            program.call_graph = CallGraph::new(&program);
+        }
         Ok(program)
     }
 }
@@ -137,11 +183,13 @@ fn natural_key(name: &str) -> (&str, usize, &str) {
 }
 
 impl<'a> Builder<'a> {
-    fn new(ast: &'a Ast, control: &'a Control) -> Self {
+    fn new(ast: &'a Ast, foresight: &'a Foresight, control: &'a Control) -> Self {
         Builder {
             ast,
             control,
-            names: Names::default(),
+            foresight,
+            dispatches: Vec::new(),
+            names: Names::new(foresight.has_pointers),
             callees: FxHashMap::default(),
             blocks: Vec::new(),
             written: Vec::new(),
@@ -221,11 +269,14 @@ impl<'a> Builder<'a> {
         for local in &definition.locals {
             self.names.declare(ast, local, owner, true);
         }
+        self.names.prepare_memory(ast, definition, first_local, &self.foresight.boxed);
         let locals = (first_local..self.names.variables.len()).map(Var::new).collect();
         let entry = self.add(Block::Entry, definition.entry, None);
         let mut regions = vec![self.region(Region::Block(entry))];
+        inputs.iter().for_each(|&input| regions.extend(self.carry_in(input, definition.entry.span)));
         regions.extend(self.body(&definition.body));
         self.loose.append(&mut self.returns);
+        results.iter().for_each(|&result| regions.extend(self.carry_out(result, definition.exit.span)));
         let exit = self.add(Block::Exit, definition.exit, None);
         regions.push(self.region(Region::Block(exit)));
         self.loose.clear();
@@ -271,6 +322,7 @@ impl<'a> Builder<'a> {
             block,
             number: 0,
             is_written: site.written.is_some(),
+            is_added: false,
             span: site.span,
             procedure,
             statement,
@@ -287,7 +339,15 @@ impl<'a> Builder<'a> {
     }
 
     fn body(&mut self, body: &[StatementId]) -> Vec<RegionId> {
-        deeper(|| body.iter().filter_map(|&id| self.statement(id).map(|region| self.region(region))).collect())
+        let mut regions = Vec::new();
+        for &id in body {
+            match self.ast.statement(id) {
+                Statement::Call(call) if call.through.is_some() => regions.extend(self.dispatch(call, id)),
+                Statement::Call(call) => regions.extend(self.direct_call(call, id)),
+                _ => regions.extend(deeper(|| self.statement(id)).map(|region| self.region(region))),
+            }
+        }
+        regions
     }
 
     fn statement(&mut self, id: StatementId) -> Option<Region> {
@@ -302,9 +362,10 @@ impl<'a> Builder<'a> {
                     |expr| names.borrow_mut().expression(ast, expr, site.span),
                     |name| names.borrow_mut().find(ast, name, false, site.span),
                 );
+                let action = self.names.through_memory(action);
                 Region::Block(self.add(Block::Action(action), *site, Some(id)))
             }
-            Statement::Call(call) => Region::Block(self.call(call, id)),
+            Statement::Call(_) => unreachable!("a call may be several regions, so its body builds it"),
             Statement::If { test, then, otherwise } => {
                 let jumps = ast.edge_jump(then).or(ast.edge_jump(otherwise)).is_some();
                 let test = self.test(test, true, id);
@@ -371,7 +432,7 @@ impl<'a> Builder<'a> {
     fn jump(&mut self, jump: Jump, site: Site, id: StatementId) -> Label {
         let block = match (jump, &self.results[..]) {
             (Jump::Return(Some(value)), &[result]) => Block::Action(Action::Assign(
-                Place::Variable(result),
+                self.names.place(result),
                 self.names.expression(self.ast, value, site.span),
             )),
             (Jump::Return(Some(value)), _) if self.procedures.len() == self.ast.procedures.len() => {
@@ -396,50 +457,66 @@ impl<'a> Builder<'a> {
         label
     }
 
-    fn call(&mut self, invocation: &Invocation, id: StatementId) -> Label {
-        let (ast, span, index) = (self.ast, invocation.site.span, self.calls.len());
-        let label = self.add(Block::Call(index), invocation.site, Some(id));
-        self.loose.clear();
-        let return_label = self.add(Block::Return(index), Site { span, written: invocation.return_label }, Some(id));
-        self.edges.push((label, Some(return_label), Flow::Summary));
+    fn direct_call(&mut self, invocation: &Invocation, id: StatementId) -> Vec<RegionId> {
+        let (ast, span) = (self.ast, invocation.site.span);
+        if let Some(&callee) = self.callees.get(&invocation.callee) {
+            return self.call(
+                invocation,
+                callee,
+                [invocation.site, Site { span, written: invocation.return_label }],
+                Some(id),
+            );
+        }
         let name = ast.name(invocation.callee);
-        let Some(&callee) = self.callees.get(&invocation.callee) else {
-            let defined = ast.procedures.iter().map(|definition| ast.name(definition.name));
-            let near = closest(name, defined.take(if self.names.errors.len() < MOST_ERRORS { usize::MAX } else { 0 }));
-            self.error(span, format!("there is no procedure `{name}`"), near.map(|near| format!("is `{near}` meant?")));
-            return label;
-        };
+        let defined = ast.procedures.iter().map(|definition| ast.name(definition.name));
+        let near = closest(name, defined.take(if self.names.errors.len() < MOST_ERRORS { usize::MAX } else { 0 }));
+        self.error(span, format!("there is no procedure `{name}`"), near.map(|near| format!("is `{near}` meant?")));
+        let label = self.add(Block::Jump, invocation.site, Some(id));
+        vec![self.region(Region::Block(label))]
+    }
+
+    /// The two labels of a call, and the blocks that carry its results into memory.
+    fn call(
+        &mut self,
+        invocation: &Invocation,
+        callee: ProcedureId,
+        sites: [Site; 2],
+        id: Option<StatementId>,
+    ) -> Vec<RegionId> {
+        let (ast, span, index) = (self.ast, invocation.site.span, self.calls.len());
+        let label = self.add(Block::Call(index), sites[0], id);
+        self.loose.clear();
+        let return_label = self.add(Block::Return(index), sites[1], id);
+        self.edges.push((label, Some(return_label), Flow::Summary));
+        let mut regions = vec![self.region(Region::Block(label))];
         let definition = &ast.procedures[callee.index()];
-        let parameters = definition.parameters();
+        let (name, parameters) = (ast.name(definition.name), definition.parameters());
         let head = || Some(format!("it is declared as `{}`", definition.signature(ast)));
         if invocation.operands.len() != parameters.len() {
             let (wanted, given) = (counted(parameters.len(), "argument"), invocation.operands.len());
             self.error(span, format!("`{name}` takes {wanted}, but this call has {given}"), head());
-            return label;
+            return regions;
         }
         let (mut arguments, mut results) = (Vec::new(), Vec::new());
-        for (&operand, (mode, _)) in invocation.operands.iter().zip(parameters) {
-            let operand = self.names.expression(ast, operand, span);
-            if mode != Mode::Result {
-                arguments.push(operand);
+        for (&written, (mode, parameter)) in invocation.operands.iter().zip(parameters) {
+            let operand = self.names.expression(ast, written, span);
+            match self.names.address_of(operand, parameter.is_reference) {
+                Some(argument) => arguments.extend((mode != Mode::Result).then_some(argument)),
+                None => self.error(span, format!("expected a variable for each `ref` parameter of `{name}`"), head()),
             }
             if mode != Mode::Value {
-                let Some(receiver) = self.names.exprs.get(operand).as_variable() else {
+                let Some(receiver) = ast.exprs.get(written).as_variable() else {
                     self.error(span, format!("expected a variable to receive each result of `{name}`"), head());
-                    return label;
+                    return regions;
                 };
-                results.push(receiver);
+                results.push(self.names.find(ast, receiver, false, span));
             }
         }
-        self.calls.push(Call {
-            label,
-            return_label,
-            caller: self.blocks[label.index()].procedure,
-            callee,
-            arguments,
-            results,
-        });
-        label
+        results.iter().for_each(|&receiver| regions.extend(self.carry_in_result(receiver, span)));
+        let (caller, results) =
+            (self.blocks[label.index()].procedure, results.into_iter().map(|its| self.names.carrier(its)).collect());
+        self.calls.push(Call { label, return_label, caller, callee, arguments, results });
+        regions
     }
 
     /// Keeps the written numbers, and gives the free ones out in the order of the text.
@@ -460,7 +537,9 @@ impl<'a> Builder<'a> {
         in_text_order.sort_by_key(|label| self.blocks[label.index()].span.start);
         // A number in a gap between numbered lines, or one that means the end, would pass for a line's.
         let mut free = (self.ast.highest_line.unwrap_or(0) + 1..).filter(|number| !taken.contains(number));
-        for label in &in_text_order {
+        let (added, own): (Vec<Label>, Vec<Label>) =
+            in_text_order.iter().partition(|label| self.blocks[label.index()].is_added);
+        for label in own.into_iter().chain(added) {
             let block = &mut self.blocks[label.index()];
             if !block.is_written {
                 block.number = free.next().unwrap_or(0);

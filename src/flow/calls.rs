@@ -60,8 +60,12 @@ impl CallGraph {
                 assigned[node.index()] = all.clone();
             }
         }
-        let globals: FxHashMap<&str, Var> =
-            program.globals.iter().map(|&global| (&*program.variable(global).name, global)).collect();
+        let globals: FxHashMap<&str, Var> = program
+            .globals
+            .iter()
+            .filter(|global| global.index() < program.first_cell_variable)
+            .map(|&global| (&*program.variable(global).name, global))
+            .collect();
         let hidden =
             program.variables.iter().filter_map(|local| Some((*globals.get(&*local.name)?, local.owner?))).collect();
         let untouched = (0..count).map(|_| OnceLock::new()).collect();
@@ -117,7 +121,7 @@ impl Program {
     pub(crate) fn assigned_directly(&self, procedure: ProcedureId) -> impl Iterator<Item = Var> {
         self.procedure(procedure)
             .labels()
-            .flat_map(|label| self.defines(label))
+            .flat_map(|label| self.defines(label).iter().chain(self.may_assign(label)))
             .copied()
             .filter(|&variable| self.is_global(variable))
     }
@@ -131,10 +135,34 @@ impl Program {
                 for label in self.procedures[node.index()].labels() {
                     touched.extend(self.uses(label));
                     touched.extend(self.defines(label));
+                    touched.extend(self.may_assign(label));
                 }
             }
             self.scalars().filter(|variable| self.is_global(*variable) && !touched.contains(variable)).collect()
         })
+    }
+
+    /// For each label, whether no run executes it twice.
+    pub(crate) fn labels_run_once(&self) -> Vec<bool> {
+        let within = petgraph::visit::EdgeFiltered::from_fn(&self.graph, |edge| *edge.weight() != super::Flow::Between);
+        let mut once = vec![true; self.graph.node_count()];
+        for members in kosaraju_scc(&within) {
+            let is_cycle = members.len() > 1 || self.graph.contains_edge(members[0], members[0]);
+            members.iter().for_each(|member| once[member.index()] = !is_cycle);
+        }
+        let mut callers = vec![Vec::new(); self.procedures.len()];
+        self.calls.iter().for_each(|call| callers[call.callee.index()].push(call.label));
+        // Callers come first in this order.
+        for node in kosaraju_scc(&self.call_graph.graph).into_iter().rev().flatten() {
+            let procedure = ProcedureId::new(node.index());
+            let is_entered_once = match callers[node.index()][..] {
+                [] => procedure != self.main || !matches!(self.ast.start, crate::syntax::Start::FromOutside(_)),
+                [only] => once[only.index()] && procedure != self.main && !self.call_graph.is_recursive(procedure),
+                _ => false,
+            };
+            self.procedure(procedure).labels().for_each(|label| once[label.index()] &= is_entered_once);
+        }
+        once
     }
 
     /// Whether each label can be reached from the other, if a return may go to any caller.

@@ -9,6 +9,8 @@ pub(crate) mod dominance;
 mod edges;
 mod effects;
 mod entries;
+mod indirect;
+pub(crate) mod memory;
 mod names;
 mod order;
 mod pointers;
@@ -17,6 +19,7 @@ mod units;
 mod words;
 
 pub(crate) use basic_blocks::BasicBlock;
+pub(crate) use indirect::Dispatch;
 pub(crate) use names::Formula;
 pub(crate) use order::{Order, Slot, weak_topological_ranks};
 pub(crate) use pointers::Pointers;

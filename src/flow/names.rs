@@ -1,11 +1,15 @@
 //! Static scoping: which variable or array a name means.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expr, ProcedureId, Program, Var, Variable};
+use crate::arithmetic::Comparison;
 use crate::error::Mistake;
 use crate::support::{closest, deeper};
-use crate::syntax::{Ast, Declaration, Diagnostic, ExprId, Exprs, Name, Span, parse_expression};
+use crate::syntax::{
+    Action, Ast, Declaration, Definition, Diagnostic, ExprId, Exprs, Layout, Name, New, Node, Place, Pointer, Span,
+    parse_expression,
+};
 
 /// A name, and whether it is used as an array. Undeclared, `A` and `A[i]` are two things.
 type Key = (Name, bool);
@@ -20,9 +24,16 @@ pub(super) struct Names {
     globals: FxHashMap<Key, Var>,
     locals: FxHashMap<Key, Var>,
     resolved: FxHashMap<ExprId, ExprId>,
+    has_pointers: bool,
+    /// For each `ref` parameter, a hidden variable that receives results in its place.
+    references: FxHashMap<Var, Var>,
 }
 
 impl Names {
+    pub fn new(has_pointers: bool) -> Names {
+        Names { has_pointers, ..Names::default() }
+    }
+
     /// Opens the scope of the next procedure, or of the top level.
     pub fn open(&mut self) {
         self.locals.clear();
@@ -46,9 +57,20 @@ impl Names {
             return earlier;
         }
         let variable = Var::new(self.variables.len());
-        let Declaration { is_array, size, hidden, initial, .. } = declaration.clone();
+        let Declaration { is_array, size, hidden, initial, layout, .. } = declaration.clone();
+        let is_boxed = matches!(layout.as_deref(), Some(Layout::Array(..) | Layout::Record(_)));
         scope.insert((declaration.name, is_array), variable);
-        self.variables.push(Variable { name: name.into(), owner, is_array, size, hidden, initial });
+        self.variables.push(Variable {
+            owner,
+            is_array,
+            size,
+            hidden: hidden || is_boxed,
+            initial,
+            layout,
+            is_boxed,
+            is_temporary: hidden,
+            ..Variable::global(name)
+        });
         variable
     }
 
@@ -72,14 +94,7 @@ impl Names {
         local.or(global).unwrap_or_else(|| {
             let variable = Var::new(self.variables.len());
             self.globals.insert((name, is_array), variable);
-            self.variables.push(Variable {
-                initial: crate::syntax::Initial::Any,
-                name: ast.name(name).into(),
-                owner: None,
-                is_array,
-                size: None,
-                hidden: false,
-            });
+            self.variables.push(Variable { is_array, ..Variable::global(ast.name(name)) });
             variable
         })
     }
@@ -97,12 +112,96 @@ impl Names {
                 (array, this.borrow().variables[array.index()].size.clone())
             },
         );
-        let resolved = self.exprs.add(node);
+        let resolved = self.in_memory(node);
         self.resolved.insert(id, resolved);
         if ast.operation_types.has(id) {
             self.typed.insert(resolved, id);
         }
         resolved
+    }
+
+    /// Marks which of a procedure's variables, from `first` on, are reached through pointers.
+    pub fn prepare_memory(
+        &mut self,
+        ast: &Ast,
+        definition: &Definition,
+        first: usize,
+        boxed: &FxHashSet<(ProcedureId, Box<str>)>,
+    ) {
+        for variable in self.variables[first..].iter_mut().filter(|_| !boxed.is_empty()) {
+            if variable.owner.is_some_and(|owner| boxed.contains(&(owner, variable.name.clone()))) {
+                (variable.is_boxed, variable.hidden) = (true, true);
+            }
+        }
+        for parameter in definition.inputs.iter().filter(|parameter| parameter.is_reference) {
+            let reference = self.find(ast, parameter.name, false, parameter.span);
+            self.references.insert(reference, Var::new(self.variables.len()));
+            let name = format!("{}'", ast.name(parameter.name));
+            self.variables.push(Variable {
+                owner: self.variables[first].owner,
+                hidden: true,
+                is_temporary: true,
+                ..Variable::global(&name)
+            });
+        }
+    }
+
+    /// The plain variable that receives a result for a variable.
+    pub fn carrier(&self, receiver: Var) -> Var {
+        self.references.get(&receiver).copied().unwrap_or(receiver)
+    }
+
+    /// Adds a node. With pointers, a variable that lives in memory is a load, and so is a selector.
+    fn in_memory(&mut self, node: Node<Var>) -> ExprId {
+        let pointer = match node {
+            _ if !self.has_pointers => return self.exprs.add(node),
+            Node::Address(variable) if self.references.contains_key(&variable) => {
+                return self.exprs.add(Node::Variable(variable));
+            }
+            Node::Variable(variable) if self.references.contains_key(&variable) => node,
+            Node::Variable(variable) if self.variables[variable.index()].is_boxed => Node::Address(variable),
+            Node::Field(variable, selector) => {
+                Pointer::Member(self.in_memory(Node::Variable(variable)), selector).into()
+            }
+            Node::IsNil(pointer) => {
+                let nil = self.exprs.add(Node::Nil);
+                return self.exprs.add(Node::Compare(Comparison::Equal, pointer, nil));
+            }
+            _ => return self.exprs.add(node),
+        };
+        let pointer = self.exprs.add(pointer);
+        self.exprs.add(Pointer::Load(pointer).into())
+    }
+
+    /// Where an assignment to a variable goes.
+    pub fn place(&mut self, variable: Var) -> Place<Var> {
+        let is_in_memory = self.variables[variable.index()].is_boxed || self.references.contains_key(&variable);
+        if is_in_memory { Place::Element(self.in_memory(Node::Variable(variable))) } else { Place::Variable(variable) }
+    }
+
+    /// The same action in the terms of the model of memory, if the program needs that.
+    pub fn through_memory(&mut self, action: Action<Var>) -> Action<Var> {
+        let (place, value) = match action {
+            Action::Assign(place, value) if self.has_pointers => (place, value),
+            Action::Malloc(place) if self.has_pointers => (place, self.exprs.add(Pointer::New(New::Empty).into())),
+            other => return other,
+        };
+        let place = match place {
+            Place::Variable(variable) => self.place(variable),
+            Place::Field(variable, selector) => Place::Element(self.in_memory(Node::Field(variable, selector))),
+            element => element,
+        };
+        Action::Assign(place, value)
+    }
+
+    /// What is passed for an operand: by reference, its address, if it has one.
+    pub fn address_of(&mut self, operand: ExprId, is_reference: bool) -> Option<ExprId> {
+        match (self.exprs.get(operand).node(), self.exprs.get(operand).pointer()) {
+            _ if !is_reference => Some(operand),
+            (&Node::Variable(variable), _) => Some(self.exprs.add(Node::Address(variable))),
+            (_, Some(Pointer::Load(pointer))) => Some(*pointer),
+            _ => None,
+        }
     }
 }
 
@@ -140,10 +239,16 @@ impl Program {
             Some(bare) => (bare, &[][..]),
             None => (name, &self.procedure(scope).locals[..]),
         };
-        let globals = (0..self.variables.len()).map(Var::new).filter(|&variable| self.is_global(variable));
+        // The memory of a local goes before the local that only carries its value.
+        let cells = (self.first_cell_variable..self.variables.len()).map(Var::new).filter(|_| !is_array);
+        let mut in_memory = cells.filter(|&cell| !self.variable(cell).hidden);
+        let globals = (0..self.first_cell_variable).map(Var::new).filter(|&variable| self.is_global(variable));
         let mut candidates = locals.iter().copied().chain(globals);
-        candidates
-            .find(|&found| *self.variable(found).name == *bare && self.variable(found).is_array == is_array)
+        (in_memory.find(|&cell| self.name_in(cell, scope) == name))
+            .or_else(|| {
+                candidates
+                    .find(|&found| *self.variable(found).name == *bare && self.variable(found).is_array == is_array)
+            })
             .ok_or_else(|| {
                 let near = closest(bare, self.in_scope(scope).map(|variable| &*self.variable(variable).name));
                 Mistake::NoSuchName {

@@ -7,10 +7,11 @@ use std::sync::{Arc, OnceLock};
 use petgraph::graph::DiGraph;
 
 use super::calls::CallGraph;
-use super::{Direction, Expr, Label, Order, ProcedureId, Var};
+use super::memory::{Accesses, Memory};
+use super::{Direction, Dispatch, Expr, Label, Order, ProcedureId, Var};
 use crate::arithmetic::{Int, Width};
 use crate::support::index;
-use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Name, Source, Span, StatementId};
+use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Layout, Name, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
 
@@ -34,6 +35,9 @@ pub(crate) struct Labelled {
     pub number: u32,
     /// Whether the number stands in the text.
     pub is_written: bool,
+    /// Whether it only carries a value to or from memory, or is a part of a call through a variable. Such blocks
+    /// are numbered after all others.
+    pub is_added: bool,
     pub span: Span,
     pub procedure: ProcedureId,
     pub statement: Option<StatementId>,
@@ -129,6 +133,30 @@ pub(crate) struct Variable {
     pub size: Option<Int>,
     pub hidden: bool,
     pub initial: Initial,
+    pub layout: Option<Arc<Layout>>,
+    /// Whether blocks reach it only through its address. It is then hidden, and other variables stand for its memory.
+    pub is_boxed: bool,
+    /// Whether lowering made it up.
+    pub is_temporary: bool,
+    /// For one that stands for a local's memory, and so is a global: whose local that is.
+    pub home: Option<ProcedureId>,
+}
+
+impl Variable {
+    pub fn global(name: &str) -> Variable {
+        Variable {
+            name: name.into(),
+            owner: None,
+            is_array: false,
+            size: None,
+            hidden: false,
+            initial: Initial::Any,
+            layout: None,
+            is_boxed: false,
+            is_temporary: false,
+            home: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,6 +204,19 @@ pub struct Program {
     /// A node for each label, and a last one where the program ends.
     pub(crate) graph: DiGraph<(), Flow>,
     pub(crate) call_graph: CallGraph,
+    /// Whether it has any pointer beyond those of `malloc` and selectors, which alone alias no variable.
+    pub(crate) has_pointers: bool,
+    pub(super) memory: OnceLock<Memory>,
+    /// By label; empty without pointers.
+    pub(super) accesses: Vec<Accesses>,
+    /// In the order of their labels.
+    pub(crate) dispatches: Vec<Dispatch>,
+    /// The variables from here on stand for memory.
+    pub(crate) first_cell_variable: usize,
+    /// For each array that blocks name, the variable for all its elements.
+    pub(crate) summaries: rustc_hash::FxHashMap<Var, Var>,
+    /// For each variable that stands for all elements of an array, those for each; none if it is large.
+    pub(crate) elements: rustc_hash::FxHashMap<Var, Vec<Var>>,
     pub(super) orders: [OnceLock<Order>; 2],
     pub(super) basic_blocks: OnceLock<super::basic_blocks::BasicBlocks>,
     pub(super) temporary_words: OnceLock<rustc_hash::FxHashMap<Var, String>>,
@@ -341,9 +382,12 @@ impl Program {
             .chain(self.globals.iter().copied())
     }
 
-    /// A variable's name in a procedure: `::x` for a global that a local hides.
+    /// A variable's name in a procedure: `::x` for a global that a local hides, and `p::x` for the memory of p's `x`.
     pub(crate) fn name_in(&self, variable: Var, scope: ProcedureId) -> Cow<'_, str> {
-        let name = &self.variable(variable).name;
+        let Variable { name, home, .. } = self.variable(variable);
+        if let Some(home) = home.filter(|&home| home != scope) {
+            return format!("{}::{name}", self.procedure(home).title()).into();
+        }
         if self.call_graph.is_hidden_in(variable, scope) { format!("::{name}").into() } else { Cow::Borrowed(name) }
     }
 

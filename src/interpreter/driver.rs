@@ -128,6 +128,11 @@ impl Machine<'_> {
         Ok(self.unknowns.unset_element(&index))
     }
 
+    /// What a piece of memory holds that was never assigned. `variable` stands for it.
+    pub(super) fn unset_memory(&mut self, variable: Var) -> Step<Datum> {
+        Ok(self.ask_initial(Unknown::Element(variable), variable)?.map_or_else(|| self.unknowns.unset(), Datum::Number))
+    }
+
     pub(super) fn draw(&mut self, expr: ExprId, low: &Option<Int>, high: &Option<Int>) -> Step<Int> {
         // Before the first step only `--assume` is evaluated, and a `?` in it is no choice of the run.
         if self.steps == 0 {

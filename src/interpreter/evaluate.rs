@@ -4,7 +4,7 @@ use super::{Datum, Ending, Failure, Machine, Step};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Var};
 use crate::support::{abridged, deeper};
-use crate::syntax::{ExprId, Node};
+use crate::syntax::{ExprId, Node, Pointing};
 
 impl Machine<'_> {
     pub fn evaluate(&mut self, expr: Expr<'_>) -> Step<Datum> {
@@ -14,7 +14,10 @@ impl Machine<'_> {
             Node::Variable(variable) => self.read(*variable)?,
             Node::Boolean(holds) => truth(*holds),
             Node::Unknown(low, high) => Datum::Number(self.draw(expr.id, low, high)?),
+            Node::Text(_) if self.program.has_pointers => self.text(expr),
             Node::Nil | Node::Text(_) => Datum::Nil,
+            Node::Address(variable) => self.address(*variable),
+            Node::Pointer(Pointing(pointer)) => self.pointing(expr, pointer)?,
             Node::Load { .. } => {
                 let (array, index) = self.element(expr)?;
                 match self.arrays.get(&array).and_then(|array| array.get(&index)) {
@@ -32,6 +35,9 @@ impl Machine<'_> {
             }
             Node::Opaque(opaque) => {
                 let operands = expr.operands().map(|operand| self.operand(operand)).collect::<Step<Vec<Datum>>>()?;
+                if let Some(result) = self.on_strings(expr, &opaque.name, &operands) {
+                    return Ok(Datum::Number(result));
+                }
                 // In `sqrt(x) < y`, it is `sqrt` that tells a reader what was not computed.
                 let cause = operands.into_iter().find(|operand| matches!(operand, Datum::Uncomputed(_)));
                 cause.filter(|_| !opaque.is_function()).unwrap_or_else(|| Datum::Uncomputed(opaque.clone()))
@@ -45,9 +51,11 @@ impl Machine<'_> {
                 stored.clone()
             }
             Node::IsNil(operand) => truth(self.needed(expr.at(*operand))? == Datum::Nil),
-            Node::Has(operand, selector) => truth(
-                matches!(self.needed(expr.at(*operand))?, Datum::Cell(cell) if self.heap[cell].iter().any(|(other, _)| other == selector)),
-            ),
+            Node::Has(operand, selector) => truth(match self.needed(expr.at(*operand))? {
+                Datum::Cell(cell) => self.heap[cell].iter().any(|(other, _)| other == selector),
+                Datum::Pointer(address) => self.has_field(&address, selector),
+                _ => false,
+            }),
             Node::Negate(operand) => {
                 let result = -&self.number(expr.at(*operand))?;
                 if let Some(width) = self.type_of(expr) {
@@ -89,7 +97,7 @@ impl Machine<'_> {
             Node::Compare(comparison @ (Comparison::Equal | Comparison::Unequal), left, right) => {
                 truth(match (self.needed(expr.at(*left))?, self.needed(expr.at(*right))?) {
                     (Datum::Number(left), Datum::Number(right)) => self.compared(expr, *comparison, &left, &right),
-                    (left, right) => (left == right) == (*comparison == Comparison::Equal),
+                    (left, right) => self.are_same(&left, &right)? == (*comparison == Comparison::Equal),
                 })
             }
             Node::Compare(comparison, left, right) => {
@@ -102,7 +110,7 @@ impl Machine<'_> {
         })
     }
 
-    fn operand(&mut self, expr: Expr<'_>) -> Step<Datum> {
+    pub(super) fn operand(&mut self, expr: Expr<'_>) -> Step<Datum> {
         deeper(|| self.evaluate(expr))
     }
 
@@ -114,7 +122,7 @@ impl Machine<'_> {
         }
     }
 
-    fn is_within(&mut self, expr: Expr<'_>, index: &Int, length: &Int) -> bool {
+    pub(super) fn is_within(&mut self, expr: Expr<'_>, index: &Int, length: &Int) -> bool {
         self.compared(expr, Comparison::AtLeast, index, &Int::ZERO)
             && self.compared(expr, Comparison::Less, index, length)
     }
@@ -135,7 +143,7 @@ impl Machine<'_> {
         comparison.accepts(left.cmp(right))
     }
 
-    fn number(&mut self, expr: Expr<'_>) -> Step<Int> {
+    pub(super) fn number(&mut self, expr: Expr<'_>) -> Step<Int> {
         let datum = self.needed(expr)?;
         self.as_number(expr, datum)
     }

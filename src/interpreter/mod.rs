@@ -4,6 +4,7 @@
 mod choices;
 mod driver;
 mod evaluate;
+mod memory;
 mod undefined;
 mod unknowns;
 
@@ -14,9 +15,11 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::choices::{Choices, Progress};
 pub(crate) use self::driver::{Driver, Question, Unknown};
+use self::memory::{Address, Object};
 use self::unknowns::Unknowns;
 pub(crate) use self::unknowns::{Inputs, Unset};
 use crate::arithmetic::Int;
+use crate::flow::memory::Cell;
 use crate::flow::{Block, Call, Label, Program, Var};
 use crate::syntax::{Action, ExprId, Node, Opaque, Place, Selector};
 
@@ -28,6 +31,9 @@ pub(crate) enum Datum {
     Nil,
     /// An index into the heap.
     Cell(usize),
+    /// In a program with addresses, every pointer but `nil`.
+    Pointer(Arc<Address>),
+    Procedure(Cell, Arc<str>),
     /// It can be copied, but a run that needs it stops.
     Uncomputed(Arc<Opaque>),
 }
@@ -38,7 +44,21 @@ impl fmt::Display for Datum {
             Datum::Number(number) => number.fmt(f),
             Datum::Uncomputed(_) => f.write_str("?"),
             Datum::Nil => f.write_str("nil"),
+            Datum::Pointer(address) => write!(f, "&{}", address.name),
+            Datum::Procedure(_, name) => f.write_str(name),
             Datum::Cell(cell) => write!(f, "cell{}", cell + 1),
+        }
+    }
+}
+
+impl Datum {
+    /// The cell that it points to, in a program with addresses.
+    pub fn target(&self) -> Option<Cell> {
+        match self {
+            Datum::Nil => Some(Cell::NULL),
+            Datum::Pointer(address) => Some(address.cell),
+            Datum::Procedure(cell, _) => Some(*cell),
+            _ => None,
         }
     }
 }
@@ -63,6 +83,8 @@ pub enum Failure {
     InvalidShift,
     /// In C, the result of a signed operation is outside its type.
     Overflow,
+    /// A pointer is followed or freed after the life of its memory has ended.
+    DanglingDereference,
 }
 
 impl Failure {
@@ -81,6 +103,7 @@ impl Failure {
             Failure::TypeError => "type-error",
             Failure::InvalidShift => "invalid-shift",
             Failure::Overflow => "overflow",
+            Failure::DanglingDereference => "dangling-dereference",
         }
     }
 }
@@ -116,6 +139,7 @@ struct Frame<'a> {
     call: &'a Call,
     outer: Vec<(Datum, Option<Unknown>)>,
     outer_arrays: Vec<(Var, Array)>,
+    outer_boxes: Vec<(Cell, Address)>,
 }
 
 pub(crate) struct Machine<'a> {
@@ -126,6 +150,9 @@ pub(crate) struct Machine<'a> {
     /// For each variable that nothing has assigned or read yet, the unknown that it holds.
     unread: Vec<Option<Unknown>>,
     arrays: FxHashMap<Var, Array>,
+    objects: Vec<Object>,
+    /// The objects of the strings, the globals and the innermost locals, as far as they have been needed.
+    boxes: FxHashMap<Cell, Address>,
     frames: Vec<Frame<'a>>,
     is_line_open: bool,
     /// What is left of it.
@@ -150,7 +177,10 @@ impl<'a> Machine<'a> {
     /// A run whose unknowns the `driver` chooses. It is blocked where a value is outside its type of C.
     pub fn driven(program: &'a Program, inputs: &Inputs, driver: Option<&'a mut dyn Driver>) -> Machine<'a> {
         let mut unknowns = Unknowns::new(inputs);
-        let variables = program.variables.iter().map(|_| unknowns.unset()).collect();
+        // Those that stand for memory hold nothing here.
+        let own = (0..program.first_cell_variable).map(|_| unknowns.unset());
+        let variables =
+            own.chain(std::iter::repeat_with(|| memory::uncomputed("memory"))).take(program.variables.len()).collect();
         let (arrays, frames, heap, output) = Default::default();
         let mut machine = Machine {
             program,
@@ -159,6 +189,8 @@ impl<'a> Machine<'a> {
             variables,
             unread: (0..program.variables.len()).map(|index| Some(Unknown::Input(Var::new(index)))).collect(),
             arrays,
+            objects: Vec::new(),
+            boxes: FxHashMap::default(),
             frames,
             is_line_open: false,
             fuel: inputs.fuel,
@@ -187,7 +219,15 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of a global, or of a local in the innermost activation of its procedure.
+    /// For one that stands for memory, it is known only while there is just one value there.
     pub fn get(&self, variable: Var) -> &Datum {
+        if variable.index() >= self.program.first_cell_variable && self.program.has_pointers {
+            let cells = &self.program.memory().cells;
+            let mut values = self.memory().into_iter().filter(|(cell, _)| cells[*cell].value == Some(variable));
+            if let (Some((_, only)), None) = (values.next(), values.next()) {
+                return only;
+            }
+        }
         &self.variables[variable.index()]
     }
 
@@ -264,6 +304,10 @@ impl<'a> Machine<'a> {
     fn act(&mut self, action: &Action<Var>) -> Step<()> {
         let program = self.program;
         match action {
+            Action::Assign(Place::Element(load), value) if let Some(pointer) = program.expr(*load).pointer() => {
+                self.store_through(program.expr(*load), pointer, program.expr(*value))
+            }
+            Action::Handle(handling, pointer) => self.handle(*handling, program.expr(*pointer)),
             Action::Assign(place, value) => self.store(place, |machine| machine.evaluate(program.expr(*value))),
             Action::Malloc(place) => self.store(place, |machine| {
                 machine.heap.push(Vec::new());
@@ -277,6 +321,9 @@ impl<'a> Machine<'a> {
                     } else {
                         match (self.needed(item)?, formats.iter().find(|format| format.0 == position)) {
                             (Datum::Number(number), Some((_, format))) => format.number(&number),
+                            (Datum::Pointer(start), Some((_, format))) => {
+                                format.text(&String::from_utf8_lossy(&self.string(item, &start)?))
+                            }
                             (value, _) => value.to_string(),
                         }
                     };
@@ -344,12 +391,13 @@ impl<'a> Machine<'a> {
             .collect();
         let outer_arrays = callee.locals.iter().filter_map(|local| self.arrays.remove_entry(local)).collect();
         callee.inputs.iter().zip(arguments).for_each(|(&parameter, argument)| self.set(parameter, argument));
-        self.frames.push(Frame { call, outer, outer_arrays });
+        let outer_boxes = if program.has_pointers { self.take_boxes(&callee.locals) } else { Vec::new() };
+        self.frames.push(Frame { call, outer, outer_arrays, outer_boxes });
         Ok(callee.first())
     }
 
     fn come_back(&mut self) {
-        let Some(Frame { call, outer, outer_arrays }) = self.frames.pop() else { return };
+        let Some(Frame { call, outer, outer_arrays, outer_boxes }) = self.frames.pop() else { return };
         let callee = self.program.procedure(call.callee);
         let held = |result: &Var| (self.get(*result).clone(), self.unread[result.index()]);
         let results: Vec<_> = callee.results.iter().map(held).collect();
@@ -358,6 +406,10 @@ impl<'a> Machine<'a> {
             self.arrays.remove(&local);
         }
         self.arrays.extend(outer_arrays);
+        if self.program.has_pointers {
+            self.take_boxes(&callee.locals).iter().for_each(|(_, address)| self.end(address));
+            self.boxes.extend(outer_boxes);
+        }
         call.results.iter().zip(results).for_each(|(&receiver, result)| _ = self.replace(receiver, result));
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Diagnostic, ExprId, Exprs, Format, Function, OperationTypes, Selector, Span, Start};
+use super::{Diagnostic, ExprId, Exprs, Format, Function, Handling, Layout, OperationTypes, Selector, Span, Start};
 use crate::arithmetic::{Int, Width};
 use crate::support::{Interner, index};
 
@@ -41,7 +42,7 @@ impl From<Span> for Site {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Place<V> {
     Variable(V),
-    /// Holds the load of that element.
+    /// Holds the load of that element, or of what a pointer leads to.
     Element(ExprId),
     Field(V, Selector),
 }
@@ -61,6 +62,7 @@ pub(crate) enum Action<V> {
     },
     Assume(ExprId),
     Assert(ExprId),
+    Handle(Handling, ExprId),
 }
 
 impl<V: Copy + Eq + Hash> Action<V> {
@@ -93,6 +95,7 @@ impl<V: Copy + Eq + Hash> Action<V> {
             },
             (Action::Assume(condition), _) => Action::Assume(expression(*condition)),
             (Action::Assert(condition), _) => Action::Assert(expression(*condition)),
+            (Action::Handle(handling, pointer), _) => Action::Handle(*handling, expression(*pointer)),
             _ => Action::Skip,
         }
     }
@@ -115,6 +118,9 @@ impl<V: Copy + Eq + Hash> Action<V> {
             Action::Print { items, .. } => format!("print {}", items.iter().map(text).collect::<Vec<_>>().join(", ")),
             Action::Assume(condition) => format!("assume {}", text(condition)),
             Action::Assert(condition) => format!("assert {}", text(condition)),
+            Action::Handle(Handling::Free, pointer) => format!("free {}", text(pointer)),
+            Action::Handle(Handling::Lend, pointer) => format!("lend {}", text(pointer)),
+            Action::Handle(Handling::Call, pointer) => format!("call through {}", text(pointer)),
         }
     }
 }
@@ -147,6 +153,8 @@ impl Loop {
 #[derive(Clone, Debug)]
 pub(crate) struct Invocation {
     pub callee: Name,
+    /// For a call through a variable, what gives the procedure. `callee` then means nothing.
+    pub through: Option<ExprId>,
     /// One for each of [`Definition::parameters`]: an argument, or the variable that receives a result.
     pub operands: Vec<ExprId>,
     pub site: Site,
@@ -186,13 +194,19 @@ impl Statement {
         let (mut exprs, mut names) = (Vec::new(), Vec::new());
         match self {
             Statement::Action(action, _) => drop(action.map(|expr| *exprs.push_mut(expr), |name| names.push(name))),
-            Statement::Call(call) => exprs.clone_from(&call.operands),
+            Statement::Call(call) => exprs.extend(call.through.iter().chain(&call.operands)),
             Statement::If { test, .. } => exprs.push(test.condition),
             Statement::Loop(cycle) => exprs.push(cycle.test.condition),
             Statement::Jump(Jump::Return(value), _) => exprs.extend(*value),
             _ => {}
         }
-        names.into_iter().chain(exprs.into_iter().flat_map(|expr| ast.exprs.get(expr).reads())).collect()
+        let named = |part: super::Expr<'_, Name>| {
+            if let super::Node::Address(name) = part.node() { Some(*name) } else { part.node().variable() }
+        };
+        names
+            .into_iter()
+            .chain(exprs.into_iter().flat_map(|expr| ast.exprs.get(expr).parts()).filter_map(named))
+            .collect()
     }
 
     pub fn span(&self) -> Span {
@@ -236,11 +250,24 @@ pub(crate) struct Declaration {
     /// A temporary of the lowering, which results leave out.
     pub hidden: bool,
     pub initial: Initial,
+    /// For a variable of C whose address is taken, or that is a struct. Unless that is a scalar, only its address is used.
+    pub layout: Option<Arc<Layout>>,
+    /// A `ref` parameter: it is passed as a pointer, and its name means what that leads to.
+    pub is_reference: bool,
 }
 
 impl Declaration {
     pub fn scalar(name: Name, span: Span) -> Declaration {
-        Declaration { name, span, is_array: false, size: None, hidden: false, initial: Initial::Any }
+        Declaration {
+            name,
+            span,
+            is_array: false,
+            size: None,
+            hidden: false,
+            initial: Initial::Any,
+            layout: None,
+            is_reference: false,
+        }
     }
 }
 
@@ -291,13 +318,14 @@ impl Definition {
         let (mut words, mut previous) = (Vec::new(), None);
         for (mode, parameter) in self.parameters() {
             let keyword = match mode {
+                _ if parameter.is_reference => "ref ",
                 _ if previous == Some(mode) => "",
                 Mode::Value => "val ",
                 Mode::Result => "res ",
                 Mode::ValueResult => "val res ",
             };
             words.push(format!("{keyword}{}", ast.name(parameter.name)));
-            previous = Some(mode);
+            previous = Some(mode).filter(|_| !parameter.is_reference);
         }
         format!("{}({})", ast.name(self.name), words.join(", "))
     }
@@ -338,6 +366,8 @@ pub(crate) struct Ast {
     pub highest_line: Option<u32>,
     /// The variables that the text reads where the lowered program does not.
     pub read_unseen: FxHashSet<Box<str>>,
+    /// The first store of each initialiser that goes on to give all elements of its array a value.
+    pub fresh_stores: FxHashSet<StatementId>,
     pub premises: BTreeSet<Premise>,
     pub operation_types: OperationTypes,
     pub open_orders: Vec<OpenOrder>,

@@ -19,6 +19,8 @@ pub(super) struct Builder<'a> {
     pub declarations: Vec<Declaration>,
     /// The variables that no call can assign.
     pub private: FxHashSet<Name>,
+    /// The variables that a store through a pointer may assign.
+    pub exposed: FxHashSet<Name>,
     /// The identifiers of the text, gathered when the first fresh name is needed.
     taken: Option<FxHashSet<&'a str>>,
     temporaries: usize,
@@ -52,6 +54,7 @@ impl<'a> Builder<'a> {
             body: Vec::new(),
             declarations: Vec::new(),
             private: FxHashSet::default(),
+            exposed: FxHashSet::default(),
             taken: None,
             temporaries: 0,
             noted: FxHashSet::default(),
@@ -76,7 +79,19 @@ impl<'a> Builder<'a> {
     }
 
     pub fn call(&mut self, callee: Name, operands: Vec<ExprId>, site: impl Into<Site>) {
-        self.emit(Statement::Call(Invocation { callee, operands, site: site.into(), return_label: None }));
+        self.emit(Statement::Call(Invocation {
+            callee,
+            through: None,
+            operands,
+            site: site.into(),
+            return_label: None,
+        }));
+    }
+
+    /// A call of the procedure that `callee` gives.
+    pub fn call_through(&mut self, callee: ExprId, operands: Vec<ExprId>, site: impl Into<Site>) {
+        let (through, callee) = (Some(callee), self.ast.intern(""));
+        self.emit(Statement::Call(Invocation { callee, through, operands, site: site.into(), return_label: None }));
     }
 
     /// Notes each kind of reading once: a file that relies on one does so throughout.
@@ -132,7 +147,11 @@ impl<'a> Builder<'a> {
             let value = self.ast.exprs.get(*operand);
             // Saving a long operand keeps a sum of many calls linear.
             let is_long = value.parts().nth(64).is_some();
-            if is_long || value.can_fail() || value.loads() || value.reads().any(|name| self.may_assign(&effects, name))
+            let is_address = value.parts().all(|part| part.is_direct() || part.number().is_some());
+            if is_long
+                || value.can_fail()
+                || (value.loads() && !is_address)
+                || value.reads().any(|name| self.may_assign(&effects, name))
             {
                 *operand = self.saved(*operand, span);
             }
@@ -141,14 +160,15 @@ impl<'a> Builder<'a> {
     }
 
     fn may_assign(&self, effects: &[StatementId], name: Name) -> bool {
-        effects.iter().any(|&id| match self.ast.statement(id) {
-            Statement::Action(action, _) => action.defines() == Some(name),
-            Statement::Call(call) => {
-                let last = call.operands.last().and_then(|&result| self.ast.exprs.get(result).as_variable());
-                !self.private.contains(&name) || last == Some(name)
-            }
-            _ => true,
-        })
+        self.exposed.contains(&name)
+            || effects.iter().any(|&id| match self.ast.statement(id) {
+                Statement::Action(action, _) => action.defines() == Some(name),
+                Statement::Call(call) => {
+                    let last = call.operands.last().and_then(|&result| self.ast.exprs.get(result).as_variable());
+                    !self.private.contains(&name) || last == Some(name)
+                }
+                _ => true,
+            })
     }
 
     /// `left and right` or `left or right`, where the right operand may have side effects.
@@ -201,6 +221,16 @@ impl<'a> Builder<'a> {
     /// Fixes the element that `place` means, for a statement that both reads and writes it.
     pub fn settled(&mut self, place: Place<Name>, effects_follow: bool, span: Span) -> Place<Name> {
         let Place::Element(load) = place else { return place };
+        if let Some(pointer) = self.ast.exprs.get(load).pointer().cloned() {
+            let is_fixed = |address: ExprId| {
+                let address = self.ast.exprs.get(address);
+                !address.draws()
+                    && (!effects_follow || address.parts().all(|part| part.is_direct() || part.number().is_some()))
+            };
+            let is_fixed = pointer.follows().is_none_or(is_fixed);
+            let settled = pointer.map(|address| if is_fixed { address } else { self.saved(address, span) });
+            return Place::Element(self.add(settled.into()));
+        }
         let Node::Load { array, index, .. } = *self.ast.exprs.get(load).node() else { return place };
         if !self.ast.exprs.get(index).draws() && !effects_follow {
             return place;

@@ -1,12 +1,14 @@
 //! Expressions, in an arena that stores each distinct one once: equal expressions have equal ids.
 //! `V` is what a variable is: a name in the Ast, a resolved variable in a flow graph.
 
-use std::fmt::Write;
+mod text;
+
 use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::{Pointer, Pointing};
 use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::support::{Interner, deeper, index};
 
@@ -16,7 +18,6 @@ index!(
 );
 
 pub(crate) type Selector = Arc<str>;
-type RangeWords<'a> = &'a dyn Fn(&Int, &Int) -> Option<&'static str>;
 
 /// A value that the program determines, but that is not computed here: a floating-point one, or an integer that comes
 /// of such a one or of a library's function.
@@ -58,7 +59,7 @@ pub enum Node<V> {
     Unknown(Option<Int>, Option<Int>),
     /// `nil`.
     Nil,
-    /// A string, which is only ever printed.
+    /// A string. Where it is not printed, it is a pointer to its first character, and each character is a byte.
     Text(Arc<str>),
     /// `array[index]`.
     Load {
@@ -78,6 +79,10 @@ pub enum Node<V> {
     },
     /// A value that is not computed.
     Opaque(Arc<Opaque>),
+    /// `&x`.
+    Address(V),
+    /// Anything else about pointers: a load through one, a new cell, a procedure as a value.
+    Pointer(Pointing),
     /// `x.sel`.
     Field(V, Selector),
     /// `is-nil(p)`.
@@ -105,6 +110,12 @@ pub enum Node<V> {
     },
 }
 
+impl<V> From<Pointer> for Node<V> {
+    fn from(pointer: Pointer) -> Node<V> {
+        Node::Pointer(Pointing(pointer))
+    }
+}
+
 impl<V: Copy> Node<V> {
     pub(crate) const ANY: Node<V> = Node::Unknown(None, None);
 
@@ -122,6 +133,7 @@ impl<V: Copy> Node<V> {
             }
             Node::Within { index, length } => [Some(index), Some(length)],
             Node::Opaque(ref opaque) => opaque.operands,
+            Node::Pointer(Pointing(ref pointer)) => pointer.operands(),
             _ => [None, None],
         };
         pair.into_iter().flatten()
@@ -148,6 +160,8 @@ impl<V: Copy> Node<V> {
             Node::Variable(name) => Node::Variable(variable(*name)),
             Node::Unknown(low, high) => Node::Unknown(low.clone(), high.clone()),
             Node::Nil => Node::Nil,
+            Node::Address(name) => Node::Address(variable(*name)),
+            Node::Pointer(Pointing(pointer)) => pointer.map(operand).into(),
             Node::Text(text) => Node::Text(text.clone()),
             Node::Load { array: name, index, .. } => {
                 let (array, size) = array(*name);
@@ -169,19 +183,6 @@ impl<V: Copy> Node<V> {
             Node::Logic { goes_on, left, right } => {
                 Node::Logic { goes_on: *goes_on, left: operand(*left), right: operand(*right) }
             }
-        }
-    }
-
-    /// How tightly it binds, when written.
-    fn precedence(&self) -> u8 {
-        match self {
-            Node::Logic { goes_on, .. } => 1 + u8::from(*goes_on),
-            Node::Not(_) => 3,
-            Node::Compare(..) => 4,
-            Node::Arithmetic(Operator::Add | Operator::Subtract, ..) => 5,
-            Node::Arithmetic(Operator::Multiply | Operator::Divide | Operator::Remainder, ..) => 6,
-            Node::Negate(_) => 7,
-            _ => 8,
         }
     }
 }
@@ -254,10 +255,16 @@ impl<V: Copy + Eq + Hash> Exprs<V> {
                 number(*index).is_none_or(|index| index.is_negative() || index >= size)
             }
             Node::Field(..) | Node::Within { .. } => true,
+            Node::Pointer(Pointing(pointer)) => {
+                pointer.follows().is_some_and(|followed| !self.get(followed).is_direct())
+            }
             _ => false,
         };
-        let loads = matches!(node, Node::Load { .. } | Node::Field(..) | Node::Has(..));
-        let own = Traits { can_fail, draws: matches!(node, Node::Unknown(..) | Node::Opaque(_)), loads };
+        // Not even an address is a matter of the variables' values alone.
+        let loads =
+            matches!(node, Node::Load { .. } | Node::Field(..) | Node::Has(..) | Node::Address(_) | Node::Pointer(_));
+        let is_new = matches!(node, Node::Pointer(Pointing(Pointer::New(_) | Pointer::Foreign(_))));
+        let own = Traits { can_fail, draws: is_new || matches!(node, Node::Unknown(..) | Node::Opaque(_)), loads };
         node.operands().map(|id| self.traits[id.index()]).fold(own, |a, b| Traits {
             can_fail: a.can_fail || b.can_fail,
             draws: a.draws || b.draws,
@@ -311,6 +318,16 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         if let Node::Number(number) = self.node() { Some(number) } else { None }
     }
 
+    pub(crate) fn pointer(self) -> Option<&'a Pointer> {
+        if let Node::Pointer(Pointing(pointer)) = self.node() { Some(pointer) } else { None }
+    }
+
+    /// Whether it is a pointer that is sure to lead somewhere, if it can be evaluated at all.
+    pub(crate) fn is_direct(self) -> bool {
+        matches!(self.node(), Node::Address(_))
+            || matches!(self.pointer(), Some(Pointer::Member(..) | Pointer::Elements(..)))
+    }
+
     pub(crate) fn as_variable(self) -> Option<V> {
         if let Node::Variable(variable) = self.node() { Some(*variable) } else { None }
     }
@@ -325,7 +342,7 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         self.arena.traits[self.id.index()].draws
     }
 
-    /// Whether it reads an array or the heap.
+    /// Whether it reads an array or the heap, or is about pointers in any other way.
     pub(crate) fn loads(self) -> bool {
         self.arena.traits[self.id.index()].loads
     }
@@ -360,94 +377,6 @@ impl<'a, V: Copy + Eq + Hash> Expr<'a, V> {
         let mut seen = FxHashSet::default();
         self.reads().filter(|variable| seen.insert(*variable)).collect()
     }
-
-    /// The expression in While's notation, with no more brackets than it needs.
-    pub(crate) fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
-        let mut text = String::new();
-        self.write(&mut text, 0, name, None);
-        text
-    }
-
-    /// The same for a reader: what is not computed has its own name, and `range` may have words for the integers
-    /// between two bounds.
-    pub(crate) fn text_with<S: AsRef<str>>(self, name: &impl Fn(V) -> S, range: RangeWords<'_>) -> String {
-        let mut text = String::new();
-        self.write(&mut text, 0, name, Some(range));
-        text
-    }
-
-    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S, range: Option<RangeWords<'_>>) {
-        let level = match self.node() {
-            Node::Opaque(opaque) if range.is_some() && opaque.operands[1].is_some() && !opaque.is_function() => {
-                match &*opaque.name {
-                    "*" | "/" => 6,
-                    "+" | "-" => 5,
-                    _ => 4,
-                }
-            }
-            node => node.precedence(),
-        };
-        let put = |out: &mut String, before: &str, operand: ExprId, least: u8, after: &str| {
-            out.push_str(before);
-            deeper(|| self.at(operand).write(out, least, name, range));
-            out.push_str(after);
-        };
-        let infix = |out: &mut String, symbol: &str, left: ExprId, right: ExprId| {
-            // Without brackets, `(a < b) < c` would read as a chain.
-            let is_comparison = matches!(self.node(), Node::Compare(..));
-            put(out, "", left, level + u8::from(is_comparison), " ");
-            out.push_str(symbol);
-            put(out, " ", right, level + 1, "");
-        };
-        if level < least {
-            return put(out, "(", self.id, 0, ")");
-        }
-        let bound = |bound: &Option<Int>, infinity: &str| bound.as_ref().map_or(infinity.to_owned(), Int::to_string);
-        match self.node() {
-            Node::Number(number) => _ = write!(out, "{number}"),
-            Node::Boolean(truth) => _ = write!(out, "{truth}"),
-            Node::Variable(variable) => out.push_str(name(*variable).as_ref()),
-            Node::Unknown(None, None) => out.push('?'),
-            Node::Unknown(Some(low), Some(high)) if let Some(words) = range.and_then(|range| range(low, high)) => {
-                out.push_str(words)
-            }
-            Node::Unknown(low, high) => _ = write!(out, "[{}, {}]", bound(low, "-inf"), bound(high, "+inf")),
-            Node::Within { index, .. } => put(out, "", *index, least, ""),
-            Node::Opaque(opaque) if range.is_none() => match &opaque.range {
-                Some((low, high)) => _ = write!(out, "[{low}, {high}]"),
-                None => out.push('?'),
-            },
-            Node::Opaque(opaque) => match opaque.operands {
-                [None, None] => out.push_str(&opaque.name),
-                [Some(a), None] | [None, Some(a)] => put(out, &format!("{}(", opaque.name), a, 0, ")"),
-                [Some(a), Some(b)] if opaque.is_function() => {
-                    put(out, &format!("{}(", opaque.name), a, 0, ", ");
-                    put(out, "", b, 0, ")");
-                }
-                [Some(a), Some(b)] => infix(out, &opaque.name, a, b),
-            },
-            Node::Nil => out.push_str("nil"),
-            Node::Text(text) => _ = write!(out, "\"{}\"", escaped(text)),
-            Node::Load { array, index, .. } => put(out, &format!("{}[", name(*array).as_ref()), *index, 0, "]"),
-            Node::Field(variable, selector) => _ = write!(out, "{}.{selector}", name(*variable).as_ref()),
-            Node::IsNil(a) => put(out, "is-nil(", *a, 0, ")"),
-            Node::Has(a, selector) => put(out, &format!("has-{selector}("), *a, 0, ")"),
-            Node::Negate(a) => put(out, "-", *a, 8, ""),
-            Node::Not(a) => put(out, "not ", *a, 5, ""),
-            Node::Wrap(width, a) => put(out, &format!("{}(", width.name()), *a, 0, ")"),
-            Node::Arithmetic(operator, a, b) if Operator::NAMED.contains(operator) => {
-                put(out, &format!("{}(", operator.symbol()), *a, 0, ", ");
-                put(out, "", *b, 0, ")");
-            }
-            Node::Arithmetic(operator, a, b) => infix(out, operator.symbol(), *a, *b),
-            Node::Compare(comparison, a, b) => infix(out, comparison.symbol(), *a, *b),
-            Node::Logic { goes_on, left, right } => infix(out, if *goes_on { "and" } else { "or" }, *left, *right),
-        }
-    }
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t")
 }
 
 /// The text that a string literal, without its quotes, stands for.

@@ -12,6 +12,7 @@ mod highlight;
 pub(crate) mod notation;
 mod numbering;
 mod operation_types;
+mod pointer;
 mod print;
 mod source;
 mod start;
@@ -26,6 +27,8 @@ pub(crate) use expr::{Exprs, Selector};
 use format::Format;
 pub(crate) use highlight::{highlights, prepare_highlights};
 pub(crate) use operation_types::OperationTypes;
+pub use pointer::Pointing;
+pub(crate) use pointer::{Handling, Layout, New, Part, Pointer, Typed};
 pub(crate) use print::print;
 pub(crate) use source::{Entry, Language, Reading, Source, Span};
 

@@ -83,9 +83,13 @@ impl NamedStore {
             Node::Variable(variable) => Some(self.get(*variable)),
             Node::Arithmetic(operator, left, right) => lattice.apply(*operator, operand(*left)?, operand(*right)?),
             Node::Negate(value) => lattice.apply(Operator::Subtract, lattice.literal(&Int::ZERO), operand(*value)?),
-            Node::Unknown(None, None) | Node::Nil | Node::Text(_) | Node::Load { .. } | Node::Field(..) => {
-                Some(lattice.top)
-            }
+            Node::Unknown(None, None)
+            | Node::Nil
+            | Node::Text(_)
+            | Node::Load { .. }
+            | Node::Field(..)
+            | Node::Address(_)
+            | Node::Pointer(_) => Some(lattice.top),
             Node::Unknown(low, high) => between(low.as_ref(), high.as_ref()),
             Node::Opaque(opaque) if opaque.range.is_none() => Some(lattice.top),
             Node::Opaque(opaque) => between(opaque.low(), opaque.high()),

@@ -123,7 +123,9 @@ impl<V: Value> Store<V> {
                 Outcomes { on_true: true, .. } => Some(self.constant(&Int::ONE)),
                 _ => None,
             },
-            Node::Nil | Node::Text(_) | Node::Load { .. } | Node::Field(..) => Some(V::top()),
+            Node::Nil | Node::Text(_) | Node::Load { .. } | Node::Field(..) | Node::Address(_) | Node::Pointer(_) => {
+                Some(V::top())
+            }
         }
     }
 

@@ -1,0 +1,405 @@
+//! Memory in a run: objects, and pointers into them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Datum, Ending, Failure, Machine, Step};
+use crate::arithmetic::Int;
+use crate::flow::memory::{Cell, Cells, Origin};
+use crate::flow::{Expr, Var};
+use crate::support::abridged;
+use crate::syntax::{Handling, Layout, New, Node, Opaque, Part, Pointer};
+
+/// From an object to a part of it: for a member its cell's index, and for an element its own.
+type Path = Vec<i64>;
+
+pub(super) struct Object {
+    pub root: Cell,
+    /// A value at a struct or an array is that of all its parts that have none of their own.
+    values: BTreeMap<Path, Datum>,
+    has_ended: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Address {
+    object: usize,
+    pub cell: Cell,
+    /// To the array, if it points to an element.
+    path: Path,
+    /// What is in no array is like the element of an array of one.
+    index: i64,
+    length: i64,
+    /// As the run's results show it.
+    pub(super) name: Arc<str>,
+}
+
+impl Object {
+    fn get(&self, path: &[i64]) -> Option<&Datum> {
+        (0..=path.len()).rev().find_map(|length| self.values.get(&path[..length]))
+    }
+
+    fn below(&self, path: &Path) -> impl Iterator<Item = (&Path, &Datum)> {
+        self.values.range(path.clone()..).take_while(move |(inner, _)| inner.starts_with(path))
+    }
+
+    /// Replaces all that is at a path. The new values' paths start from there.
+    fn replace(&mut self, path: &Path, values: Vec<(Path, Datum)>) {
+        let old: Vec<Path> = self.below(path).map(|(inner, _)| inner.clone()).collect();
+        old.iter().for_each(|inner| _ = self.values.remove(inner));
+        self.values.extend(values.into_iter().map(|(rest, datum)| ([path.clone(), rest].concat(), datum)));
+    }
+}
+
+pub(super) fn uncomputed(name: &str) -> Datum {
+    Datum::Uncomputed(Arc::new(Opaque { name: name.into(), operands: [None, None], range: None }))
+}
+
+/// Beyond this, an index is outside any array.
+fn small(number: &Int) -> i64 {
+    const FAR: i64 = 1 << 60;
+    number.to_i64().map_or(if number.is_negative() { -FAR } else { FAR }, |number| number.clamp(-FAR, FAR))
+}
+
+impl<'a> Machine<'a> {
+    fn cells(&self) -> &'a Cells {
+        &self.program.memory().cells
+    }
+
+    fn create(&mut self, root: Cell, values: Vec<(Path, Datum)>) -> Address {
+        self.objects.push(Object { root, values: values.into_iter().collect(), has_ended: false });
+        let name = self.cells().name(self.program, root).into();
+        Address { object: self.objects.len() - 1, cell: root, path: Vec::new(), index: 0, length: 1, name }
+    }
+
+    /// The object of a variable or a string, which is made when it is first needed.
+    fn object_of(&mut self, root: Cell) -> Address {
+        if let Some(known) = self.boxes.get(&root) {
+            return known.clone();
+        }
+        let values = match &self.cells()[root].origin {
+            Origin::Text(text) => characters(text),
+            Origin::Boxed(variable) if self.program.variable(*variable).initial == crate::syntax::Initial::Zero => {
+                vec![(Vec::new(), Datum::Number(Int::ZERO))]
+            }
+            _ => Vec::new(),
+        };
+        let address = self.create(root, values);
+        self.boxes.entry(root).or_insert(address).clone()
+    }
+
+    pub(super) fn address(&mut self, variable: Var) -> Datum {
+        Datum::Pointer(Arc::new(self.object_of(self.cells().address(variable))))
+    }
+
+    /// A string as a pointer.
+    pub(super) fn text(&mut self, expr: Expr<'_>) -> Datum {
+        let (Node::Text(text), [elements]) = (expr.node(), &self.cells().named_by(self.label, expr)[..]) else {
+            return Datum::Nil;
+        };
+        let whole = self.object_of(self.cells()[*elements].root);
+        Datum::Pointer(Arc::new(Address { cell: *elements, length: text.chars().count() as i64 + 1, ..whole }))
+    }
+
+    /// Takes away the objects of a procedure's locals.
+    pub(super) fn take_boxes(&mut self, locals: &[Var]) -> Vec<(Cell, Address)> {
+        let boxed = locals.iter().filter(|&&local| self.program.variable(local).is_boxed);
+        let cells: Vec<Cell> = boxed.map(|&local| self.cells().address(local)).collect();
+        cells.into_iter().filter_map(|cell| self.boxes.remove_entry(&cell)).collect()
+    }
+
+    pub(super) fn end(&mut self, address: &Address) {
+        let object = &mut self.objects[address.object];
+        (object.has_ended, object.values) = (true, BTreeMap::new());
+    }
+
+    fn words(&self, expr: Expr<'_>) -> String {
+        abridged(&self.program.expr_words(expr, self.program.owner(self.label)), 60)
+    }
+
+    fn place_of(&self, address: &Address) -> Path {
+        let is_element = matches!(self.cells()[address.cell].origin, Origin::Part(_, None));
+        address.path.iter().copied().chain(is_element.then_some(address.index)).collect()
+    }
+
+    /// The pointer that `at` follows, which must lead to living memory.
+    fn followed(&mut self, at: Expr<'_>, pointer: Expr<'_>) -> Step<Arc<Address>> {
+        let (failure, message) = match self.needed(pointer)? {
+            Datum::Pointer(address) if self.objects[address.object].has_ended => (
+                Failure::DanglingDereference,
+                format!("`{}` points to {}, whose life has ended", self.words(pointer), address.name),
+            ),
+            Datum::Pointer(address)
+                if pointer.is_direct() || self.is_within(at, &address.index.into(), &address.length.into()) =>
+            {
+                return Ok(address);
+            }
+            Datum::Pointer(address) => (
+                Failure::IndexOutOfBounds,
+                format!("the index {} is outside {}, which has length {}", address.index, address.name, address.length),
+            ),
+            Datum::Number(_) if self.program.is_c() => {
+                (Failure::NilDereference, format!("`{}` was never assigned", self.words(pointer)))
+            }
+            other => (Failure::NilDereference, format!("`{}` is {other}, not a cell", self.words(pointer))),
+        };
+        Err(self.fail(Some(at.id), failure, message))
+    }
+
+    fn inside(&mut self, at: Expr<'_>, whole: &Address, part: Part, length: i64) -> Step<Datum> {
+        let Some(cell) = self.cells().part(whole.cell, &part) else {
+            let message = format!("{} has no field `{}`", whole.name, part.unwrap_or_default());
+            return Err(self.fail(Some(at.id), Failure::UnsetSelector, message));
+        };
+        let path =
+            self.place_of(whole).into_iter().chain(part.map(|_| (cell.index() - whole.cell.index()) as i64)).collect();
+        Ok(Datum::Pointer(Arc::new(Address { cell, path, index: 0, length, ..whole.clone() })))
+    }
+
+    fn load(&mut self, at: Expr<'_>, address: &Address) -> Step<Datum> {
+        let (info, path) = (&self.cells()[address.cell], self.place_of(address));
+        let is_pointer = info.layout.as_deref() == Some(&Layout::Pointer);
+        let object = &self.objects[address.object];
+        match (&info.origin, object.get(&path), info.value) {
+            (Origin::Variable(global), ..) => self.read(*global),
+            (_, Some(Datum::Number(_)), _) if is_pointer && !object.values.contains_key(&path) => Ok(Datum::Nil),
+            (_, Some(datum), _) => Ok(datum.clone()),
+            (.., Some(variable)) if info.layout.is_some() || matches!(info.origin, Origin::Boxed(_)) => {
+                let datum = if is_pointer { Datum::Number(Int::ZERO) } else { self.unset_memory(variable)? };
+                self.objects[address.object].values.insert(path, datum.clone());
+                Ok(datum)
+            }
+            _ => {
+                Err(self.fail(Some(at.id), Failure::UnsetSelector, format!("`{}` was never assigned", self.words(at))))
+            }
+        }
+    }
+
+    pub(super) fn pointing(&mut self, expr: Expr<'_>, pointer: &Pointer) -> Step<Datum> {
+        match *pointer {
+            Pointer::Load(a) => self.followed(expr, expr.at(a)).and_then(|address| self.load(expr, &address)),
+            Pointer::Member(a, ref selector) => {
+                self.followed(expr, expr.at(a)).and_then(|whole| self.inside(expr, &whole, Some(selector.clone()), 1))
+            }
+            Pointer::Elements(a, length) => {
+                let (whole, length) = (self.followed(expr, expr.at(a))?, self.number(expr.at(length))?);
+                self.inside(expr, &whole, None, small(&length))
+            }
+            Pointer::Offset(a, by) => Ok(match (self.needed(expr.at(a))?, self.number(expr.at(by))?) {
+                (Datum::Pointer(address), by) => Datum::Pointer(Arc::new(Address {
+                    index: small(&(&Int::from(address.index) + &by)),
+                    ..Address::clone(&address)
+                })),
+                (other, _) => other,
+            }),
+            Pointer::Distance(a, b) => Ok(match (self.needed(expr.at(a))?, self.needed(expr.at(b))?) {
+                (Datum::Pointer(a), Datum::Pointer(b))
+                    if (a.object, a.cell, &a.path) == (b.object, b.cell, &b.path) =>
+                {
+                    Datum::Number((a.index - b.index).into())
+                }
+                _ => uncomputed("the distance between two objects"),
+            }),
+            Pointer::View(a, _) => self.operand(expr.at(a)),
+            Pointer::Procedure(ref name) => Ok(self
+                .cells()
+                .named_by(self.label, expr)
+                .first()
+                .map_or(Datum::Nil, |&cell| Datum::Procedure(cell, Arc::clone(name)))),
+            Pointer::Foreign(ref name) => Ok(uncomputed(name)),
+            Pointer::New(ref new) => self.allocate(expr, new),
+            Pointer::Whole(a, _) => self.followed(expr, expr.at(a)).map(|_| uncomputed("a whole struct")),
+            Pointer::Field(..) => Ok(Datum::Nil),
+        }
+    }
+
+    /// Whether two values are the same, of which one at least is no integer.
+    pub(super) fn are_same(&self, left: &Datum, right: &Datum) -> Step<bool> {
+        match (left, right) {
+            // A struct and its first member have one address, and so may the end of one row and the start of the next.
+            (Datum::Pointer(a), Datum::Pointer(b))
+                if self.program.is_c()
+                    && a.object == b.object
+                    && (a.cell, &a.path) != (b.cell, &b.path)
+                    && (a.cell != b.cell || a.index >= a.length || b.index >= b.length) =>
+            {
+                Err(Ending::Uncomputed("an address".into()))
+            }
+            (Datum::Pointer(a), Datum::Pointer(b)) => {
+                Ok((a.object, a.cell, &a.path, a.index) == (b.object, b.cell, &b.path, b.index))
+            }
+            _ => Ok(left == right),
+        }
+    }
+
+    pub(super) fn has_field(&self, address: &Address, selector: &crate::syntax::Selector) -> bool {
+        let field = self.cells().part(address.cell, &Some(selector.clone()));
+        field.is_some_and(|field| {
+            self.objects[address.object].values.contains_key(&vec![(field.index() - address.cell.index()) as i64])
+        })
+    }
+
+    fn allocate(&mut self, expr: Expr<'_>, new: &New) -> Step<Datum> {
+        let (program, cells) = (self.program, self.cells());
+        let (Some(site), Some(cell)) = (cells.site(self.label), cells.allocated(self.label, new)) else {
+            return Ok(Datum::Nil);
+        };
+        let (mut values, mut length) = (Vec::new(), 1);
+        match *new {
+            New::Holding(value) => values.push((Vec::new(), self.operand(expr.at(value))?)),
+            New::Record(first) => {
+                for (selector, value) in program.fields(first) {
+                    let (field, datum) = (cells.part(site, &Some(selector.clone())), self.operand(value)?);
+                    values.extend(field.map(|field| (vec![(field.index() - site.index()) as i64], datum)));
+                }
+            }
+            New::Empty => {}
+            New::Block { count, is_zeroed, .. } => {
+                length = small(&self.number(expr.at(count))?) / cells[site].unit as i64;
+                values.extend(is_zeroed.then(|| (Vec::new(), Datum::Number(Int::ZERO))));
+            }
+        }
+        self.burn(4)?;
+        Ok(Datum::Pointer(Arc::new(Address { cell, length, ..self.create(site, values) })))
+    }
+
+    /// `load := value`.
+    pub(super) fn store_through(&mut self, load: Expr<'_>, pointer: &Pointer, value: Expr<'_>) -> Step<()> {
+        let Some(pointer) = pointer.follows().map(|id| load.at(id)) else { return Ok(()) };
+        let to = self.followed(load, pointer)?;
+        let values = match (value.node(), value.pointer()) {
+            (_, Some(Pointer::Whole(from, _))) => {
+                let from = self.followed(value, value.at(*from))?;
+                let (object, path) = (&self.objects[from.object], self.place_of(&from));
+                let own = object.below(&path).map(|(inner, datum)| (inner[path.len()..].to_vec(), datum.clone()));
+                object.get(&path).map(|datum| (Vec::new(), datum.clone())).into_iter().chain(own).collect()
+            }
+            (Node::Text(text), _) if !self.cells().is_leaf(to.cell) => characters(text),
+            _ => vec![(Vec::new(), self.operand(value)?)],
+        };
+        self.burn(values.len() as u64 / 4)?;
+        self.put(pointer, &to, values)
+    }
+
+    /// `pointer` is what gave the address.
+    fn put(&mut self, pointer: Expr<'_>, to: &Address, values: Vec<(Path, Datum)>) -> Step<()> {
+        let (path, root) = (self.place_of(to), self.objects[to.object].root);
+        let is_record = matches!(self.cells()[root].origin, Origin::Site(site) if matches!(self.program.allocation(site), Some(New::Record(_))));
+        match (&self.cells()[to.cell].origin, pointer.pointer()) {
+            (Origin::Variable(global), _) => values.into_iter().for_each(|(_, datum)| self.set(*global, datum)),
+            // Others may share a record, so its holder gets a changed copy.
+            (_, Some(Pointer::Member(holder, _))) if is_record => {
+                let copy = self.objects[to.object].values.clone().into_iter().collect();
+                let (copy, holder) = (self.create(root, copy), pointer.at(*holder));
+                self.objects[copy.object].replace(&path, values);
+                match (holder.as_variable(), holder.pointer()) {
+                    (Some(variable), _) => self.set(variable, Datum::Pointer(Arc::new(copy))),
+                    (_, Some(Pointer::Load(outer))) => {
+                        let place = self.followed(holder, holder.at(*outer))?;
+                        crate::support::deeper(|| {
+                            self.put(holder.at(*outer), &place, vec![(Vec::new(), Datum::Pointer(Arc::new(copy)))])
+                        })?;
+                    }
+                    _ => {}
+                }
+            }
+            _ => self.objects[to.object].replace(&path, values),
+        }
+        Ok(())
+    }
+
+    pub(super) fn handle(&mut self, handling: Handling, pointer: Expr<'_>) -> Step<()> {
+        let datum = if handling == Handling::Lend { self.operand(pointer)? } else { self.needed(pointer)? };
+        let (failure, problem) = match (handling, datum) {
+            (Handling::Lend, datum) => return self.lend(datum),
+            (Handling::Free, Datum::Nil) => return Ok(()),
+            (Handling::Free, Datum::Pointer(address)) => {
+                let (object, cells) = (&self.objects[address.object], self.cells());
+                let is_start = address.index == 0
+                    && address.path.is_empty()
+                    && matches!(cells[object.root].origin, Origin::Site(_));
+                if is_start && !object.has_ended {
+                    self.end(&address);
+                    return Ok(());
+                }
+                (
+                    Failure::DanglingDereference,
+                    if is_start { "has been freed already" } else { "is not what `malloc` gave" },
+                )
+            }
+            (Handling::Free, _) => (Failure::DanglingDereference, "was never assigned"),
+            (Handling::Call, Datum::Procedure(cell, _)) if self.program.can_dispatch(self.label, cell) => return Ok(()),
+            (Handling::Call, _) => (Failure::NilDereference, "is no procedure that takes these operands"),
+        };
+        Err(self.fail(None, failure, format!("`{}` {problem}", self.words(pointer))))
+    }
+
+    /// What the borrower can reach is no longer known.
+    fn lend(&mut self, pointer: Datum) -> Step<()> {
+        let mut pending = vec![pointer];
+        while let Some(datum) = pending.pop() {
+            let Datum::Pointer(address) = datum else { continue };
+            let lost = uncomputed("what a function without a body has written");
+            self.burn(1)?;
+            match self.cells().origin(address.cell) {
+                Origin::Text(_) => {}
+                Origin::Variable(global) => pending.push(self.replace(*global, (lost, None)).0),
+                _ => {
+                    let object = &mut self.objects[address.object];
+                    pending.extend(object.below(&address.path).map(|(_, datum)| datum.clone()));
+                    object.replace(&address.path, vec![(Vec::new(), lost)]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The characters from a pointer up to the first 0. `at` is what reads them.
+    pub(super) fn string(&mut self, at: Expr<'_>, start: &Address) -> Step<Vec<u8>> {
+        let (mut bytes, mut address) = (Vec::new(), start.clone());
+        while (0..address.length).contains(&address.index) && !self.objects[address.object].has_ended {
+            self.burn(1)?;
+            match self.load(at, &address)? {
+                Datum::Number(code) if code.is_zero() => return Ok(bytes),
+                Datum::Number(code) => bytes.push(small(&code) as u8),
+                Datum::Uncomputed(opaque) => return Err(Ending::Uncomputed(opaque.name.clone())),
+                _ => break,
+            }
+            address.index += 1;
+        }
+        Err(Ending::Uncomputed("a string that has no end".into()))
+    }
+
+    /// The result of a library function that only reads strings, if it is one.
+    pub(super) fn on_strings(&mut self, at: Expr<'_>, name: &str, operands: &[Datum]) -> Option<Int> {
+        match (name, operands) {
+            ("strlen", [Datum::Pointer(text)]) => Some((self.string(at, text).ok()?.len() as i64).into()),
+            // As in glibc, it is the difference of the first characters that differ.
+            ("strcmp", [Datum::Pointer(a), Datum::Pointer(b)]) => {
+                let (a, b) = (self.string(at, a).ok()?, self.string(at, b).ok()?);
+                let mut pairs = a.into_iter().chain([0]).zip(b.into_iter().chain([0]));
+                Some(pairs.find(|(a, b)| a != b).map_or(0, |(a, b)| i64::from(a) - i64::from(b)).into())
+            }
+            _ => None,
+        }
+    }
+
+    /// What living memory holds, by cell. It leaves out what was never assigned, and what only a whole struct was given.
+    pub fn memory(&self) -> Vec<(Cell, &Datum)> {
+        let cells = self.cells();
+        let cell_at = |root: Cell, path: &Path| {
+            path.iter()
+                .fold(root, |cell, &step| cells.part(cell, &None).unwrap_or(Cell::new(cell.index() + step as usize)))
+        };
+        let values = self
+            .objects
+            .iter()
+            .flat_map(|object| object.values.iter().map(|(path, datum)| (cell_at(object.root, path), datum)));
+        values.filter(|(cell, _)| cells.is_leaf(*cell)).collect()
+    }
+}
+
+/// An array that holds a string, and 0 after it.
+fn characters(text: &str) -> Vec<(Path, Datum)> {
+    let codes = (0..).zip(text.chars()).map(|(index, character)| (vec![index], i64::from(character as u8 as i8)));
+    [(Vec::new(), 0)].into_iter().chain(codes).map(|(path, code)| (path, Datum::Number(code.into()))).collect()
+}
