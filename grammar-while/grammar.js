@@ -11,15 +11,15 @@
 /// <reference types="tree-sitter-cli/dsl" />
 // @ts-check
 
-const PREC = { or: 1, and: 2, not: 3, comparison: 4, sum: 5, product: 6, sign: 7, postfix: 8 };
+const PREC = { or: 1, and: 2, not: 3, comparison: 4, alloc: 5, sum: 6, product: 7, sign: 8, postfix: 9 };
 
 /** Words that never name a variable. */
 const CORE = ['if', 'then', 'else', 'while', 'do', 'skip', 'begin', 'end', 'proc', 'call',
   'true', 'false', 'not', 'and', 'or'];
 
 /** Words that begin a statement, and yet may be assigned to like any name. */
-const SOFT = ['assert', 'assume', 'bool', 'break', 'continue', 'done', 'elif', 'endif', 'fail', 'fi',
-  'for', 'fun', 'goto', 'halt', 'havoc', 'input', 'int', 'is', 'malloc', 'od', 'output', 'print',
+const SOFT = ['assert', 'assume', 'bool', 'break', 'continue', 'done', 'elif', 'endif', 'error', 'fail',
+  'fi', 'for', 'fun', 'goto', 'halt', 'havoc', 'input', 'int', 'is', 'malloc', 'od', 'output', 'print',
   'print_all', 'procedure', 'program', 'read', 'repeat', 'return', 'returns', 'until', 'var', 'write'];
 
 /** @type {Record<string, string[]>} */
@@ -67,10 +67,10 @@ module.exports = grammar({
   // See src/scanner.c.
   externals: ($) => [$.marked_comment, $._call_open, $._index_open, $._postfix_increment,
     $._postfix_decrement, $._same_line, $._mod, $._div, $._assigns_too, $._ended_if, $._ended_loop,
-    $.line_number, $._if_false, $._if_true, $._bare_stop, $._bare_skip, $._star,
-    $.label, '%', '+', '-', $._in_error],
+    $.line_number, $._if_false, $._if_true, $._bare_stop, $._bare_skip, $._star, $._store, $._alloc,
+    $._apply_open, $._in_head, $.label, '%', '+', '-', $._in_error],
 
-  inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._place],
+  inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._head_condition, $._place, $._pointer],
 
   rules: {
     source_file: ($) => repeat($._item),
@@ -96,10 +96,10 @@ module.exports = grammar({
 
     if_head: ($) => seq(
       choice(keyword('if'), alias($._if_false, 'if_false'), alias($._if_true, 'if_true')),
-      $._condition, optional(field('opener', keyword('then'))),
+      $._head_condition, optional(field('opener', keyword('then'))),
     ),
-    elif_head: ($) => seq(keyword('elif'), $._condition, optional(field('opener', keyword('then')))),
-    while_head: ($) => prec.right(seq(keyword('while'), $._condition, optional(field('opener', keyword('do'))))),
+    elif_head: ($) => seq(keyword('elif'), $._head_condition, optional(field('opener', keyword('then')))),
+    while_head: ($) => prec.right(seq(keyword('while'), $._head_condition, optional(field('opener', keyword('do'))))),
     until: ($) => seq(keyword('until'), $._condition),
     for_head: ($) => prec.right(seq(
       keyword('for'), '(',
@@ -111,11 +111,12 @@ module.exports = grammar({
     _clause: ($) => choice($.assignment, $.increment, $.skip, $.call_statement, $.labelled_block),
     count_head: ($) => prec.right(seq(
       keyword('for'), field('name', $.identifier), $._becomes, field('from', $._expression),
-      field('direction', choice(keyword('to'), keyword('downto'))), field('to', $._expression),
+      field('direction', choice(keyword('to'), keyword('downto'))), field('to', $._expression), optional($._in_head),
       optional(field('opener', keyword('do'))),
     )),
 
     _condition: ($) => field('condition', choice($._expression, $.labelled_test)),
+    _head_condition: ($) => seq($._condition, optional($._in_head)),
     labelled_test: ($) => seq('[', field('value', $._expression), ']', optional(field('label', $.label))),
     labelled_block: ($) => seq('[', field('block', $._simple), ']', optional(field('label', $.label))),
 
@@ -133,7 +134,7 @@ module.exports = grammar({
 
     _simple: ($) => choice(
       $.assignment, $.multiple_assignment, $.increment, $.skip, $.read, $.print, $.print_all, $.assume,
-      $.assert, $.stop, $.goto, $.break, $.continue, $.return, $.malloc, $.call_statement,
+      $.assert, $.stop, $.goto, $.break, $.continue, $.return, $.malloc, $.call_statement, $.raise,
     ),
 
     assignment: ($) => seq(
@@ -146,8 +147,9 @@ module.exports = grammar({
     // `x = y = 5` assigns twice, as does `x := y := 5`; in `x := y = 5` the `=` compares.
     // `<-` assigns only here, so in an expression `x <- 1` is `x < -1`.
     _assigned: ($) => seq(choice($._equals, $._colon_equals, '<-'), field('value', $._expression)),
-    _equals: ($) => choice('=', seq($._equals, field('also', $._readable), alias($._assigns_too, '='))),
-    _colon_equals: ($) => seq(optional(seq($._colon_equals, field('also', $._readable))), choice(':=', '≔', '←')),
+    _equals: ($) => choice('=', seq($._equals, field('also', $._also), alias($._assigns_too, '='))),
+    _colon_equals: ($) => seq(optional(seq($._colon_equals, field('also', $._also))), choice(':=', '≔', '←')),
+    _also: ($) => choice($.identifier, $.element, $.field, $.dereference),
     _becomes: (_) => choice(':=', '=', '≔', '←', '<-'),
     multiple_assignment: ($) => seq(
       '(', field('place', $._name), repeat1(seq(',', field('place', $._name))), ')',
@@ -158,9 +160,18 @@ module.exports = grammar({
       seq(field('operator', choice('++', '--')), field('place', $._place)),
     ),
     _postfix: ($) => field('operator', choice(alias($._postfix_increment, '++'), alias($._postfix_decrement, '--'))),
-    _place: ($) => choice($._name, alias($._named_element, $.element), alias($._named_field, $.field)),
+    _place: ($) => choice(
+      $._name, alias($._named_element, $.element), alias($._named_field, $.field),
+      alias($._stored, $.dereference), alias($._bracketed_place, $.parenthesized),
+    ),
+    _stored: ($) => seq(alias($._store, '*'), field('value', $._pointer)),
+    _bracketed_place: ($) => seq('(', field('value', $._place), ')'),
     _named_element: ($) => seq(field('name', $._name), $._index),
-    _named_field: ($) => seq(field('name', $._name), '.', field('selector', $.identifier)),
+    _named_field: ($) => seq(
+      field('name', choice($._name, alias($._named_element, $.element), alias($._named_field, $.field),
+        alias($._bracketed_place, $.parenthesized))),
+      '.', field('selector', $.identifier),
+    ),
     _name: ($) => choice($.identifier, alias($._soft_keyword, $.identifier)),
     _soft_keyword: (_) => prec(-1, choice(...SOFT.map(spellings))),
 
@@ -169,7 +180,8 @@ module.exports = grammar({
       choice(keyword('read'), keyword('input'), keyword('havoc')),
       choice(commas(field('place', $._readable)), seq('(', commas(field('place', $._readable)), ')')),
     ),
-    _readable: ($) => choice($.identifier, $.element, $.field),
+    _readable: ($) => choice($.identifier, $.element, alias($._plain_field, $.field), $.dereference),
+    _plain_field: ($) => seq(field('name', $.identifier), '.', field('selector', $.identifier)),
     print: ($) => seq(
       choice(keyword('print'), keyword('write'), keyword('output')),
       choice(
@@ -182,6 +194,7 @@ module.exports = grammar({
     print_all: ($) => seq(field('name', keyword('print_all')), optional($._arguments)),
     assume: ($) => seq(keyword('assume'), $._condition),
     assert: ($) => seq(keyword('assert'), $._condition),
+    raise: ($) => seq(keyword('error'), field('value', $._expression)),
     stop: ($) => choice(keyword('fail'), keyword('halt'), alias($._bare_stop, 'stop')),
     goto: ($) => seq(keyword('goto'), choice($._destination, seq('(', $._destination, ')'))),
     _destination: ($) => field('name', choice($.identifier, $.number)),
@@ -193,7 +206,10 @@ module.exports = grammar({
     call_statement: ($) => choice(
       seq(keyword('call'), field('name', $.identifier), optional($._arguments)),
       seq(field('name', $.identifier), $._arguments),
+      seq(keyword('call'), field('name', $.parenthesized), $._applied),
+      seq(field('name', alias($._bracketed_place, $.parenthesized)), $._applied),
     ),
+    _applied: ($) => seq(alias($._apply_open, '('), optional(commas(field('argument', $._expression))), ')'),
     _arguments: ($) => seq(alias($._call_open, '('), optional(commas(field('argument', $._expression))), ')'),
 
     declaration: ($) => seq(choice(keyword('var'), keyword('int'), keyword('bool')), commas($.declarator)),
@@ -221,19 +237,32 @@ module.exports = grammar({
 
     _expression: ($) => choice(
       $.identifier, $.number, $.real, $.boolean, $.unknown, $.range, $.element, $.field, $.is_nil,
-      $.has_selector, $.call, $.parenthesized, $.unary, $.binary, $.update,
+      $.has_selector, $.call, $.parenthesized, $.unary, $.binary, $.update, $.address, $.dereference,
+      $.alloc, $.record,
     ),
+    _pointer: ($) => choice($.identifier, $.element, $.field, $.call, $.parenthesized, $.dereference, $.address),
+    address: ($) => prec(PREC.sign, seq('&', field('value', $._pointer))),
+    dereference: ($) => prec(PREC.sign, seq('*', field('value', $._pointer))),
+    alloc: ($) => prec(PREC.alloc, seq(alias($._alloc, 'alloc'), field('value', $._expression))),
+    record: ($) => seq('{', optional(commas($.member)), '}'),
+    member: ($) => seq(field('selector', $.identifier), ':', field('value', $._expression)),
     parenthesized: ($) => seq('(', field('value', $._expression), ')'),
     range: ($) => seq('[', field('from', $._bound), ',', field('to', $._bound), ']'),
     _bound: ($) => choice($._expression, $.infinity),
     infinity: (_) => /[-+−–]?(∞|oo|inf|INF)/,
     element: ($) => seq(field('name', $.identifier), $._index),
     _index: ($) => seq(alias($._index_open, '['), field('index', $._expression), ']'),
-    field: ($) => seq(field('name', $.identifier), '.', field('selector', $.identifier)),
+    field: ($) => seq(
+      field('name', choice($.identifier, $.element, $.field, $.call, $.parenthesized)),
+      '.', field('selector', $.identifier),
+    ),
     is_nil: ($) => seq('is-nil', '(', field('value', $._expression), ')'),
     has_selector: ($) => seq(field('test', $.selector_test), '(', field('value', $._expression), ')'),
     selector_test: (_) => /has-[\p{L}_][\p{L}\p{Nd}_]*/,
-    call: ($) => seq(field('name', $.identifier), $._arguments),
+    call: ($) => choice(
+      seq(field('name', $.identifier), $._arguments),
+      seq(field('name', $.parenthesized), $._applied),
+    ),
     update: ($) => choice(
       prec(PREC.postfix, seq(field('place', $.identifier), $._postfix)),
       prec(PREC.sign, seq(field('operator', choice('++', '--')), field('place', $.identifier))),
@@ -266,7 +295,6 @@ module.exports = grammar({
     comment: (_) => token(choice(
       /(\/\/|#)[^\n]*/,
       /\/\*[^*]*\*+([^/*][^*]*\*+)*\//,
-      /\(\*[^*]*\*+([^)*][^*]*\*+)*\)/,
     )),
   },
 });

@@ -14,7 +14,7 @@ pub(crate) use self::save::save;
 pub(crate) use self::watch::Watcher;
 use crate::syntax::{Encoding, LARGEST_FILE, decode};
 
-const EXTENSIONS: [&str; 6] = ["while", "wh", "wp", "c", "i", "txt"];
+const EXTENSIONS: [&str; 7] = ["while", "wh", "wp", "tip", "c", "i", "txt"];
 const MOST_LISTED: usize = 50_000;
 pub(crate) const ANALYSIS_NAMING: &str = "the name of an analysis's file ends in .analysis";
 

@@ -9,6 +9,7 @@
   "if" "if_false" "if_true" "then" "elif" "while" "do" "for" "to" "downto" "until" "goto" "return"
   "proc" "procedure" "fun" "program" "is" "returns" "call" "var"
   "read" "input" "havoc" "print" "print_all" "write" "output" "assume" "assert" "malloc"
+  "alloc" "error"
   "and" "or" "not" "end"
   (else) (repeat) (begin) (closer) (skip) (stop) (break) (continue)
 ] @keyword
@@ -18,7 +19,7 @@
 
 [
   ":=" "≔" "←" "<-" "=" "+=" "-=" "*=" "/=" "%=" "++" "--"
-  "+" "-" "*" "/" "%" "!=" "<" "<=" ">" ">="
+  "+" "-" "*" "/" "%" "!=" "<" "<=" ">" ">=" "&"
 ] @operator
 
 ["(" ")" "[" "]" "{" "}"] @punctuation.bracket
@@ -28,8 +29,9 @@
 (call_statement name: (identifier) @function)
 (call name: (identifier) @function)
 (field selector: (identifier) @property)
+(member selector: (identifier) @property)
 (target name: (identifier) @label)
 (goto name: (_) @label)
 
-((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res" "valres" "val_res" "inout"))
-((identifier) @constant.builtin (#eq? @constant.builtin "nil"))
+((parameter name: (identifier) @keyword) (#any-of? @keyword "val" "res" "valres" "val_res" "inout" "ref"))
+((identifier) @constant.builtin (#any-of? @constant.builtin "nil" "null"))

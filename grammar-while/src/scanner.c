@@ -23,6 +23,10 @@ enum Token {
     BARE_STOP,
     BARE_SKIP,
     STAR,      // `(*)`
+    STORE,     // the `*` that opens a statement
+    ALLOC,
+    APPLY_OPEN, // the second `(` of `(*t)(a)`
+    IN_HEAD,   // never produced: that it is valid means that a body could begin
     LABEL,     // never produced here: that it is valid means that a number could be a written label
     REMAINDER, // never produced here: that it is valid means that an operator could stand
     PLUS,
@@ -148,9 +152,6 @@ static bool statement_follows(TSLexer *lexer) {
 }
 
 static bool opening(TSLexer *lexer, enum Token token, bool spaced) {
-    advance(lexer);
-    lexer->mark_end(lexer);
-    if (token == CALL_OPEN && lexer->lookahead == '*') return false;
     return !(spaced && statement_follows(lexer)) && accept(lexer, token);
 }
 
@@ -217,9 +218,8 @@ static bool line_number(TSLexer *lexer, bool may_be_label) {
     return !may_be_label && (is_letter(lexer->lookahead) || is_among(lexer->lookahead, "{}")) && accept(lexer, LINE_NUMBER);
 }
 
-// `(1)`, `(1):` or `(*)`.
+// The rest of `(1)`, `(1):` or `( * )`.
 static bool in_parentheses(TSLexer *lexer, enum Token token) {
-    advance(lexer);
     pass_blanks(lexer);
     if (!(token == STAR ? pass(lexer, '*') : pass_digits(lexer))) return false;
     pass_blanks(lexer);
@@ -268,6 +268,148 @@ static bool sheet_word(TSLexer *lexer) {
     return strstr(" nop noop ", word.text) && stands_alone(lexer) && accept(lexer, BARE_SKIP);
 }
 
+// After `(*`: reads a comment, unless this is a bracket around a load. Where an operand follows the stars at once, it
+// is a comment only if its `*)` comes before the next `(*`, so that `(*p)` may stand above a comment.
+static bool bracketed_comment(TSLexer *lexer, bool spaced) {
+    bool after_star = false;
+    while (pass(lexer, '*')) after_star = true;
+    bool may_be_load = !spaced && (is_letter(lexer->lookahead) || is_among(lexer->lookahead, "(&"));
+    for (int depth = 1; !lexer->eof(lexer);) {
+        int32_t c = lexer->lookahead;
+        advance(lexer);
+        if (c == ')' && after_star) {
+            lexer->mark_end(lexer);
+            return accept(lexer, MARKED_COMMENT);
+        }
+        after_star = c == '*';
+        if (depth > 0) depth += (c == '(') - (c == ')');
+        bool opens_comment = c == '#' || c == '"' || (c == '/' && is_among(lexer->lookahead, "/*"));
+        if (may_be_load && ((c == '(' && lexer->lookahead == '*') || (depth == 0 && opens_comment))) return false;
+    }
+    return false;
+}
+
+// Reads up to the end of the bracket that is open, if that is on this line.
+static bool close_bracket(TSLexer *lexer) {
+    for (int depth = 1; depth > 0; advance(lexer)) {
+        if (lexer->eof(lexer) || lexer->lookahead == '\n') return false;
+        depth += is_among(lexer->lookahead, "([") - is_among(lexer->lookahead, ")]");
+    }
+    return true;
+}
+
+// After `if (a)(`: does the condition go on after this bracket, so that it is no body?
+static bool condition_goes_on(TSLexer *lexer) {
+    if (!close_bracket(lexer)) return false;
+    pass_blanks(lexer);
+    int32_t next = lexer->lookahead;
+    if (is_letter(next)) return word_among(lexer, " then do and or ");
+    advance(lexer);
+    return is_among(next, "<>=!&|") || (is_among(next, "+-*/") && is_blank(lexer->lookahead));
+}
+
+// Every token that begins with `(`, or that stands before one.
+static bool open_bracket(TSLexer *lexer, const bool *valid, bool opens_line, bool spaced) {
+    bool is_sure = !valid[IN_ERROR];
+    bool continues = is_sure && !opens_line;
+    bool is_value = continues && valid[SAME_LINE];
+    lexer->mark_end(lexer);
+    advance(lexer);
+    if (!is_value) lexer->mark_end(lexer);
+    bool starred = pass(lexer, '*');
+    if (starred) {
+        bool may_be_unknown = is_sure && valid[STAR];
+        if (may_be_unknown && is_blank(lexer->lookahead)) {
+            pass_blanks(lexer);
+            if (lexer->lookahead != ')') return bracketed_comment(lexer, true);
+        }
+        if (may_be_unknown && pass(lexer, ')')) {
+            lexer->mark_end(lexer);
+            return accept(lexer, STAR);
+        }
+        if (bracketed_comment(lexer, false)) return true;
+    }
+    if (is_value) return accept(lexer, SAME_LINE);
+    if (!starred && is_sure && valid[STAR]) return in_parentheses(lexer, STAR);
+    bool may_number = opens_line || !(valid[REMAINDER] || valid[LABEL] || valid[CALL_OPEN]);
+    if (!starred && is_sure && valid[LINE_NUMBER] && may_number) return in_parentheses(lexer, LINE_NUMBER);
+    if (continues && valid[APPLY_OPEN]) {
+        return (!valid[IN_HEAD] || (!starred && !spaced && condition_goes_on(lexer))) && accept(lexer, APPLY_OPEN);
+    }
+    return continues && valid[CALL_OPEN] && opening(lexer, CALL_OPEN, !starred && spaced && valid[REMAINDER]);
+}
+
+// After `*p =`: is the rest of the statement one expression, with no body after it?
+static bool only_value_follows(TSLexer *lexer, bool may_end_with_line) {
+    bool after_operand = false;
+    while (!lexer->eof(lexer) && !is_among(lexer->lookahead, "\n;")) {
+        int32_t c = lexer->lookahead;
+        if (is_letter(c) || is_digit(c)) {
+            if (after_operand) return false;
+            after_operand = !word_among(lexer, " alloc not ");
+        } else {
+            advance(lexer);
+            if ((c == '{' && after_operand) || (c == ':' && lexer->lookahead == '=')) return false;
+            if (c == '#' || (c == '/' && is_among(lexer->lookahead, "/*"))) return may_end_with_line;
+            if (!is_blank(c)) after_operand = is_among(c, ")]}");
+        }
+    }
+    return may_end_with_line || lexer->lookahead == ';';
+}
+
+// A `*` where a statement could begin. Where it could also multiply, an assignment must follow it.
+static bool store(TSLexer *lexer, const bool *valid, bool opens_line, bool spaced) {
+    advance(lexer);
+    lexer->mark_end(lexer);
+    if (lexer->lookahead == '=') return false;
+    if (!valid[REMAINDER]) return accept(lexer, STORE);
+    if (!opens_line && !(valid[IN_HEAD] && spaced)) return false;
+    bool is_tight = !is_blank(lexer->lookahead);
+    pass_blanks(lexer);
+    while (pass(lexer, '*')) {}
+    for (;;) {
+        int32_t c = lexer->lookahead;
+        if (is_letter(c) || is_digit(c) || is_among(c, ".'")) advance(lexer);
+        else if (!pass(lexer, '(') && !pass(lexer, '[')) break;
+        else if (!close_bracket(lexer)) return false;
+    }
+    pass_blanks(lexer);
+    int32_t sign = lexer->lookahead;
+    advance(lexer);
+    if (sign == COLON_EQUALS || sign == LEFT_ARROW) return accept(lexer, STORE);
+    if (lexer->lookahead == '=') return is_among(sign, ":+-*/%") && accept(lexer, STORE);
+    // `=` may compare a product, so the layout must look like a store's: `*p = 1` on its own line, or after `if (b)`.
+    return sign == '=' && is_tight && (opens_line || valid[APPLY_OPEN]) && only_value_follows(lexer, opens_line) &&
+           accept(lexer, STORE);
+}
+
+// `alloc` is a name, unless an operand follows it.
+static bool alloc_word(TSLexer *lexer) {
+    if (!word_among(lexer, " alloc ")) return false;
+    lexer->mark_end(lexer);
+    if (!is_blank(lexer->lookahead) && !is_among(lexer->lookahead, "{")) return false;
+    pass_blanks(lexer);
+    int32_t first = lexer->lookahead;
+    if (is_letter(first)) {
+        const char *followers = " then do else elif end fi od done endif until begin to downto goto and or mod div ";
+        return !word_among(lexer, followers) && accept(lexer, ALLOC);
+    }
+    advance(lexer);
+    int32_t second = lexer->lookahead;
+    if (is_among(first, "*&-")) {
+        bool is_prefix = is_letter(second) || is_digit(second) || second == '(' || (first == '*' && second == '*');
+        return is_prefix && accept(lexer, ALLOC);
+    }
+    if (first == '{') {
+        while (is_blank(lexer->lookahead) || lexer->lookahead == '\n') advance(lexer);
+        if (pass(lexer, '}')) return accept(lexer, ALLOC);
+        read_word(lexer);
+        pass_blanks(lexer);
+        return pass(lexer, ':') && lexer->lookahead != '=' && accept(lexer, ALLOC);
+    }
+    return (is_digit(first) || is_among(first, "?(")) && accept(lexer, ALLOC);
+}
+
 bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, const bool *valid) {
     (void)payload;
     bool opens_line = false;
@@ -282,13 +424,11 @@ bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, cons
         advance(lexer);
         return (c == '\'' || opens_line || lexer->lookahead != '=') && rest_of_line(lexer);
     }
+    if (c == '(') return open_bracket(lexer, valid, opens_line, spaced);
     if (continues && valid[SAME_LINE]) {
         lexer->mark_end(lexer);
         if (is_letter(c)) return !word_among(lexer, " begin else elif end fi od done endif is until ") && accept(lexer, SAME_LINE);
-        if (c == '(' || c == '-') {
-            advance(lexer);
-            return lexer->lookahead != (c == '(' ? '*' : '-') && accept(lexer, SAME_LINE);
-        }
+        if (pass(lexer, '-')) return lexer->lookahead != '-' && accept(lexer, SAME_LINE);
         return !lexer->eof(lexer) && (c > 0x7f || !strchr(";)}]/#:=.", c)) && accept(lexer, SAME_LINE);
     }
     if (continues && valid[ENDED_IF] && is_letter(c)) return ended_word(lexer);
@@ -298,18 +438,19 @@ bool tree_sitter_while_external_scanner_scan(void *payload, TSLexer *lexer, cons
         lexer->mark_end(lexer);
         return lexer->lookahead != '=' && accept(lexer, ASSIGNS_TOO);
     }
-    if (!valid[IN_ERROR] && valid[STAR] && c == '(') return in_parentheses(lexer, STAR);
+    if (!valid[IN_ERROR] && valid[STORE] && c == '*') return store(lexer, valid, opens_line, spaced);
+    if (!valid[IN_ERROR] && valid[ALLOC] && c == 'a') return alloc_word(lexer);
     if (!valid[IN_ERROR] && valid[LINE_NUMBER]) {
         if (is_among(c, "iIsSeEnN")) return sheet_word(lexer);
         if (opens_line || !(valid[REMAINDER] || valid[LABEL] || valid[CALL_OPEN])) {
             if (is_digit(c)) return line_number(lexer, valid[LABEL]);
-            if (c == '(') return in_parentheses(lexer, LINE_NUMBER);
             if (pass(lexer, 'l') || pass(lexer, 'L')) return pass_digits(lexer) && unmarked_number(lexer);
         }
     }
     if (c == '+' || c == '-') return doubled_sign(lexer, valid, opens_line);
-    if (continues && c == '(' && valid[CALL_OPEN]) return opening(lexer, CALL_OPEN, spaced && valid[REMAINDER]);
     if (continues && c == '[' && valid[INDEX_OPEN] && (!spaced || !valid[MINUS] || valid[REMAINDER])) {
+        advance(lexer);
+        lexer->mark_end(lexer);
         return opening(lexer, INDEX_OPEN, spaced && valid[REMAINDER]);
     }
     return false;

@@ -368,6 +368,8 @@ pub(crate) struct Ast {
     pub read_unseen: FxHashSet<Box<str>>,
     /// The first store of each initialiser that goes on to give all elements of its array a value.
     pub fresh_stores: FxHashSet<StatementId>,
+    /// The statements `error a`, each of which is lowered to `assert a and false`.
+    pub raises: FxHashSet<StatementId>,
     pub premises: BTreeSet<Premise>,
     pub operation_types: OperationTypes,
     pub open_orders: Vec<OpenOrder>,

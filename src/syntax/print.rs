@@ -202,10 +202,11 @@ impl Printer<'_> {
             }
             Statement::Call(call) => {
                 let operands: Vec<String> = call.operands.iter().map(|&operand| self.expr(operand)).collect();
-                (
-                    format!("call {}({})", self.ast.name(call.callee), operands.join(", ")),
-                    [call.site.written, call.return_label],
-                )
+                let callee = match call.through {
+                    Some(value) => format!("({})", self.expr(value)),
+                    None => self.ast.name(call.callee).to_owned(),
+                };
+                (format!("call {callee}({})", operands.join(", ")), [call.site.written, call.return_label])
             }
             Statement::Jump(Jump::Goto(name), site) => (format!("goto {}", target(*name)), [site.written, None]),
             Statement::If { test, .. } => {

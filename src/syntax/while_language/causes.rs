@@ -117,6 +117,13 @@ fn label_in_keyword(near: &str) -> Option<String> {
     found
 }
 
+/// `(*p)` is a load, unless a `*)` comes before the next `(*`.
+fn opens_bracketed_comment(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix("(*").filter(|rest| !rest.starts_with(')')) else { return false };
+    let may_be_load = rest.trim_start_matches('*').starts_with(|c| is_word(c) || c == '(' || c == '&');
+    !may_be_load || rest.split("(*").next().is_some_and(|before_next| before_next.contains("*)"))
+}
+
 /// The text with blanks for its comments and for what its strings hold, at the same offsets.
 fn without_comments(text: &str) -> String {
     let (mut code, mut rest, mut previous) = (String::with_capacity(text.len()), text, '\n');
@@ -126,7 +133,7 @@ fn without_comments(text: &str) -> String {
         let is_marked = rest.starts_with(['%', '\'']) || rest.starts_with("-- ");
         let skipped = if rest.starts_with("//") || first == '#' || (opens_statement && is_marked) {
             Some(rest.find('\n').unwrap_or(rest.len()))
-        } else if rest.starts_with("/*") || (rest.starts_with("(*") && !rest.starts_with("(*)")) {
+        } else if rest.starts_with("/*") || opens_bracketed_comment(rest) {
             past(if first == '/' { "*/" } else { "*)" }, 2).or(Some(rest.len()))
         } else if first == '"' {
             let end = rest[1..].find(['"', '\n']).map(|at| at + 1);

@@ -85,6 +85,7 @@ pub(super) fn note_all(tree: &Tree<'_>, items: &Items<'_>, source: &Source, note
     for at in 0..items.list.len() {
         notes.extend(assertion_in_braces(items, at, &usage));
         notes.extend(closer_for_opener(items, at));
+        notes.extend(store_after_operand(items, at));
     }
 }
 
@@ -147,6 +148,16 @@ fn assertion_in_braces(items: &Items<'_>, at: usize, usage: &Usage<'_>) -> Optio
     }
     let message = "this is a block that assigns; to state what holds here, write `assert`";
     Some(Diagnostic::new(open.span().to(close.node.span()), message))
+}
+
+/// `*p = 1` below a line that has no `;`, whose last operand it could multiply.
+fn store_after_operand(items: &Items<'_>, at: usize) -> Option<Diagnostic> {
+    let (above, store) = (items.list[at], items.list.get(at + 1)?.node);
+    let is_store = store.keyword() == "dereference" && store.children().nth(1)?.kind() == "=";
+    let ends_in_operand =
+        || above.node.children().last().is_some_and(|last| matches!(last.role(), "value" | "condition"));
+    let message = "this is a store; to go on with a product, put a space after the `*`";
+    (is_store && above.kind == Kind::Simple && ends_in_operand()).then(|| Diagnostic::new(store.span(), message))
 }
 
 /// `while b od S`, where `do` was meant.

@@ -14,14 +14,18 @@ use crate::syntax::*;
 const VALUE_WORDS: [&str; 7] = ["nil", "null", "read", "input", "havoc", "random", "brandom"];
 const LONGEST_NUMBER: usize = 10_000;
 
-/// The value words that the file assigns or declares.
-pub(super) fn claimed_words(root: Syntax<'_>) -> FxHashSet<&str> {
-    let bound = root.descendants().filter_map(|node| match node.role() {
+/// The names and other places that the file assigns or declares.
+pub(super) fn bound_names(root: Syntax<'_>) -> impl Iterator<Item = Syntax<'_>> {
+    root.descendants().filter_map(|node| match node.role() {
         "place" | "also" => Some(node),
         _ if matches!(node.kind(), "declarator" | "parameter" | "count_head") => node.field("name"),
         _ => None,
-    });
-    bound.map(Syntax::text).filter(|name| is_value_word(name)).collect()
+    })
+}
+
+/// The words with a meaning of their own that the file uses as variables.
+pub(super) fn claimed_words(root: Syntax<'_>) -> FxHashSet<&str> {
+    bound_names(root).map(Syntax::text).filter(|&name| is_value_word(name) || name == "alloc").collect()
 }
 
 pub(in crate::syntax) fn is_value_word(name: &str) -> bool {
@@ -88,14 +92,20 @@ impl<'a> Lowerer<'a> {
         let mut operand = |field: &'static str| deeper(|| self.expression(node.part(field)?, span));
         let lowered = match node.kind() {
             "identifier" => match value_word(node.text()) {
-                Some(value) if !self.claimed.contains(node.text()) => {
-                    if value != Node::Nil {
+                Some(value)
+                    if !self.claimed.contains(node.text())
+                        && !(self.inside_tip && self.arities.contains_key(node.text())) =>
+                {
+                    if value != Node::Nil && !(self.inside_tip && node.text() == "input") {
                         self.out
                             .note(node.span(), &format!("`{}` is read as `?`, since nothing assigns it", node.text()));
                     }
                     value
                 }
                 _ => {
+                    if let Some(procedure) = self.procedure_value(node) {
+                        return Ok(procedure);
+                    }
                     if node.role() == "argument" {
                         self.scopes.assigned(node.text());
                     }
@@ -115,7 +125,16 @@ impl<'a> Lowerer<'a> {
                 let index = operand("index")?;
                 Node::Load { array: self.resolve(node.part("name")?), index, size: None }
             }
-            "field" => Node::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into()),
+            "field" if node.keyword() == "identifier" => {
+                Node::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into())
+            }
+            "field" => {
+                let record = operand("name")?;
+                return Ok(self.select(record, node.part("selector")?));
+            }
+            "address" => return self.address(node, span),
+            "dereference" => return self.load(node, span),
+            "alloc" | "record" => return self.new_cell(node, span),
             "is_nil" => Node::IsNil(operand("value")?),
             "has_selector" => Node::Has(operand("value")?, node.part("test")?.text()["has-".len()..].into()),
             "unary" => match node.keyword() {
@@ -129,6 +148,7 @@ impl<'a> Lowerer<'a> {
                 self.update(node, span.into())?;
                 return Ok(value);
             }
+            "call" if self.is_alloc_call(node) => return self.new_cell(node, span),
             "call" if self.is_procedure_call(node) => {
                 let (_, result) = self.out.temporary(span);
                 self.call(node, vec![result], span.into())?;
@@ -142,6 +162,9 @@ impl<'a> Lowerer<'a> {
 
     fn binary(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
         let (symbol, right) = (node.part("operator")?, node.part("right")?);
+        if !matches!(symbol.kind(), "=" | "!=") {
+            [node.part("left")?, right].into_iter().for_each(|operand| self.use_as_variable(operand));
+        }
         let mut left = [deeper(|| self.expression(node.part("left")?, span))?];
         let (effects, right_value) = self.aside(|this| this.expression(right, span))?;
         if matches!(symbol.kind(), "and" | "or") {
@@ -199,7 +222,9 @@ impl<'a> Lowerer<'a> {
             || is_random(name)
             || operator_named(name).is_some()
             || Width::named(name).is_some();
-        self.arities.contains_key(name) || !built_in
+        self.arities.contains_key(name)
+            || (self.inside_tip && self.scopes.is_declared(name))
+            || !(built_in || self.is_alloc_call(node))
     }
 
     fn built_in(&mut self, node: Syntax<'a>, span: Span) -> Checked<Node<Name>> {

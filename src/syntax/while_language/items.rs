@@ -80,6 +80,8 @@ pub(super) struct Items<'a> {
     pub chains_share_closer: bool,
     /// A procedure whose body stands in `{ }` or `begin … end` has an `end` of its own as well.
     pub bracketed_procedures_end: bool,
+    /// There is a function as TIP writes it. Layout then means nothing.
+    pub is_tip: bool,
 }
 
 impl<'a> Items<'a> {
@@ -114,13 +116,15 @@ impl<'a> Items<'a> {
             closers: false,
             chains_share_closer: false,
             bracketed_procedures_end: false,
+            is_tip: false,
         };
+        items.find_functions();
         items.find_branches();
         items.close_do_loops(source);
         items.find_stops();
         items.count_closers(source);
         // Indentation that leaves an `else` without an `if` was not meant to count.
-        if !items.closers && !items.pair_elses(Some(source)) {
+        if !items.closers && (items.is_tip || !items.pair_elses(Some(source))) {
             items.pair_elses(None);
         }
         Ok(items)

@@ -119,7 +119,10 @@ fn describe(node: Node<'_>, from: usize, text: &str) -> Diagnostic {
     } else if last_word.eq_ignore_ascii_case("param") {
         return Diagnostic::unsupported(word_span, "`param` lines")
             .hint("give the arguments in the call, as in `call p(a, b)`");
-    } else if ahead.starts_with("/*") || (token == "*" && read.ends_with(['/', '('])) {
+    } else if ahead.starts_with("/*")
+        || (token == "*" && read.ends_with(['/', '(']))
+        || read.rsplit('\n').next().is_some_and(|line| line.contains("(* "))
+    {
         return Diagnostic::new(span, "this comment is never closed");
     }
     let accepted: Vec<String> = WHILE

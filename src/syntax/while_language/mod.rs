@@ -10,10 +10,13 @@ mod jumps;
 mod lines;
 mod mistakes;
 mod nesting;
+mod pointers;
 mod procedures;
 mod scopes;
 mod sheets;
 mod statements;
+mod tip;
+mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,6 +25,7 @@ use self::items::Items;
 use self::jumps::Destinations;
 use self::procedures::Arity;
 use self::scopes::{Hindsight, Scopes};
+use self::values::Values;
 use super::builder::{Builder, Lowering};
 use super::tree::{Syntax, Tree, WHILE};
 use super::{Ast, Checked, Diagnostic, Parsed, Source, Span, Written};
@@ -41,6 +45,13 @@ struct Lowerer<'a> {
     root: Syntax<'a>,
     depth: usize,
     inside_procedure: bool,
+    /// The procedure is a function as TIP writes it.
+    inside_tip: bool,
+    /// The first name in such a function that is no variable of its.
+    undeclared: Option<Diagnostic>,
+    values: Values<'a>,
+    /// The names of the variables that pointers may lead to.
+    exposed: FxHashSet<&'a str>,
     /// How many top-level statements are the initial values of declarations.
     initialisers: usize,
     destinations: Destinations<'a>,
@@ -77,12 +88,26 @@ pub(super) fn parse_text(source: &Source, earlier: Option<(&str, &tree_sitter::T
 
 /// Fails only if it is cancelled.
 fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Checked<Parsed> {
-    let mut tree = WHILE.parse(&source.text, earlier, control)?;
+    let mut masked = tip::mask_reserved(&source.text);
+    let mut tree = match &masked {
+        Some(masked) => WHILE.parse(masked, None, control)?,
+        None => WHILE.parse(&source.text, earlier, control)?,
+    };
     let mut flat = Tree::flatten(&WHILE, &tree, &source.text, control);
-    let (masked, notes) = flat.as_ref().map(|flat| comments::mask_marks(flat, &source.text)).unwrap_or_default();
-    if let Some(masked) = &masked {
-        tree = WHILE.parse(masked, None, control)?;
-        flat = Tree::flatten(&WHILE, &tree, &source.text, control);
+    let mut notes = Vec::new();
+    // Each of two passes may find words or marks that this file uses in another way, and have it parsed again.
+    for about_marks in [false, true] {
+        let (Ok(so_far), text) = (&flat, masked.as_ref().unwrap_or(&source.text)) else { break };
+        let changed;
+        (changed, notes) = match about_marks {
+            false => (pointers::mask_claimed(so_far.root(), text), notes),
+            true => comments::mask_marks(so_far, text),
+        };
+        if let Some(changed) = changed {
+            tree = WHILE.parse(&changed, None, control)?;
+            flat = Tree::flatten(&WHILE, &tree, &source.text, control);
+            masked = Some(changed);
+        }
     }
     let parsed_text = masked.as_ref().unwrap_or(&source.text);
     let mut ast = if tree.root_node().has_error() {
@@ -104,10 +129,13 @@ fn lower(tree: &Tree<'_>, source: &Source, notes: Vec<Diagnostic>, control: &Con
     let mut lowerer = Lowerer::new(tree.root(), source, Hindsight::default(), FxHashSet::default(), control)?;
     lowerer.program()?;
     let (known, returns) = (lowerer.scopes.hindsight(), std::mem::take(&mut lowerer.top_level_returns));
-    if known.is_some() || !(returns.is_empty() || lowerer.arities.is_empty()) {
+    if known.is_some() || !(returns.is_empty() || lowerer.arities.is_empty()) || lowerer.values.were_misread() {
+        let values = Values::knowing(std::mem::take(&mut lowerer.values.variables));
         lowerer = Lowerer::new(tree.root(), source, known.unwrap_or_default(), returns, control)?;
+        lowerer.values = values;
         lowerer.program()?;
     }
+    lowerer.refuse_hopeless_calls()?;
     lowerer.out.choose_start(source.reading.entry.as_ref(), lowerer.initialisers)?;
     lowerer.out.ast.notes.extend(notes);
     comments::note_lost_operands(tree, &source.text, &mut lowerer.out.ast.notes);
@@ -139,6 +167,10 @@ impl<'a> Lowerer<'a> {
             root,
             depth: 0,
             inside_procedure: false,
+            inside_tip: false,
+            undeclared: None,
+            values: Values::default(),
+            exposed: FxHashSet::default(),
             initialisers: 0,
             destinations: Destinations::default(),
             line_label: None,
@@ -146,6 +178,7 @@ impl<'a> Lowerer<'a> {
         };
         lowerer.gather_destinations()?;
         lowerer.gather_arities()?;
+        lowerer.exposed = pointers::exposed_names(root, lowerer.arities.values().any(|arity| arity.has_references));
         Ok(lowerer)
     }
 }

@@ -258,6 +258,8 @@ impl<'a> Lowerer<'a> {
         let opens_this_line = |word: Syntax<'_>| word.kind() != "then" && self.line_start(line) == word.span().start;
         if head.has_else {
             Some("this belongs to the `then` branch, which runs to its `else`")
+        } else if self.items.is_tip {
+            None
         } else if line > head_line && self.items.lines.is_deeper(line, head_line, self.source) {
             Some("this belongs to the body above, since it is indented deeper than that body's head")
         } else if opener.is_some_and(opens_this_line) {

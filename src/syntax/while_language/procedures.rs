@@ -16,6 +16,9 @@ pub(super) struct Arity {
     pub results: usize,
     /// The positions of the value-result parameters.
     pub updated: Vec<usize>,
+    /// The positions of all parameters whose operand must be a variable.
+    pub receivers: Vec<usize>,
+    pub has_references: bool,
     /// Its result is a value that a call may ignore, rather than a `res` parameter.
     pub is_function: bool,
 }
@@ -29,13 +32,21 @@ fn mode_named(word: &str) -> Option<Mode> {
     }
 }
 
+struct Parameter<'a> {
+    mode: Mode,
+    is_reference: bool,
+    name: Syntax<'a>,
+}
+
 /// `val a, b res c`: a word is a mode or a type only if a name follows it.
-fn parameters(head: Syntax<'_>) -> Checked<Vec<(Mode, Syntax<'_>)>> {
-    let mut found = Vec::new();
+fn parameters(head: Syntax<'_>) -> Checked<Vec<Parameter<'_>>> {
+    let by_value = |name| Parameter { mode: Mode::Value, is_reference: false, name };
+    let mut found: Vec<Parameter<'_>> = head.fields("argument").map(by_value).collect();
     for (list, mut mode) in [(head.field("parameters"), Mode::Value), (head.field("returns"), Mode::Result)] {
         let words: Vec<Syntax<'_>> = list.into_iter().flat_map(Syntax::children).collect();
         // The mode written since the last name.
         let mut pending: Option<(Mode, Syntax<'_>)> = None;
+        let mut is_reference = false;
         for pair in words.windows(2).filter(|pair| pair[0].kind() == "parameter") {
             let name = pair[0].part("name")?;
             refuse_reals(pair[0])?;
@@ -47,22 +58,27 @@ fn parameters(head: Syntax<'_>) -> Checked<Vec<(Mode, Syntax<'_>)>> {
                     continue;
                 } else if TYPES.contains(&word.as_str()) {
                     continue;
-                } else if mode_named(&pair[1].text().to_lowercase()).is_none() {
+                } else if word == "ref" && pending.is_none() && mode_named(&pair[1].text().to_lowercase()).is_none() {
+                    pending = Some((Mode::Value, name));
+                    continue;
+                } else if mode_named(&pair[1].text().to_lowercase()).is_none() && pair[1].text() != "ref" {
                     let error =
                         Diagnostic::new(name.span(), format!("expected `val`, `res` or a `,` after `{}`", name.text()));
-                    return Err(
-                        error.hint("parameters are passed by value (`val`), result (`res`) or both (`val res`)")
-                    );
+                    return Err(error.hint(
+                        "parameters are passed by value (`val`), result (`res`), both (`val res`) or reference (`ref`)",
+                    ));
                 }
             }
             if let Some((written, word)) = pending.take() {
+                is_reference = word.text().eq_ignore_ascii_case("ref");
                 if (mode, written) == (Mode::Result, Mode::Value) {
-                    let message = "the `val` parameters must come before the `res` parameters";
+                    let kind = if is_reference { "ref" } else { "val" };
+                    let message = format!("the `{kind}` parameters must come before the `res` parameters");
                     return Err(Diagnostic::new(word.span(), message));
                 }
                 mode = written;
             }
-            found.push((mode, name));
+            found.push(Parameter { mode, is_reference, name });
         }
     }
     Ok(found)
@@ -86,9 +102,12 @@ impl<'a> Lowerer<'a> {
             if item.kind == Kind::Procedure {
                 let (name, found) = (item.node.part("name")?.text(), parameters(item.node)?);
                 let is_function = item.node.field("returns").is_some();
-                let results = found.iter().filter(|(mode, _)| *mode == Mode::Result).count();
-                let updated = (0..found.len()).filter(|&at| found[at].0 == Mode::ValueResult).collect();
-                self.arities.insert(name, Arity { inputs: found.len() - results, results, updated, is_function });
+                let results = found.iter().filter(|parameter| parameter.mode == Mode::Result).count();
+                let updated = (0..found.len()).filter(|&at| found[at].mode == Mode::ValueResult).collect();
+                let receivers =
+                    (0..found.len()).filter(|&at| found[at].mode != Mode::Value || found[at].is_reference).collect();
+                let (inputs, has_references) = (found.len() - results, found.iter().any(|its| its.is_reference));
+                self.arities.insert(name, Arity { inputs, results, updated, receivers, has_references, is_function });
                 current = Some(name);
             } else if statement.kind() == "return"
                 && statement.field("value").is_some()
@@ -109,8 +128,9 @@ impl<'a> Lowerer<'a> {
                 .hint("is an `end` missing above?"));
         }
         let (found, mut inputs, mut results) = (parameters(head.node)?, Vec::new(), Vec::new());
-        for &(mode, written) in &found {
-            let parameter = Declaration::scalar(self.out.ast.intern(written.text()), written.span());
+        for &Parameter { mode, is_reference, name } in &found {
+            let parameter =
+                Declaration { is_reference, ..Declaration::scalar(self.out.ast.intern(name.text()), name.span()) };
             if mode != Mode::Result {
                 inputs.push(parameter.clone());
             }
@@ -118,19 +138,20 @@ impl<'a> Lowerer<'a> {
                 results.push(parameter);
             }
         }
-        let names_result = found.iter().any(|(mode, _)| *mode == Mode::Result);
+        let names_result = found.iter().any(|parameter| parameter.mode == Mode::Result);
         if !names_result && self.arities.get(name.text()).is_some_and(|arity| arity.results == 1) {
             results.push(Declaration::scalar(self.out.fresh("result"), head.node.span().after()));
         }
         let entry = Site { span: head.node.span(), written: self.label_or_line(self.written(head.node, 1)?[0])? };
         let globals = std::mem::take(&mut self.out.declarations);
         self.out.private = inputs.iter().chain(&results).map(|parameter| parameter.name).collect();
-        self.inside_procedure = true;
+        (self.inside_procedure, self.inside_tip) = (true, head.node.kind() == "call_statement");
         let (body, last) =
-            self.in_procedure(name.text(), found.iter().map(|(_, parameter)| parameter.text()), |this| {
+            self.in_procedure(name.text(), found.iter().map(|parameter| parameter.name.text()), |this| {
                 this.aside(|this| this.procedure_body(head))
             })?;
-        self.inside_procedure = false;
+        self.undeclared.take().map_or(Ok(()), Err)?;
+        (self.inside_procedure, self.inside_tip) = (false, false);
         self.out.private.clear();
         let definition = Definition {
             name: self.out.ast.intern(name.text()),
@@ -169,6 +190,10 @@ impl<'a> Lowerer<'a> {
         for declarator in node.children().filter(|child| child.kind() == "declarator") {
             refuse_reals(declarator)?;
             let written = declarator.part("name")?;
+            self.refuse_second_declaration(written)?;
+            if !self.inside_procedure {
+                self.use_as_variable(written);
+            }
             let name = self.declared_name(declarator)?;
             let extent = declarator.field("size");
             let size = extent.filter(|size| size.kind() == "number").map(|size| self.number(size)).transpose()?;

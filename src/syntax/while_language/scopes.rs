@@ -100,6 +100,19 @@ impl<'a> Scopes<'a> {
         self.blocks.len()
     }
 
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.innermost(name).is_some()
+    }
+
+    pub fn is_declared_in_this_block(&self, name: &str) -> bool {
+        self.innermost(name).is_some_and(|binding| binding.level == self.level())
+    }
+
+    /// The names that the open blocks declare.
+    pub fn declared(&self) -> impl Iterator<Item = &'a str> {
+        self.blocks.iter().flatten().map(|(name, _)| *name)
+    }
+
     fn innermost(&self, name: &str) -> Option<&Binding> {
         self.bindings.get(name)?.last()
     }
@@ -195,6 +208,8 @@ impl<'a> Lowerer<'a> {
 
     /// The variable or array that an identifier means here.
     pub(super) fn resolve(&mut self, identifier: Syntax<'a>) -> Name {
+        self.require_declared(identifier);
+        self.use_as_variable(identifier);
         let (text, scopes) = (identifier.text(), &mut self.scopes);
         let binding = scopes.innermost(text).map(|binding| (binding.name, binding.level));
         if binding.is_none_or(|(_, level)| level < scopes.unit.level) {
@@ -209,7 +224,11 @@ impl<'a> Lowerer<'a> {
                 scopes.undeclared.insert(text);
             }
         }
-        binding.map_or_else(|| self.out.ast.intern(text), |(name, _)| name)
+        let name = binding.map_or_else(|| self.out.ast.intern(text), |(name, _)| name);
+        if self.exposed.contains(text) {
+            self.out.exposed.insert(name);
+        }
+        name
     }
 
     /// A declaration has no block, so nothing makes its variable unknown again.

@@ -1,6 +1,7 @@
 //! Simple statements, the heads of loops, and written labels.
 
 use super::Lowerer;
+use super::pointers::without_brackets;
 use crate::arithmetic::{Comparison, Operator};
 use crate::support::counted;
 use crate::syntax::builder::Lowering;
@@ -149,6 +150,14 @@ impl<'a> Lowerer<'a> {
                 site.written = site.written.or(test.site.written);
                 if node.kind() == "assume" { Action::Assume(test.condition) } else { Action::Assert(test.condition) }
             }
+            "raise" => {
+                let (left, right) =
+                    (self.expression(node.part("value")?, site.span)?, self.out.add(Node::Boolean(false)));
+                let never = self.out.add(Node::Logic { goes_on: true, left, right });
+                self.out.act(Action::Assert(never), site);
+                self.out.ast.raises.extend(self.out.body.last());
+                return Ok(());
+            }
             "stop" | "end" if self.ends_program(node) => {
                 if node.kind() == "end" && self.items.upcoming().is_some() {
                     self.out.note(site.span, "this `end` closes nothing, so it ends the program");
@@ -161,7 +170,9 @@ impl<'a> Lowerer<'a> {
                 if node.keyword() == "fail" { Action::Assert(never) } else { Action::Assume(never) }
             }
             "malloc" => match self.place(node.part("place")?, site.span)? {
-                Place::Element(_) => return Err(Diagnostic::new(site.span, "expected `malloc x` or `malloc x.sel`")),
+                Place::Element(load) if self.out.ast.exprs.get(load).pointer().is_none() => {
+                    return Err(Diagnostic::new(site.span, "expected `malloc x` or `malloc x.sel`"));
+                }
                 place => {
                     self.scopes.assigned(node.part("place")?.text());
                     Action::Malloc(place)
@@ -236,8 +247,8 @@ impl<'a> Lowerer<'a> {
             self.has_value(target);
             return self.call(value, vec![result], site);
         }
-        let (effects, value) = self.aside(|this| this.expression(value, site.span))?;
-        let place = if effects.is_empty() { place } else { self.out.settled(place, true, site.span) };
+        let (effects, value) = self.aside(|this| this.right_side(value, site.span))?;
+        let place = if effects.is_empty() { place } else { self.settled(place, true, site.span) };
         self.out.body.extend(effects);
         self.has_value(target);
         self.out.act(Action::Assign(place, value), site);
@@ -247,6 +258,9 @@ impl<'a> Lowerer<'a> {
     /// `p += a`, `p++` and their like.
     pub(super) fn update(&mut self, node: Syntax<'a>, site: Site) -> Checked<()> {
         let symbol = node.part("operator")?;
+        if node.kind() == "increment" && node.keyword() == "dereference" {
+            self.out.note_each(node.span(), "this changes what the pointer leads to, as `(*p)++` does in C");
+        }
         let operator = Operator::infix(&symbol.kind()[..1]).unwrap_or(Operator::Add);
         self.note_stale_read(node.part("place")?);
         let place = self.place(node.part("place")?, site.span)?;
@@ -254,7 +268,7 @@ impl<'a> Lowerer<'a> {
             Some(value) => this.expression(value, site.span),
             None => Ok(this.out.ast.exprs.number(1)),
         })?;
-        let place = self.out.settled(place, !effects.is_empty(), site.span);
+        let place = self.settled(place, !effects.is_empty(), site.span);
         let mut old = [self.out.read(&place)];
         self.out.sequence(&mut old, effects, site.span);
         let value = self.out.add(Node::Arithmetic(operator, old[0], amount));
@@ -262,10 +276,19 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// An array's index is evaluated before the right side, and a pointer is followed after it.
+    fn settled(&mut self, place: Place<Name>, effects_follow: bool, span: Span) -> Place<Name> {
+        match place {
+            Place::Element(load) if self.out.ast.exprs.get(load).pointer().is_some() => place,
+            _ => self.out.settled(place, effects_follow, span),
+        }
+    }
+
     fn place(&mut self, node: Syntax<'a>, span: Span) -> Checked<Place<Name>> {
+        let node = without_brackets(node);
         Ok(match node.kind() {
             "element" => Place::Element(self.expression(node, span)?),
-            "field" => Place::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into()),
+            "field" | "dereference" => self.place_in_memory(node, span)?,
             _ => Place::Variable(self.resolve(node)),
         })
     }
@@ -273,8 +296,14 @@ impl<'a> Lowerer<'a> {
     /// A call, with the variables that take its value if it stands on the right of an assignment.
     pub(super) fn call(&mut self, node: Syntax<'a>, mut results: Vec<ExprId>, site: Site) -> Checked<()> {
         let name = node.part("name")?;
+        if self.is_called_through(name) {
+            return self.call_through(node, results, site);
+        }
         let mut operands = self.operands(node.fields("argument"), site.span)?;
         if let Some(arity) = self.arities.get(name.text()).cloned() {
+            for (_, receiver) in node.fields("argument").enumerate().filter(|(at, _)| arity.receivers.contains(at)) {
+                self.use_as_variable(receiver);
+            }
             for &operand in arity.updated.iter().filter_map(|&position| operands.get(position)) {
                 if let Some(receiver) = self.out.ast.exprs.get(operand).as_variable() {
                     self.out.private.remove(&receiver);

@@ -1,0 +1,166 @@
+//! Addresses, loads, new cells and records.
+
+use rustc_hash::FxHashSet;
+
+use super::Lowerer;
+use crate::support::deeper;
+use crate::syntax::tree::Syntax;
+use crate::syntax::*;
+
+/// The words that a file may take for names of its own, though they also begin a form.
+const YIELDING_WORDS: [&str; 2] = ["alloc", "error"];
+
+/// If the file has a variable or a procedure called `alloc` or `error`, gives its text with a plain name of the same
+/// length wherever that word was read as a keyword.
+pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
+    let keywords: Vec<Syntax<'_>> = root
+        .descendants()
+        .filter(|node| YIELDING_WORDS.contains(&node.kind()) && node.children().next().is_none())
+        .collect();
+    keywords.first()?;
+    // A variable called `error` is no obstacle to the statement, since no assignment reads as one.
+    let heads = root.descendants().filter(|node| node.kind() == "procedure_head").filter_map(|head| head.field("name"));
+    let variables = super::expressions::bound_names(root).filter(|name| name.text() == "alloc");
+    let claimed: FxHashSet<&str> = heads.chain(variables).map(Syntax::text).collect();
+    let mut masked = None;
+    for word in keywords.into_iter().filter(|word| claimed.contains(word.text())) {
+        let at = word.span().start as usize;
+        masked.get_or_insert_with(|| text.to_owned()).replace_range(at..=at, "_");
+    }
+    masked
+}
+
+/// The names of the variables that a store or a callee may assign through a pointer.
+pub(super) fn exposed_names(root: Syntax<'_>, has_references: bool) -> FxHashSet<&str> {
+    let exposed = root.descendants().filter_map(|node| match node.kind() {
+        "address" => node.field("value").map(without_brackets),
+        "parameter" if has_references => node.field("name"),
+        _ => (has_references && node.role() == "argument").then(|| without_brackets(node)),
+    });
+    exposed.filter(|node| node.kind() == "identifier").map(Syntax::text).collect()
+}
+
+pub(super) fn without_brackets(mut node: Syntax<'_>) -> Syntax<'_> {
+    while let ("parenthesized", Some(inner)) = (node.kind(), node.field("value")) {
+        node = inner;
+    }
+    node
+}
+
+impl<'a> Lowerer<'a> {
+    /// The right side of an assignment, which alone may be a new cell.
+    pub(super) fn right_side(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let new = match without_brackets(node) {
+            node if node.kind() == "alloc" => New::Holding(deeper(|| self.expression(node.part("value")?, span))?),
+            node if node.kind() == "record" => self.record(node, span)?,
+            node if self.is_alloc_call(node) => New::Holding(deeper(|| self.expression(node.part("argument")?, span))?),
+            _ => return self.expression(node, span),
+        };
+        Ok(self.out.add(Pointer::New(new).into()))
+    }
+
+    /// A new cell inside an expression, which gets an assignment of its own.
+    pub(super) fn new_cell(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let new = self.right_side(node, span)?;
+        Ok(self.out.saved(new, span))
+    }
+
+    /// `alloc(a)`, unless that is a name of the file's.
+    pub(super) fn is_alloc_call(&self, node: Syntax<'a>) -> bool {
+        node.kind() == "call"
+            && node.field("name").is_some_and(|name| name.text() == "alloc")
+            && node.fields("argument").count() == 1
+            && !self.arities.contains_key("alloc")
+            && !self.claimed.contains("alloc")
+    }
+
+    fn record(&mut self, node: Syntax<'a>, span: Span) -> Checked<New> {
+        let (mut selectors, mut values, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for member in node.children().filter(|child| child.kind() == "member") {
+            let selector = member.part("selector")?;
+            if !seen.insert(selector.text()) {
+                return Err(Diagnostic::new(
+                    selector.span(),
+                    format!("the field `{}` is given twice", selector.text()),
+                ));
+            }
+            selectors.push(selector.text());
+            values.push(member.part("value")?);
+        }
+        let mut rest = None;
+        for (selector, value) in selectors.into_iter().zip(self.operands(values.into_iter(), span)?).rev() {
+            rest = Some(self.out.add(Pointer::Field(selector.into(), value, rest).into()));
+        }
+        Ok(New::Record(rest))
+    }
+
+    pub(super) fn address(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let operand = without_brackets(node.part("value")?);
+        match operand.kind() {
+            "identifier" => {
+                self.scopes.assigned(operand.text());
+                let name = self.resolve(operand);
+                Ok(self.out.add(Node::Address(name)))
+            }
+            "dereference" => self.dereferenced(operand, span),
+            _ => Err(Diagnostic::new(node.span(), "`&` takes the address of a variable, and of nothing else")),
+        }
+    }
+
+    /// The `p` of `*p`.
+    pub(super) fn dereferenced(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        deeper(|| self.expression(node.part("value")?, span))
+    }
+
+    /// `*p`. In TIP the stars of `*p.a` belong to `p`, and elsewhere to `p.a`, as in C.
+    pub(super) fn load(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        let (mut base, mut stars, mut selectors) = (node, 0, Vec::new());
+        while base.kind() == "dereference" {
+            (base, stars) = (base.part("value")?, stars + 1);
+        }
+        if base.kind() == "field" && self.inside_tip {
+            self.out.note(node.span(), "as in TIP, `*p.a` is read as `(*p).a`");
+            while base.kind() == "field" {
+                selectors.push(base.part("selector")?);
+                base = base.part("name")?;
+            }
+        }
+        let mut value = deeper(|| self.expression(base, span))?;
+        for _ in 0..stars {
+            value = self.out.add(Pointer::Load(value).into());
+        }
+        Ok(selectors.into_iter().rev().fold(value, |record, selector| self.select(record, selector)))
+    }
+
+    pub(super) fn select(&mut self, record: ExprId, selector: Syntax<'a>) -> ExprId {
+        let selector = selector.text().into();
+        if let Some(variable) = self.out.ast.exprs.get(record).as_variable() {
+            return self.out.add(Node::Field(variable, selector));
+        }
+        let member = self.out.add(Pointer::Member(record, selector).into());
+        self.out.add(Pointer::Load(member).into())
+    }
+
+    /// Where an assignment to `*p` or to a field goes.
+    pub(super) fn place_in_memory(&mut self, node: Syntax<'a>, span: Span) -> Checked<Place<Name>> {
+        let holder = without_brackets(node.part(if node.kind() == "field" { "name" } else { "value" })?);
+        if node.kind() == "field" && holder.kind() == "identifier" {
+            return Ok(Place::Field(self.resolve(holder), node.part("selector")?.text().into()));
+        }
+        let pointer = deeper(|| self.expression(holder, span))?;
+        if node.kind() == "dereference" {
+            // `*p += a` reads the place as well, and must find the same one.
+            let pointer = if self.out.ast.exprs.get(pointer).draws() { self.out.saved(pointer, span) } else { pointer };
+            return Ok(Place::Element(self.out.add(Pointer::Load(pointer).into())));
+        }
+        let mut outermost = holder;
+        while outermost.kind() == "field" {
+            outermost = without_brackets(outermost.part("name")?);
+        }
+        if !matches!(outermost.kind(), "identifier" | "dereference") || self.out.ast.exprs.get(pointer).draws() {
+            return Err(Diagnostic::new(node.span(), "only a field of a variable or of `*p` can be assigned")
+                .hint("copy the record to a variable first"));
+        }
+        Ok(Place::Element(self.select(pointer, node.part("selector")?)))
+    }
+}
