@@ -1,9 +1,12 @@
 //! Seeded random programs for the property tests.
 
+mod pointers;
+
 use std::sync::Arc;
 
 use fastrand::Rng;
 
+use self::pointers::Kinds;
 use crate::{Catalog, Program, Solution};
 
 /// What a random program may contain.
@@ -17,6 +20,8 @@ pub(crate) struct Features {
     pub draws: bool,
     /// Pointer statements in place of arithmetic.
     pub heap: bool,
+    /// Addresses, `alloc`, records, `ref` parameters and procedures as values, beside the arithmetic.
+    pub pointers: bool,
     /// Numbered lines with jumps anywhere. Of the other features only `draws` counts then.
     pub numbered: bool,
 }
@@ -29,8 +34,10 @@ impl Features {
         failures: true,
         draws: true,
         heap: false,
+        pointers: false,
         numbered: false,
     };
+    pub const POINTERS: Features = Features { pointers: true, ..Features::ALL };
     pub const NUMBERED: Features = Features { numbered: true, ..Features::ALL };
     pub const STRUCTURED: Features = Features { procedures: false, jumps: false, ..Features::ALL };
 }
@@ -45,6 +52,7 @@ struct Generator {
     names: Vec<&'static str>,
     targets: usize,
     loops: usize,
+    kinds: Kinds,
 }
 
 pub(crate) fn program_text(seed: u64, features: Features) -> String {
@@ -54,13 +62,18 @@ pub(crate) fn program_text(seed: u64, features: Features) -> String {
     }
     let mut random = Rng::with_seed(seed);
     let procedures = if features.procedures { random.usize(0..3) } else { 0 };
+    let kinds = if features.pointers { Kinds::draw(&mut random, features) } else { Kinds::default() };
     let mut generator =
-        Generator { random, features, procedures, names: vec!["a", "b", "x", "r", "t"], targets: 0, loops: 0 };
+        Generator { random, features, procedures, names: vec!["a", "b", "x", "r", "t"], targets: 0, loops: 0, kinds };
     let mut text = String::from("var a, b, c, x, m[4];\n");
     for index in 0..procedures {
-        text += &format!("proc p{index}(val x, res r) is var t; {} end;\n", generator.routine(2));
+        let locals = if features.pointers { generator.local_pointer() } else { String::new() };
+        text += &format!("proc p{index}(val x, res r) is var t; {locals}{} end;\n", generator.routine(2));
     }
     generator.names = GLOBALS.to_vec();
+    if features.pointers {
+        text += &generator.pointer_prelude();
+    }
     text + &generator.routine(3)
 }
 
@@ -80,6 +93,10 @@ impl Generator {
 
     fn name(&mut self) -> &'static str {
         self.names[self.random.usize(..self.names.len())]
+    }
+
+    fn is_in_procedure(&self) -> bool {
+        self.names.len() > GLOBALS.len()
     }
 
     fn routine(&mut self, depth: usize) -> String {
@@ -110,6 +127,9 @@ impl Generator {
 
     fn statement(&mut self, depth: usize) -> String {
         let (features, name) = (self.features, self.name());
+        if features.pointers && self.random.usize(..5) < 2 {
+            return self.memory_statement(name);
+        }
         match self.random.usize(..22) {
             0 | 1 if depth > 0 => format!(
                 "if {} then {{ {} }} else {{ {} }}",
@@ -147,11 +167,7 @@ impl Generator {
             }
             9..=11 if self.procedures > 0 => {
                 let call = format!("call p{}({}, {name})", self.random.usize(..self.procedures), self.expression(1));
-                if self.names.len() > GLOBALS.len() {
-                    format!("if {} then {{ {call} }}", self.condition(0))
-                } else {
-                    call
-                }
+                if self.is_in_procedure() { format!("if {} then {{ {call} }}", self.condition(0)) } else { call }
             }
             _ if features.heap => self.pointer_statement(name),
             12 if features.failures => format!("{} {}", self.one_of(&["assert", "assume"]), self.condition(1)),
@@ -186,6 +202,9 @@ impl Generator {
                 _ => self.name().to_owned(),
             };
         }
+        if self.features.pointers && self.random.usize(..5) == 0 {
+            return self.integer_in_memory();
+        }
         match self.random.usize(..if depth == 0 { 6 } else { 16 }) {
             0 | 1 => self.random.i32(0..5).to_string(),
             6 if self.features.draws => self.one_of(&["?", "[0, 3]"]).to_owned(),
@@ -215,6 +234,9 @@ impl Generator {
     }
 
     fn condition(&mut self, depth: usize) -> String {
+        if self.features.pointers && self.random.usize(..6) == 0 {
+            return self.pointer_condition();
+        }
         match self.random.usize(..12) {
             0 | 1 if depth > 0 => {
                 format!("({} {} {})", self.condition(depth - 1), self.one_of(&["and", "or"]), self.condition(depth - 1))

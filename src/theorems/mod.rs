@@ -7,6 +7,7 @@ mod library;
 mod marks;
 pub(crate) mod numbered;
 mod passes;
+mod pointer_programs;
 mod sets;
 mod solvers;
 mod ssa;
