@@ -70,6 +70,11 @@ pub(crate) enum Mistake {
     NoDefinition {
         variable: String,
     },
+    /// A part of the program has pointers that an analysis or a setting cannot describe.
+    BeyondSelectors {
+        user: &'static str,
+        what: String,
+    },
     /// No run starts as the condition of `--assume` says.
     Unmet {
         condition: String,
@@ -157,6 +162,10 @@ impl fmt::Display for Mistake {
                 format!("`{text}` is not among what this analysis speaks of in this program")
             }
             Mistake::NoDefinition { variable } => format!("no definition of {variable} reaches here"),
+            Mistake::BeyondSelectors { user, what } => format!(
+                "{user} describes only the cells of While's `malloc` and their selectors, not {what}; \
+                 `-a points-to` follows every pointer"
+            ),
             Mistake::Unmet { condition, reason } => match reason {
                 Unmet::Impossible => format!("no first state meets --assume `{condition}`"),
                 Unmet::NotFound => {

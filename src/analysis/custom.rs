@@ -78,7 +78,7 @@ impl<'a> Block<'a> {
         self.program.block_text(self.label)
     }
 
-    /// The variables that it reads. A call label reads the arguments.
+    /// The variables that it may read, also through pointers. A call label reads the arguments.
     pub fn reads(self) -> impl Iterator<Item = &'a str> {
         self.program.uses(self.label).map(move |variable| self.name(variable))
     }
@@ -86,6 +86,11 @@ impl<'a> Block<'a> {
     /// The variables that it assigns. A return label assigns those that receive the results.
     pub fn assigns(self) -> impl Iterator<Item = &'a str> {
         self.program.defines(self.label).iter().map(move |&variable| self.name(variable))
+    }
+
+    /// The variables that it may change besides, such as all that a store through a pointer may lead to.
+    pub fn may_assign(self) -> impl Iterator<Item = &'a str> {
+        self.program.may_assign(self.label).iter().map(move |&variable| self.name(variable))
     }
 
     fn name(self, variable: Var) -> &'a str {

@@ -3,7 +3,8 @@
 //!
 //! A test on ANY fails the plain analysis: everything becomes ANY. Information flow has the remedy of
 //! exercise 4.14: such a test taints only what is assigned while it is open, and it closes where its
-//! branches meet, at its immediate post-dominator. A `?`, a load and a new cell are ANY.
+//! branches meet, at its immediate post-dominator. A `?`, an array's element, a new cell and the address
+//! of a local are ANY. So a pointer that is EQ leads to the same global in both runs.
 //!
 //! ```text
 //! f[x := a](σ) = σ[x ↦ σ(history) ⊔ ⨆ { σ(y) | y ∈ FV(a) }]      where EQ ⊑ ANY
@@ -19,8 +20,8 @@ use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, May, replace};
 use crate::settings::Settings;
 use crate::solver::{Abstract, Analysis, Binding, Capabilities, Draw, Fact, Hasse, Remark, Revise, View, erase};
-use crate::support::{BitSet, listed};
-use crate::syntax::Action;
+use crate::support::{BitSet, deeper, listed};
+use crate::syntax::{Action, Node, Pointer};
 
 /// What two runs that agree on the inputs are known to do with a variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,8 +77,23 @@ impl Taint {
         self.any.0.contains(variable.index())
     }
 
-    fn taints(&self, expr: Expr<'_>) -> bool {
-        self.has_any_history() || !expr.is_pure() || expr.reads().any(|variable| self.is_any(variable))
+    fn taints(&self, program: &Program, expr: Expr<'_>) -> bool {
+        if self.has_any_history() || expr.draws() {
+            return true;
+        } else if expr.is_pure() {
+            return expr.reads().any(|variable| self.is_any(variable));
+        }
+        let taints = |operand: Expr<'_>| deeper(|| self.taints(program, operand));
+        match (expr.node(), expr.pointer()) {
+            _ if let Some(named) = program.named_by(expr) => self.is_any(named),
+            (Node::Address(variable), _) => !program.is_global(*variable),
+            (_, Some(Pointer::Procedure(_))) => false,
+            (_, Some(&Pointer::Load(pointer))) => {
+                taints(expr.at(pointer)) || program.loaded_by(expr).into_iter().any(|its| self.is_any(its))
+            }
+            (Node::Load { .. } | Node::Field(..) | Node::Has(..) | Node::Pointer(_), _) => true,
+            _ => expr.operands().any(taints),
+        }
     }
 
     fn set(&mut self, variable: Var, is_any: bool) {
@@ -152,18 +168,23 @@ impl Analysis for Dependency {
     fn transfer(&self, label: Label, before: &Taint) -> Option<Taint> {
         let mut state = before.clone();
         let is_any = match self.program.block(label) {
-            Block::Action(Action::Assign(_, value)) => before.taints(self.program.expr(*value)),
+            Block::Action(Action::Assign(_, value)) => before.taints(&self.program, self.program.expr(*value)),
             _ => true,
         };
         for &variable in self.program.defines(label) {
             state.set(variable, is_any);
+        }
+        // Runs that store the same value to the same global still agree on what they agreed on.
+        let pointer = self.program.store(label).and_then(|(place, _)| place.operands().next());
+        if is_any || pointer.is_none_or(|pointer| before.taints(&self.program, pointer)) {
+            self.program.may_assign(label).iter().for_each(|&variable| state.set(variable, true));
         }
         Some(state)
     }
 
     fn follow(&self, edge: Edge, before: &Taint) -> Option<Taint> {
         let is_on_any = match self.program.block(edge.from) {
-            Block::Test(condition) => before.taints(self.program.expr(*condition)),
+            Block::Test(condition) => before.taints(&self.program, self.program.expr(*condition)),
             _ => false,
         };
         let Some(closing) = &self.closing else {
@@ -184,7 +205,7 @@ impl Analysis for Dependency {
             state.set(local, true);
         }
         for (&parameter, &argument) in self.program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
-            state.set(parameter, caller.taints(self.program.expr(argument)));
+            state.set(parameter, caller.taints(&self.program, self.program.expr(argument)));
         }
         Some(state)
     }
@@ -261,7 +282,7 @@ impl Revise<Taint> for Dependency {
 
 impl Draw<Taint> for Dependency {
     fn height(&self) -> Option<usize> {
-        Some(self.all.len() + 2 + self.closing.iter().flatten().map(BitSet::len).sum::<usize>())
+        Some(self.program.variable_count() + 2 + self.closing.iter().flatten().map(BitSet::len).sum::<usize>())
     }
 
     fn hasse(&self, at: Option<(&Taint, Var)>) -> Option<Hasse> {

@@ -33,11 +33,11 @@ pub(crate) type Built = Result<Arc<Rules>, Mistake>;
 
 /// The variables that a setting names, as the program's start sees them.
 pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<String>>) -> Result<Vec<Var>, Mistake> {
-    names
-        .iter()
-        .flatten()
-        .map(|name| program.variable_named(name, program.main).map_err(|error| error.within(flag)))
-        .collect()
+    let named = |name: &String| match program.variable_named(name, program.main)? {
+        elements if program.variable(elements).is_array => Err(Mistake::expected("a variable", name)),
+        variable => Ok(variable),
+    };
+    names.iter().flatten().map(|name| named(name).map_err(|error| error.within(flag))).collect()
 }
 
 /// The variables that `--list` starts as lists, each with its selector.
@@ -47,6 +47,7 @@ pub(crate) fn lists(
 ) -> Result<Vec<(Var, crate::syntax::Selector)>, Mistake> {
     let mut lists = Vec::new();
     for (name, selector) in settings.lists.iter().filter_map(|list| list.split_once('.')) {
+        program.require_only_selectors("--list")?;
         let variable = program.variable_named(name, program.main).map_err(|error| error.within("--list"))?;
         if lists.iter().any(|(earlier, _)| *earlier == variable) {
             return Err(Mistake::GivenTwice { name: name.to_owned() }.within("--list"));

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::{Comparison, Int};
-use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, ProcedureId, Program, Var};
+use crate::flow::{Block, Call, Direction, Edge, Expr, Formula, Label, Pointers, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, Limit, Numbers, join_all};
 use crate::settings::{Conditions, Settings};
 use crate::solver::{
@@ -177,7 +177,14 @@ pub(super) fn partitioned(program: &Arc<Program>, settings: &Settings, inner: Ar
     let decisions = settings.partition.ilog2() as usize;
     let mut cases = FxHashMap::default();
     if decisions > 0 && settings.conditions == Conditions::Refine {
-        for label in program.labels() {
+        // Of two addresses that differ, neither is the less.
+        let pointers = program.has_pointers.then(|| Pointers::new(program, std::iter::empty()));
+        let is_of_pointers = |condition: Expr<'_>| {
+            pointers
+                .as_ref()
+                .is_some_and(|pointers| condition.parts().any(|part| pointers.may_be(part) && part.is_pure()))
+        };
+        for label in program.labels().filter(|&label| !program.evaluates(label).any(is_of_pointers)) {
             for outcome in [false, true] {
                 let found = cases_at(program, label, outcome);
                 if found.len() > 1 {

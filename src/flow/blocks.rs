@@ -96,7 +96,7 @@ impl Program {
     pub(crate) fn mentioned_at(&self, labels: impl IntoIterator<Item = Label>) -> Vec<Var> {
         let mut leading = Vec::new();
         for label in labels {
-            for variable in self.defines(label).iter().copied().chain(self.uses(label)).take(16) {
+            for variable in self.writes(label).chain(self.uses(label)).take(16) {
                 leading.extend((!leading.contains(&variable)).then_some(variable));
             }
         }

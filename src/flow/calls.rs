@@ -121,8 +121,7 @@ impl Program {
     pub(crate) fn assigned_directly(&self, procedure: ProcedureId) -> impl Iterator<Item = Var> {
         self.procedure(procedure)
             .labels()
-            .flat_map(|label| self.defines(label).iter().chain(self.may_assign(label)))
-            .copied()
+            .flat_map(|label| self.changes(label))
             .filter(|&variable| self.is_global(variable))
     }
 
@@ -134,8 +133,7 @@ impl Program {
             for node in Dfs::new(graph, NodeIndex::new(procedure.index())).iter(graph) {
                 for label in self.procedures[node.index()].labels() {
                     touched.extend(self.uses(label));
-                    touched.extend(self.defines(label));
-                    touched.extend(self.may_assign(label));
+                    touched.extend(self.changes(label));
                 }
             }
             self.scalars().filter(|variable| self.is_global(*variable) && !touched.contains(variable)).collect()

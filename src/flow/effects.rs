@@ -1,9 +1,9 @@
 //! The effects of a block: what it reads, what it must assign and what it may assign. Kill sets, the effects
 //! of callees and the optimiser all ask here.
 
-use super::memory::Memory;
+use super::memory::{Cell, Memory};
 use super::{Block, Call, Expr, Label, Program, Var};
-use crate::syntax::{Action, ExprId, Place};
+use crate::syntax::{Action, ExprId, New, Node, Place};
 
 impl Program {
     /// The expressions that a block evaluates, in order. A store counts as a load of its element.
@@ -56,6 +56,94 @@ impl Program {
             Block::Return(index) => &self.calls[*index].results,
             _ => self.accesses.get(label.index()).map_or(&[], |accesses| accesses.assigns.as_slice()),
         }
+    }
+
+    /// All that may have another value after a block.
+    pub(crate) fn changes(&self, label: Label) -> impl Iterator<Item = Var> {
+        self.defines(label).iter().chain(self.may_assign(label)).copied()
+    }
+
+    /// The variables to which a block may give a value. That leaves out locals whose lives only begin or end there.
+    pub(crate) fn writes(&self, label: Label) -> impl Iterator<Item = Var> {
+        let is_statement = !matches!(self.block(label), Block::Entry | Block::Exit);
+        self.changes(label).filter(move |_| is_statement)
+    }
+
+    /// For a procedure's `is`: the variables for its locals that live in memory, which have no values yet.
+    pub(crate) fn begins(&self, label: Label) -> &[Var] {
+        if matches!(self.block(label), Block::Entry) { self.may_assign(label) } else { &[] }
+    }
+
+    /// Of the variables that a block [may assign](Program::may_assign), those that keep nothing of the past: a cell that
+    /// is allocated only once, or a local in memory of a procedure that is not recursive.
+    pub(crate) fn renews(&self, label: Label) -> &[Var] {
+        self.accesses.get(label.index()).map_or(&[], |accesses| &accesses.renews)
+    }
+
+    /// The variables that an expression may read through pointers. It need not be one of the program's.
+    pub(crate) fn loaded_by(&self, expr: Expr<'_>) -> Vec<Var> {
+        if self.has_pointers && expr.loads() { self.memory().loaded_by(self, expr) } else { Vec::new() }
+    }
+
+    /// The variables that an expression may read, by name or through pointers, each once.
+    pub(crate) fn read_by(&self, expr: Expr<'_>) -> Vec<Var> {
+        let mut read = expr.variables();
+        let loaded: Vec<Var> = self.loaded_by(expr).into_iter().filter(|its| !read.contains(its)).collect();
+        read.extend(loaded);
+        read
+    }
+
+    /// The cells that a load may read, or a store to it may write.
+    pub(crate) fn accessed_by(&self, load: Expr<'_>) -> Vec<Cell> {
+        // A label only tells which cell is new, and no load holds an allocation.
+        if self.has_pointers { self.memory().accessed(self.init(), load) } else { Vec::new() }
+    }
+
+    /// For `*p := a`, the load of its place and its value.
+    pub(crate) fn store(&self, label: Label) -> Option<(Expr<'_>, Expr<'_>)> {
+        let Block::Action(Action::Assign(Place::Element(load), value)) = *self.block(label) else { return None };
+        self.expr(load).pointer().map(|_| (self.expr(load), self.expr(value)))
+    }
+
+    /// The value that a store or an allocation may put into a variable.
+    pub(crate) fn stored(&self, label: Label, variable: Var) -> Option<Expr<'_>> {
+        let cells = &self.has_pointers.then(|| self.memory())?.cells;
+        let is_it = |cell: Cell| cells[cell].value == Some(variable);
+        match (self.allocation(label), cells.site(label)) {
+            (Some(New::Holding(value)), Some(site)) if is_it(site) => Some(self.expr(*value)),
+            (Some(New::Record(first)), Some(site)) if cells.below(site).any(is_it) => self
+                .fields(*first)
+                .find(|(selector, _)| cells.part(site, &Some((*selector).clone())).is_some_and(is_it))
+                .map(|(_, value)| value),
+            _ => {
+                let (place, value) = self.store(label)?;
+                self.accessed_by(place).into_iter().any(is_it).then_some(value)
+            }
+        }
+    }
+
+    /// Whether a variable stands for one place at a time, and not for all that a loop allocates, say.
+    pub(crate) fn is_one_place(&self, variable: Var) -> bool {
+        let cells = || &self.memory().cells;
+        variable.index() < self.first_cell_variable
+            || (self.has_pointers
+                && cells().iter().any(|its| cells()[its].value == Some(variable) && cells().is_strong(its)))
+    }
+
+    /// The variable that a load names, as `x` does for a local whose address is taken.
+    pub(crate) fn named_by(&self, load: Expr<'_>) -> Option<Var> {
+        let pointer = load.at(load.pointer().filter(|pointer| pointer.loads())?.follows()?);
+        let Node::Address(variable) = *pointer.node() else { return None };
+        let cells = &self.memory().cells;
+        cells[cells.address(variable)].value
+    }
+
+    /// Whether a block reaches a variable otherwise than by its name, if it does so at all.
+    pub(crate) fn is_indirect(&self, label: Label, variable: Var) -> bool {
+        let names = |part: Expr<'_>| part.as_variable().or_else(|| self.named_by(part)) == Some(variable);
+        let assigns = self.assignment(label).is_some_and(|(assigned, _)| assigned == variable);
+        let receives = self.call_at(label).is_some_and(|call| call.results.contains(&variable));
+        self.has_pointers && !assigns && !receives && !self.evaluates(label).flat_map(Expr::parts).any(names)
     }
 
     /// The globals that a callee may assign, itself or through further calls.

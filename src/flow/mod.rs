@@ -2,6 +2,7 @@
 //! Nothing here knows tree-sitter or any analysis.
 
 mod basic_blocks;
+mod beyond;
 mod blocks;
 mod build;
 mod calls;

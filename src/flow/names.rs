@@ -261,6 +261,11 @@ impl Program {
     }
 
     pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, Mistake> {
+        // Memory has names that no expression could spell, such as `alloc@3`.
+        let mut cells = (self.first_cell_variable..self.variables.len()).map(Var::new);
+        if let Some(cell) = cells.find(|&cell| self.is_shown(cell) && self.name_in(cell, scope) == text) {
+            return Ok(Formula::variable(cell));
+        }
         let (ast, root) = parse_expression(text)?;
         let failure = std::cell::Cell::new(None);
         let find = |name: Name, is_array: bool| {

@@ -3,17 +3,22 @@
 use super::{Block, Expr, Program, Var};
 use crate::arithmetic::Comparison;
 use crate::support::BitSet;
-use crate::syntax::{Action, Node, Place};
+use crate::syntax::{Action, Node, Place, Pointer};
 
 #[derive(Debug, Default)]
 pub(crate) struct Pointers {
     /// The variables and arrays that may hold `nil` or a cell.
     holders: BitSet,
+    /// In a program with addresses: the loads that may give a pointer.
+    loads: BitSet,
 }
 
 impl Pointers {
     /// `lists` are the variables that start as pointers.
     pub fn new(program: &Program, lists: impl Iterator<Item = Var>) -> Pointers {
+        if program.has_pointers {
+            return Pointers::from_memory(program);
+        }
         let mut pending: Vec<Var> = lists.collect();
         let mut copies: Vec<Vec<Var>> = vec![Vec::new(); program.variables.len()];
         let mut copy = |value: Expr<'_>, to: Var, pending: &mut Vec<Var>| match *value.node() {
@@ -50,7 +55,15 @@ impl Pointers {
             holders.insert(holder.index());
             pending.append(&mut copies[holder.index()]);
         }
-        Pointers { holders }
+        Pointers { holders, loads: BitSet::default() }
+    }
+
+    fn from_memory(program: &Program) -> Pointers {
+        let memory = program.memory();
+        let points = |cell| memory.held_by(cell).next().is_some();
+        let holders = (0..program.first_cell_variable).filter(|&at| points(memory.cells.of_variable(Var::new(at))));
+        let loads = program.expressions().filter(|&load| program.accessed_by(load).into_iter().any(points));
+        Pointers { holders: holders.collect(), loads: loads.map(|load| load.id.index()).collect() }
     }
 
     pub fn may_hold(&self, variable: Var) -> bool {
@@ -60,7 +73,11 @@ impl Pointers {
     pub fn may_be(&self, expr: Expr<'_>) -> bool {
         match *expr.node() {
             Node::Variable(variable) | Node::Load { array: variable, .. } => self.may_hold(variable),
-            Node::Nil | Node::Field(..) => true,
+            Node::Nil | Node::Field(..) | Node::Address(_) => true,
+            Node::Pointer(_) => match expr.pointer() {
+                Some(Pointer::Load(_)) => self.loads.contains(expr.id.index()),
+                pointer => !matches!(pointer, Some(Pointer::Distance(..))),
+            },
             _ => false,
         }
     }

@@ -372,6 +372,19 @@ impl Program {
         (0..self.variables.len()).map(Var::new).filter(|&variable| !self.variable(variable).is_array)
     }
 
+    /// How many variables and arrays there are, without those that only numeric analyses know of.
+    pub(crate) fn variable_count(&self) -> usize {
+        let cells = self.variables[self.first_cell_variable..].iter().filter(|variable| !variable.is_array);
+        self.first_cell_variable + cells.count()
+    }
+
+    /// Whether a variable is a `ref` parameter. It holds a pointer, while its name means what that leads to.
+    pub(crate) fn is_reference(&self, variable: Var) -> bool {
+        let Variable { name, owner: Some(owner), .. } = self.variable(variable) else { return false };
+        let mut inputs = self.ast.procedures[owner.index()].inputs.iter();
+        self.has_pointers && inputs.any(|input| input.is_reference && self.ast.name(input.name) == &**name)
+    }
+
     /// The variables that results show in a procedure: its own, then the globals.
     pub(crate) fn in_scope(&self, scope: ProcedureId) -> impl Iterator<Item = Var> {
         self.procedure(scope)

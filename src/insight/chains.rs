@@ -38,11 +38,11 @@ pub(crate) fn used(program: &Program, label: Label) -> Vec<Var> {
     }
 }
 
-/// The variables that a block assigns, each once. A call label assigns the callee's parameters.
+/// The variables that a block may assign, each once. A call label assigns the callee's parameters.
 pub(crate) fn defined(program: &Program, label: Label) -> Vec<Var> {
     match program.block(label) {
         Block::Call(index) => program.procedure(program.calls[*index].callee).inputs.clone(),
-        _ => each_once(program.defines(label).iter().copied()),
+        _ => each_once(program.writes(label)),
     }
 }
 

@@ -18,7 +18,10 @@ impl Outputs {
     pub fn of(program: &Program, settings: &Settings) -> Result<Outputs, Mistake> {
         let variables = match settings.outputs {
             Some(_) => named_variables(program, "--outputs", &settings.outputs)?,
-            None => program.globals.iter().chain(&program.procedure(program.main).results).copied().collect(),
+            None => {
+                let named = program.globals.iter().filter(|global| global.index() < program.first_cell_variable);
+                named.chain(&program.procedure(program.main).results).copied().collect()
+            }
         };
         Ok(Outputs { variables, are_given: settings.outputs.is_some() })
     }

@@ -89,7 +89,7 @@ impl<'a> Tables<'a> {
             }
             page.table(table);
         }
-        if program.variables.iter().any(|variable| variable.is_array) {
+        if program.variables.iter().any(|variable| variable.is_array && !variable.name.is_empty()) {
             page.say("Arrays have no chains: what they hold is not followed.", Tone::Faint);
         }
         page

@@ -177,7 +177,9 @@ impl Equations<'_> {
             (Block::Jump | Block::Entry | Block::Exit | Block::Action(Action::Skip), _) => input,
             (Block::Test(condition), _) if !program.expr(*condition).can_fail() => input,
             (Block::Action(Action::Assign(_, value)), _)
-                if self.solution.has_values() && !program.defines(label).is_empty() =>
+                if self.solution.has_values()
+                    && !program.defines(label).is_empty()
+                    && program.may_assign(label).is_empty() =>
             {
                 format!(
                     "{input}[{} ↦ ⟦{}⟧]",

@@ -414,17 +414,17 @@ pub(crate) fn subjects(program: &Program, label: Label) -> Vec<Var> {
         Block::Entry => procedure.inputs.clone(),
         Block::Exit => procedure.results.clone(),
         Block::Call(index) | Block::Return(index) => program.calls[*index].results.clone(),
-        _ if program.defines(label).is_empty() => {
+        _ if program.defines(label).is_empty() && program.may_assign(label).is_empty() => {
             program.mentioned_at([label]).into_iter().filter(|&variable| program.is_shown(variable)).collect()
         }
-        _ => program.defines(label).to_vec(),
+        _ => program.writes(label).collect(),
     };
     let order = program.order(Direction::Forward);
     if let Some(end) = order.closing(label) {
         for position in (order.position(label)..end).take(LOOP_SEARCHED) {
             let crate::flow::Slot::Visit(inner) = order.slot(position) else { continue };
             let by_callee = program.call_at(inner).into_iter().flat_map(|call| program.may_define(call).take(MOST));
-            for variable in program.defines(inner).iter().copied().chain(by_callee) {
+            for variable in program.writes(inner).chain(by_callee) {
                 if found.len() < MOST && program.is_shown(variable) && !found.contains(&variable) {
                     found.push(variable);
                 }

@@ -54,7 +54,7 @@ fn in_formats(
 
 /// Refuses a program whose facts are too many to export.
 pub fn check_size(program: &Program) -> Done {
-    if program.blocks.len() * program.variables.len() > LARGEST_EXPORT {
+    if program.blocks.len() * program.variable_count() > LARGEST_EXPORT {
         return Err("this is too large to export here; the commands can print part of it".to_owned());
     }
     Ok(())

@@ -30,7 +30,7 @@ impl SetAnalysis for Available {
 
     fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
         for expression in expressions::computed(program.evaluates(label), self.0) {
-            if !program.defines(label).iter().any(|&assigned| set.is_about(expression, assigned)) {
+            if !program.changes(label).any(|assigned| set.is_about(expression, assigned)) {
                 set.insert(expression);
             }
         }

@@ -20,7 +20,10 @@ pub(in crate::analysis) struct Copies;
 /// For `x := y`, the two variables.
 pub(crate) fn copy_at(program: &Program, label: Label) -> Option<(Var, Var)> {
     let (target, value) = program.assignment(label)?;
-    value.as_variable().filter(|&source| source != target).map(|source| (target, source))
+    value
+        .as_variable()
+        .filter(|&source| source != target && !program.is_reference(source))
+        .map(|source| (target, source))
 }
 
 impl SetAnalysis for Copies {

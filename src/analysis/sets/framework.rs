@@ -43,23 +43,26 @@ struct Sets<R, P> {
     globals: Globals,
     universe: Universe,
     rules: R,
+    /// Whether it serves the optimiser, which can change nothing in a block that the text does not have.
+    is_confined: bool,
     order: PhantomData<P>,
 }
 
 pub(in crate::analysis) fn sets(program: &Arc<Program>, globals: Globals, rules: impl SetAnalysis) -> Arc<Rules> {
-    over(Universe::new(program, rules.elements(program)), program, globals, rules)
+    over(Universe::new(program, rules.elements(program)), program, Some(globals), rules)
 }
 
 /// The analysis within each activation by itself.
 pub(in crate::analysis) fn confined_sets(program: &Arc<Program>, rules: impl SetAnalysis) -> Arc<Rules> {
-    over(Universe::new(program, rules.elements(program)).confined(), program, Globals::All, rules)
+    over(Universe::new(program, rules.elements(program)).confined(), program, None, rules)
 }
 
-fn over<R: SetAnalysis>(universe: Universe, program: &Arc<Program>, globals: Globals, rules: R) -> Arc<Rules> {
-    let program = Arc::clone(program);
+/// Without `globals`, the analysis is confined.
+fn over<R: SetAnalysis>(universe: Universe, program: &Arc<Program>, globals: Option<Globals>, rules: R) -> Arc<Rules> {
+    let (program, is_confined, globals) = (Arc::clone(program), globals.is_none(), globals.unwrap_or(Globals::All));
     match R::POLARITY {
-        Polarity::May => erase(Sets { program, globals, universe, rules, order: PhantomData::<May> }),
-        Polarity::Must => erase(Sets { program, globals, universe, rules, order: PhantomData::<Must> }),
+        Polarity::May => erase(Sets { program, globals, universe, rules, is_confined, order: PhantomData::<May> }),
+        Polarity::Must => erase(Sets { program, globals, universe, rules, is_confined, order: PhantomData::<Must> }),
     }
 }
 
@@ -68,10 +71,22 @@ impl<R: SetAnalysis, P> Sets<R, P> {
         Set { bits, universe: &self.universe }
     }
 
+    /// The variables whose members a block kills. A store that may miss one ends what must hold, and not what may.
+    fn killing(&self, label: Label) -> impl Iterator<Item = Var> {
+        let others = match R::POLARITY {
+            Polarity::Must => self.program.may_assign(label),
+            Polarity::May => self.program.renews(label),
+        };
+        self.program.defines(label).iter().chain(others).copied()
+    }
+
     /// (`bits` ∖ kill(ℓ)) ∪ gen(ℓ), where gen(ℓ) may depend on what is `incoming`.
     fn step(&self, label: Label, incoming: &BitSet, mut bits: BitSet) -> BitSet {
-        for &variable in self.program.defines(label) {
+        for variable in self.killing(label) {
             bits.subtract(self.universe.about(variable));
+        }
+        if self.is_confined && self.program.info(label).is_added {
+            return bits;
         }
         let mut set = self.set(bits);
         self.rules.generate(&self.program, label, &self.set(incoming.clone()), &mut set);
@@ -233,7 +248,7 @@ impl<R: SetAnalysis, P> Members for Sets<R, P> {
 
     fn kill_gen(&self, label: Label) -> [BitSet; 2] {
         let mut killed = BitSet::default();
-        for &variable in self.program.defines(label) {
+        for variable in self.killing(label) {
             killed.union(self.universe.about(variable));
         }
         [killed, self.step(label, &self.universe.all, BitSet::default())]

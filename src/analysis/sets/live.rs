@@ -56,14 +56,26 @@ impl SetAnalysis for Live {
     }
 
     fn generate(&self, program: &Program, label: Label, live_after: &Set<'_>, set: &mut Set<'_>) {
-        let receivers = match program.call_at(label) {
-            Some(call) => &program.procedure(call.callee).inputs,
-            None => program.defines(label),
+        let receivers = match (program.call_at(label), program.store(label)) {
+            (Some(call), _) => &program.procedure(call.callee).inputs,
+            // Like one into an array, a store through a pointer counts as needed.
+            (_, Some((place, _))) if program.named_by(place).is_none() => &[][..],
+            _ => program.defines(label),
         };
-        for (position, expr) in program.evaluates(label).enumerate() {
+        // The place of a store comes first, and only its pointer is read.
+        let place = program.store(label).map(|(place, _)| place);
+        let operands = program.evaluates(label).skip(usize::from(place.is_some()));
+        let mut is_all_needed = true;
+        for (position, expr) in operands.enumerate() {
             if self.counts(expr, receivers.get(position), live_after) {
-                expr.reads().for_each(|variable| set.insert(Variable(variable)));
+                expr.reads().chain(program.loaded_by(expr)).for_each(|variable| set.insert(Variable(variable)));
+            } else {
+                is_all_needed = false;
             }
+        }
+        if is_all_needed {
+            let leading = place.into_iter().flat_map(Expr::reads).chain(program.loads(label).iter().copied());
+            leading.for_each(|variable| set.insert(Variable(variable)));
         }
         if let Some(pointer) = program.stores_through(label) {
             set.insert(Variable(pointer));

@@ -8,10 +8,11 @@
 //! gen([x := a]ˡ)  = { (x,ℓ) }
 //! ```
 //!
-//! A call label defines the callee's `val` parameters, and its other locals start as (y,?).
+//! A call label defines the callee's `val` parameters, and its other locals start as (y,?). A store that may
+//! reach several variables generates a definition of each, and kills none.
 
 use super::{Set, SetAnalysis};
-use crate::flow::{Call, Direction, Label, Program};
+use crate::flow::{Call, Direction, Label, Program, Var};
 use crate::lattice::Polarity;
 use crate::solver::Element::{self, Definition};
 
@@ -28,11 +29,11 @@ impl SetAnalysis for Reaching {
     fn elements(&self, program: &Program) -> Vec<Element> {
         let mut definitions: Vec<Element> = program.scalars().map(|variable| Definition(variable, None)).collect();
         for label in program.labels_by_number() {
-            let defined = match program.call_at(label) {
-                Some(call) if call.label == label => &program.procedure(call.callee).inputs,
-                _ => program.defines(label),
+            let defined: Vec<Var> = match program.call_at(label) {
+                Some(call) if call.label == label => program.procedure(call.callee).inputs.clone(),
+                _ => program.writes(label).collect(),
             };
-            definitions.extend(defined.iter().map(|&variable| Definition(variable, Some(label))));
+            definitions.extend(defined.into_iter().map(|variable| Definition(variable, Some(label))));
         }
         definitions
     }
@@ -46,9 +47,8 @@ impl SetAnalysis for Reaching {
     }
 
     fn generate(&self, program: &Program, label: Label, _incoming: &Set<'_>, set: &mut Set<'_>) {
-        for &variable in program.defines(label) {
-            set.insert(Definition(variable, Some(label)));
-        }
+        program.writes(label).for_each(|variable| set.insert(Definition(variable, Some(label))));
+        program.begins(label).iter().for_each(|&local| set.insert(Definition(local, None)));
     }
 
     fn enter(&self, program: &Program, call: &Call, _caller: &Set<'_>, set: &mut Set<'_>) {

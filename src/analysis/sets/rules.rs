@@ -9,8 +9,9 @@ use crate::support::BitSet;
 /// An analysis whose facts are sets, with the transfer functions fₗ(S) = (S ∖ kill(ℓ)) ∪ gen(ℓ).
 ///
 /// It says what its elements are and what a block generates; the rest is common. A block kills the elements that
-/// are about a variable which it assigns. Elements that are only about globals go through a callee, and the others
-/// wait with the caller. The [module's page](crate::framework) has an example.
+/// are about a variable which it assigns; in a must-set, also those about one that it [may assign](Program::may_assign)
+/// through a pointer. Elements that are only about globals go through a callee, and the others wait with the caller.
+/// The [module's page](crate::framework) has an example.
 pub trait SetAnalysis: Send + Sync + 'static {
     /// The way in which sets flow.
     const DIRECTION: Direction;

@@ -50,6 +50,7 @@ pub(super) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
 
 impl Shape {
     fn new(program: &Arc<Program>, settings: &Settings) -> Result<Shape, Mistake> {
+        program.require_only_selectors("`shape`")?;
         let lists = lists(program, settings)?;
         let read = program.exprs.iter().filter_map(|expr| {
             if let Node::Field(_, selector) | Node::Has(_, selector) = expr.node() { Some(selector) } else { None }

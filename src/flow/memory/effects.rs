@@ -2,7 +2,7 @@
 
 use super::{Cell, Memory, Origin};
 use crate::flow::{Block, Expr, Label, Program, Var};
-use crate::syntax::{Action, Handling, Node, Place};
+use crate::syntax::{Action, Handling, New, Node, Place, Pointer};
 
 #[derive(Debug, Default)]
 pub(in crate::flow) struct Accesses {
@@ -11,6 +11,8 @@ pub(in crate::flow) struct Accesses {
     pub assigns: Option<Var>,
     /// All others that it may change.
     pub may_assign: Vec<Var>,
+    /// Those of them that come to life here, and stand for nothing older.
+    pub renews: Vec<Var>,
 }
 
 impl Memory {
@@ -29,6 +31,37 @@ impl Memory {
         boxed.map(|&local| self.cells.address(local)).collect()
     }
 
+    /// The cells that an expression reads, without those that its operands do.
+    fn read_at(&self, label: Label, part: Expr<'_>) -> Vec<Cell> {
+        match part.node() {
+            Node::Opaque(_) | Node::Has(..) => {
+                self.reachable(part.operands().flat_map(|operand| self.targets(label, operand)).collect())
+            }
+            _ => self.accessed(label, part),
+        }
+    }
+
+    pub(in crate::flow) fn loaded_by(&self, program: &Program, expr: Expr<'_>) -> Vec<Var> {
+        self.scalars(program, expr.parts().flat_map(|part| self.read_at(program.init(), part)))
+    }
+
+    /// A record may be shared, so a store to its field gives a copy to what held it. These are the possible holders.
+    fn holders(&self, program: &Program, label: Label, mut place: Expr<'_>) -> Vec<Cell> {
+        let is_in_record = |cell: &Cell| match self.cells.origin(*cell) {
+            Origin::Site(site) => matches!(program.allocation(*site), Some(New::Record(_))),
+            _ => false,
+        };
+        let mut holders = Vec::new();
+        while let Some(&Pointer::Member(holder, _)) = place.operands().next().and_then(Expr::pointer)
+            && self.accessed(label, place).iter().any(is_in_record)
+        {
+            place = place.at(holder);
+            holders.extend(place.as_variable().map(|variable| self.cells.of_variable(variable)));
+            holders.extend(self.accessed(label, place));
+        }
+        holders
+    }
+
     pub(in crate::flow) fn accesses(&self, program: &Program, label: Label) -> Accesses {
         let target = match program.block(label) {
             Block::Action(Action::Assign(Place::Element(load), _)) => Some(program.expr(*load)),
@@ -41,12 +74,7 @@ impl Memory {
             program.evaluates(label).enumerate().filter(|(_, whole)| whole.loads() || whole.draws())
         {
             for part in whole.parts().skip(skipped(position)) {
-                read.extend(self.accessed(label, part));
-                if let Node::Opaque(_) | Node::Has(..) = part.node() {
-                    read.extend(self.reachable(
-                        part.operands().flat_map(|operand: Expr<'_>| self.targets(label, operand)).collect(),
-                    ));
-                }
+                read.extend(self.read_at(label, part));
             }
         }
         match program.block(label) {
@@ -57,6 +85,9 @@ impl Memory {
             Block::Entry | Block::Exit => written = self.locals_of(program, program.owner(label)),
             _ => written.extend(self.cells.site(label)),
         }
+        let is_birth = matches!(program.block(label), Block::Entry) || self.cells.site(label).is_some();
+        let born = written.iter().filter(|&&whole| is_birth && self.cells[whole].is_single);
+        let renews = self.scalars(program, born.copied());
         let stored = target.map(|target| self.accessed(label, target)).unwrap_or_default();
         let assigns = match stored[..] {
             [only]
@@ -69,8 +100,9 @@ impl Memory {
             _ => None,
         };
         written.extend(stored);
+        written.extend(target.into_iter().flat_map(|place| self.holders(program, label, place)));
         let mut may_assign = self.scalars(program, written);
         may_assign.retain(|&variable| Some(variable) != assigns);
-        Accesses { reads: self.scalars(program, read), assigns, may_assign }
+        Accesses { reads: self.scalars(program, read), assigns, may_assign, renews }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::flow::{Block, Expr, Label, Program, Var};
 use crate::solver::Solution;
-use crate::syntax::{Action, Place};
+use crate::syntax::{Action, Handling, Place};
 
 /// What all expressions of a program share.
 pub(super) struct Links<'a> {
@@ -21,8 +21,13 @@ pub(super) struct Links<'a> {
     filters: FxHashSet<Label>,
 }
 
+/// Whether a block may change memory that no variable stands for: an array's elements, or whether a cell lives.
 fn stores(program: &Program, label: Label) -> bool {
-    matches!(program.block(label), Block::Action(Action::Assign(Place::Element(_), _)))
+    match program.block(label) {
+        Block::Action(Action::Assign(Place::Element(_), _)) if program.defines(label).is_empty() => true,
+        Block::Action(Action::Handle(Handling::Free | Handling::Lend, _)) => true,
+        _ => program.has_pointers && program.allocation(label).is_some(),
+    }
 }
 
 impl<'a> Links<'a> {
@@ -40,6 +45,10 @@ impl<'a> Links<'a> {
             }
         }
         let storing = program.labels().filter(|&label| stores(program, label)).map(|label| program.owner(label));
+        let loads = |label: Label| {
+            program.evaluates(label).any(Expr::loads)
+                || matches!(program.block(label), Block::Action(Action::Handle(..)))
+        };
         Links {
             program,
             is_live: program
@@ -47,7 +56,7 @@ impl<'a> Links<'a> {
                 .map(|label| !solution.converged() || !solution.is_unreachable(label, None))
                 .collect(),
             readers,
-            loaders: program.labels().filter(|&label| program.evaluates(label).any(Expr::loads)).collect(),
+            loaders: program.labels().filter(|&label| loads(label)).collect(),
             may_store: program.call_graph.leading_to(storing),
             filters,
         }
@@ -118,7 +127,7 @@ impl<'a> Influence<'a> {
     /// Follows the influence through a block of the expression, or one that reads what it bears on.
     fn pass_through(&mut self, label: Label) {
         let program = self.links.program;
-        program.defines(label).iter().for_each(|&variable| self.reach(variable));
+        program.changes(label).for_each(|variable| self.reach(variable));
         if stores(program, label) {
             self.reach_arrays();
         }
@@ -150,7 +159,8 @@ impl<'a> Influence<'a> {
     }
 
     fn is_read_by(&self, expr: Expr<'_>) -> bool {
-        (self.arrays && expr.loads()) || expr.reads().any(|variable| self.variables[variable.index()])
+        let loaded = self.links.program.loaded_by(expr);
+        (self.arrays && expr.loads()) || expr.reads().chain(loaded).any(|variable| self.variables[variable.index()])
     }
 
     pub fn may_precede(&self, label: Label) -> bool {

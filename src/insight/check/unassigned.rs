@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::error::Mistake;
-use crate::flow::{Call, Direction, Edge, Label, ProcedureId, Program, Var};
+use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::{Lattice, join_all};
 use crate::settings::Settings;
 use crate::solver::{Analysis, Fact, Problem, Side, Solution, View, erase};
@@ -74,8 +74,14 @@ impl Analysis for SinceEntry {
 
     fn transfer(&self, label: Label, before: &Progress) -> Option<Progress> {
         let (program, mut after) = (self.numeric.program(), before.clone());
-        for &variable in program.defines(label) {
-            if program.is_made_up(label) && !program.is_global(variable) {
+        // A store that may reach a variable counts as assigning it, so that no warning rests on a guess.
+        for variable in program.writes(label) {
+            let is_in_memory = || {
+                let is_blank =
+                    |(place, value): (Expr<'_>, Expr<'_>)| program.named_by(place).is_some() && value.draws();
+                program.variable(variable).home.is_some() && program.store(label).is_some_and(is_blank)
+            };
+            if program.is_made_up(label) && (!program.is_global(variable) || is_in_memory()) {
                 // A C declaration without a value.
                 after.unassigned.insert(variable.index());
                 after.initialised.remove(variable.index());
@@ -100,7 +106,10 @@ impl Analysis for SinceEntry {
     }
 
     fn leave(&self, call: &Call, caller: &Progress, callee: &Progress) -> Option<Progress> {
-        self.transfer(call.return_label, &caller.then(&callee.without(&self.locals)))
+        let program = self.numeric.program();
+        let in_memory = program.renews(program.procedure(call.callee).first()).iter().map(|local| local.index());
+        let returning = callee.without(&self.locals).without(&in_memory.collect());
+        self.transfer(call.return_label, &caller.then(&returning))
     }
 
     fn fact(&self, _progress: &Progress, _view: &View<'_>) -> Fact {

@@ -10,12 +10,13 @@ use super::unassigned::Unassigned;
 use super::{Finding, Kind, Verdict};
 use crate::analysis::{Uses, lists, named_variables};
 use crate::error::Mistake;
-use crate::flow::{Block, Label, Program, Var};
+use crate::flow::memory::Origin;
+use crate::flow::{Block, Expr, Label, Program, Var};
 use crate::insight::outputs::Outputs;
 use crate::settings::Settings;
 use crate::solver::{Element, Side, Solution};
 use crate::support::{Control, abridged};
-use crate::syntax::{Action, Node, Premise, Span, Start};
+use crate::syntax::{Action, Node, Pointer, Premise, Span, Start};
 use crate::workspace::Workspace;
 
 struct Warnings<'a> {
@@ -40,7 +41,8 @@ pub(super) fn add(
     let live = workspace.liveness(outputs, Uses::All, control)?;
     let mut warnings = Warnings { program, numeric, found };
     warnings.unreachable_code();
-    for label in program.labels().filter(|&label| !numeric.is_unreachable(label, None) && !program.is_made_up(label)) {
+    let is_written = |label: Label| !program.is_made_up(label) && !program.info(label).is_added;
+    for label in program.labels().filter(|&label| !numeric.is_unreachable(label, None) && is_written(label)) {
         if unassigned.since_entry.converged() {
             warnings.uninitialised(label, &unassigned, &inputs, settings.inputs.is_some());
         }
@@ -52,6 +54,23 @@ pub(super) fn add(
         }
     }
     Ok(unassigned.since_entry.converged() && live.converged())
+}
+
+/// The variables that a block names, and those that it loads through a pointer that can lead nowhere else. What is
+/// allocated is left out, and so is a struct that is only copied.
+fn surely_read(program: &Program, label: Label) -> Vec<Var> {
+    let mut read: Vec<Var> =
+        program.evaluates(label).flat_map(Expr::reads).chain(program.stores_through(label)).collect();
+    let parts = program.evaluates(label).flat_map(Expr::parts).skip(usize::from(program.store(label).is_some()));
+    for load in parts.filter(|part| matches!(part.pointer(), Some(Pointer::Load(_)))) {
+        let cells = &program.memory().cells;
+        if let [only] = program.accessed_by(load)[..]
+            && matches!(cells.origin(only), Origin::Variable(_) | Origin::Boxed(_))
+        {
+            read.extend(cells[only].value);
+        }
+    }
+    read
 }
 
 impl Warnings<'_> {
@@ -87,6 +106,7 @@ impl Warnings<'_> {
             if matches!(program.block(label), Block::Return(_) | Block::Exit)
                 || program.is_never(label)
                 || program.is_made_up(label)
+                || program.info(label).is_added
             {
                 continue;
             } else if has_run(program.info(label).span) {
@@ -109,8 +129,8 @@ impl Warnings<'_> {
     /// A global that no path has initialised is taken for an input, unless the inputs are listed.
     fn uninitialised(&mut self, label: Label, unassigned: &Unassigned, inputs: &[Var], are_inputs_listed: bool) {
         let program = self.program;
-        let mut used: Vec<Var> =
-            program.uses(label).filter(|used| program.is_shown(*used) && !inputs.contains(used)).collect();
+        let mut used = surely_read(program, label);
+        used.retain(|used| program.is_shown(*used) && !inputs.contains(used));
         used.sort_unstable();
         used.dedup();
         let Some(progress) = unassigned.before(label) else { return };
@@ -123,7 +143,8 @@ impl Warnings<'_> {
                     &name,
                     format!("`{name}` is read here, and only some paths assign it first"),
                 );
-            } else if !program.is_global(variable) && !are_inputs_listed {
+            } else if (!program.is_global(variable) || program.variable(variable).home.is_some()) && !are_inputs_listed
+            {
                 self.warn(
                     label,
                     Kind::Uninitialised,
@@ -149,7 +170,9 @@ impl Warnings<'_> {
         let calls_outside = program.ast.premises.iter().any(|premise| matches!(premise, Premise::Bodiless(_)));
         let may_be_read_unseen = program.ast.read_unseen.contains(&program.variable(variable).name)
             || (calls_outside && program.is_global(variable));
-        if may_be_read_unseen || !program.is_shown(variable) || program.jump_at(label).is_some() {
+        // What is allocated outlives the program, as the outputs do.
+        let is_allocated = variable.index() >= program.first_cell_variable && program.variable(variable).home.is_none();
+        if may_be_read_unseen || is_allocated || !program.is_shown(variable) || program.jump_at(label).is_some() {
             return;
         }
         if !live.holds(label, Side::Exit, Element::Variable(variable)) {

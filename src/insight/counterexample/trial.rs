@@ -145,7 +145,7 @@ impl Trials<'_> {
         let fuel_used = if is_out_of_fuel { fuel } else { fuel - machine.fuel };
         let cells = machine.heap.len();
         let Pilot { choices, approaches, .. } = pilot;
-        self.spent += fuel_used + (10 + self.program.variables.len() / 8 + cells + choices.len()) as u64;
+        self.spent += fuel_used + (10 + self.program.first_cell_variable / 8 + cells + choices.len()) as u64;
         (Run { choices, fault, fuel_used, is_out_of_fuel }, approaches)
     }
 }

@@ -178,13 +178,21 @@ impl<'a> Inquiry<'a> {
 
     fn shortfall(&self, node: &Node) -> Option<Shortfall> {
         let (question, (variable, value)) = (self.graph.question, self.graph.found(node)?);
-        let expr = question.given(node.point, variable).filter(|_| node.kind == Kind::Block)?;
-        self.judge.shortfall(&node.point.entry().state(question.solution)?, expr, &value)
+        let state = node.point.entry().state(question.solution).filter(|_| node.kind == Kind::Block)?;
+        if let Some(expr) = question.given(node.point, variable) {
+            return self.judge.shortfall(&state, expr, &value);
+        }
+        let (program, label) = (question.program(), node.point.label);
+        let stored = program.stored(label, variable).and_then(|stored| evaluate(question.solution, &state, stored));
+        let is_wider = !question.value_in(&state, variable).into_iter().chain(stored).any(|its| value.is_within(&its));
+        let is_doubtful =
+            program.writes(label).any(|its| its == variable) && !program.defines(label).contains(&variable);
+        (is_doubtful && is_wider).then_some(Shortfall::WeakUpdate)
     }
 
     fn operator(&self, is_wanted: impl Fn(&Shortfall) -> bool) -> Option<Blame> {
         if let Some(own) = self.judge.shortfall(self.state, self.expr, self.value).filter(&is_wanted)
-            && (!self.expr.is_condition() || matches!(own, Shortfall::Load | Shortfall::Table))
+            && (!self.expr.is_condition() || matches!(own, Shortfall::Load | Shortfall::Targets(_) | Shortfall::Table))
         {
             return Some(Blame { trail: None, evidence: Evidence::Operator(own), is_masked: false });
         }
@@ -224,8 +232,12 @@ impl<'a> Inquiry<'a> {
             let Some((variable, _)) = self.graph.found(node) else { return false };
             let is_input = match (node.kind, question.given(node.point, variable), program.block(node.point.label)) {
                 (Kind::Start, ..) => true,
-                (Kind::Block, Some(value), _) => value.draws(),
+                (Kind::Block, Some(value), _) => {
+                    value.draws() && program.allocation(node.point.label).is_none_or(|_| value.pointer().is_none())
+                }
+                (Kind::Block, None, _) if let Some(value) = program.stored(node.point.label, variable) => value.draws(),
                 (Kind::Block, None, Block::Call(_)) => !question.is_ambient(variable) && !program.is_global(variable),
+                (Kind::Block, None, Block::Entry) => program.begins(node.point.label).contains(&variable),
                 (Kind::Block, None, Block::Test(test)) => {
                     !question.solution.has_values() && program.expr(*test).draws()
                 }

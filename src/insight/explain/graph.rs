@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Question;
 use super::claims::{Claim, Point};
-use crate::flow::{Block, Call, Label, Var};
+use crate::flow::{Block, Call, Expr, Label, Var};
 use crate::settings::{Contexts, Globals};
 use crate::solver::{ROOT, Role, Side};
 use crate::support::index;
@@ -86,6 +86,17 @@ impl<'a> Graph<'a> {
             self.done += 1;
         }
         roots
+    }
+
+    /// Whether an expression, or a block of its proof, follows a pointer.
+    pub fn follows_pointers(&self, expr: Expr<'_>) -> bool {
+        let program = self.question.program();
+        let follows = |whole: Expr<'_>| {
+            let mut followed = whole.parts().filter_map(|part| Some(part.at(part.pointer()?.follows()?)));
+            followed.any(|pointer| !pointer.is_direct())
+        };
+        let mut blocks = self.nodes.iter().filter(|node| matches!(node.kind, Kind::Block | Kind::Choice));
+        program.has_pointers && (follows(expr) || blocks.any(|node| program.evaluates(node.point.label).any(follows)))
     }
 
     /// The points from a premise's own point back to its node.
@@ -252,7 +263,7 @@ impl<'a> Graph<'a> {
         let (question, program, variables) = (self.question, self.question.program(), claim.variables());
         let (mut pending, mut seen, mut origins) = (vec![way.label], FxHashSet::default(), Vec::new());
         while let Some(label) = pending.pop() {
-            let assigns = program.defines(label).iter().any(|variable| variables.contains(variable));
+            let assigns = program.changes(label).any(|variable| variables.contains(&variable));
             let is_left_alone = |call: &Call| variables.iter().all(|&variable| question.waits(call, variable));
             if variables.is_empty() || assigns || !program.call_at(label).is_none_or(is_left_alone) {
                 return None;

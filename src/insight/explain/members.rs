@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Cause, Explanation, Loss, Precision, Question, Step};
 use crate::error::Mistake;
-use crate::flow::Label;
+use crate::flow::{Block, Label, Var};
 use crate::lattice::Polarity;
 use crate::solver::{Element, Explorer, KillGen, Members, Role, Side, Solution, State, View};
 use crate::support::BitSet;
@@ -247,6 +247,12 @@ impl Subject<'_> {
                 ("changes an operand", if is_forward { "computes it again" } else { "computes it first" })
             }
         };
+        // A store that may miss a variable ends nothing that may hold.
+        let later = match self.sets.members().polarity() {
+            Polarity::May if question.program().has_pointers && is_forward => "is sure to assign that variable again",
+            Polarity::May if question.program().has_pointers => "is sure to assign it first",
+            _ => later,
+        };
         let (label, text) = match origin.map(|at| path[at].0) {
             Some(label) if matches!(question.solution.flow().role(label), Role::Send(_)) && !self.raises(label) => (
                 Some(label),
@@ -256,13 +262,15 @@ impl Subject<'_> {
                 ),
             ),
             Some(label) => {
+                let verb = self.through_memory(label).unwrap_or(verb.to_owned());
                 (Some(label), format!("{} {verb}, and nothing on this path {later}.", question.quote(label)))
             }
             None if let Some(label) = self.spoiling_itself(&explanation.path) => (
                 Some(label),
                 format!(
-                    "{} computes it but then changes an operand, and nothing later computes it.",
-                    question.quote(label)
+                    "{} computes it but then {}, and nothing later computes it.",
+                    question.quote(label),
+                    self.through_memory(label).unwrap_or(verb.to_owned())
                 ),
             ),
             None if self.is_copy() => (None, "This path from the start never makes the copy.".to_owned()),
@@ -282,6 +290,22 @@ impl Subject<'_> {
         if !is_forward {
             explanation.path.reverse();
         }
+    }
+
+    /// What a block does to a variable of the member, if its text does not name that variable.
+    fn through_memory(&self, label: Label) -> Option<String> {
+        let (program, members) = (self.question.program(), self.sets.members());
+        let is_read = matches!(members.element(self.member), Element::Variable(_));
+        let touched: Vec<Var> = if is_read { program.loads(label).to_vec() } else { program.changes(label).collect() };
+        let variable = touched.into_iter().find(|&its| members.about(its).contains(self.member))?;
+        let name = program.name_in(variable, program.owner(label));
+        program.is_indirect(label, variable).then(|| match program.block(label) {
+            _ if is_read => format!("may read {name} through a pointer"),
+            Block::Entry => format!("makes a new {name}, without a value"),
+            _ if program.allocation(label).is_some() && program.store(label).is_none() => format!("allocates {name}"),
+            _ if program.defines(label).contains(&variable) => format!("assigns {name} through a pointer"),
+            _ => format!("may assign {name} through a pointer"),
+        })
     }
 
     /// The last block on a path that computes the member, an expression, and kills it at once: `a := a - 1`.

@@ -198,7 +198,7 @@ pub(crate) fn topics(solution: &Solution, label: Label, side: Side, most: usize)
     let (program, mut leading) = (solution.program(), Vec::new());
     program
         .uses(label)
-        .chain(program.defines(label).iter().copied())
+        .chain(program.writes(label))
         .take(16)
         .for_each(|variable| leading.extend((!leading.contains(&variable)).then_some(variable)));
     let view = View { leading: &leading, limit: most, ..solution.view(label, side) };

@@ -17,7 +17,7 @@ impl Question<'_> {
         let (program, label, variables) = (self.program(), point.label, claim.variables());
         if *claim == Claim::Unreached {
             return point.entry().state(self.solution).is_none().then(|| point.entry());
-        } else if program.defines(label).iter().any(|variable| variables.contains(variable)) {
+        } else if program.changes(label).any(|variable| variables.contains(&variable)) {
             return None;
         }
         let all = |test: &dyn Fn(Var) -> bool| variables.iter().all(|&variable| test(variable));
@@ -70,8 +70,9 @@ impl Question<'_> {
         let Block::Test(condition) = program.block(point.label) else { return false };
         let order = program.order(self.solution.flow().direction);
         let labels = || program.procedure(program.owner(point.label)).labels();
-        let assigns =
-            |head: Label| labels().any(|its| program.defines(its).contains(&variable) && order.is_in_loop(its, head));
+        let assigns = |head: Label| {
+            labels().any(|its| program.writes(its).any(|its| its == variable) && order.is_in_loop(its, head))
+        };
         compared_with(program.expr(*condition), variable).into_iter().any(|other| !self.is_known(state, other))
             && labels().any(|head| order.is_head(head) && order.is_in_loop(point.label, head) && assigns(head))
     }
@@ -99,7 +100,15 @@ impl Question<'_> {
                 let position = program.procedure(call.callee).inputs.iter().position(|&its| its == variable)?;
                 Some(program.expr(call.arguments[position]))
             }
-            _ => program.assignment(point.label).filter(|(target, _)| *target == variable).map(|(_, value)| value),
+            _ if let Some((_, value)) = program.assignment(point.label).filter(|(target, _)| *target == variable) => {
+                Some(value)
+            }
+            _ if program.defines(point.label).contains(&variable)
+                || program.renews(point.label).contains(&variable) =>
+            {
+                program.stored(point.label, variable)
+            }
+            _ => None,
         }
     }
 
@@ -130,7 +139,10 @@ impl Question<'_> {
             Claim::Unreached => {
                 let is_stuck =
                     |dropped: &[Var]| self.filtered(point, &state, dropped).is_some_and(|left| left.is_none());
-                self.claims_at(point.entry(), essential(self.tested(point.label), is_stuck))
+                // A variable that is loaded cannot be tried without.
+                let loaded = self.program().loads(point.label);
+                let can_drop = |dropped: &[Var]| !dropped.iter().any(|its| loaded.contains(its)) && is_stuck(dropped);
+                self.claims_at(point.entry(), essential(self.tested(point.label), can_drop))
             }
             Claim::Is(variable, value) if value.is_property() => self.properties_for(point, &state, *variable, value),
             Claim::Is(variable, value) => self.values_for(point, &state, *variable, value),
@@ -147,13 +159,18 @@ impl Question<'_> {
             let is_inside = self.is_ambient(variable) || program.is_global(variable);
             match (self.returned(point, variable), self.given(point, variable), call) {
                 (Some(result), ..) => sources.push((point.entry(), result)),
-                (_, Some(value), _) => sources.extend(value.reads().map(|used| (outside, used))),
+                (_, Some(value), _) => sources.extend(program.read_by(value).into_iter().map(|used| (outside, used))),
                 (.., Some(call)) if call.return_label == label && self.waits(call, variable) => {
                     sources.extend(program.uses(call.label).chain([variable]).map(|used| (outside, used)));
                 }
                 (.., Some(call)) if is_inside && !self.waits(call, variable) => sources.push((point.entry(), variable)),
                 (.., Some(_)) => {}
-                _ if program.defines(label).contains(&variable) => {}
+                _ if program.defines(label).contains(&variable) || program.renews(label).contains(&variable) => {}
+                _ if program.writes(label).any(|written| written == variable) => {
+                    let stored = program.stored(label, variable).map(|value| program.read_by(value));
+                    let used = stored.unwrap_or_else(|| program.uses(label).collect());
+                    sources.extend([variable].into_iter().chain(used).map(|used| (outside, used)));
+                }
                 _ => sources.push((outside, variable)),
             }
         }
@@ -172,7 +189,8 @@ impl Question<'_> {
             Node::Logic { .. } | Node::Field(..) | Node::Within { .. } if part.can_fail() => Some(part),
             _ => None,
         });
-        checked.chain(program.condition(label)).flat_map(Expr::reads).chain(program.stores_through(label)).collect()
+        let read = |expr: Expr<'_>| expr.reads().chain(program.loaded_by(expr)).collect::<Vec<Var>>();
+        checked.chain(program.condition(label)).flat_map(read).chain(program.stores_through(label)).collect()
     }
 
     pub(super) fn all_about(&self, point: Point, claim: &Claim) -> Vec<(Point, Claim)> {
@@ -188,11 +206,12 @@ impl Question<'_> {
         let is_as_good = |dropped: &[Var]| {
             evaluate(self.solution, state, without(expr, dropped).expr()).is_some_and(|found| found.is_within(value))
         };
-        if self.is_exact(state, value) || expr.loads() {
-            essential(expr.variables(), is_as_good)
-        } else {
-            expr.variables()
+        if !self.is_exact(state, value) && !expr.loads() {
+            return expr.variables();
         }
+        let mut needed = essential(expr.variables(), is_as_good);
+        needed.extend(self.program().loaded_by(expr));
+        needed
     }
 
     fn values_for(&self, point: Point, state: &State, variable: Var, value: &Value) -> Vec<(Point, Claim)> {
@@ -214,6 +233,7 @@ impl Question<'_> {
         needed.extend(
             compared_with(condition, variable).into_iter().filter(|&its| !is_exact && !self.is_known(state, its)),
         );
+        needed.extend(self.program().loaded_by(condition));
         self.claims_at(point.entry(), [variable].into_iter().chain(needed))
     }
 
@@ -263,7 +283,7 @@ fn without(expr: Expr<'_>, dropped: &[Var]) -> Formula {
     fn copy(exprs: &mut Exprs<Var>, expr: Expr<'_>, dropped: &[Var]) -> ExprId {
         let node = match expr.node() {
             Node::Variable(variable) if dropped.contains(variable) => Node::ANY,
-            Node::Load { .. } => return exprs.import(expr),
+            Node::Load { .. } | Node::Pointer(_) => return exprs.import(expr),
             node => node.map(|its| deeper(|| copy(exprs, expr.at(its), dropped)), |its| its, |array| (array, None)),
         };
         exprs.add(node)

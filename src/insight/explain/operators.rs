@@ -20,6 +20,10 @@ const MOST_CASES: usize = 256;
 pub(super) enum Shortfall {
     /// It reads an array or the heap, of which the analysis knows nothing.
     Load,
+    /// It reads through a pointer, which may lead to any of these.
+    Targets(Vec<Var>),
+    /// It is a store or an allocation that may leave the variable as it was, or one that is not followed.
+    WeakUpdate,
     /// Its operands are as precise as the domain allows, and its result is not.
     Table,
     /// It gives less than this domain could say.
@@ -43,7 +47,7 @@ impl<'a> Judge<'a> {
     pub fn shortfall(&self, state: &State, expr: Expr<'_>, result: &Value) -> Option<Shortfall> {
         let question = self.question;
         if expr.loads() {
-            return Some(Shortfall::Load);
+            return self.of_loads(state, expr);
         } else if expr.draws() || expr.operands().next().is_none() || !question.solution.has_values() {
             return None;
         }
@@ -60,6 +64,27 @@ impl<'a> Judge<'a> {
                 Some(self.expressible(state, &results, result).map_or(Shortfall::Gap(None), Shortfall::Bounds))
             }
         }
+    }
+
+    fn of_loads(&self, state: &State, expr: Expr<'_>) -> Option<Shortfall> {
+        let (question, program) = (self.question, self.question.program());
+        let mut mixed = None;
+        for part in expr.parts() {
+            if matches!(part.node(), Node::Load { .. } | Node::Field(..) | Node::Has(..)) {
+                return Some(Shortfall::Load);
+            }
+            let variable = |cell| program.memory().cells[cell].value.filter(|&its| !program.variable(its).is_array);
+            let Some(targets) = program.accessed_by(part).into_iter().map(variable).collect::<Option<Vec<Var>>>()
+            else {
+                return Some(Shortfall::Load);
+            };
+            let Some(loaded) = evaluate(question.solution, state, part).filter(|_| targets.len() > 1) else { continue };
+            let is_all = |target: &Var| question.value_in(state, *target).is_some_and(|its| loaded.is_within(&its));
+            if !targets.iter().any(is_all) {
+                mixed = mixed.or(Some(Shortfall::Targets(targets)));
+            }
+        }
+        mixed
     }
 
     /// What the domain makes of the bounds of some values, if that is better than `known`.

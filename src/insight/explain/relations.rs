@@ -44,8 +44,9 @@ impl Question<'_> {
             let found = self.rebuilt(point, kept).and_then(|state| evaluate(self.solution, &state, expr));
             found.is_some_and(|found| found.numbers().is_subset(value.numbers()))
         };
-        Self::fewest(self.constraints(point, &expr.variables()), suffice)
-            .unwrap_or_else(|| expr.variables().into_iter().map(|variable| (point, Claim::About(variable))).collect())
+        let variables = self.program().read_by(expr);
+        Self::fewest(self.constraints(point, &variables), suffice)
+            .unwrap_or_else(|| variables.into_iter().map(|variable| (point, Claim::About(variable))).collect())
     }
 
     /// What a block needs in order to make a constraint hold, or to let no run through.

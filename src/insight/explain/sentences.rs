@@ -229,7 +229,26 @@ impl<'a> Narrator<'a> {
                 )
             }
             _ if given.is_some() && program.variable(variable).hidden => format!("{quote} is {words}{because}."),
+            _ if given.is_some()
+                && program.store(point.label).is_some()
+                && program.is_indirect(point.label, variable) =>
+            {
+                format!("{quote} can only store to {name}, and makes it {words}{because}.")
+            }
             _ if given.is_some() => format!("{quote} makes {name} {words}{because}."),
+            Block::Entry if program.renews(point.label).contains(&variable) => {
+                format!(
+                    "{name} has no value yet when {} is entered, so it is {words}.",
+                    program.procedure(program.owner(point.label)).title()
+                )
+            }
+            Block::Entry | Block::Exit if program.may_assign(point.label).contains(&variable) => {
+                let event = if matches!(program.block(point.label), Block::Entry) { "begins" } else { "ends" };
+                format!("At {}, the life of one {name} {event}, and {name} is then {words}.", self.number(point.label))
+            }
+            _ if program.may_assign(point.label).contains(&variable) => {
+                format!("{quote} may change {name}, which is then {words}{others}.")
+            }
             _ if is_test && value.is_property() && is_unchanged => {
                 format!("The test {quote} leaves {name} {words}{others}.")
             }

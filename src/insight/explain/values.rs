@@ -93,7 +93,7 @@ impl Question<'_> {
             let ambient = self.ambient(state).into_iter().filter(|_| is_exact);
             let needed = match self.solution.has_values() {
                 true => self.operands_for(state, expr, value),
-                false => expr.variables(),
+                false => self.program().read_by(expr),
             };
             self.claims_at(point, needed.into_iter().chain(ambient))
         }));
@@ -102,7 +102,7 @@ impl Question<'_> {
             let trails = suspects::trails(&graph, &by_variables);
             let inquiry = Inquiry::new(&graph, &trails, expr, state, value);
             blamed = inquiry.blame();
-            let is_complete = !inquiry.is_incomplete.get();
+            let is_complete = !inquiry.is_incomplete.get() && !graph.follows_pointers(expr);
             explanation.precision = Some(if is_complete { Precision::NothingLost } else { Precision::NoCauseFound });
             if let Some(trail) = blamed.as_ref().and_then(|blame| blame.trail) {
                 to_cause = suspects::lineage(&trails, trail).map(|trail| trail.premise.node).collect();
@@ -136,6 +136,10 @@ impl Question<'_> {
         }
         explanation.steps = self.preamble(expr, value).into_iter().map(|text| Step::plain(None, text)).collect();
         explanation.steps.extend(tree::steps(&graph, &narrator, &roots, &to_cause));
+        if graph.follows_pointers(expr) {
+            let text = "These steps take as given where each pointer leads. `-a points-to` explains that.";
+            explanation.steps.push(Step::plain(None, text.to_owned()));
+        }
         if explanation.path.is_empty() {
             explanation.path = labels(&first_path(&graph, &roots));
         }

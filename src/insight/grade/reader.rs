@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
     /// Whether the block of a cell assigns a variable that a member is about.
     pub(super) fn kills(&self, cell: Cell, member: &Member) -> bool {
         let Kind::Sets(sets) = &self.kind else { return false };
-        let assigned = self.solution.program().defines(cell.label);
+        let assigned: Vec<_> = self.solution.program().changes(cell.label).collect();
         sets.variables(member, self.scope(cell)).iter().any(|variable| assigned.contains(variable))
     }
 

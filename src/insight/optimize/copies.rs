@@ -24,6 +24,10 @@ impl Round<'_, '_> {
         let is_reached = program.reached_within_procedures();
         for label in program.labels().filter(|label| is_reached[label.index()]) {
             let original = |copy: Var| {
+                // A store to a record's field changes the variable that it names, and no copy of that.
+                if program.may_assign(label).contains(&copy) {
+                    return None;
+                }
                 let holds = |source: &Var| copies.holds(label, Side::Entry, Element::Copy(copy, *source));
                 sources.get(&copy)?.iter().copied().find(holds)
             };
@@ -73,7 +77,8 @@ impl Round<'_, '_> {
             let (Some(first), Some(second)) = (statement(edge.from), statement(label)) else { continue };
             let is_only_copied = program.assignment(edge.from).is_some_and(|(assigned, _)| assigned == source)
                 && !live.holds(label, Side::Exit, Element::Variable(source));
-            if !is_only_copied || merged.contains(&first) || merged.contains(&second) {
+            let is_assignment = matches!(program.ast.statement(first), Statement::Action(Action::Assign(..), _));
+            if !is_only_copied || !is_assignment || merged.contains(&first) || merged.contains(&second) {
                 continue;
             }
             merged.extend([first, second]);

@@ -6,9 +6,13 @@ use crate::syntax::{Body, Jump, Loop, Name, Span, Statement, StatementId};
 
 impl Round<'_, '_> {
     pub(super) fn insert_on(&mut self, edge: Edge, new: Body) {
-        let Some(id) = self.program.info(edge.from).statement else {
-            // Of the blocks that are no statement, only a procedure's `is` has an edge.
-            self.ast.procedures[self.program.owner(edge.from).index()].body.splice(0..0, new);
+        let (program, owner) = (self.program, self.program.owner(edge.from));
+        // A block that is no statement is the rest of the call before it, or else of the procedure's `is`.
+        let mut earlier = program.procedure(owner).labels().rev().skip_while(|&label| label > edge.from);
+        let Some(id) =
+            program.info(edge.from).statement.or_else(|| earlier.find_map(|its| program.info(its).statement))
+        else {
+            self.ast.procedures[owner.index()].body.splice(0..0, new);
             return;
         };
         if self.falls_through(id, edge) {

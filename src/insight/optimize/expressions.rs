@@ -25,7 +25,7 @@ impl Round<'_, '_> {
                 .value(&solution.state(label, Side::Entry, None)?, Formula::variable(variable).expr())?;
             Some(format!("{} ↦ {}", self.program.variable(variable).name, pretty(value)))
         };
-        Some(expr.variables().into_iter().take(4).filter_map(value).collect::<Vec<_>>().join(", "))
+        Some(self.program.read_by(expr).into_iter().take(4).filter_map(value).collect::<Vec<_>>().join(", "))
             .filter(|values| !values.is_empty())
     }
 
@@ -114,7 +114,9 @@ impl Round<'_, '_> {
             |label: Label, expr: Expr<'_>| available.holds(label, Side::Entry, Element::Expression(expr.id));
         let labels = || {
             program.labels().filter(|&label| {
-                program.call_graph.is_called(program.owner(label)) && !matches!(program.block(label), Block::Return(_))
+                program.call_graph.is_called(program.owner(label))
+                    && !matches!(program.block(label), Block::Return(_))
+                    && !program.info(label).is_added
             })
         };
         let mut chosen: FxHashSet<(ProcedureId, ExprId)> = FxHashSet::default();
@@ -160,7 +162,7 @@ impl Round<'_, '_> {
                 format!("replaced `{}` by `{}`", abridged(&self.text(expr), 60), self.ast.name(temporary)),
                 "it is available there".to_owned(),
             );
-        } else if is_definition || expr.reads().any(|variable| program.defines(label).contains(&variable)) {
+        } else if is_definition || program.changes(label).any(|changed| expr.reads().any(|read| read == changed)) {
             return None;
         } else if stored.insert(expr.id) {
             let value = self.rewrite_operands(expr, &mut |round, operand| {
@@ -183,6 +185,9 @@ impl Round<'_, '_> {
         // Outer regions come later in the list, and go first.
         for region in program.regions.iter().rev() {
             let Region::If { test, then, otherwise } = region else { continue };
+            if program.info(*test).is_added {
+                continue;
+            }
             let blocks = |branch: &[crate::flow::RegionId]| {
                 branch
                     .iter()

@@ -19,7 +19,9 @@ use crate::flow::{Block, Expr, Label, Pointers, Program, Var};
 use crate::settings::{Settings, choice};
 use crate::solver::{Problem, Rules, Solution};
 use crate::support::{Control, abridged, deeper};
-use crate::syntax::{Ast, Body, Declaration, ExprId, Jump, Name, Span, Statement, StatementId};
+use crate::syntax::{
+    Action, Ast, Body, Declaration, ExprId, Jump, Name, Node, Place, Pointer, Span, Statement, StatementId,
+};
 use crate::workspace::Workspace;
 
 choice!(Pass { Fold = "fold", Branches = "branches", Cse = "cse", Hoist = "hoist", Dead = "dead", Copies = "copies", Motion = "motion" });
@@ -81,6 +83,11 @@ pub(crate) fn optimize(
     let mut optimiser =
         Optimiser { settings, control, temporaries: FxHashMap::default(), changes: Vec::new(), is_partial: false };
     let (original, mut workspace) = (Arc::clone(&workspace.program), workspace.clone());
+    if original.has_pointers && original.is_c() {
+        return Err(Mistake::Inapplicable(
+            "the result is written in While, which cannot say what C's pointers and structs do",
+        ));
+    }
     let outputs = Outputs::of(&original, settings)?;
     for _ in 0..MOST_ROUNDS {
         let before = Arc::clone(&workspace.program);
@@ -191,6 +198,19 @@ impl Round<'_, '_> {
         expr: Expr<'_>,
         replace: &mut dyn FnMut(&mut Self, Expr<'_>) -> Option<ExprId>,
     ) -> ExprId {
+        let program = self.program;
+        // The text names a local in memory, and a `ref` parameter, where the block loads from its address.
+        if let Some(Pointer::Load(pointer)) = expr.pointer() {
+            match *expr.at(*pointer).node() {
+                Node::Address(variable) => return self.named(variable, Node::Variable),
+                Node::Variable(variable) if program.is_reference(variable) => {
+                    return self.named(variable, Node::Variable);
+                }
+                _ => {}
+            }
+        } else if let Some(reference) = expr.as_variable().filter(|&variable| program.is_reference(variable)) {
+            return self.named(reference, Node::Address);
+        }
         let mut operands = expr
             .operands()
             .map(|operand| deeper(|| self.rewrite(operand, replace)))
@@ -200,6 +220,11 @@ impl Round<'_, '_> {
             |variable: Var| Name::new(self.ast.names.get_index_of(&self.program.variable(variable).name).unwrap_or(0));
         let node = expr.node().map(|id| operands.next().unwrap_or(id), name, |array| (name(array), None));
         self.ast.exprs.add(node)
+    }
+
+    fn named(&mut self, variable: Var, node: fn(Name) -> Node<Name>) -> ExprId {
+        let name = self.ast.intern(&self.program.variable(variable).name);
+        self.ast.exprs.add(node(name))
     }
 
     /// Rewrites all that a block evaluates.
@@ -212,11 +237,17 @@ impl Round<'_, '_> {
         if let Some(call) = program.call_at(label) {
             let mut arguments = call.arguments.iter();
             let parameters = program.ast.procedures[call.callee.index()].parameters();
-            for (position, (mode, _)) in parameters.into_iter().enumerate() {
+            for (position, (mode, parameter)) in parameters.into_iter().enumerate() {
                 let argument = if mode == crate::syntax::Mode::Result { None } else { arguments.next() };
                 // The argument of a value-result parameter receives a result too, so it must stay.
                 if let (crate::syntax::Mode::Value, Some(&argument)) = (mode, argument) {
-                    let new = self.rewrite(program.expr(argument), replace);
+                    let mut new = self.rewrite(program.expr(argument), replace);
+                    if parameter.is_reference {
+                        new = self.ast.exprs.add(match *self.ast.exprs.get(new).node() {
+                            Node::Address(name) => Node::Variable(name),
+                            _ => Pointer::Load(new).into(),
+                        });
+                    }
                     if let Statement::Call(invocation) = &mut self.ast.statements[id.index()] {
                         invocation.operands[position] = new;
                     }
@@ -224,14 +255,25 @@ impl Round<'_, '_> {
             }
             return;
         }
-        let mut new =
-            program.evaluates(label).map(|expr| self.rewrite(expr, replace)).collect::<Vec<ExprId>>().into_iter();
+        let mut evaluated = program.evaluates(label);
+        let mut new = Vec::new();
+        // The place of a store stays a place. Where the text has no more than a name, it stays as it is.
+        if let Block::Action(Action::Assign(Place::Element(_), _)) = program.block(label)
+            && let Some(place) = evaluated.next()
+            && let Statement::Action(Action::Assign(Place::Element(written), _), _) = *program.ast.statement(id)
+        {
+            let rewritten = self.rewrite_operands(place, replace);
+            new.push(if self.ast.exprs.get(rewritten).as_variable().is_some() { written } else { rewritten });
+        }
+        new.extend(evaluated.map(|expr| self.rewrite(expr, replace)));
+        let mut new = new.into_iter();
         let mut next = |old: ExprId| new.next().unwrap_or(old);
         match &mut self.ast.statements[id.index()] {
             Statement::Action(action, _) => *action = action.map(next, |name| name),
             Statement::If { test, .. } => test.condition = next(test.condition),
             Statement::Loop(cycle) => cycle.test.condition = next(cycle.test.condition),
             Statement::Jump(Jump::Return(Some(value)), _) => *value = next(*value),
+            Statement::Call(invocation) => invocation.through = invocation.through.map(next),
             _ => {}
         }
     }
@@ -263,7 +305,7 @@ impl Round<'_, '_> {
         self.ast.main = main;
         if had_main && is_blank {
             let skip = self.ast.add(Statement::Action(
-                crate::syntax::Action::Skip,
+                Action::Skip,
                 Span::new(self.program.source.text.len()..self.program.source.text.len()).into(),
             ));
             self.ast.main.push(skip);
@@ -274,6 +316,7 @@ impl Round<'_, '_> {
             .program
             .globals
             .iter()
+            .filter(|global| global.index() < self.program.first_cell_variable)
             .map(|&global| self.ast.intern(&self.program.variable(global).name))
             .collect::<Vec<Name>>();
         self.ast.globals.extend(

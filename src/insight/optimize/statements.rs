@@ -9,7 +9,7 @@ use super::Round;
 use crate::error::Mistake;
 use crate::flow::{Block, Label};
 use crate::solver::{Element, Side};
-use crate::syntax::{Action, Jump, Name, Node, Statement, StatementId};
+use crate::syntax::{Action, Jump, Name, Node, Pointer, Statement, StatementId};
 
 impl Round<'_, '_> {
     pub(super) fn remove(&mut self, label: Label, id: StatementId, because: String) {
@@ -92,9 +92,13 @@ impl Round<'_, '_> {
             self.record(label, format!("removed the test {}", self.quote(label)), because);
         }
         let called: FxHashSet<_> = program.calls.iter().map(|call| call.callee).collect();
+        let values: FxHashSet<&str> = (program.expressions())
+            .filter_map(|expr| if let Some(Pointer::Procedure(name)) = expr.pointer() { Some(&**name) } else { None })
+            .collect();
         for procedure in program
             .procedure_ids()
             .filter(|procedure| *procedure != program.main && !called.contains(procedure))
+            .filter(|&procedure| !values.contains(program.procedure(procedure).title()))
             .collect::<Vec<_>>()
             .into_iter()
             .rev()
@@ -126,7 +130,9 @@ impl Round<'_, '_> {
             else {
                 continue;
             };
-            let is_needed = live.holds(label, Side::Exit, Element::Variable(variable));
+            // A store through a pointer may fail, so it stays.
+            let is_needed = live.holds(label, Side::Exit, Element::Variable(variable))
+                || program.store(label).is_some_and(|(place, _)| program.named_by(place).is_none());
             if !is_needed && !self.pointers.may_fail(program.expr(*value)) {
                 self.remove(label, id, format!("{} is not truly live after it", program.variable(variable).name));
             }

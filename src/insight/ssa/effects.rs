@@ -28,7 +28,7 @@ impl<'a> Effects<'a> {
             let mut all = BitSet::default();
             for &node in &component {
                 for label in program.procedures[node.index()].labels() {
-                    let mentioned = program.uses(label).chain(program.defines(label).iter().copied());
+                    let mentioned = program.uses(label).chain(program.changes(label));
                     mentioned
                         .filter(|&variable| program.is_global(variable))
                         .for_each(|global| all.insert(global.index()));
@@ -55,7 +55,7 @@ impl<'a> Effects<'a> {
 
     /// Each variable once.
     pub fn assigned(&self, label: Label) -> Interner<Var> {
-        let mut assigned: Interner<Var> = self.program.defines(label).iter().copied().collect();
+        let mut assigned: Interner<Var> = self.program.changes(label).collect();
         if let Block::Return(index) = self.program.block(label) {
             assigned.extend(self.program.may_define(&self.program.calls[*index]));
         }

@@ -1,8 +1,9 @@
 //! Static single assignment form, after Cytron and others: a φ for a variable stands at the iterated dominance
 //! frontier of its assignments, and a walk down the dominator tree finds the one definition behind each use.
 //!
-//! Each procedure is put into the form by itself, and its start defines every variable. Arrays and the heap are
-//! memory, which keeps its names; a variable that holds a pointer is renamed like any other.
+//! Each procedure is put into the form by itself, and its start defines every variable. Arrays, and a heap that
+//! only selectors reach, keep their names. As in Chow's form, a load uses each variable that it may read (μ), and a
+//! store that may miss a variable defines it anew from its old value (χ).
 
 mod effects;
 pub(crate) mod why;
@@ -60,7 +61,7 @@ pub(crate) struct Phi {
 pub(crate) struct Renamed {
     /// In ascending order of their variables.
     pub phis: Vec<Phi>,
-    /// What its text reads, in ascending order of the variables.
+    /// What it may read, and what it may leave as it was, in ascending order of the variables.
     pub uses: SmallVec<[Name; 2]>,
     /// What a call passes to the callee besides its arguments, and what an `end` passes back.
     pub handed_over: Vec<Name>,
@@ -164,7 +165,9 @@ impl Ssa {
         for &node in &self.dominance.preorder {
             let (label, block) = (Label::new(node), &mut self.blocks[node]);
             block.phis.iter().for_each(|phi| scope.define(phi.name));
-            block.uses = program.uses(label).map(|variable| scope.name(variable, label)).collect();
+            let kept = program.may_assign(label).iter().filter(|its| !program.renews(label).contains(its));
+            let used = program.uses(label).chain(kept.copied());
+            block.uses = used.map(|variable| scope.name(variable, label)).collect();
             block.uses.sort_unstable_by_key(|name| name.variable);
             block.uses.dedup();
             block.handed_over =

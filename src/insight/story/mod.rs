@@ -190,10 +190,11 @@ fn episode(comparison: &Comparison, label: Label) -> Episode {
             after.extend(at(label, branch).into_iter().filter(is_its_own).map(|found| (Some(branch), found)));
         }
     }
+    let written: Vec<Var> = program.writes(label).collect();
     let own = match program.call_at(label) {
         Some(call) => &call.results[..],
-        None if program.defines(label).is_empty() => &mentioned,
-        None => program.defines(label),
+        None if written.is_empty() => &mentioned,
+        None => &written,
     };
     let mut episode = Episode::at(label);
     for (branch, difference) in after {
@@ -201,7 +202,7 @@ fn episode(comparison: &Comparison, label: Label) -> Episode {
         let is_new = !inherited.contains(&difference.about)
             && (difference.about != Subject::State || inherited.is_empty() || branch.is_some());
         let is_own = difference.about.variable().is_some_and(|variable| own.contains(&variable));
-        let is_assigned = is_own && !program.defines(last).is_empty();
+        let is_assigned = is_own && program.writes(last).next().is_some();
         if (is_new || is_assigned)
             && let Some(call) = program.call_at(label)
             && episode.mix_up.is_none()

@@ -1,9 +1,10 @@
 //! The words of SSA form: its names, its φs and its blocks.
 
-use crate::flow::{Block, Label, Program, Var};
+use crate::flow::{Block, Expr, Label, Program, Var};
 use crate::insight::ssa::{Name, Phi, Ssa};
 use crate::report::notation::Notation;
-use crate::syntax::{Action, ExprId, Place};
+use crate::support::deeper;
+use crate::syntax::{Action, ExprId, Exprs, Node, Place};
 
 pub(crate) struct Listing<'a> {
     pub program: &'a Program,
@@ -21,6 +22,8 @@ impl Listing<'_> {
         const SMALL: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
         let (stem, digits) =
             (self.program.name_in(name.variable, self.program.owner(at)), self.ssa.subscript(name).to_string());
+        // What only carries a value to a local's memory is told from that memory.
+        let stem = if self.program.variable(name.variable).is_boxed { format!("{stem}'").into() } else { stem };
         if self.notation.ascii {
             return format!("{stem}_{digits}");
         }
@@ -64,21 +67,72 @@ impl Listing<'_> {
     }
 
     pub(super) fn statement(&self, label: Label) -> String {
+        [self.own_text(label)].into_iter().chain(self.through_pointers(label)).collect::<Vec<_>>().join("; ")
+    }
+
+    /// What a block reads and assigns that its text does not name.
+    fn through_pointers(&self, label: Label) -> Vec<String> {
         let (program, renamed) = (self.program, self.ssa.at(label));
-        // Arrays, and the variables of unreachable code, keep their names.
-        let plain = |variable: Var| program.name_in(variable, program.owner(label)).into_owned();
+        let [mu, chi] = if self.notation.ascii { ["mu", "chi"] } else { ["μ", "χ"] };
+        let find = |names: &[Name], variable: Var| names.iter().copied().find(|name| name.variable == variable);
+        let named: Vec<Var> =
+            program.evaluates(label).flat_map(Expr::parts).filter_map(|its| program.named_by(its)).collect();
+        let loaded = program.loads(label).iter().filter(|its| !named.contains(its));
+        let loaded = self.names(loaded.filter_map(|&its| find(&renamed.uses, its)), label);
+        let mut parts = Vec::from_iter((!loaded.is_empty()).then(|| format!("{mu}({loaded})")));
+        if let Some((place, _)) = program.store(label).filter(|(place, _)| program.named_by(*place).is_none()) {
+            let sure = program.defines(label).iter().filter_map(|&its| find(&renamed.defines, its));
+            let place = self.expression(place, &|variable| self.called(&renamed.uses, variable, label), label);
+            parts.extend(sure.map(|name| format!("{} := {place}", self.name(name, label))));
+        }
+        // Nothing reads what is left of a local after its procedure's `end`.
+        let changed = program.may_assign(label).iter().filter(|_| !matches!(program.block(label), Block::Exit));
+        for new in changed.filter_map(|&its| find(&renamed.defines, its)) {
+            let old = find(&renamed.uses, new.variable).filter(|_| !program.renews(label).contains(&new.variable));
+            parts.push(format!("{} := {chi}({})", self.name(new, label), self.names(old, label)));
+        }
+        parts
+    }
+
+    /// A variable's name among some. Arrays, and the variables of unreachable code, keep their own.
+    fn called(&self, names: &[Name], variable: Var, at: Label) -> String {
+        match names.iter().find(|name| name.variable == variable) {
+            Some(&name) => self.name(name, at),
+            None => self.program.name_in(variable, self.program.owner(at)).into_owned(),
+        }
+    }
+
+    /// An address is that of all a variable's names, so it has no subscript.
+    fn expression(&self, expr: Expr<'_>, used: &dyn Fn(Var) -> String, at: Label) -> String {
+        /// With each variable, whether only its address is taken.
+        fn copy(program: &Program, exprs: &mut Exprs<(Var, bool)>, expr: Expr<'_>) -> ExprId {
+            let is_address = matches!(expr.node(), Node::Address(_));
+            let node = match program.named_by(expr) {
+                Some(named) => Node::Variable((named, false)),
+                None => expr.node().map(
+                    |operand| deeper(|| copy(program, exprs, expr.at(operand))),
+                    |variable| (variable, is_address),
+                    |array| ((array, false), None),
+                ),
+            };
+            exprs.add(node)
+        }
+        if !self.program.has_pointers {
+            return expr.text(&used);
+        }
+        let mut exprs = Exprs::default();
+        let root = copy(self.program, &mut exprs, expr);
+        exprs.get(root).text(&|(its, is_address)| if is_address { self.called(&[], its, at) } else { used(its) })
+    }
+
+    fn own_text(&self, label: Label) -> String {
+        let (program, renamed) = (self.program, self.ssa.at(label));
         let used = |variable: Var| match renamed.uses.binary_search_by_key(&variable, |name| name.variable) {
             Ok(index) => self.name(renamed.uses[index], label),
-            Err(_) => plain(variable),
+            Err(_) => self.called(&[], variable, label),
         };
-        let defined = |variable: Var| {
-            renamed
-                .defines
-                .iter()
-                .find(|name| name.variable == variable)
-                .map_or_else(|| plain(variable), |&name| self.name(name, label))
-        };
-        let expression = |id: ExprId| program.expr(id).text(&used);
+        let defined = |variable: Var| self.called(&renamed.defines, variable, label);
+        let expression = |id: ExprId| self.expression(program.expr(id), &used, label);
         let handing_over = |text: String| match renamed.handed_over.is_empty() {
             true => text,
             false => format!("{text} with {}", self.names(renamed.handed_over.iter().copied(), label)),
@@ -86,6 +140,12 @@ impl Listing<'_> {
         match program.block(label) {
             Block::Action(action @ (Action::Assign(Place::Variable(_), _) | Action::Malloc(Place::Variable(_)))) => {
                 action.text_with(&expression, &defined)
+            }
+            Block::Action(Action::Assign(Place::Element(place), value))
+                if let Some(named) = program.named_by(program.expr(*place))
+                    && program.defines(label).contains(&named) =>
+            {
+                format!("{} := {}", defined(named), expression(*value))
             }
             Block::Action(Action::Print { items, .. }) if program.jump_at(label).is_some() => {
                 format!("return {}", items.iter().copied().map(expression).collect::<String>())

@@ -35,8 +35,7 @@ pub(super) fn at(subject: Subject<'_>, version: Version, label: Label) -> Vec<Li
             let order = program.order(Direction::Forward);
             let body = (label.index()..procedure.labels.end).take(LOOP_LABELS_READ).map(Label::new);
             let mut variables = program.mentioned_at([label]);
-            for &variable in
-                body.filter(|&inner| order.is_in_loop(inner, label)).flat_map(|inner| program.defines(inner))
+            for variable in body.filter(|&inner| order.is_in_loop(inner, label)).flat_map(|inner| program.writes(inner))
             {
                 if !variables.contains(&variable) {
                     variables.push(variable);

@@ -56,7 +56,7 @@ impl Subject for Equation {
         let named = self.chosen.as_ref().and_then(|name| program.variable_named(name, view.scope).ok());
         let variable = named
             .into_iter()
-            .chain(program.defines(label).iter().copied())
+            .chain(program.writes(label))
             .chain(program.uses(label))
             .chain(view.variables())
             .find(|&variable| view.shows(variable));

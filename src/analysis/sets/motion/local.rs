@@ -32,7 +32,9 @@ impl Local {
         let uses = |label: Label| {
             let mut found = BitSet::default();
             // A store through a pointer may fail before its value is computed.
+            // Nor can anything be moved out of a block that the text does not have.
             _ = program.stores_through(label).is_none()
+                && !program.info(label).is_added
                 && program.evaluates(label).all(|expr| surely_computes(expr, &may_fail, &universe, &mut found));
             found
         };
@@ -71,19 +73,20 @@ fn surely_computes(expr: Expr<'_>, may_fail: &[bool], universe: &Universe, found
 }
 
 fn changed_by(program: &Program, label: Label, universe: &Universe) -> BitSet {
-    let (mut changed, assigned) = match program.call_at(label) {
-        Some(call) => (universe.clobbered_by(program, call).clone(), &call.results[..]),
-        None => (BitSet::default(), program.defines(label)),
-    };
-    for &variable in assigned {
-        changed.union(universe.about(variable));
+    let mut changed = BitSet::default();
+    // A call through a variable is one statement, so its label stands for each call that it may make.
+    let dispatched = program.dispatch_at(label).into_iter().flat_map(|its| &its.calls).map(|&at| &program.calls[at]);
+    for call in program.call_at(label).into_iter().chain(dispatched) {
+        changed.union(universe.clobbered_by(program, call));
+        call.results.iter().for_each(|&result| _ = changed.union(universe.about(result)));
     }
+    program.changes(label).for_each(|variable| _ = changed.union(universe.about(variable)));
     changed
 }
 
 fn stopping_blocks(program: &Program, may_fail: &[bool]) -> Vec<bool> {
     let stops_itself = |label: Label| {
-        matches!(program.block(label), Block::Action(Action::Assert(_) | Action::Assume(_)))
+        matches!(program.block(label), Block::Action(Action::Assert(_) | Action::Assume(_) | Action::Handle(..)))
             || program.stores_through(label).is_some()
             || program.evaluates(label).any(|expr| may_fail[expr.id.index()])
     };

@@ -200,16 +200,17 @@ impl Motion {
             }
             _ => Default::default(),
         };
+        let changes = if self.program.has_pointers { "may change an operand" } else { "changes an operand" };
         let effect = |kill, kills, generate, generates| Effect { kill, kills, generate, generates };
         match stage {
             // Otherwise a run that ends here could have computed for nothing what comes after.
             Stage::Anticipated if may_stop => {
                 effect(self.local.universe.all.clone(), "may end the run", uses, "computes it")
             }
-            Stage::Anticipated => effect(changed, "changes an operand", uses, "computes it"),
+            Stage::Anticipated => effect(changed, changes, uses, "computes it"),
             Stage::WillBeAvailable => {
                 let kept = without(self.ahead(Stage::Anticipated, point), &changed);
-                effect(changed, "changes an operand", kept, "anticipates it")
+                effect(changed, changes, kept, "anticipates it")
             }
             Stage::Postponable => {
                 let waiting = without(self.earliest(point), &uses);

@@ -20,7 +20,7 @@ struct Estimate<'a> {
 pub(super) fn afford(definition: &Definition, world: &World) -> Result<(), Mistake> {
     let program = &*world.program;
     let labels = program.labels().count();
-    if definition.pairs_freely && labels.saturating_mul(program.variables.len()) > MOST_PAIRS {
+    if definition.pairs_freely && labels.saturating_mul(program.variable_count()) > MOST_PAIRS {
         return Err(Mistake::Inapplicable("its rules pair any variable with any label, and there are too many pairs"));
     }
     let parts = |label| program.evaluates(label).map(|expr| expr.parts().count() as u64).sum::<u64>() + 1;

@@ -11,7 +11,7 @@ mod world;
 use std::marker::PhantomData;
 use std::sync::{Arc, OnceLock};
 
-use self::evaluate::Evaluator;
+use self::evaluate::{Evaluator, Step};
 pub(in crate::analysis) use self::headings::define;
 pub(in crate::analysis) use self::terms::Definition;
 use self::terms::{Kind, Piece};
@@ -193,9 +193,28 @@ impl WrittenRules for Transfer {
     }
 
     fn at(&self, label: Label, input: &str) -> Option<String> {
-        let (program, nothing) = (&*self.world.program, BitSet::default());
-        let (scope, step) = (program.owner(label), self.steps(label)[0]);
-        let rule = self.rule_for(step).filter(|_| program.call_at(label).is_none())?;
+        let step = self.steps(label)[0];
+        let mut doubtful =
+            self.doubtful(step).map(|step| self.text_of(step, input).unwrap_or(input.to_owned())).peekable();
+        if doubtful.peek().is_none() {
+            return self.text_of(step, input);
+        }
+        // Beside a sure assignment, each of the others decides only the members about its variable.
+        let sign = match self.definition.polarity {
+            _ if step.target.is_some() => ", and for what it may assign also ",
+            Polarity::May => " ∪ ",
+            Polarity::Must => " ∩ ",
+        };
+        let all = [self.text_of(step, input).unwrap_or(input.to_owned())].into_iter().chain(doubtful);
+        Some(all.map(|text| format!("({text})")).collect::<Vec<_>>().join(sign))
+    }
+}
+
+impl Transfer {
+    /// The rule for a step, with the step's parts filled in.
+    fn text_of(&self, step: Step, input: &str) -> Option<String> {
+        let (program, nothing, label) = (&*self.world.program, BitSet::default(), step.label);
+        let (scope, rule) = (program.owner(label), self.rule_for(step).filter(|_| program.call_at(label).is_none())?);
         let words = |thing: Thing| match thing {
             Thing::Variable(name) => program.name_in(name.variable, scope).to_string(),
             Thing::Expression(Operand::Opaque) => "new".to_owned(),

@@ -11,6 +11,7 @@ use crate::analysis::sets::universe::Universe;
 use crate::flow::{Block, Call, Direction, Label, ProcedureId, Var};
 use crate::lattice::Polarity;
 use crate::support::BitSet;
+use crate::syntax::Action;
 
 pub(super) struct Transfer {
     pub definition: Arc<Definition>,
@@ -46,6 +47,12 @@ impl Transfer {
                 let target = program.defines(label).first().map(|&variable| Name::own(variable));
                 let mut evaluated = program.evaluates(label);
                 let operand = match (evaluated.next(), evaluated.next(), program.stores_through(label)) {
+                    (Some(place), Some(value), _) if target.is_some() && program.named_by(place).is_some() => {
+                        Some(Operand::Expression(value.id))
+                    }
+                    (Some(_), None, _) if matches!(program.block(label), Block::Action(Action::Handle(..))) => {
+                        Some(Operand::Block(label))
+                    }
                     (None, _, None) => target.map(|_| Operand::Opaque),
                     (Some(only), None, None) => Some(Operand::Expression(only.id)),
                     _ => Some(Operand::Block(label)),
@@ -101,7 +108,53 @@ impl Transfer {
     pub fn through(&self, label: Label, input: &BitSet) -> BitSet {
         match self.world.program.call_at(label) {
             Some(call) => self.passing(call, label, input.clone(), &self.bottom()).within(&self.universe().all),
-            None => self.apply(self.steps(label)[0], input.clone()),
+            None => self.with_stores(self.steps(label)[0], input),
+        }
+    }
+
+    /// The assignments that a block may make or not, beside its own `step`.
+    pub fn doubtful(&self, step: Step) -> impl Iterator<Item = Step> {
+        let program = &*self.world.program;
+        let variables = program.writes(step.label).skip(program.defines(step.label).len());
+        variables.map(move |variable| Step { target: Some(Name::own(variable)), ..step })
+    }
+
+    /// A block's own rule, joined with the rule for each assignment that it may make through a pointer.
+    fn with_stores(&self, step: Step, input: &BitSet) -> BitSet {
+        let (program, universe) = (&*self.world.program, self.universe());
+        let mut output = self.apply(step, input.clone());
+        let mut take = |variable: Var, exposed: &BitSet, other: &BitSet| {
+            if program.renews(step.label).contains(&variable) {
+                output.subtract(universe.about(variable));
+                output.union(&universe.about(variable).within(other));
+            }
+            self.join_within(&mut output, exposed, other);
+        };
+        for doubtful in self.doubtful(step) {
+            let Some(Name { variable, .. }) = doubtful.target else { continue };
+            // What the block surely assigns stays assigned.
+            let exposed = if step.target.is_some() { universe.about(variable) } else { &universe.all };
+            take(variable, exposed, &self.apply(doubtful, input.clone()));
+        }
+        // A local in memory starts as `start` says. Going backward, it is as if its procedure's `is` assigned it.
+        for &local in program.begins(step.label) {
+            let assigning = Step { target: Some(Name::own(local)), operand: Some(Operand::Opaque), ..step };
+            match self.definition.direction {
+                Direction::Forward => take(local, universe.about(local), self.start(program.owner(step.label))),
+                Direction::Backward => take(local, universe.about(local), &self.apply(assigning, input.clone())),
+            }
+        }
+        output
+    }
+
+    /// Joins a set with another, as far as the `exposed` members go.
+    fn join_within(&self, set: &mut BitSet, exposed: &BitSet, other: &BitSet) {
+        if self.definition.polarity == Polarity::May {
+            set.union(&exposed.within(other));
+        } else {
+            let mut lost = exposed.clone();
+            lost.subtract(other);
+            set.subtract(&lost);
         }
     }
 
@@ -142,14 +195,7 @@ impl Transfer {
                 continue;
             }
             let step = Step { label: call.label, target: Some(Name::own(global)), operand: Some(Operand::Opaque) };
-            let assigned = self.apply(step, sent.clone());
-            if self.definition.polarity == Polarity::May {
-                waiting.union(&exposed.within(&assigned));
-            } else {
-                let mut lost = exposed;
-                lost.subtract(&assigned);
-                waiting.subtract(&lost);
-            }
+            self.join_within(&mut waiting, &exposed, &self.apply(step, sent.clone()));
         }
         waiting
     }
@@ -159,6 +205,11 @@ impl Transfer {
         let (all, mut killed) = (&self.universe().all, BitSet::default());
         let visible = self.world.visible(self.definition.kind, self.world.program.owner(label));
         let generated = self.through(label, &BitSet::default());
+        if !self.world.program.may_assign(label).is_empty() {
+            let mut killed = visible;
+            killed.subtract(&self.through(label, all));
+            return [killed, generated];
+        }
         for step in self.steps(label) {
             let Some(rule) = self.rule_for(step) else { continue };
             let mut evaluator = Evaluator::new(&self.world, step, all);

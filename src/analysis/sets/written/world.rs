@@ -149,7 +149,10 @@ impl World {
     pub fn free_variables(&self, operand: Operand) -> BitSet {
         let own = |variable: Var| Thing::Variable(Name::own(variable));
         match operand {
-            Operand::Expression(id) => self.set_of(self.program.expr(id).reads().map(own)),
+            Operand::Expression(id) => {
+                let expr = self.program.expr(id);
+                self.set_of(expr.reads().chain(self.program.loaded_by(expr)).map(own))
+            }
             Operand::Block(label) => self.set_of(self.program.uses(label).map(own)),
             Operand::Result(variable) => self.set_of([Thing::Variable(Name::callees(variable))]),
             Operand::Opaque => BitSet::default(),

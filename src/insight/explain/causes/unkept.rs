@@ -36,8 +36,7 @@ impl Inquiry<'_> {
             }
         }
         labels.dedup();
-        let is_assigned =
-            |label: Label| program.defines(label).iter().any(|its| self.expr.reads().any(|read| read == *its));
+        let is_assigned = |label: Label| program.changes(label).any(|its| program.read_by(self.expr).contains(&its));
         let mut steps = labels.windows(2).take_while(|step| !is_assigned(step[1]));
         let test = steps.find_map(|step| is_unkept(step[1], step[0], premise.from.context))?;
         Some(Blame { trail: None, evidence: Evidence::UnkeptTest(test), is_masked: false })

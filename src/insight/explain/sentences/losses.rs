@@ -121,6 +121,22 @@ impl Narrator<'_> {
             Evidence::Operator(shortfall) => {
                 let why = match shortfall {
                     Shortfall::Load => "This analysis does not follow what arrays and the heap hold.".to_owned(),
+                    Shortfall::Targets(targets) => {
+                        let names = targets.iter().map(|&its| question.name(its, question.program().owner(label)));
+                        format!(
+                            "The pointer may lead to {}, so the load joins their values.",
+                            listed(&first_few(names.collect()), "or")
+                        )
+                    }
+                    Shortfall::WeakUpdate => match found.as_ref().map(|(_, (variable, _))| *variable) {
+                        Some(variable) if question.program().stored(label, variable).is_none() => {
+                            "The analysis does not follow what it puts there.".to_owned()
+                        }
+                        Some(variable) if !question.program().is_one_place(variable) => {
+                            format!("{name} stands for several places, so the new value is joined with the old.")
+                        }
+                        _ => "The pointer may lead elsewhere, so the new value is joined with the old.".to_owned(),
+                    },
                     Shortfall::Table if crate::analysis::is_file_name(&question.settings.analysis) => {
                         "The file's table gives that, even on exact operands; a missing entry is the greatest value."
                             .to_owned()
@@ -132,7 +148,8 @@ impl Narrator<'_> {
                     Shortfall::Gap(Some(number)) => format!("It is never {number}, but the domain cannot say so."),
                     Shortfall::Gap(None) => "It gives fewer values, but the domain cannot say which.".to_owned(),
                 };
-                (Cause::Operator, format!("{step} {why}"))
+                let is_join = matches!(shortfall, Shortfall::Targets(_) | Shortfall::WeakUpdate);
+                (if is_join { Cause::Join } else { Cause::Operator }, format!("{step} {why}"))
             }
         };
         Loss { label, cause, text, is_masked: blame.is_masked }

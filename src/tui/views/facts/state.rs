@@ -81,7 +81,7 @@ impl<'a> Whole<'a> {
                 columns.drain(..columns.len() - 1);
                 "joined".clone_into(&mut columns[0].name);
             }
-            let is_before = self.scene.program.defines(self.label).is_empty() && !is_start;
+            let is_before = self.scene.program.writes(self.label).next().is_none() && !is_start;
             let side = if is_before { Side::Entry } else { Side::Exit };
             for &context in contexts {
                 let name = self.scene.context_name(context);
