@@ -99,6 +99,15 @@ impl Program {
         if self.has_pointers { self.memory().accessed(self.init(), load) } else { Vec::new() }
     }
 
+    /// Whether an expression itself may read memory for which no variable stands, such as an array's element.
+    pub(crate) fn is_beyond_variables(&self, expr: Expr<'_>) -> bool {
+        let has_none = |cell: Cell| {
+            let cells = &self.memory().cells;
+            cells.leaves(cell).any(|leaf| cells[leaf].value.is_none_or(|value| self.variable(value).is_array))
+        };
+        matches!(expr.node(), Node::Load { .. } | Node::Field(..)) || self.accessed_by(expr).into_iter().any(has_none)
+    }
+
     /// For `*p := a`, the load of its place and its value.
     pub(crate) fn store(&self, label: Label) -> Option<(Expr<'_>, Expr<'_>)> {
         let Block::Action(Action::Assign(Place::Element(load), value)) = *self.block(label) else { return None };

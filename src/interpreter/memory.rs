@@ -386,20 +386,35 @@ impl<'a> Machine<'a> {
     /// What living memory holds, by cell. It leaves out what was never assigned, and what only a whole struct was given.
     pub fn memory(&self) -> Vec<(Cell, &Datum)> {
         let cells = self.cells();
-        let cell_at = |root: Cell, path: &Path| {
-            path.iter()
-                .fold(root, |cell, &step| cells.part(cell, &None).unwrap_or(Cell::new(cell.index() + step as usize)))
-        };
         let values = self
             .objects
             .iter()
-            .flat_map(|object| object.values.iter().map(|(path, datum)| (cell_at(object.root, path), datum)));
+            .flat_map(|object| object.values.iter().map(|(path, datum)| (cell_at(cells, object.root, path), datum)));
         values.filter(|(cell, _)| cells.is_leaf(*cell)).collect()
     }
+}
+
+fn cell_at(cells: &Cells, root: Cell, path: &Path) -> Cell {
+    path.iter().fold(root, |cell, &step| cells.part(cell, &None).unwrap_or(Cell::new(cell.index() + step as usize)))
 }
 
 /// An array that holds a string, and 0 after it.
 fn characters(text: &str) -> Vec<(Path, Datum)> {
     let codes = (0..).zip(text.chars()).map(|(index, character)| (vec![index], i64::from(character as u8 as i8)));
     [(Vec::new(), 0)].into_iter().chain(codes).map(|(path, code)| (path, Datum::Number(code.into()))).collect()
+}
+
+#[cfg(test)]
+impl Machine<'_> {
+    /// Like `set`, but for a variable that stands for memory it changes every value that is there.
+    pub fn overwrite(&mut self, variable: Var, datum: Datum) {
+        if variable.index() < self.program.first_cell_variable {
+            return self.set(variable, datum);
+        }
+        let cells = self.cells();
+        for Object { root, values, .. } in &mut self.objects {
+            let is_there = |path: &Path| cells[cell_at(cells, *root, path)].value == Some(variable);
+            values.iter_mut().filter(|(path, _)| is_there(path)).for_each(|(_, held)| *held = datum.clone());
+        }
+    }
 }

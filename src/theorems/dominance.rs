@@ -16,10 +16,11 @@ use crate::solver::{Element, Side};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
-/// Programs with procedures, and numbered ones whose jumps go anywhere.
+/// Programs with procedures, some of them with pointers, and numbered ones whose jumps go anywhere.
 pub(super) fn programs() -> impl Iterator<Item = Arc<Program>> {
     let numbered = |seed| Program::parse(&super::numbered::numbered_text(seed)).unwrap();
-    (0..trials()).flat_map(move |seed| [generator::program(seed, Features::ALL), numbered(seed)])
+    (0..trials())
+        .flat_map(move |seed| [generator::program(seed, Features::BOTH[usize::from(seed % 3 == 2)]), numbered(seed)])
 }
 
 /// What some nodes lead to without passing `avoided`.

@@ -38,6 +38,8 @@ impl Features {
         numbered: false,
     };
     pub const POINTERS: Features = Features { pointers: true, ..Features::ALL };
+    /// Programs without pointers, and with them.
+    pub const BOTH: [Features; 2] = [Features::ALL, Features::POINTERS];
     pub const NUMBERED: Features = Features { numbered: true, ..Features::ALL };
     pub const STRUCTURED: Features = Features { procedures: false, jumps: false, ..Features::ALL };
 }

@@ -20,7 +20,7 @@ fn for_markable(features: Features, theorem: impl Fn(&Reader<'_>, u64) -> usize)
         markable += 1;
         for seed in (0..trials() / 10).map(|trial| trial + 7 * offset) {
             let solution = generator::solve(
-                &generator::program(seed, features),
+                &generator::program(seed, Features { pointers: seed % 3 == 1, ..features }),
                 &format!("-a {name} {}", CONTEXTS[seed as usize % 6]),
             );
             if solution.converged() {

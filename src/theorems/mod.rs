@@ -2,6 +2,7 @@
 
 mod counterexamples;
 mod dominance;
+mod effects;
 pub(crate) mod generator;
 mod library;
 mod marks;
@@ -42,6 +43,27 @@ pub(crate) fn inputs(seed: u64) -> Inputs {
 /// The theorem returns how many facts it put to the test, so that it cannot pass on nothing.
 fn for_solutions(flags: &str, features: Features, theorem: impl Fn(&Solution, u64) -> Result<usize, String>) {
     for_solutions_in(&Catalog::default(), flags, features, theorem);
+}
+
+/// The same on programs without pointers, and with them.
+fn for_all_solutions(flags: &str, theorem: impl Fn(&Solution, u64) -> Result<usize, String>) {
+    Features::BOTH.into_iter().for_each(|features| for_solutions(flags, features, &theorem));
+}
+
+/// Each seed with each kind of program: without pointers, and with them.
+fn all_seeds() -> impl Iterator<Item = (u64, Features)> {
+    Features::BOTH.into_iter().flat_map(|features| (0..trials()).map(move |seed| (seed, features)))
+}
+
+/// A value or a line of output without the labels that name allocated cells, which a transformation changes.
+fn unlabelled(text: &impl ToString) -> String {
+    let text = text.to_string();
+    let mut pieces = text.split("alloc@");
+    let first = pieces.next().into_iter();
+    first
+        .chain(pieces.map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit())))
+        .collect::<Vec<_>>()
+        .join("alloc")
 }
 
 fn for_solutions_in(

@@ -37,7 +37,7 @@ fn computed<'a>(program: &'a Program, machine: &Machine<'_>) -> Vec<(usize, Expr
 #[test]
 fn an_available_expression_has_the_value_last_computed() {
     for flags in ["-a available", "-a available --expressions all"] {
-        for_solutions(flags, Features::ALL, |solution, seed| {
+        for_all_solutions(flags, |solution, seed| {
             let (program, mut machine) = (solution.program(), Machine::new(solution.program(), &inputs(seed)));
             let (mut last, mut tested): (HashMap<(usize, ExprId), Option<Datum>>, usize) = (HashMap::new(), 0);
             loop {
@@ -61,7 +61,7 @@ fn an_available_expression_has_the_value_last_computed() {
 
 #[test]
 fn a_very_busy_expression_is_computed_before_it_changes() {
-    for_solutions("-a busy", Features::ALL, |solution, seed| {
+    for_all_solutions("-a busy", |solution, seed| {
         let (program, mut machine) = (solution.program(), Machine::new(solution.program(), &inputs(seed)));
         let (mut owed, mut tested): (Vec<(usize, Expr<'_>)>, usize) = (Vec::new(), 0);
         loop {
@@ -69,15 +69,16 @@ fn a_very_busy_expression_is_computed_before_it_changes() {
             let (paid, depth) = (computed(program, &machine), activation(program, &machine).len());
             tested += owed.len();
             owed.retain(|(owner, expr)| !paid.iter().any(|(other, part)| (other, part.id) == (owner, expr.id)));
+            let (label, (goes_on, changed)) = (machine.label, effects::step(program, &mut machine));
             let is_spoilt = |(owner, expr): &(usize, Expr<'_>)| {
                 *owner > depth
                     || expr.reads().any(|variable| {
-                        program.defines(machine.label).contains(&variable)
+                        (program.defines(label).contains(&variable) || changed.contains(&variable))
                             && (program.is_global(variable) || *owner == depth)
                     })
             };
             require(!owed.iter().any(is_spoilt), &machine, program, || "an operand changes first".to_owned())?;
-            if !machine.step() {
+            if !goes_on {
                 return require(machine.ending != Some(Ending::Finished) || owed.is_empty(), &machine, program, || {
                     "it is never computed".to_owned()
                 })
@@ -89,7 +90,7 @@ fn a_very_busy_expression_is_computed_before_it_changes() {
 
 #[test]
 fn the_definition_that_a_run_reads_reaches() {
-    for_solutions("-a reaching", Features::ALL, |solution, seed| {
+    for_all_solutions("-a reaching", |solution, seed| {
         let (program, mut machine) = (solution.program(), Machine::new(solution.program(), &inputs(seed)));
         let mut last: HashMap<(usize, Var), Label> = HashMap::new();
         loop {
@@ -116,7 +117,10 @@ fn the_definition_that_a_run_reads_reaches() {
                         .map(|&parameter| ((depth + 1, parameter), machine.label)),
                 );
             }
-            if !machine.step() {
+            let (label, (goes_on, changed)) = (machine.label, effects::step(program, &mut machine));
+            last.extend(changed.iter().chain(program.renews(label)).map(|&global| ((0, global), label)));
+            last.retain(|(_, variable), _| !program.begins(label).contains(variable));
+            if !goes_on {
                 return Ok(machine.steps as usize);
             }
         }
@@ -126,46 +130,52 @@ fn the_definition_that_a_run_reads_reaches() {
 #[test]
 fn runs_that_agree_on_the_live_variables_behave_alike() {
     // As in the course, true liveness lets an assignment that no one needs fail or not.
-    for (analysis, failures) in [("live", true), ("true-live", false)] {
-        for_solutions(
-            &format!("-a {analysis} --outputs a"),
-            Features { failures, ..Features::ALL },
-            |solution, seed| {
-                let (program, mut tested) = (solution.program(), 0);
-                for pause in [0, 1, 2, 3, 5, 8, 13] {
-                    let [mut first, mut second] = [(); 2].map(|()| Machine::new(program, &inputs(seed)));
-                    if !(0..pause).all(|_| second.step()) {
-                        break;
-                    }
-                    let (live, view) = (members(solution, &second), solution.view(second.label, Side::Entry));
-                    view.variables()
-                        .filter(|&variable| !live.contains(&view.name(variable).into_owned()))
-                        .for_each(|dead| second.set(dead, Datum::Number(77.into())));
-                    let (endings, output) =
-                        ([first.run(), second.run()], program.variable_named("a", program.main).unwrap());
-                    let is_alike = (&endings[0], &first.output) == (&endings[1], &second.output)
-                        && (endings[0] != Ending::Finished || first.get(output) == second.get(output));
-                    tested += require(is_alike || endings.contains(&Ending::OutOfFuel), &first, program, || {
-                        format!("a dead variable matters after {pause} steps")
-                    })?;
+    let [plain, pointers] = Features::BOTH;
+    let safe = Features { failures: false, ..plain };
+    for (analysis, features) in [("live", plain), ("true-live", safe), ("live", pointers), ("true-live", pointers)] {
+        for_solutions(&format!("-a {analysis} --outputs a"), features, |solution, seed| {
+            let (program, mut tested) = (solution.program(), 0);
+            for pause in [0, 1, 2, 3, 5, 8, 13] {
+                let [mut first, mut second] = [(); 2].map(|()| Machine::new(program, &inputs(seed)));
+                if !(0..pause).all(|_| second.step()) {
+                    break;
                 }
-                Ok(tested)
-            },
-        );
+                let (live, view) = (members(solution, &second), solution.view(second.label, Side::Entry));
+                view.variables()
+                    .filter(|&variable| !live.contains(&view.name(variable).into_owned()))
+                    .for_each(|dead| second.overwrite(dead, Datum::Number(77.into())));
+                let (endings, output) =
+                    ([first.run(), second.run()], program.variable_named("a", program.main).unwrap());
+                let is_alike = (&endings[0], &first.output) == (&endings[1], &second.output)
+                    && (endings[0] != Ending::Finished || first.get(output) == second.get(output));
+                let may_differ = analysis == "true-live" && features.failures;
+                let is_alike = is_alike || (may_differ && endings.iter().any(|its| matches!(its, Ending::Error(..))));
+                tested += require(is_alike || endings.contains(&Ending::OutOfFuel), &first, program, || {
+                    format!("a dead variable matters after {pause} steps")
+                })?;
+            }
+            Ok(tested)
+        });
     }
 }
 
 #[test]
 fn a_call_assigns_only_what_is_listed() {
-    for_solutions("-a assigned", Features::ALL, |solution, seed| {
+    for_all_solutions("-a assigned", |solution, seed| {
         let (program, mut machine, mut tested) =
             (solution.program(), Machine::new(solution.program(), &inputs(seed)), 0);
-        while machine.step() {
-            for (call, &global) in machine
-                .calls()
-                .take(activation(program, &machine).len())
-                .flat_map(|call| program.defines(machine.label).iter().map(move |variable| (call, variable)))
-            {
+        loop {
+            let (label, calls) = (machine.label, activation(program, &machine));
+            let (true, mut changed) = effects::step(program, &mut machine) else { break };
+            changed.extend(program.defines(label));
+            let calls = calls.iter().filter_map(|&call| program.call_at(call));
+            for (call, &global) in calls.flat_map(|call| changed.iter().map(move |variable| (call, variable))) {
+                // The locals of the call itself are not listed, even if they live in memory.
+                let mut homes =
+                    machine.calls().skip_while(|outer| outer.label != call.label).map(|inner| Some(inner.callee));
+                if homes.any(|home| home == program.variable(global).home) {
+                    continue;
+                }
                 let is_listed =
                     solution.values[call.callee.index()].contains(&crate::solver::Element::Variable(global));
                 tested += require(is_listed || !program.is_global(global), &machine, program, || {

@@ -50,7 +50,7 @@ fn the_iterating_strategies_agree() {
     let agree = |solutions: &[Solution; 6]| {
         solutions.iter().all(|other| is_below(other, &solutions[0]) && is_below(&solutions[0], other))
     };
-    for features in [Features::ALL, Features::NUMBERED] {
+    for features in [Features::ALL, Features::NUMBERED, Features::POINTERS] {
         relate(&analyses, features, ITERATING.map(|solver| format!("--solver {solver}")), agree);
     }
 }
@@ -84,9 +84,14 @@ fn mvp_is_below_mop_which_is_below_the_naive_fixed_point() {
 #[test]
 fn the_denotational_solution_lies_between_mop_and_mfp() {
     let flags = ["--solver mop", "--solver denotational", ""].map(String::from);
-    relate(&["sign", "available", "sign-flat"], Features::STRUCTURED, flags, |[mop, meaning, mfp]| {
-        is_below(mop, meaning) && is_below(meaning, mfp)
-    });
+    for pointers in [false, true] {
+        relate(
+            &["sign", "available", "sign-flat"],
+            Features { pointers, ..Features::STRUCTURED },
+            flags.clone(),
+            |[mop, meaning, mfp]| is_below(mop, meaning) && is_below(meaning, mfp),
+        );
+    }
 }
 
 #[test]
@@ -147,12 +152,12 @@ fn depths_if_valid(program: &Program, path: &[Label]) -> Option<Vec<isize>> {
 #[test]
 fn every_witness_is_a_valid_path_with_the_property() {
     let (mut witnessed, control) = (0, Control::default());
-    for (seed, analysis) in (0..trials()).zip(
+    for ((seed, features), analysis) in all_seeds().zip(
         ["live", "reaching", "available", "busy", "true-live", "interval", "information-flow", "failure"]
             .into_iter()
             .cycle(),
     ) {
-        let program = generator::program(seed, Features::ALL);
+        let program = generator::program(seed, features);
         let (solution, workspace) = (
             generator::solve(&program, &format!("-a {analysis} -k {} --max-steps 9000", seed % 3)),
             Workspace::new(&crate::Catalog::default(), &program),
@@ -205,11 +210,11 @@ fn every_witness_is_a_valid_path_with_the_property() {
                 (at.min(here)..=at.max(here)).all(|between| depths[between] >= depths[here])
                     && depths[at] == depths[here]
             };
-            let assigns = |at: &usize| {
-                program.defines(path[*at]).iter().any(|variable| {
-                    variables.contains(variable) && (program.is_global(*variable) || is_same_activation(*at))
-                })
+            let is_it = |at: usize, variable: crate::flow::Var| {
+                variables.contains(&variable) && (program.is_global(variable) || is_same_activation(at))
             };
+            let assigns = |at: &usize| program.defines(path[*at]).iter().any(|&its| is_it(*at, its));
+            let changes = |at: &usize| program.changes(path[*at]).any(|its| is_it(*at, its));
             let computes = |at: &usize| {
                 let is_it = |part: crate::flow::Expr<'_>| !part.can_fail() && program.expr_text(part, scope) == about;
                 program.evaluates(path[*at]).any(|expr| expr.parts().any(is_it))
@@ -222,11 +227,15 @@ fn every_witness_is_a_valid_path_with_the_property() {
                         && (program.uses(path[last]).any(|used| used == variables[0])
                             || matches!(program.block(path[last]), Block::Return(_)))
                 }
-                "reaching" => (0..last)
-                    .rfind(assigns)
-                    .is_none_or(|at| about.ends_with(&format!(",{})", program.number(path[at])))),
-                "available" => (0..last).rfind(computes).is_none_or(|at| (at..last).any(|at| assigns(&at))),
-                "busy" => (0..=last).find(computes).is_none_or(|at| (0..at).any(|at| assigns(&at))),
+                "reaching" => {
+                    let makes = |at: usize| match about.ends_with("?)") {
+                        true => program.begins(path[at]).contains(&variables[0]),
+                        false => about.ends_with(&format!(",{})", program.number(path[at]))),
+                    };
+                    (0..last).rfind(assigns).is_none_or(|at| (at..last).any(makes))
+                }
+                "available" => (0..last).rfind(computes).is_none_or(|at| (at..last).any(|at| changes(&at))),
+                "busy" => (0..=last).find(computes).is_none_or(|at| (0..at).any(|at| changes(&at))),
                 _ => true,
             };
             assert!(holds && path[here] == label, "{context}");

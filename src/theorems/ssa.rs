@@ -45,7 +45,10 @@ fn run_beside(program: &Program, ssa: &Ssa, seed: u64) -> usize {
         }
         assert!(program.uses(label).all(|variable| block.uses.iter().any(|name| name.variable == variable)));
         for name in block.uses.iter().chain(&block.handed_over) {
-            assert_eq!(frame.values.get(name), Some(machine.get(name.variable)), "{name:?} {}", context());
+            // Memory has no value before its first use and after its life, and none is told where it has several.
+            let is_untold = |value: &Datum| matches!(value, Datum::Uncomputed(_));
+            let (held, real) = (&frame.values[name], machine.get(name.variable));
+            assert!(held == real || is_untold(held) || is_untold(real), "{name:?} {}", context());
         }
         let goes_on = machine.step();
         frame.values.extend(block.defines.iter().map(|&name| (name, machine.get(name.variable).clone())));
@@ -53,7 +56,8 @@ fn run_beside(program: &Program, ssa: &Ssa, seed: u64) -> usize {
         if !goes_on {
             if machine.ending == Some(crate::interpreter::Ending::Finished) {
                 assert!(
-                    block.outputs.iter().all(|name| frame.values[name] == *machine.get(name.variable)),
+                    (block.outputs.iter().filter(|name| name.variable.index() < program.first_cell_variable))
+                        .all(|name| frame.values[name] == *machine.get(name.variable)),
                     "{}",
                     context()
                 );
@@ -89,7 +93,8 @@ fn a_program_in_ssa_form_runs_as_the_original() {
 
 #[test]
 fn phis_stand_at_the_iterated_frontier_and_pruned_ones_where_the_variable_is_live() {
-    for program in programs().filter(|program| program.calls.is_empty()) {
+    // A χ uses its variable's old value, even where that is dead.
+    for program in programs().filter(|program| program.calls.is_empty() && !program.has_pointers) {
         let [minimal, pruned] = [Form::Minimal, Form::Pruned].map(|form| Ssa::new(&program, form, &[]).unwrap());
         let live = super::generator::solve(&program, "-a live");
         for variable in program.scalars() {
@@ -157,8 +162,13 @@ fn each_value_that_a_run_reads_comes_along_a_chain() {
                     locals.copy_from_slice(&waiting.pop().unwrap());
                 }
             }
-            defined(&program, label).into_iter().for_each(|variable| last[variable.index()] = Some(label));
-            if !machine.step() {
+            let (goes_on, changed) = super::effects::step(&program, &mut machine);
+            let sure = defined(&program, label).into_iter().filter(|its| !program.may_assign(label).contains(its));
+            sure.chain(changed)
+                .chain(program.renews(label).iter().copied())
+                .for_each(|its| last[its.index()] = Some(label));
+            program.begins(label).iter().for_each(|local| last[local.index()] = None);
+            if !goes_on {
                 break;
             }
         }

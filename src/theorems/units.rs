@@ -71,8 +71,10 @@ fn what_flows_out_of_a_block_is_its_gen_and_what_flows_in_without_its_kill() {
     let catalog = crate::analysis::Catalog::default();
     let has_sets = |name: &&str| generator::solve(&numbered(0), &format!("-a {name}")).rules().sets().is_some();
     let analyses: Vec<&str> = catalog.entries().iter().map(|entry| entry.name.as_str()).filter(has_sets).collect();
-    for (program, analysis) in
-        programs(Features::ALL).flat_map(|program| analyses.iter().map(move |name| (program.clone(), name)))
+    for (program, analysis) in Features::BOTH
+        .into_iter()
+        .flat_map(programs)
+        .flat_map(|program| analyses.iter().map(move |name| (program.clone(), name)))
     {
         let solution = generator::solve(&program, &format!("-a {analysis}"));
         for label in Units::Blocks.all(&program) {

@@ -100,10 +100,11 @@ fn a_run_that_fails_stays_within_the_failure_states() {
 
 #[test]
 fn runs_that_agree_on_the_inputs_agree_on_what_is_eq() {
-    for analysis in ["dependency", "information-flow"] {
+    let analyses = ["dependency", "information-flow"];
+    for (analysis, features) in analyses.into_iter().flat_map(|its| Features::BOTH.map(|features| (its, features))) {
         for_solutions(
             &format!("-a {analysis} --inputs a,x"),
-            Features { failures: false, ..Features::ALL },
+            Features { failures: false, ..features },
             |solution, seed| {
                 let program = solution.program();
                 let given = ["a", "x"]

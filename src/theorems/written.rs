@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::generator::{self, Features};
-use super::{CONTEXTS, trials};
+use super::{CONTEXTS, all_seeds, trials};
 use crate::Catalog;
 use crate::solver::Side;
 
@@ -19,8 +19,8 @@ fn the_classical_analyses_from_files_equal_the_built_in_ones() {
     for (name, text) in CLASSICAL {
         assert!(text.lines().count() <= 10);
         let (catalog, mut calls) = (Catalog::default().with_text("mine", text).unwrap(), 0);
-        for seed in 0..trials() {
-            let program = generator::program(seed, Features::ALL);
+        for (seed, features) in all_seeds() {
+            let program = generator::program(seed, features);
             let context = CONTEXTS[seed as usize % CONTEXTS.len()];
             let [theirs, mine] = [name, "mine"]
                 .map(|its| catalog.solve(&program, &format!("-a {its} {context}").parse().unwrap()).unwrap());

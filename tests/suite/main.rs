@@ -29,6 +29,7 @@ mod set_files;
 mod sheets;
 mod solvers;
 mod systems;
+mod through_pointers;
 mod trust;
 mod units;
 mod value_files;

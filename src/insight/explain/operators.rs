@@ -70,14 +70,11 @@ impl<'a> Judge<'a> {
         let (question, program) = (self.question, self.question.program());
         let mut mixed = None;
         for part in expr.parts() {
-            if matches!(part.node(), Node::Load { .. } | Node::Field(..) | Node::Has(..)) {
+            if matches!(part.node(), Node::Has(..)) || program.is_beyond_variables(part) {
                 return Some(Shortfall::Load);
             }
-            let variable = |cell| program.memory().cells[cell].value.filter(|&its| !program.variable(its).is_array);
-            let Some(targets) = program.accessed_by(part).into_iter().map(variable).collect::<Option<Vec<Var>>>()
-            else {
-                return Some(Shortfall::Load);
-            };
+            let variable = |cell| program.memory().cells[cell].value;
+            let targets: Vec<Var> = program.accessed_by(part).into_iter().filter_map(variable).collect();
             let Some(loaded) = evaluate(question.solution, state, part).filter(|_| targets.len() > 1) else { continue };
             let is_all = |target: &Var| question.value_in(state, *target).is_some_and(|its| loaded.is_within(&its));
             if !targets.iter().any(is_all) {

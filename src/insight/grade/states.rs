@@ -118,9 +118,10 @@ fn binding<'t>(item: &'t str, names: &Names<usize>) -> Result<(usize, &'t str), 
         let value = ARROWS.into_iter().chain(comma).find_map(|arrow| item[at..].strip_prefix(arrow))?;
         Some((item[..at].trim(), value.trim()))
     };
-    // The colons of `::x` are no arrow.
-    let start = item.len() - item.trim_start_matches(':').len();
-    let (name, value) = (item.char_indices().filter(|&(at, _)| at >= start).find_map(|(at, _)| cut(at)))
+    // The colons of `::x` and `p::x` are no arrow.
+    let is_in_name =
+        |at: usize| item[at..].starts_with("::") || (item[..at].ends_with(':') && item[at..].starts_with(':'));
+    let (name, value) = (item.char_indices().filter(|&(at, _)| !is_in_name(at)).find_map(|(at, _)| cut(at)))
         .ok_or_else(|| format!("`{}` is not of the form `x -> value`", abridged(item, 30)))?;
     let at = names.get(name).filter(|_| !name.contains(' '));
     Ok((*at.ok_or_else(|| format!("`{}` is no variable here", abridged(name, 30)))?, value))

@@ -26,7 +26,6 @@ use crate::solver::{
     Analysis, Capabilities, Draw, Element, Fact, Hasse, KillGen, Members, Remark, View, WrittenRules, erase,
 };
 use crate::support::{BitSet, abridged};
-use crate::syntax::Node;
 
 impl Definition {
     /// The settings that it heeds.
@@ -111,7 +110,7 @@ impl<P: Powerset> Remark<P> for Written<P> {
     fn remarks(&self, label: Option<Label>, _state: &P) -> Vec<String> {
         let program = &*self.0.world.program;
         let mut parts = label.into_iter().flat_map(|label| program.evaluates(label)).flat_map(|expr| expr.parts());
-        let is_in_memory = parts.any(|part| matches!(part.node(), Node::Load { .. } | Node::Field(..)));
+        let is_in_memory = parts.any(|part| program.is_beyond_variables(part));
         let remark = "Rules see variables alone: what an array or the heap holds is not followed.";
         is_in_memory.then(|| remark.to_owned()).into_iter().collect()
     }

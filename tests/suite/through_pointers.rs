@@ -1,0 +1,101 @@
+//! What the analyses and commands that are not about pointers make of loads and stores.
+
+use crate::common::{check, run};
+
+const ONE_TARGET: &str = "p := &a; x := a + b; y := c + b; *p := 0";
+const TWO_TARGETS: &str = "a := 1; b := 2; if c then q := &a else q := &b; *q := 9; x := *q";
+
+#[track_caller]
+fn says(arguments: &str, text: &str, expected: &[&str]) {
+    let output = run(arguments, text);
+    let said = (output.out + &output.err).split_whitespace().collect::<Vec<_>>().join(" ");
+    for words in expected {
+        assert!(said.contains(words), "{arguments}: expected {words}, found\n{said}");
+    }
+}
+
+#[test]
+fn a_store_kills_what_must_hold_of_each_target() {
+    check("-a available", ONE_TARGET, &["end: {c + b}"]);
+    check("-a busy", "p := &a; *p := 0; x := a + b; y := c + b", &["2.exit: {a + b, c + b}", "2.entry: {c + b}"]);
+    check("-a copies", "if c then q := &a else q := &b; x := a; y := c; *q := 0", &["end: {y = c}"]);
+    check("-a copies", "r := {n: 1}; s := r; r.n := 2", &["3.entry: {s = r}", "end: ∅"]);
+}
+
+#[test]
+fn only_a_store_with_one_target_kills_what_may_hold() {
+    check("-a reaching", "a := 1; p := &a; *p := 2", &["end: {(a,3), (p,2)}"]);
+    check("-a reaching", TWO_TARGETS, &["end: {(a,1), (a,6), (b,2), (b,6), (c,?), (q,4), (q,5), (x,7)}"]);
+    check("-a live --outputs x", TWO_TARGETS, &["7.entry: {a, b, q}", "6.entry: {a, b, q}"]);
+    check("-a live", "p := &a; *p := 1; print *p", &["3.entry: {a, p}", "2.entry: {p}"]);
+    check("-a live", "p := alloc 1; print *p", &["2.entry: {alloc@1, p}", "1.entry: ∅"]);
+}
+
+#[test]
+fn a_callee_assigns_what_its_references_lead_to() {
+    let text = "proc set(ref x) is var t; var u; u := &t; *u := 1; x := t end; y := a + b; call set(a)";
+    check("-a available", text, &["end: ∅"]);
+    says("analyze - -a assigned", text, &["= {a}"]);
+}
+
+#[test]
+fn a_secret_flows_through_a_pointer() {
+    let flags = "-a information-flow --inputs a,b";
+    check(flags, "p := &a; *p := secret; x := *p; q := &b; y := *q", &["end: a ↦ any, x ↦ any, y ↦ eq"]);
+    check(flags, "if secret then p := &a else p := &b; *p := 1", &["end: a ↦ any, b ↦ any"]);
+}
+
+#[test]
+fn shape_and_lists_name_what_they_cannot_describe() {
+    let text = "malloc x;\nx.next := nil;\np := &x";
+    says("analyze - -a shape", text, &["`shape` describes only", "`p := &x` on line 3"]);
+    says("run - --list x.next", text, &["--list describes only", "`p := &x` on line 3"]);
+    assert_eq!(run("analyze - -a shape", text).status, 2);
+}
+
+#[test]
+fn ssa_and_chains_show_what_a_block_does_not_name() {
+    says("ssa -", TWO_TARGETS, &["*q₃ := 9; a₂ := χ(a₁); b₂ := χ(b₁)", "x₁ := *q₃; μ(a₂, b₂)"]);
+    says("ssa -", ONE_TARGET, &["p₁ := &a", "*p₁ := 0; a₁ := *p₁"]);
+    says("analyze - --chains", TWO_TARGETS, &["7 a {1, 6}"]);
+    assert!(!run("analyze - --chains", TWO_TARGETS).out.contains("Arrays"));
+}
+
+#[test]
+fn why_names_the_pointer() {
+    says(
+        "explain - -a available --at 4 --side exit --about 'a + b'",
+        ONE_TARGET,
+        &["`*p := 0` at 4 assigns a through a pointer"],
+    );
+    says("explain - -a reaching --at 7 --about '(b,6)'", TWO_TARGETS, &["may assign b through a pointer"]);
+    says("explain - -a live --at 6 --about a", TWO_TARGETS, &["`x := *q` at 7 may read a through a pointer"]);
+}
+
+#[test]
+fn the_optimiser_keeps_what_pointers_reach() {
+    let optimised = |text: &str| run("optimize - --passes all --outputs x", text).out;
+    assert!(optimised("a := b; if c then p := &a else p := &c; x := *p").contains("a := b;"));
+    let twice = optimised("if c then p := &a else p := &b; y := a * d; *p := y; x := a * d");
+    assert_eq!(twice.matches("a * d").count(), 2, "{twice}");
+    let kept = optimised("proc one(res r) is r := 1 end; proc two(res r) is r := 2 end; f := one; x := f = two");
+    assert!(kept.contains("x := false") || kept.contains("proc two"), "{kept}");
+}
+
+#[test]
+fn warnings_see_through_pointers() {
+    let warnings = |text: &str| run("check -", text).out;
+    let quiet = warnings("proc f(res r) is var t, u, p; p := &t; *p := 1; u := t; p := &u; r := *p end; call f(x)");
+    assert!(quiet.contains("0 warnings"), "{quiet}");
+    let early = warnings("proc f(res r) is var t, p; p := &t; r := *p; t := 1; print t end; call f(x); call f(y)");
+    assert!(early.contains("`t` may be read here before it is assigned"), "{early}");
+}
+
+#[test]
+fn the_variables_for_an_arrays_contents_are_no_members() {
+    let text = "var m[3]; m[0] := 1; x := m[0]";
+    for analysis in ["live", "reaching", "dependency"] {
+        assert!(!run(&format!("analyze - -a {analysis} --format json"), text).out.contains("m[*]"));
+    }
+    says("analyze - -a live --outputs 'm[*]'", text, &["expected a variable"]);
+}
