@@ -70,7 +70,8 @@ module.exports = grammar({
     $.line_number, $._if_false, $._if_true, $._bare_stop, $._bare_skip, $._star, $._store, $._alloc,
     $._apply_open, $._in_head, $.label, '%', '+', '-', $._in_error],
 
-  inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._head_condition, $._place, $._pointer],
+  inline: ($) => [$._item, $._simple, $._name, $._expression, $._condition, $._head_condition, $._place,
+    $._compound_place, $._pointer],
 
   rules: {
     source_file: ($) => repeat($._item),
@@ -160,18 +161,13 @@ module.exports = grammar({
       seq(field('operator', choice('++', '--')), field('place', $._place)),
     ),
     _postfix: ($) => field('operator', choice(alias($._postfix_increment, '++'), alias($._postfix_decrement, '--'))),
-    _place: ($) => choice(
-      $._name, alias($._named_element, $.element), alias($._named_field, $.field),
-      alias($._stored, $.dereference), alias($._bracketed_place, $.parenthesized),
-    ),
+    _place: ($) => choice($._name, $._compound_place, alias($._stored, $.dereference)),
+    _compound_place: ($) => choice(
+      alias($._named_element, $.element), alias($._named_field, $.field), alias($._bracketed_place, $.parenthesized)),
     _stored: ($) => seq(alias($._store, '*'), field('value', $._pointer)),
     _bracketed_place: ($) => seq('(', field('value', $._place), ')'),
     _named_element: ($) => seq(field('name', $._name), $._index),
-    _named_field: ($) => seq(
-      field('name', choice($._name, alias($._named_element, $.element), alias($._named_field, $.field),
-        alias($._bracketed_place, $.parenthesized))),
-      '.', field('selector', $.identifier),
-    ),
+    _named_field: ($) => seq(field('name', choice($._name, $._compound_place)), '.', field('selector', $.identifier)),
     _name: ($) => choice($.identifier, alias($._soft_keyword, $.identifier)),
     _soft_keyword: (_) => prec(-1, choice(...SOFT.map(spellings))),
 
@@ -207,7 +203,7 @@ module.exports = grammar({
       seq(keyword('call'), field('name', $.identifier), optional($._arguments)),
       seq(field('name', $.identifier), $._arguments),
       seq(keyword('call'), field('name', $.parenthesized), $._applied),
-      seq(field('name', alias($._bracketed_place, $.parenthesized)), $._applied),
+      seq(field('name', $._compound_place), $._applied),
     ),
     _applied: ($) => seq(alias($._apply_open, '('), optional(commas(field('argument', $._expression))), ')'),
     _arguments: ($) => seq(alias($._call_open, '('), optional(commas(field('argument', $._expression))), ')'),
@@ -261,7 +257,7 @@ module.exports = grammar({
     selector_test: (_) => /has-[\p{L}_][\p{L}\p{Nd}_]*/,
     call: ($) => choice(
       seq(field('name', $.identifier), $._arguments),
-      seq(field('name', $.parenthesized), $._applied),
+      seq(field('name', choice($.parenthesized, $.field, $.element, $.call)), $._applied),
     ),
     update: ($) => choice(
       prec(PREC.postfix, seq(field('place', $.identifier), $._postfix)),

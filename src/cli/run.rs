@@ -9,7 +9,7 @@ use crate::insight::start;
 use crate::interpreter::{Choices, DEFAULT_FUEL, Ending, Inputs, Machine};
 use crate::report::derivation::Derivation;
 use crate::report::diagnostics::{Severity, render};
-use crate::report::run::{call_stack, choices_note, document, interruption, returned};
+use crate::report::run::{CELLS_SHOWN, call_stack, choices_note, document, interruption, returned};
 use crate::support::printable;
 
 const LONGEST_STATEMENT: usize = 400;
@@ -69,11 +69,8 @@ pub(super) fn run(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
         machine.output.iter().try_for_each(|line| {
             console.verbatim(&format!("{}\n", line.split('\t').map(printable).collect::<Vec<_>>().join("\t")))
         })?;
-        let state: Vec<String> = program
-            .globals
-            .iter()
-            .map(|&global| format!("{} = {}", program.variable(global).name, machine.get(global)))
-            .collect();
+        let state: Vec<String> =
+            machine.state(CELLS_SHOWN).iter().map(|(name, value)| format!("{name} = {value}")).collect();
         writeln!(console, "{}{}{}", ending.name(), if state.is_empty() { "" } else { ": " }, state.join(", "))?;
         if let Some(value) = returned(&program, &machine).filter(|value| value != "0") {
             writeln!(console, "returned {value}")?;

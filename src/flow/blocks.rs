@@ -59,6 +59,12 @@ impl Program {
         matches!(self.block(label), Block::Action(Action::Assert(condition) | Action::Assume(condition)) if *self.expr(*condition).node() == Node::Boolean(false))
     }
 
+    /// The `a` of a block `error a`.
+    pub(crate) fn raised(&self, label: Label) -> Option<Expr<'_>> {
+        self.ast.raised(self.info(label).statement?)?;
+        self.evaluates(label).next()?.operands().next()
+    }
+
     /// The jump that a block makes; of a conditional one with two targets, the first.
     pub(crate) fn jump_at(&self, label: Label) -> Option<Jump> {
         match self.ast.statement(self.info(label).statement?) {
@@ -108,6 +114,8 @@ impl Program {
         let name = |variable: Var| &*self.variable(variable).name;
         if let Some(value) = self.returned(label) {
             return format!("return {}", value.text(&name));
+        } else if let Some(code) = self.raised(label) {
+            return format!("error {}", code.text(&name));
         }
         match (self.block(label), self.jump_at(label)) {
             (Block::Action(action), _) => action.text(&self.exprs, &name),

@@ -12,6 +12,7 @@ use crate::syntax::{Ast, ExprId, Node, Pointer, StatementId};
 #[derive(Clone, Debug)]
 pub(crate) struct Dispatch {
     pub label: Label,
+    pub return_label: Label,
     pub callee: ExprId,
     /// Indices of [`Program::calls`], one for each procedure that it may be.
     pub calls: Vec<usize>,
@@ -85,6 +86,12 @@ impl Program {
     pub(crate) fn can_dispatch(&self, label: Label, procedure: Cell) -> bool {
         let mut calls = self.dispatch_at(label).into_iter().flat_map(|dispatch| &dispatch.calls);
         calls.any(|&index| self.memory().cells.of_procedure(self.calls[index].callee) == procedure)
+    }
+
+    /// The call through a variable that a label is one of, from its call label to its return label.
+    pub(crate) fn dispatch_around(&self, label: Label) -> Option<&Dispatch> {
+        let after = self.dispatches.partition_point(|dispatch| dispatch.label <= label);
+        self.dispatches[..after].last().filter(|dispatch| label <= dispatch.return_label)
     }
 
     /// The call through a variable whose call label this is.

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Expr, Label, ProcedureId, Program, Var};
+use super::{Block, Call, Dispatch, Expr, Label, ProcedureId, Program, Var};
 use crate::arithmetic::{Int, Width};
 use crate::support::abridged;
-use crate::syntax::{Node, Premise};
+use crate::syntax::{Action, ExprId, New, Node, Place, Pointer, Premise};
 
 const LONGEST_QUOTE: usize = 200;
 
@@ -46,28 +46,69 @@ impl Program {
         expr.text_with(&name, &|low, high| self.range_words(low, high))
     }
 
+    /// Whether the text has no name for a variable. One that lives in memory is hidden too, but has its name.
+    fn is_stand_in(&self, variable: Var) -> bool {
+        let variable = self.variable(variable);
+        variable.hidden && (variable.is_temporary || !variable.is_boxed)
+    }
+
+    /// `callee(a, b)`, with the arguments of a call.
+    fn applied(&self, callee: &str, call: &Call, temporaries: &FxHashMap<Var, String>) -> String {
+        let words = |&id: &ExprId| self.spoken(self.expr(id), call.caller, temporaries);
+        format!("{callee}({})", call.arguments.iter().map(words).collect::<Vec<_>>().join(", "))
+    }
+
+    /// What a call goes through, as it would stand before the arguments.
+    fn callee_words(&self, dispatch: &Dispatch, temporaries: &FxHashMap<Var, String>) -> String {
+        let words = self.spoken(self.expr(dispatch.callee), self.owner(dispatch.label), temporaries);
+        if words.starts_with('*') { format!("({words})") } else { words }
+    }
+
+    /// The words for a block that pointers add, and for the two labels of a call through a variable.
+    fn added_words(&self, label: Label) -> Option<String> {
+        let (scope, temporaries, dispatch) = (self.owner(label), self.temporaries(), self.dispatch_around(label));
+        let words = |id: ExprId| self.spoken(self.expr(id), scope, temporaries);
+        Some(match (self.block(label), dispatch) {
+            (_, Some(dispatch)) if label == dispatch.label => format!("call through {}", words(dispatch.callee)),
+            (_, Some(dispatch)) if label == dispatch.return_label => format!("back from {}", words(dispatch.callee)),
+            _ if !self.info(label).is_added => return None,
+            (Block::Test(condition), _) => words(*condition),
+            (Block::Call(index), _) if self.calls[*index].results.iter().any(|&result| self.is_stand_in(result)) => {
+                self.applied(self.procedure(self.calls[*index].callee).title(), &self.calls[*index], temporaries)
+            }
+            (Block::Call(_), _) if self.is_c() => self.block_text(label),
+            (Block::Action(Action::Assign(Place::Element(place), _)), _) => format!("store {}", words(*place)),
+            (Block::Action(Action::Assign(_, place)), _) => format!("load {}", words(*place)),
+            _ => return None,
+        })
+    }
+
     /// What each temporary stands for, in brackets where an operator could take it apart.
     fn temporaries(&self) -> &FxHashMap<Var, String> {
         self.temporary_words.get_or_init(|| {
             let mut found: FxHashMap<Var, String> = FxHashMap::default();
             for label in self.labels() {
-                for &temporary in self.defines(label).iter().filter(|&&variable| self.variable(variable).hidden) {
+                for &temporary in self.defines(label).iter().filter(|&&variable| self.is_stand_in(variable)) {
                     let scope = self.owner(label);
                     let words = match (self.assignment(label), self.call_at(label)) {
+                        (None, Some(call))
+                            if !self.is_c()
+                                && let Some(dispatch) = self.dispatch_around(label) =>
+                        {
+                            self.applied(&self.callee_words(dispatch, &found), call, &found)
+                        }
                         // A second assignment makes it the value of a choice, or a counter.
                         _ if found.contains_key(&temporary) => format!("({})", self.quoted(label)),
                         (Some((_, value)), _)
-                            if value.operands().next().is_none() || matches!(value.node(), Node::Load { .. }) =>
+                            if value.operands().next().is_none()
+                                || matches!(value.node(), Node::Load { .. })
+                                || matches!(value.pointer(), Some(Pointer::Load(_) | Pointer::New(New::Record(_)))) =>
                         {
                             self.spoken(value, scope, &found)
                         }
                         (Some((_, value)), _) => format!("({})", self.spoken(value, scope, &found)),
                         (None, Some(_)) if self.is_c() => self.quoted(label),
-                        (None, Some(call)) => {
-                            let arguments: Vec<String> =
-                                call.arguments.iter().map(|&id| self.spoken(self.expr(id), scope, &found)).collect();
-                            format!("{}({})", self.procedure(call.callee).title(), arguments.join(", "))
-                        }
+                        (None, Some(call)) => self.applied(self.procedure(call.callee).title(), call, &found),
                         (None, None) => continue,
                     };
                     found.insert(temporary, abridged(&words, LONGEST_QUOTE));
@@ -81,8 +122,14 @@ impl Program {
     pub(crate) fn block_words(&self, label: Label) -> String {
         let (scope, temporaries) = (self.owner(label), self.temporaries());
         let words = |expr: Expr<'_>| self.spoken(expr, scope, temporaries);
-        let is_hidden = |variable: &Var| self.variable(*variable).hidden;
+        let is_hidden = |variable: &Var| self.is_stand_in(*variable);
         match (self.block(label), self.assignment(label)) {
+            _ if self.has_pointers
+                && let Some(words) = self.added_words(label) =>
+            {
+                words
+            }
+            _ if let Some(code) = self.raised(label) => format!("error {}", words(code)),
             (Block::Exit, _) => "end".to_owned(),
             (Block::Return(_), _) if self.is_c() || self.defines(label).iter().any(is_hidden) => {
                 let callee = self.call_at(label).map_or("", |call| self.procedure(call.callee).title());

@@ -3,7 +3,7 @@
 use super::{Datum, Ending, Failure, Machine, Step};
 use crate::arithmetic::{Comparison, Int};
 use crate::flow::{Expr, Var};
-use crate::support::{abridged, deeper};
+use crate::support::deeper;
 use crate::syntax::{ExprId, Node, Pointing};
 
 impl Machine<'_> {
@@ -154,10 +154,7 @@ impl Machine<'_> {
             pointer => Err(self.fail(
                 Some(expr.id),
                 Failure::TypeError,
-                format!(
-                    "`{}` is {pointer}, not an integer",
-                    abridged(&self.program.expr_text(expr, self.program.owner(self.label)), 60)
-                ),
+                format!("`{}` is {}, not an integer", self.words(expr), self.described(&pointer)),
             )),
         }
     }

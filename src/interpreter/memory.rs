@@ -15,14 +15,16 @@ type Path = Vec<i64>;
 
 pub(super) struct Object {
     pub root: Cell,
+    /// The second cell that label 4 allocates is `alloc@4#2`.
+    pub name: Arc<str>,
     /// A value at a struct or an array is that of all its parts that have none of their own.
-    values: BTreeMap<Path, Datum>,
-    has_ended: bool,
+    pub values: BTreeMap<Path, Datum>,
+    pub has_ended: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Address {
-    object: usize,
+    pub(super) object: usize,
     pub cell: Cell,
     /// To the array, if it points to an element.
     path: Path,
@@ -61,13 +63,16 @@ fn small(number: &Int) -> i64 {
 }
 
 impl<'a> Machine<'a> {
-    fn cells(&self) -> &'a Cells {
+    pub(super) fn cells(&self) -> &'a Cells {
         &self.program.memory().cells
     }
 
     fn create(&mut self, root: Cell, values: Vec<(Path, Datum)>) -> Address {
-        self.objects.push(Object { root, values: values.into_iter().collect(), has_ended: false });
-        let name = self.cells().name(self.program, root).into();
+        let name = self.cells().name(self.program, root);
+        let count = self.allocated.entry(root).and_modify(|count| *count += 1).or_insert(1);
+        let is_later = *count > 1 && self.allocation_of(root).is_some();
+        let name: Arc<str> = if is_later { format!("{name}#{}", self.allocated[&root]).into() } else { name.into() };
+        self.objects.push(Object { root, name: name.clone(), values: values.into_iter().collect(), has_ended: false });
         Address { object: self.objects.len() - 1, cell: root, path: Vec::new(), index: 0, length: 1, name }
     }
 
@@ -112,7 +117,7 @@ impl<'a> Machine<'a> {
         (object.has_ended, object.values) = (true, BTreeMap::new());
     }
 
-    fn words(&self, expr: Expr<'_>) -> String {
+    pub(super) fn words(&self, expr: Expr<'_>) -> String {
         abridged(&self.program.expr_words(expr, self.program.owner(self.label)), 60)
     }
 
@@ -140,14 +145,49 @@ impl<'a> Machine<'a> {
             Datum::Number(_) if self.program.is_c() => {
                 (Failure::NilDereference, format!("`{}` was never assigned", self.words(pointer)))
             }
-            other => (Failure::NilDereference, format!("`{}` is {other}, not a cell", self.words(pointer))),
+            other => (
+                Failure::NilDereference,
+                format!("`{}` is {}, not a cell", self.words(pointer), self.described(&other)),
+            ),
         };
         Err(self.fail(Some(at.id), failure, message))
     }
 
+    /// The same for a load or a store. A record, like a cell of `malloc`, has fields and no value of its own.
+    fn value_place(&mut self, at: Expr<'_>, pointer: Expr<'_>) -> Step<Arc<Address>> {
+        let address = self.followed(at, pointer)?;
+        let what = match self.allocation_of(address.cell) {
+            Some(New::Record(_)) => "is a record, not a pointer",
+            Some(New::Empty) => "points to a cell that has only selectors",
+            _ => return Ok(address),
+        };
+        Err(self.fail(Some(at.id), Failure::UnsetSelector, format!("`{}` {what}", self.words(pointer))))
+    }
+
+    /// What made a cell, if it is a whole object that a block allocates.
+    pub(super) fn allocation_of(&self, cell: Cell) -> Option<&'a New> {
+        if let Origin::Site(site) = self.cells()[cell].origin { self.program.allocation(site) } else { None }
+    }
+
+    /// Gives a variable its first value, also where it lives in memory.
+    pub(super) fn start_with(&mut self, variable: Var, datum: Datum) {
+        let is_cell = self.program.has_pointers && variable.index() >= self.program.first_cell_variable;
+        let cell = is_cell.then(|| self.cells().iter().find(|&cell| self.cells()[cell].value == Some(variable)));
+        match cell.flatten().map(|cell| (cell, &self.cells()[cell].origin)) {
+            Some((cell, &Origin::Boxed(carrier))) => {
+                let object = self.object_of(cell).object;
+                self.objects[object].values.insert(Vec::new(), datum.clone());
+                self.set(carrier, datum);
+            }
+            _ => self.set(variable, datum),
+        }
+    }
+
     fn inside(&mut self, at: Expr<'_>, whole: &Address, part: Part, length: i64) -> Step<Datum> {
         let Some(cell) = self.cells().part(whole.cell, &part) else {
-            let message = format!("{} has no field `{}`", whole.name, part.unwrap_or_default());
+            let holder = at.operands().next().map_or_else(String::new, |holder| self.words(holder));
+            let value = self.described(&Datum::Pointer(Arc::new(whole.clone())));
+            let message = format!("`{holder}` is {value}, which has no field `{}`", part.unwrap_or_default());
             return Err(self.fail(Some(at.id), Failure::UnsetSelector, message));
         };
         let path =
@@ -176,7 +216,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn pointing(&mut self, expr: Expr<'_>, pointer: &Pointer) -> Step<Datum> {
         match *pointer {
-            Pointer::Load(a) => self.followed(expr, expr.at(a)).and_then(|address| self.load(expr, &address)),
+            Pointer::Load(a) => self.value_place(expr, expr.at(a)).and_then(|address| self.load(expr, &address)),
             Pointer::Member(a, ref selector) => {
                 self.followed(expr, expr.at(a)).and_then(|whole| self.inside(expr, &whole, Some(selector.clone()), 1))
             }
@@ -265,7 +305,7 @@ impl<'a> Machine<'a> {
     /// `load := value`.
     pub(super) fn store_through(&mut self, load: Expr<'_>, pointer: &Pointer, value: Expr<'_>) -> Step<()> {
         let Some(pointer) = pointer.follows().map(|id| load.at(id)) else { return Ok(()) };
-        let to = self.followed(load, pointer)?;
+        let to = self.value_place(load, pointer)?;
         let values = match (value.node(), value.pointer()) {
             (_, Some(Pointer::Whole(from, _))) => {
                 let from = self.followed(value, value.at(*from))?;
@@ -283,7 +323,7 @@ impl<'a> Machine<'a> {
     /// `pointer` is what gave the address.
     fn put(&mut self, pointer: Expr<'_>, to: &Address, values: Vec<(Path, Datum)>) -> Step<()> {
         let (path, root) = (self.place_of(to), self.objects[to.object].root);
-        let is_record = matches!(self.cells()[root].origin, Origin::Site(site) if matches!(self.program.allocation(site), Some(New::Record(_))));
+        let is_record = matches!(self.allocation_of(root), Some(New::Record(_)));
         match (&self.cells()[to.cell].origin, pointer.pointer()) {
             (Origin::Variable(global), _) => values.into_iter().for_each(|(_, datum)| self.set(*global, datum)),
             // Others may share a record, so its holder gets a changed copy.
@@ -328,7 +368,14 @@ impl<'a> Machine<'a> {
             }
             (Handling::Free, _) => (Failure::DanglingDereference, "was never assigned"),
             (Handling::Call, Datum::Procedure(cell, _)) if self.program.can_dispatch(self.label, cell) => return Ok(()),
-            (Handling::Call, _) => (Failure::NilDereference, "is no procedure that takes these operands"),
+            (Handling::Call, other) => {
+                let problem = match other {
+                    Datum::Procedure(..) => "whose parameters do not fit this call",
+                    _ => "not a procedure",
+                };
+                let message = format!("`{}` is {}, {problem}", self.words(pointer), self.described(&other));
+                return Err(self.fail(None, Failure::NilDereference, message));
+            }
         };
         Err(self.fail(None, failure, format!("`{}` {problem}", self.words(pointer))))
     }

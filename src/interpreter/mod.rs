@@ -5,6 +5,7 @@ mod choices;
 mod driver;
 mod evaluate;
 mod memory;
+mod showing;
 mod undefined;
 mod unknowns;
 
@@ -151,6 +152,8 @@ pub(crate) struct Machine<'a> {
     unread: Vec<Option<Unknown>>,
     arrays: FxHashMap<Var, Array>,
     objects: Vec<Object>,
+    /// How many objects there have been of each cell.
+    allocated: FxHashMap<Cell, usize>,
     /// The objects of the strings, the globals and the innermost locals, as far as they have been needed.
     boxes: FxHashMap<Cell, Address>,
     frames: Vec<Frame<'a>>,
@@ -190,6 +193,7 @@ impl<'a> Machine<'a> {
             unread: (0..program.variables.len()).map(|index| Some(Unknown::Input(Var::new(index)))).collect(),
             arrays,
             objects: Vec::new(),
+            allocated: FxHashMap::default(),
             boxes: FxHashMap::default(),
             frames,
             is_line_open: false,
@@ -213,8 +217,8 @@ impl<'a> Machine<'a> {
             });
             machine.set(*variable, list);
         }
-        inputs.given.iter().for_each(|(variable, number)| machine.set(*variable, Datum::Number(number.clone())));
-        inputs.nils.iter().for_each(|&variable| machine.set(variable, Datum::Nil));
+        inputs.given.iter().for_each(|(variable, number)| machine.start_with(*variable, Datum::Number(number.clone())));
+        inputs.nils.iter().for_each(|&variable| machine.start_with(variable, Datum::Nil));
         machine
     }
 
@@ -324,7 +328,7 @@ impl<'a> Machine<'a> {
                             (Datum::Pointer(start), Some((_, format))) => {
                                 format.text(&String::from_utf8_lossy(&self.string(item, &start)?))
                             }
-                            (value, _) => value.to_string(),
+                            (value, _) => self.shown(&value),
                         }
                     };
                 }
@@ -336,6 +340,11 @@ impl<'a> Machine<'a> {
                 Ok(())
             }
             Action::Assume(condition) if !self.holds(program.expr(*condition))? => Err(Ending::Blocked),
+            Action::Assert(condition) if let Some(code) = program.raised(self.label) => {
+                let code = self.needed(code)?;
+                let message = format!("the program raises the error {}", self.shown(&code));
+                Err(self.fail(Some(*condition), Failure::Assertion, message))
+            }
             Action::Assert(condition) if !self.holds(program.expr(*condition))? => {
                 Err(self.fail(Some(*condition), Failure::Assertion, "the assertion is false".to_owned()))
             }

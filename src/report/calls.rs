@@ -8,18 +8,24 @@ use super::page::Page;
 use super::text::{Line, Tone};
 use crate::flow::{ProcedureId, Program};
 use crate::solver::Solution;
-use crate::support::counted;
+use crate::support::{abridged, counted};
 
 /// Past this many levels the tree is not indented further.
 const DEEPEST_INDENT: usize = 16;
 const SITES_SHOWN: usize = 6;
 
 pub(crate) fn page(program: &Program, solution: Option<&Solution>, notation: Notation) -> Page {
-    let mut sites: FxHashMap<(ProcedureId, ProcedureId), Vec<u32>> = FxHashMap::default();
-    program
-        .calls
-        .iter()
-        .for_each(|call| sites.entry((call.caller, call.callee)).or_default().push(program.number(call.label)));
+    let mut sites: FxHashMap<(ProcedureId, ProcedureId), Vec<String>> = FxHashMap::default();
+    for call in &program.calls {
+        let site = match program.dispatch_around(call.label) {
+            Some(dispatch) => {
+                let through = program.expr_words(program.expr(dispatch.callee), call.caller);
+                format!("{} through {}", program.number(dispatch.label), abridged(&through, 20))
+            }
+            None => program.number(call.label).to_string(),
+        };
+        sites.entry((call.caller, call.callee)).or_default().push(site);
+    }
     let mut page = Page::titled("Call graph");
     let mut opened = vec![false; program.procedures.len()];
     for root in [program.main].into_iter().chain(program.procedure_ids()) {
@@ -33,10 +39,9 @@ pub(crate) fn page(program: &Program, solution: Option<&Solution>, notation: Not
             let mut line = Line::new(format!("{indent}{branch}"), Tone::Faint)
                 .and(program.procedure(procedure).title(), Tone::Strong);
             if let Some(labels) = caller.and_then(|caller| sites.get(&(caller, procedure))) {
-                let numbers: Vec<String> = labels.iter().take(SITES_SHOWN).map(u32::to_string).collect();
                 line = line
                     .and(" at ", Tone::Faint)
-                    .and(numbers.join(", "), Tone::Label)
+                    .and(labels[..labels.len().min(SITES_SHOWN)].join(", "), Tone::Label)
                     .and(if labels.len() > SITES_SHOWN { ", …" } else { "" }, Tone::Faint);
             }
             let is_repeat = std::mem::replace(&mut opened[procedure.index()], true);

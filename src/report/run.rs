@@ -16,6 +16,7 @@ use crate::syntax::Diagnostic;
 
 const CALLS_SHOWN: usize = 8;
 const VARIABLES_SHOWN: usize = 200;
+pub(crate) const CELLS_SHOWN: usize = 20;
 const OUTPUT_SHOWN: usize = 10;
 
 /// The calls that have not returned, the newest first.
@@ -74,15 +75,12 @@ pub(crate) fn interruption(program: &Program, machine: &Machine<'_>) -> Option<D
 /// The result of a finished run, if the procedure that it starts in has just one.
 pub(crate) fn returned(program: &Program, machine: &Machine<'_>) -> Option<String> {
     let &[result] = &program.procedure(program.main).results[..] else { return None };
-    (machine.ending == Some(Ending::Finished)).then(|| machine.get(result).to_string())
+    (machine.ending == Some(Ending::Finished)).then(|| machine.shown(machine.get(result)))
 }
 
 pub(crate) fn document(program: &Program, machine: &Machine<'_>) -> Value {
-    let state: serde_json::Map<String, Value> = program
-        .globals
-        .iter()
-        .map(|&global| (program.variable(global).name.to_string(), machine.get(global).to_string().into()))
-        .collect();
+    let state: serde_json::Map<String, Value> =
+        machine.state(VARIABLES_SHOWN).into_iter().map(|(name, value)| (name, value.into())).collect();
     let mut fields = json!({ "status": machine.ending.as_ref().map(Ending::name), "state": state, "output": machine.output, "steps": machine.steps });
     if let Some(value) = returned(program, machine) {
         fields["returned"] = value.into();
@@ -136,7 +134,7 @@ pub(crate) fn page(machine: &Machine<'_>, solution: &Solution, notation: Notatio
         table.row(
             [
                 view.name(variable).into_owned(),
-                abridged(&machine.get(variable).to_string(), 40),
+                abridged(&machine.value_words(variable), 40),
                 abstract_value(variable).map_or_else(String::new, |value| notation.value(&value)),
             ],
             None,
@@ -157,6 +155,10 @@ pub(crate) fn page(machine: &Machine<'_>, solution: &Solution, notation: Notatio
             ),
             Tone::Plain,
         );
+    }
+    for (cell, contents) in machine.cells_from(&view.variables().take(VARIABLES_SHOWN).collect::<Vec<_>>(), CELLS_SHOWN)
+    {
+        page.say(format!("{cell}: {}", abridged(&contents, 200)), Tone::Plain);
     }
     if !machine.output.is_empty() {
         page.say(format!("output: {}", counted(machine.output.len(), "line")), Tone::Accent);

@@ -428,6 +428,13 @@ impl Ast {
         }
     }
 
+    /// The `a` of a statement `error a`.
+    pub fn raised(&self, id: StatementId) -> Option<ExprId> {
+        let Statement::Action(Action::Assert(never), _) = self.statement(id) else { return None };
+        let super::Node::Logic { left, right, .. } = *self.exprs.get(*never).node() else { return None };
+        (self.raises.contains(&id) && *self.exprs.get(right).node() == super::Node::Boolean(false)).then_some(left)
+    }
+
     /// If a jump target is the number of a line, that number.
     pub fn line_number(&self, target: Name) -> Option<u32> {
         self.name(target).parse().ok()

@@ -44,6 +44,15 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
             "While prints whole lines with plain decimals, so it cannot say what this `printf` does",
         ));
     }
+    let fields = ast.exprs.iter().filter_map(|expr| match expr.pointer() {
+        Some(Pointer::Field(selector, ..)) => Some(&**selector),
+        _ => None,
+    });
+    // The names of C are primed where they must be.
+    let is_c = ast.premises.contains(&Premise::DataModel);
+    if !is_c && ast.names.iter().map(|name| &**name).chain(fields).any(while_language::is_core_word) {
+        return Err(Mistake::Inapplicable("this program has a name that is a keyword of While, such as `end` or `do`"));
+    }
     let mut printer = Printer {
         ast,
         comments: attach(original, source),
@@ -166,6 +175,13 @@ impl Printer<'_> {
         self.ast.exprs.get(id).text(&|name| self.ast.name(name))
     }
 
+    /// A `return` would end before a variable that is called like a closer.
+    fn returned(&self, value: ExprId) -> String {
+        let text = self.expr(value);
+        let first = text.split([' ', '.', '[']).next().unwrap_or_default().to_lowercase();
+        if ["elif", "fi", "od", "done", "endif", "is", "until"].contains(&&*first) { format!("({text})") } else { text }
+    }
+
     fn labelled(text: String, labels: [Option<Written>; 2]) -> String {
         match labels.map(|label| label.map(|written| written.number)) {
             [Some(first), Some(second)] => format!("[{text}]^{first}_{second}"),
@@ -197,6 +213,9 @@ impl Printer<'_> {
     fn unlabelled(&self, id: StatementId) -> Option<(String, [Option<Written>; 2])> {
         let target = |name: Name| self.numbering.target(self.ast, name);
         let (text, labels) = match self.ast.statement(id) {
+            Statement::Action(_, site) if let Some(code) = self.ast.raised(id) => {
+                (format!("error {}", self.expr(code)), [site.written, None])
+            }
             Statement::Action(action, site) => {
                 (action.text(&self.ast.exprs, &|name| self.ast.name(name)), [site.written, None])
             }
@@ -222,7 +241,7 @@ impl Printer<'_> {
                 [site.written, None],
             ),
             Statement::Jump(Jump::Return(value), site) => (
-                value.map_or("return".to_owned(), |value| format!("return {}", self.expr(value))),
+                value.map_or("return".to_owned(), |value| format!("return {}", self.returned(value))),
                 [site.written, None],
             ),
             _ => return None,

@@ -22,6 +22,7 @@ mod language;
 mod layers;
 mod library;
 mod open_c;
+mod pointer_language;
 mod results_in_use;
 mod scalar_c;
 mod semantics;

@@ -53,8 +53,13 @@ impl Builder<'_> {
             self.foresight.callees(id).iter().copied().filter(|&its| self.takes(its, invocation)).collect();
         let (first_call, mut regions) = (self.calls.len(), vec![self.region(Region::Block(label))]);
         regions.extend(self.choose(&candidates, callee, invocation));
-        self.dispatches.push(Dispatch { label, callee, calls: (first_call..self.calls.len()).collect() });
         let back = self.add(Block::Action(Action::Skip), Site { span, written: invocation.return_label }, None);
+        self.dispatches.push(Dispatch {
+            label,
+            return_label: back,
+            callee,
+            calls: (first_call..self.calls.len()).collect(),
+        });
         regions.push(self.region(Region::Block(back)));
         regions
     }

@@ -73,7 +73,11 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
             }
             _ => {
                 out.push_str(if least > 7 { "(*" } else { "*" });
-                put(out, self.id, 7);
+                // TIP and C differ on what `*p.a` means.
+                let is_member = |id: &ExprId| matches!(self.at(*id).pointer(), Some(Pointer::Member(..)));
+                let is_field = matches!(self.node(), Node::Field(..))
+                    || matches!(self.pointer(), Some(Pointer::Load(place)) if is_member(place));
+                put(out, self.id, if is_field { 9 } else { 7 });
                 out.push_str(if least > 7 { ")" } else { "" });
             }
         }

@@ -25,6 +25,7 @@ use self::items::Items;
 use self::jumps::Destinations;
 use self::procedures::Arity;
 use self::scopes::{Hindsight, Scopes};
+pub(super) use self::tip::is_core_word;
 use self::values::Values;
 use super::builder::{Builder, Lowering};
 use super::tree::{Syntax, Tree, WHILE};
@@ -178,7 +179,8 @@ impl<'a> Lowerer<'a> {
         };
         lowerer.gather_destinations()?;
         lowerer.gather_arities()?;
-        lowerer.exposed = pointers::exposed_names(root, lowerer.arities.values().any(|arity| arity.has_references));
+        lowerer.exposed =
+            pointers::exposed_names(root, lowerer.arities.values().any(|arity| !arity.references.is_empty()));
         Ok(lowerer)
     }
 }

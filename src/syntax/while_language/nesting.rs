@@ -236,6 +236,9 @@ impl<'a> Lowerer<'a> {
         let opener = if head.kind == Kind::Else { Some(head.node) } else { head.node.field("opener") };
         let first = self.items.peek().map(|item| item.kind);
         if opener.is_none() && first == Some(Kind::Semicolon) {
+            if self.inside_tip {
+                return Err(self.expected("a statement").hint("a body that begins with `*` needs a space or braces"));
+            }
             self.out.note(head.node.span().after(), "this `;` is the whole body");
             return Ok(());
         }

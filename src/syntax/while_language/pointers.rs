@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use crate::support::deeper;
+use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::*;
 
@@ -15,7 +16,9 @@ const YIELDING_WORDS: [&str; 2] = ["alloc", "error"];
 pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
     let keywords: Vec<Syntax<'_>> = root
         .descendants()
-        .filter(|node| YIELDING_WORDS.contains(&node.kind()) && node.children().next().is_none())
+        .filter(|node| {
+            YIELDING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(node.text())) && node.kind() != "identifier"
+        })
         .collect();
     keywords.first()?;
     // A variable called `error` is no obstacle to the statement, since no assignment reads as one.
@@ -23,7 +26,8 @@ pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
     let variables = super::expressions::bound_names(root).filter(|name| name.text() == "alloc");
     let claimed: FxHashSet<&str> = heads.chain(variables).map(Syntax::text).collect();
     let mut masked = None;
-    for word in keywords.into_iter().filter(|word| claimed.contains(word.text())) {
+    let is_array = |word: &Syntax<'_>| text[word.span().end as usize..].trim_start().starts_with('[');
+    for word in keywords.into_iter().filter(|word| claimed.contains(word.text()) || is_array(word)) {
         let at = word.span().start as usize;
         masked.get_or_insert_with(|| text.to_owned()).replace_range(at..=at, "_");
     }
@@ -107,8 +111,35 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// The operands of a call, from left to right. Of one at a position in `references`, only the place is evaluated.
+    pub(super) fn arguments(&mut self, call: Syntax<'a>, references: &[usize], span: Span) -> Checked<Vec<ExprId>> {
+        let (mut values, mut places) = (Vec::new(), Vec::new());
+        for (position, argument) in call.fields("argument").enumerate() {
+            let place = references.contains(&position).then(|| without_brackets(argument));
+            let (effects, value) = self.aside(|this| match place {
+                None => this.expression(argument, span),
+                Some(place) if place.kind() == "identifier" => Ok(this.out.ast.exprs.number(0)),
+                Some(place) if place.kind() == "dereference" => this.dereferenced(place, span),
+                Some(place) => {
+                    Err(Diagnostic::new(place.span(), "expected a variable or `*p` for this `ref` parameter"))
+                }
+            })?;
+            self.out.sequence(&mut values, effects, span);
+            values.push(value);
+            places.extend(place.map(|place| (position, place)));
+        }
+        for (position, place) in places {
+            self.scopes.assigned(place.text());
+            values[position] = match place.kind() {
+                "identifier" => self.variable(place),
+                _ => self.out.add(Pointer::Load(values[position]).into()),
+            };
+        }
+        Ok(values)
+    }
+
     /// The `p` of `*p`.
-    pub(super) fn dereferenced(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+    fn dereferenced(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
         deeper(|| self.expression(node.part("value")?, span))
     }
 

@@ -18,7 +18,8 @@ pub(super) struct Arity {
     pub updated: Vec<usize>,
     /// The positions of all parameters whose operand must be a variable.
     pub receivers: Vec<usize>,
-    pub has_references: bool,
+    /// The positions of the `ref` parameters.
+    pub references: Vec<usize>,
     /// Its result is a value that a call may ignore, rather than a `res` parameter.
     pub is_function: bool,
 }
@@ -106,8 +107,9 @@ impl<'a> Lowerer<'a> {
                 let updated = (0..found.len()).filter(|&at| found[at].mode == Mode::ValueResult).collect();
                 let receivers =
                     (0..found.len()).filter(|&at| found[at].mode != Mode::Value || found[at].is_reference).collect();
-                let (inputs, has_references) = (found.len() - results, found.iter().any(|its| its.is_reference));
-                self.arities.insert(name, Arity { inputs, results, updated, receivers, has_references, is_function });
+                let references = (0..found.len()).filter(|&at| found[at].is_reference).collect();
+                let inputs = found.len() - results;
+                self.arities.insert(name, Arity { inputs, results, updated, receivers, references, is_function });
                 current = Some(name);
             } else if statement.kind() == "return"
                 && statement.field("value").is_some()

@@ -299,8 +299,9 @@ impl<'a> Lowerer<'a> {
         if self.is_called_through(name) {
             return self.call_through(node, results, site);
         }
-        let mut operands = self.operands(node.fields("argument"), site.span)?;
-        if let Some(arity) = self.arities.get(name.text()).cloned() {
+        let arity = self.arities.get(name.text()).cloned();
+        let mut operands = self.arguments(node, arity.as_ref().map_or(&[], |arity| &arity.references), site.span)?;
+        if let Some(arity) = arity {
             for (_, receiver) in node.fields("argument").enumerate().filter(|(at, _)| arity.receivers.contains(at)) {
                 self.use_as_variable(receiver);
             }

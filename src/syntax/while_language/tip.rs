@@ -9,16 +9,25 @@ use crate::support::closest;
 use crate::syntax::tree::Syntax;
 use crate::syntax::{Checked, Diagnostic};
 
-/// The words of the grammar that are not among those that an error may be about.
+/// The words that never name anything in While.
+const CORE_WORDS: &str = "if then else while do skip begin end proc call true false not and or";
+
+/// The words of the grammar beyond those that [`is_keyword`] knows.
 const OTHER_WORDS: &str = "boolean elseif elsif endfor endwhile exit fail function halt havoc integer nat noop nop \
     print_all program returns stop";
+
+/// Whether While cannot say a name that TIP can.
+pub(in crate::syntax) fn is_core_word(name: &str) -> bool {
+    let is_a_spelling = |word: &str| name[1..] == word[1..] || name == word.to_uppercase();
+    CORE_WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(name) && is_a_spelling(word))
+}
 
 fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| c.is_alphanumeric() || c == '_')
 }
 
 /// The words and the single signs of a text, with their offsets.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let mut rest = text;
     std::iter::from_fn(move || {
         loop {
@@ -60,7 +69,8 @@ pub(super) fn mask_reserved(text: &str) -> Option<String> {
         in_declaration = token == "var" || (in_declaration && token != ";");
         let is_listed = (depth == 0 || in_declaration) && ["(", ",", "var"].contains(&previous);
         let is_function = depth == 0 && next == "(" && ["", "}"].contains(&previous);
-        if is_reserved(token) && (is_function || (is_listed && [",", ")", ";"].contains(&next))) {
+        let is_field = next == ":" && ["{", ","].contains(&previous) && tokens_ahead.clone().nth(1) != Some("=");
+        if (is_function || is_field || (is_listed && [",", ")", ";"].contains(&next))) && is_reserved(token) {
             declared.insert(token);
         }
         previous = token;

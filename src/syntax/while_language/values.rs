@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Lowerer;
 use super::expressions::bound_names;
 use super::pointers::without_brackets;
+use super::procedures::Arity;
 use crate::support::closest;
 use crate::syntax::tree::Syntax;
 use crate::syntax::*;
@@ -60,7 +61,7 @@ impl<'a> Lowerer<'a> {
     /// Whether what stands before the arguments of a call is a value, rather than the name of the procedure.
     pub(super) fn is_called_through(&mut self, callee: Syntax<'a>) -> bool {
         let (text, root) = (callee.text(), self.root);
-        if callee.kind() == "parenthesized" || (self.inside_tip && self.scopes.is_declared(text)) {
+        if !matches!(callee.kind(), "identifier" | "print_all") || (self.inside_tip && self.scopes.is_declared(text)) {
             return true;
         } else if self.inside_tip || self.arities.contains_key(text) {
             return false;
@@ -76,6 +77,18 @@ impl<'a> Lowerer<'a> {
         let parts = std::iter::once(node.part("name")?).chain(node.fields("argument"));
         let mut operands = self.operands(parts, site.span)?;
         let callee = operands.remove(0);
+        // Which operands go by reference is not known here, and a copy of one would not do.
+        for (argument, &operand) in node.fields("argument").zip(&operands) {
+            let copy = self.out.ast.exprs.get(operand).as_variable().map(|name| self.out.ast.name(name));
+            let argument = without_brackets(argument);
+            let is_copied =
+                argument.kind() == "identifier" && copy.is_some_and(|copy| !copy.starts_with(argument.text()));
+            if is_copied && self.candidates().any(|arity| !arity.references.is_empty()) {
+                let message =
+                    format!("`{}` may go to a `ref` parameter, so no later operand may have a call", argument.text());
+                return Err(Diagnostic::new(argument.span(), message).hint("assign that operand to a variable first"));
+            }
+        }
         if results.is_empty() && self.drops_result(operands.len()) {
             results.push(self.out.temporary(site.span).1);
         }
@@ -84,16 +97,19 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    /// Whether a call through a value, as a statement with so many operands, must be of a function.
-    fn drops_result(&mut self, operands: usize) -> bool {
+    /// The procedures that a value may be.
+    fn candidates(&mut self) -> impl Iterator<Item = &Arity> + Clone {
         let mentions = self.root.descendants().filter(|node| node.kind() == "identifier" && node.role() != "name");
         let arities = &self.arities;
         let gather = || mentions.map(Syntax::text).filter(|name| arities.contains_key(name)).collect();
-        let mut candidates = self.values.named.get_or_insert_with(gather).iter().map(|name| &arities[name]);
-        !candidates
-            .clone()
-            .any(|arity| arity.inputs + arity.results == operands && !(arity.is_function && arity.results == 1))
-            && candidates.any(|arity| arity.is_function && (arity.inputs, arity.results) == (operands, 1))
+        self.values.named.get_or_insert_with(gather).iter().map(move |name| &arities[name])
+    }
+
+    /// Whether a call through a value, as a statement with so many operands, must be of a function.
+    fn drops_result(&mut self, operands: usize) -> bool {
+        let has_value = |arity: &Arity| arity.is_function && arity.results == 1;
+        !self.candidates().any(|arity| arity.inputs + arity.results == operands && !has_value(arity))
+            && self.candidates().any(|arity| arity.inputs == operands && has_value(arity))
     }
 
     /// Where no procedure is ever a value, a call of a variable is a mistake.
