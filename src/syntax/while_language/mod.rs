@@ -94,6 +94,14 @@ fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, co
         Some(masked) => WHILE.parse(masked, None, control)?,
         None => WHILE.parse(&source.text, earlier, control)?,
     };
+    if tree.root_node().has_error()
+        && let Some(plain) = pointers::mask_yielding(masked.as_ref().unwrap_or(&source.text))
+    {
+        let other = WHILE.parse(&plain, None, control)?;
+        if !other.root_node().has_error() {
+            (tree, masked) = (other, Some(plain));
+        }
+    }
     let mut flat = Tree::flatten(&WHILE, &tree, &source.text, control);
     let mut notes = Vec::new();
     // Each of two passes may find words or marks that this file uses in another way, and have it parsed again.

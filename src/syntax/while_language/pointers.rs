@@ -11,27 +11,39 @@ use crate::syntax::*;
 /// The words that a file may take for names of its own, though they also begin a form.
 const YIELDING_WORDS: [&str; 2] = ["alloc", "error"];
 
-/// If the file has a variable or a procedure called `alloc` or `error`, gives its text with a plain name of the same
-/// length wherever that word was read as a keyword.
-pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
-    let keywords: Vec<Syntax<'_>> = root
-        .descendants()
-        .filter(|node| {
-            YIELDING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(node.text())) && node.kind() != "identifier"
-        })
-        .collect();
-    keywords.first()?;
-    // A variable called `error` is no obstacle to the statement, since no assignment reads as one.
-    let heads = root.descendants().filter(|node| node.kind() == "procedure_head").filter_map(|head| head.field("name"));
-    let variables = super::expressions::bound_names(root).filter(|name| name.text() == "alloc");
-    let claimed: FxHashSet<&str> = heads.chain(variables).map(Syntax::text).collect();
-    let mut masked = None;
-    let is_array = |word: &Syntax<'_>| text[word.span().end as usize..].trim_start().starts_with('[');
-    for word in keywords.into_iter().filter(|word| claimed.contains(word.text()) || is_array(word)) {
-        let at = word.span().start as usize;
-        masked.get_or_insert_with(|| text.to_owned()).replace_range(at..=at, "_");
+/// The text with a plain name of the same length for each of the yielding words that `is_name` holds of, if there is one.
+fn masked(text: &str, is_name: impl Fn(&str) -> bool) -> Option<String> {
+    let (mut masked, mut at) = (None, 0);
+    for piece in text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_') {
+        let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_');
+        if YIELDING_WORDS.iter().any(|its| its.eq_ignore_ascii_case(word)) && is_name(word) {
+            masked.get_or_insert_with(|| text.to_owned()).replace_range(at..=at, "_");
+        }
+        at += piece.len();
     }
     masked
+}
+
+/// For a file that does not parse: the text in which `alloc` and `error` are nothing but names.
+pub(super) fn mask_yielding(text: &str) -> Option<String> {
+    masked(text, |_| true)
+}
+
+/// If the file has a procedure called `alloc` or `error`, or a variable called `alloc`, the text in which that word is
+/// nothing but a name. A variable called `error` needs none of this, since no assignment reads as the statement.
+pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
+    root.descendants().find(|node| YIELDING_WORDS.contains(&node.kind()))?;
+    let claimed: FxHashSet<&str> = root
+        .descendants()
+        .flat_map(|node| node.children().map(move |child| (node.kind(), child)))
+        .filter(|&(parent, child)| match (parent, child.kind(), child.role()) {
+            ("procedure_head", _, "name") => true,
+            ("call" | "call_statement" | "target" | "goto", _, "name") | (_, _, "selector") => false,
+            (_, kind, _) => kind == "identifier" && child.text() == "alloc",
+        })
+        .map(|(_, name)| name.text())
+        .collect();
+    masked(text, |word| claimed.contains(word))
 }
 
 /// The names of the variables that a store or a callee may assign through a pointer.
