@@ -81,9 +81,9 @@ fn the_gallery_and_a_folder_open_programs() {
 #[test]
 fn a_broken_file_opens_with_its_error_in_place() {
     let folder = TempDir::new().unwrap();
-    fs::write(folder.path().join("b"), "x := 1;\ny := * 2").unwrap();
+    fs::write(folder.path().join("b"), "x := 1;\ny := / 2").unwrap();
     let mut pty = Pty::start(folder.path(), &["b"], (80, 24), &[]);
-    pty.expect("line 2: expected an expression").expect("      ^").send("e3").expect("[6,6]");
+    pty.expect("line 2: expected an expression").expect("      ^").send("e8").expect("[4,4]");
 }
 
 #[test]

@@ -119,6 +119,8 @@ fn what_has_no_meaning_is_refused() {
             "fun one() { return 1 } proc p(ref x, val y) is skip end; f := p; f(a, one())",
             "`a` may go to a `ref` parameter",
         ),
+        ("y := * 2", "expected a pointer after `*`, found `2`"),
+        ("x := 1; := 2", "expected a statement, found `:=`"),
         ("x := 1; x(2)", "there is no procedure `x`"),
         ("main() { x = 1; return 0; }", "`x` is not declared"),
         ("main(x) { var x; return 0; }", "`x` is declared twice"),

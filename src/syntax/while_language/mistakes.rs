@@ -154,10 +154,15 @@ fn expectation(accepted: &[String], read: &str) -> String {
         return "an expression".to_owned();
     } else if has(":=") && has("+=") {
         return "`:=`".to_owned();
-    } else if has("*") {
+    } else if has("*") && has("&") && !has("/") {
+        return if read.trim_end().ends_with('&') { "a variable after `&`" } else { "a pointer after `*`" }.to_owned();
+    } else if has("/") {
         wanted.push("an operator".to_owned());
     }
     let unclosed = innermost_open_bracket(read);
+    if read.trim_end().ends_with('{') && has("identifier") && !has("skip") {
+        return "a field of a record, as in `{a: 1}`".to_owned();
+    }
     if has("skip") && has(";") {
         wanted.push("a statement".to_owned());
     } else {
