@@ -34,6 +34,7 @@ choice!(Widening { On = "on", Off = "off", Everywhere = "everywhere" });
 choice!(Conditions { Refine = "refine", Prune = "prune", Ignore = "ignore" });
 choice!(Contexts { CallStrings = "call-strings", Naive = "naive", Assumptions = "assumptions", SmallAssumptions = "small-assumptions" });
 choice!(Globals { All = "all", Touched = "touched" });
+choice!(Arrays { Off = "off", Summary = "summary", Elements = "elements" });
 choice!(Overflow { Assume = "assume", Check = "check" });
 choice!(Expressions { Arithmetic = "arithmetic", All = "all" });
 choice!(Strategy {
@@ -60,6 +61,7 @@ pub struct Settings {
     pub(crate) conditions: Conditions,
     pub(crate) contexts: Contexts,
     pub(crate) globals: Globals,
+    pub(crate) arrays: Arrays,
     pub(crate) partition: usize,
     pub(crate) solver: Strategy,
     pub(crate) expressions: Expressions,
@@ -86,6 +88,7 @@ impl Default for Settings {
             conditions: Conditions::default(),
             contexts: Contexts::default(),
             globals: Globals::default(),
+            arrays: Arrays::default(),
             partition: 0,
             solver: Strategy::default(),
             expressions: Expressions::default(),
@@ -113,6 +116,7 @@ pub(crate) enum Key {
     Conditions,
     Context,
     Globals,
+    Arrays,
     Partition,
     Solver,
     Expressions,
@@ -175,6 +179,8 @@ pub(crate) static SETTINGS: &[Setting] = &[
         contexts, |value: &Contexts| value.name().to_owned(), Contexts::named),
     setting!(Globals "globals", Globals::NAMES, "Which globals go through a callee: all, or only those that it may read or assign",
         globals, |value: &Globals| value.name().to_owned(), Globals::named),
+    setting!(Arrays "arrays", Arrays::NAMES, "What is known of arrays' contents: nothing, one value for all elements, or each element of a small array",
+        arrays, |value: &Arrays| value.name().to_owned(), Arrays::named),
     setting!(Partition "partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
         partition, usize::to_string, |text| within(text, 0..=MOST_PARTITIONS)),
     setting!(Solver "solver", Strategy::NAMES, "The strategy that finds the solution",

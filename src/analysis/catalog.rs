@@ -108,7 +108,8 @@ pub struct Catalog {
     entries: Vec<Entry>,
 }
 
-pub(super) const VALUES: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals];
+const SCALARS: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals];
+pub(super) const VALUES: &[Key] = &[Key::Conditions, Key::Assume, Key::Partition, Key::Globals, Key::Arrays];
 const WIDENS: &[Key] = &[Key::Widening, Key::Narrowing, Key::WideningDelay, Key::Thresholds];
 
 impl Default for Catalog {
@@ -132,7 +133,7 @@ impl Default for Catalog {
             .with("sign-flat", "SG", Forward, &[VALUES], store::build::<FlatSign>, "The one sign that each variable has, if it has one").within(Values)
             .with("values", "VS", Forward, &[VALUES, &[Key::SetLimit]], store::build::<ValueSet>, "The few integers that each variable may be").within(Values)
             .with("constant-states", "CS", Forward, &[VALUES, &[Key::SetLimit]], constant_states::build, "Sets of constant states, which is distributive").within(Relations)
-            .with("sign-states", "SS", Forward, &[VALUES], sign_states::build, "The combinations of signs that the variables may have").within(Relations)
+            .with("sign-states", "SS", Forward, &[SCALARS], sign_states::build, "The combinations of signs that the variables may have").within(Relations)
             .with("dependency", "DS", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build, "Variables that depend only on the inputs").within(Dependence)
             .with("information-flow", "IF", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build_information_flow, "Dependency in which a test taints only what it governs").within(Dependence)
             .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow").within(Dependence)

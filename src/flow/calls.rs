@@ -38,26 +38,14 @@ impl CallGraph {
                 .map(|call| (call.caller.index() as u32, call.callee.index() as u32))
                 .filter(|&pair| seen.insert(pair)),
         );
-        let (mut called, mut recursive, mut assigned) =
-            (vec![false; count], vec![None; count], vec![BitSet::default(); count]);
+        let (mut called, mut recursive) = (vec![false; count], vec![None; count]);
         Dfs::new(&graph, NodeIndex::new(program.main.index()))
             .iter(&graph)
             .for_each(|node| called[node.index()] = true);
-        // Components come with the callees first.
         for component in kosaraju_scc(&graph) {
-            let mut all = BitSet::default();
-            for &node in &component {
-                if program.procedures[node.index()].name.is_some() {
-                    program
-                        .assigned_directly(ProcedureId::new(node.index()))
-                        .for_each(|global| all.insert(global.index()));
-                }
-                graph.neighbors(node).for_each(|callee| _ = all.union(&assigned[callee.index()]));
-            }
             for &node in &component {
                 recursive[node.index()] =
                     (component.len() > 1 || graph.contains_edge(node, node)).then(|| component[0].index());
-                assigned[node.index()] = all.clone();
             }
         }
         let globals: FxHashMap<&str, Var> = program
@@ -69,7 +57,12 @@ impl CallGraph {
         let hidden =
             program.variables.iter().filter_map(|local| Some((*globals.get(&*local.name)?, local.owner?))).collect();
         let untouched = (0..count).map(|_| OnceLock::new()).collect();
-        CallGraph { graph, called, recursive, assigned, untouched, hidden, components: OnceLock::new() }
+        let calls = CallGraph { graph, called, recursive, untouched, hidden, ..CallGraph::default() };
+        let directly = |id: ProcedureId| match program.procedure(id).name {
+            Some(_) => program.assigned_directly(id).map(Var::index).collect(),
+            None => BitSet::default(),
+        };
+        CallGraph { assigned: calls.with_callees(program.procedure_ids().map(directly).collect()), ..calls }
     }
 
     /// Whether a chain of calls leads to it from the start.
@@ -93,6 +86,19 @@ impl CallGraph {
         search.stack.extend(targets.map(|target| NodeIndex::new(target.index())));
         search.iter(callers).for_each(|node| leads[node.index()] = true);
         leads
+    }
+
+    /// Adds to each procedure's set those of all that it may call.
+    pub fn with_callees(&self, mut sets: Vec<BitSet>) -> Vec<BitSet> {
+        // Components come with the callees first.
+        for component in kosaraju_scc(&self.graph) {
+            let mut all = BitSet::default();
+            for node in component.iter().flat_map(|&node| self.graph.neighbors(node).chain([node])) {
+                all.union(&sets[node.index()]);
+            }
+            component.iter().for_each(|node| sets[node.index()] = all.clone());
+        }
+        sets
     }
 
     /// The indices of the globals that a call of it may assign.

@@ -299,17 +299,28 @@ pub struct View<'a> {
     pub(crate) only_leading: bool,
     /// Whether a leading variable may be one that lowering made.
     pub(crate) with_temporaries: bool,
+    /// The variables for arrays' contents that come after all others, in ascending order.
+    pub(crate) contents: &'a [Var],
     /// The most variables, members or states.
     pub(crate) limit: usize,
 }
 
 impl<'a> View<'a> {
     pub(crate) fn whole(program: &'a Program, scope: ProcedureId) -> View<'a> {
-        View { program, scope, leading: &[], only_leading: false, with_temporaries: false, limit: usize::MAX }
+        View {
+            program,
+            scope,
+            leading: &[],
+            only_leading: false,
+            with_temporaries: false,
+            contents: &[],
+            limit: usize::MAX,
+        }
     }
 
     fn is_visible(&self, variable: Var) -> bool {
         let is_shown = self.program.is_shown(variable) || (self.with_temporaries && self.leading.contains(&variable));
+        let is_shown = is_shown || self.contents.binary_search(&variable).is_ok();
         is_shown && self.program.variable(variable).owner.is_none_or(|owner| owner == self.scope)
     }
 
@@ -320,7 +331,8 @@ impl<'a> View<'a> {
 
     /// The variables that are asked about, in order.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        let others = self.program.in_scope(self.scope).filter(|variable| !self.leading.contains(variable));
+        let others = self.program.in_scope(self.scope).chain(self.contents.iter().copied());
+        let others = others.filter(|variable| !self.leading.contains(variable));
         self.leaders().chain(others.take(if self.only_leading { 0 } else { usize::MAX }))
     }
 
@@ -368,8 +380,11 @@ impl<'a> View<'a> {
         let binding =
             |variable: Var| Binding { variable, name: self.name(variable).into_owned(), value: value(variable) };
         let locals = self.program.procedure(self.scope).locals.iter().filter(|&&local| self.program.is_shown(local));
-        let total =
-            if self.only_leading { self.leaders().count() } else { locals.count() + self.program.globals.len() };
+        let total = if self.only_leading {
+            self.leaders().count()
+        } else {
+            locals.count() + self.program.globals.len() + self.contents.len()
+        };
         Listing::new(self.variables().map(binding), total, self.limit)
     }
 }

@@ -76,7 +76,12 @@ fn failing_states(program: &Program, pointers: &Pointers, label: Label) -> Optio
     {
         return Some(Store::new(0));
     }
-    join_all(Guard::hazards(program, label, &Store::new(0)).into_iter().filter_map(|(_, failing)| failing))
+    join_all(
+        Guard::new(Conditions::Refine)
+            .hazards(program, label, &Store::new(0))
+            .into_iter()
+            .filter_map(|(_, failing)| failing),
+    )
 }
 
 /// The states in which `value` is one of `target`.

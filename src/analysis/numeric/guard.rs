@@ -6,14 +6,15 @@
 //! false(b₁ and b₂, σ) = false(b₁, σ) ⊔ false(b₂, true(b₁, σ))      and dually for `or`
 //! ```
 
+use super::memory::{Access, Tracker};
 use super::overflow::{Overflows, truth_values};
 use super::{Domain, Operand};
 use crate::arithmetic::{Comparison, Int};
-use crate::flow::{Block, Expr, Label, Program};
+use crate::flow::{Block, Expr, Formula, Label, Program};
 use crate::interpreter::Failure;
 use crate::lattice::{Outcomes, join_all, join_options};
 use crate::settings::Conditions;
-use crate::solver::Hazard;
+use crate::solver::{Hazard, Valuation};
 use crate::support::deeper;
 use crate::syntax::{Action, Node};
 
@@ -22,15 +23,29 @@ static ZERO: Int = Int::ZERO;
 /// Evaluates expressions for their effect on a state: which runs go on, and with which outcome.
 pub(crate) struct Guard<'a, D> {
     conditions: Conditions,
+    memory: Option<&'a Tracker>,
     /// If they are asked for: the hazards met, each with the states in which it fails.
     hazards: Option<Vec<(Hazard, Option<D>)>>,
     /// Only where hazards are asked for, in a block that has operations with a type of C.
     overflows: Option<Overflows<'a>>,
 }
 
-impl<D: Domain> Guard<'_, D> {
+impl<'a, D: Domain> Guard<'a, D> {
     pub fn new(conditions: Conditions) -> Self {
-        Guard { conditions, hazards: None, overflows: None }
+        Guard { conditions, memory: None, hazards: None, overflows: None }
+    }
+
+    pub fn following(self, memory: Option<&'a Tracker>) -> Self {
+        Guard { memory, ..self }
+    }
+
+    /// The expression without its loads, if it has any that are followed.
+    fn resolved(&self, state: &D, expr: Expr<'_>) -> Option<Formula> {
+        self.memory?.resolve(state, expr)
+    }
+
+    pub fn value(&self, state: &D, expr: Expr<'_>) -> Valuation {
+        state.value(self.resolved(state, expr).as_ref().map_or(expr, Formula::expr))
     }
 
     fn filter(&self, state: D, comparison: Comparison, left: Expr<'_>, right: Operand<'_>) -> Option<D> {
@@ -74,6 +89,8 @@ impl<D: Domain> Guard<'_, D> {
         operand: Expr<'_>,
         checks: &[(Comparison, Operand<'_>)],
     ) -> Option<D> {
+        let resolved = self.resolved(&state, operand);
+        let operand = resolved.as_ref().map_or(operand, Formula::expr);
         self.record(&state, failure, at, operand, checks);
         for &(comparison, bound) in checks {
             state = self.filter(state, comparison, operand, bound)?;
@@ -83,12 +100,14 @@ impl<D: Domain> Guard<'_, D> {
 
     /// Records what C leaves undefined. That takes no state away: the facts stay those of unbounded integers.
     fn record_undefined(&mut self, state: &D, expr: Expr<'_>, first_operand: usize) {
+        let plain = Guard::new(Conditions::Refine).following(self.memory);
         let Some(overflows) = &mut self.overflows else { return };
-        let overflow = overflows.apply(state, expr, first_operand);
+        let overflow = overflows.apply(&|expr| plain.value(state, expr).numbers, expr, first_operand);
         if let Some((count, width)) = overflows.program.doubtful_shift(overflows.label, expr) {
             let bits = Int::from(i64::from(width.bits));
             let checks = [(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Number(&bits))];
-            self.record(state, Failure::InvalidShift, expr, count, &checks);
+            let resolved = self.resolved(state, count);
+            self.record(state, Failure::InvalidShift, expr, resolved.as_ref().map_or(count, Formula::expr), &checks);
         }
         if let (Some(hazards), Some(overflow)) = (&mut self.hazards, overflow) {
             hazards.push((overflow, None));
@@ -129,15 +148,38 @@ impl<D: Domain> Guard<'_, D> {
                 expr.at(*index),
                 &[(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Number(size))],
             ),
-            Node::Within { index, length } => self.require(
-                state,
-                Failure::IndexOutOfBounds,
-                expr,
-                expr.at(*index),
-                &[(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, Operand::Expr(expr.at(*length)))],
-            ),
+            Node::Within { index, length } => self.require_within(state, expr, expr.at(*index), expr.at(*length)),
+            Node::Pointer(_) if let Some(access) = self.memory.and_then(|memory| memory.access(&state, expr)) => {
+                self.require_access(state, expr, &access)
+            }
             _ => Some(state),
         }
+    }
+
+    fn require_within(&mut self, state: D, at: Expr<'_>, index: Expr<'_>, length: Expr<'_>) -> Option<D> {
+        let resolved = self.resolved(&state, length);
+        let length = Operand::Expr(resolved.as_ref().map_or(length, Formula::expr));
+        let checks = [(Comparison::AtLeast, Operand::Number(&ZERO)), (Comparison::Less, length)];
+        self.require(state, Failure::IndexOutOfBounds, at, index, &checks)
+    }
+
+    /// Says whether any run goes on.
+    fn note(&mut self, hazard: Hazard, state: &D) -> Option<()> {
+        if let Some(hazards) = &mut self.hazards {
+            hazards.push((hazard, hazard.may_fail.then(|| state.clone())));
+        }
+        (hazard.may_pass || self.conditions == Conditions::Ignore).then_some(())
+    }
+
+    fn require_access(&mut self, mut state: D, at: Expr<'_>, access: &Access) -> Option<D> {
+        for &hazard in &access.hazards {
+            self.note(hazard, &state)?;
+        }
+        if let Some(([target, index, length], least)) = access.conditions() {
+            state = self.filter(state, Comparison::AtLeast, target, Operand::Number(least))?;
+            state = self.require_within(state, at, index, length)?;
+        }
+        Some(state)
     }
 
     pub fn branch(&mut self, state: D, condition: Expr<'_>, outcome: bool) -> Option<D> {
@@ -184,6 +226,16 @@ impl<D: Domain> Guard<'_, D> {
             _ => (Comparison::Unequal, condition, Operand::Number(&ZERO)),
         };
         let Some(state) = self.survive(state, condition) else { return Outcomes::default() };
+        if let Some(memory) = self.memory
+            && let Some(resolved) = memory.resolve(&state, condition)
+        {
+            let mut outcomes = Guard::new(self.conditions).split(state, resolved.expr(), wanted);
+            if matches!(right, Operand::Expr(right) if *right.node() == Node::Nil) {
+                let not_null = outcomes.on_mut(comparison == Comparison::Unequal);
+                *not_null = not_null.take().and_then(|state| memory.note_not_null(state, left));
+            }
+            return outcomes;
+        }
         Outcomes::from_fn(|outcome| {
             if wanted.on(outcome) { self.filter(state.clone(), comparison.having(outcome), left, right) } else { None }
         })
@@ -199,15 +251,19 @@ impl<D: Domain> Guard<'_, D> {
         for expr in program.evaluates(label) {
             state = self.survive(state, expr)?;
         }
+        if let Some(hazard) = self.memory.and_then(|memory| memory.handling(&state, label)) {
+            self.note(hazard, &state)?;
+        }
         Some(state)
     }
 
     /// The errors that a block may meet in `state`, each with the states in which it does; an overflow has none.
-    pub fn hazards(program: &Program, label: Label, state: &D) -> Vec<(Hazard, Option<D>)> {
+    pub fn hazards(self, program: &'a Program, label: Label, state: &D) -> Vec<(Hazard, Option<D>)> {
         let mut parts = program.evaluates(label).flat_map(Expr::parts);
         let is_typed = program.is_c() && parts.any(|part| program.operation_type(label, part.id).is_some());
         let overflows = is_typed.then(|| Overflows { program, label, operands: Vec::new() });
-        let mut guard = Guard { conditions: Conditions::Refine, hazards: Some(Vec::new()), overflows };
+        let misuses = self.memory.into_iter().flat_map(|memory| memory.misuses(state, label));
+        let mut guard = Guard { hazards: Some(misuses.map(|hazard| (hazard, None)).collect()), overflows, ..self };
         let Block::Action(Action::Assert(condition)) = program.block(label) else {
             guard.survive_block(program, label, state);
             return guard.hazards.unwrap_or_default();

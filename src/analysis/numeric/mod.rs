@@ -14,6 +14,7 @@
 pub(super) mod constant_states;
 pub(super) mod failure;
 mod guard;
+mod memory;
 pub(super) mod named;
 mod overflow;
 pub(super) mod relational;
@@ -23,6 +24,7 @@ pub(super) mod store;
 use std::sync::Arc;
 
 use self::guard::Guard;
+use self::memory::Tracker;
 use crate::analysis::{Built, passing_round};
 use crate::arithmetic::{Comparison, Int};
 use crate::error::Mistake;
@@ -43,6 +45,9 @@ pub(crate) enum Operand<'a> {
 
 /// A description of a set of states that is not empty. Where none is left, a method returns `None`.
 pub(crate) trait Domain: Lattice {
+    /// Whether it has room for the hidden variables that describe pointers and arrays.
+    const HAS_HIDDEN: bool = true;
+
     fn assign(self, variable: Var, value: Expr<'_>) -> Option<Self>;
 
     fn forget(&mut self, variable: Var);
@@ -88,6 +93,7 @@ pub(crate) struct Numeric<D> {
     program: Arc<Program>,
     conditions: Conditions,
     globals: Globals,
+    memory: Option<Tracker>,
     top: D,
     start: Option<D>,
 }
@@ -95,20 +101,19 @@ pub(crate) struct Numeric<D> {
 impl<D: Domain> Numeric<D> {
     /// `top` describes every state.
     pub fn new(program: &Arc<Program>, settings: &Settings, top: D) -> Result<Numeric<D>, Mistake> {
-        let start = match &settings.assume {
-            Some(text) => {
-                let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
-                Guard::new(Conditions::Refine).branch(top.clone(), condition.expr(), true)
-            }
-            None => Some(top.clone()),
-        };
-        Ok(Numeric {
-            program: Arc::clone(program),
-            conditions: settings.conditions,
-            globals: settings.globals,
-            top,
-            start,
-        })
+        let memory = Tracker::new(program, settings, D::HAS_HIDDEN);
+        let mut start = memory.as_ref().map_or(Some(top.clone()), |memory| memory.start(top.clone()));
+        if let Some(text) = &settings.assume {
+            let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
+            let mut guard = Guard::new(Conditions::Refine).following(memory.as_ref());
+            start = start.and_then(|start| guard.branch(start, condition.expr(), true));
+        }
+        let (conditions, globals) = (settings.conditions, settings.globals);
+        Ok(Numeric { program: Arc::clone(program), conditions, globals, memory, top, start })
+    }
+
+    fn guard(&self, conditions: Conditions) -> Guard<'_, D> {
+        Guard::new(conditions).following(self.memory.as_ref())
     }
 }
 
@@ -129,11 +134,14 @@ impl<D: Domain> Analysis for Numeric<D> {
 
     fn transfer(&self, label: Label, state: &D) -> Option<D> {
         let program = &self.program;
-        let mut guard = Guard::new(self.conditions);
+        let mut guard = self.guard(self.conditions);
         if let Block::Action(Action::Assume(condition) | Action::Assert(condition)) = program.block(label) {
             return guard.branch(state.clone(), program.expr(*condition), true);
         }
         let mut state = guard.survive_block(program, label, state)?;
+        if let Some(memory) = &self.memory {
+            return memory.execute(label, state);
+        }
         if let Block::Action(Action::Assign(_, value)) = program.block(label)
             && let &[variable] = program.defines(label)
         {
@@ -148,15 +156,18 @@ impl<D: Domain> Analysis for Numeric<D> {
     fn follow(&self, edge: Edge, state: &D) -> Option<D> {
         match (edge.outcome, self.program.block(edge.from)) {
             (Some(outcome), Block::Test(condition)) => {
-                Guard::new(self.conditions).branch(state.clone(), self.program.expr(*condition), outcome)
+                self.guard(self.conditions).branch(state.clone(), self.program.expr(*condition), outcome)
             }
             _ => Some(state.clone()),
         }
     }
 
     fn enter(&self, call: &Call, caller: &D) -> Option<D> {
-        let mut entered =
-            Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?.enter(&self.program, call)?;
+        let caller = self.guard(self.conditions).survive_block(&self.program, call.label, caller)?;
+        let mut entered = match &self.memory {
+            Some(memory) => memory.enter(call, caller)?,
+            None => caller.enter(&self.program, call)?,
+        };
         for &global in passing_round(&self.program, self.globals, call) {
             entered.forget(global);
         }
@@ -164,12 +175,17 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn leave(&self, call: &Call, caller: &D, callee: &D) -> Option<D> {
-        let caller = Guard::new(self.conditions).survive_block(&self.program, call.label, caller)?;
-        caller.leave(&self.program, call, callee, passing_round(&self.program, self.globals, call))
+        let caller = self.guard(self.conditions).survive_block(&self.program, call.label, caller)?;
+        let untouched = passing_round(&self.program, self.globals, call);
+        match &self.memory {
+            Some(memory) => memory.leave(call, caller, callee, untouched),
+            None => caller.leave(&self.program, call, callee, untouched),
+        }
     }
 
     fn fact(&self, state: &D, view: &View<'_>) -> Fact {
-        state.fact(view)
+        let contents = self.memory.as_ref().map_or(&[][..], |memory| memory.shown(view.scope));
+        state.fact(&View { contents, ..view.clone() })
     }
 
     fn capabilities(&self) -> Capabilities<'_, D> {
@@ -186,17 +202,21 @@ impl<D: Domain> Analysis for Numeric<D> {
 
 impl<D: Domain> Evaluate<D> for Numeric<D> {
     fn value(&self, state: &D, expr: Expr<'_>) -> Valuation {
-        state.value(expr)
+        self.guard(Conditions::Refine).value(state, expr)
     }
 
     fn assume(&self, state: &D, condition: Expr<'_>, outcome: bool) -> Option<D> {
-        Guard::new(Conditions::Refine).branch(state.clone(), condition, outcome)
+        self.guard(Conditions::Refine).branch(state.clone(), condition, outcome)
     }
 }
 
 impl<D: Domain> Judge<D> for Numeric<D> {
     fn hazards(&self, label: Label, state: &D) -> Vec<Hazard> {
-        Guard::hazards(&self.program, label, state).into_iter().map(|(hazard, _)| hazard).collect()
+        self.guard(Conditions::Refine)
+            .hazards(&self.program, label, state)
+            .into_iter()
+            .map(|(hazard, _)| hazard)
+            .collect()
     }
 }
 

@@ -3,11 +3,10 @@
 //! The domains compute with unbounded integers, and widening takes a variable beyond its type. A run that has not
 //! overflowed yet has every value within its type, so here each operand is cut back to it.
 
-use super::Domain;
 use crate::arithmetic::{Int, Operator, Width};
 use crate::flow::{Expr, Label, Program};
 use crate::interpreter::Failure;
-use crate::lattice::{Interval, Lattice, Value};
+use crate::lattice::{Interval, Lattice, Numbers, Value};
 use crate::solver::Hazard;
 use crate::syntax::{Initial, Node};
 
@@ -32,7 +31,7 @@ pub(super) fn truth_values() -> Interval {
 
 impl Overflows<'_> {
     /// Replaces the operands of `expr`, which start at `first`, by its own values.
-    pub fn apply(&mut self, state: &impl Domain, expr: Expr<'_>, first: usize) -> Option<Hazard> {
+    pub fn apply(&mut self, state: &dyn Fn(Expr<'_>) -> Numbers, expr: Expr<'_>, first: usize) -> Option<Hazard> {
         let operands: Option<Vec<Interval>> = self.operands.drain(first..).collect();
         let found = operands.and_then(|operands| self.outcome(state, expr, &operands));
         let (values, hazard) = found.unwrap_or_default();
@@ -42,7 +41,7 @@ impl Overflows<'_> {
 
     fn outcome(
         &self,
-        state: &impl Domain,
+        state: &dyn Fn(Expr<'_>) -> Numbers,
         expr: Expr<'_>,
         operands: &[Interval],
     ) -> Option<(Option<Interval>, Option<Hazard>)> {
@@ -52,7 +51,7 @@ impl Overflows<'_> {
         let width = self.program.overflow_type(self.label, expr);
         let mut values = self.computed(expr, operands, width)?;
         if expr.number().is_none() && expr.parts().nth(MOST_PARTS).is_none() {
-            values = values.meet(&state.value(expr).numbers.hull()?)?;
+            values = values.meet(&state(expr).hull()?)?;
         }
         let Some(allowed) = width.map(values_of) else { return Some((Some(values), None)) };
         let decisive = match (expr.node(), operands) {

@@ -263,6 +263,8 @@ impl Lattice for SignStates {
 }
 
 impl Domain for SignStates {
+    const HAS_HIDDEN: bool = false;
+
     fn assign(self, variable: Var, value: Expr<'_>) -> Option<Self> {
         let mut work = self.work();
         let value = work.evaluate(value);

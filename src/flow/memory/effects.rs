@@ -46,7 +46,7 @@ impl Memory {
     }
 
     /// A record may be shared, so a store to its field gives a copy to what held it. These are the possible holders.
-    fn holders(&self, program: &Program, label: Label, mut place: Expr<'_>) -> Vec<Cell> {
+    pub fn holders(&self, program: &Program, label: Label, mut place: Expr<'_>) -> Vec<Cell> {
         let is_in_record = |cell: &Cell| match self.cells.origin(*cell) {
             Origin::Site(site) => matches!(program.allocation(*site), Some(New::Record(_))),
             _ => false,
@@ -62,12 +62,37 @@ impl Memory {
         holders
     }
 
+    /// The cells that a block may change, other than a variable that it names.
+    pub fn written(&self, program: &Program, label: Label) -> Vec<Cell> {
+        let mut written = match program.block(label) {
+            Block::Action(Action::Assign(Place::Element(load), _)) => {
+                [self.accessed(label, program.expr(*load)), self.holders(program, label, program.expr(*load))].concat()
+            }
+            Block::Action(Action::Handle(Handling::Lend, _)) => self.lent[&label].clone(),
+            Block::Entry | Block::Exit => self.locals_of(program, program.owner(label)),
+            _ => Vec::new(),
+        };
+        written.extend(self.cells.site(label));
+        written
+    }
+
+    /// The whole objects whose lives a block may begin or end.
+    pub fn ending(&self, program: &Program, label: Label) -> Vec<Cell> {
+        match program.block(label) {
+            Block::Action(Action::Handle(Handling::Free, pointer)) => {
+                self.targets(label, program.expr(*pointer)).into_iter().map(|cell| self.cells[cell].root).collect()
+            }
+            Block::Entry | Block::Exit => self.locals_of(program, program.owner(label)),
+            _ => Vec::new(),
+        }
+    }
+
     pub(in crate::flow) fn accesses(&self, program: &Program, label: Label) -> Accesses {
         let target = match program.block(label) {
             Block::Action(Action::Assign(Place::Element(load), _)) => Some(program.expr(*load)),
             _ => None,
         };
-        let (mut read, mut written) = (Vec::new(), Vec::new());
+        let mut read = Vec::new();
         // The place of a store is not read, but what leads to it is.
         let skipped = |position: usize| usize::from(position == 0 && target.is_some());
         for (position, whole) in
@@ -77,17 +102,11 @@ impl Memory {
                 read.extend(self.read_at(label, part));
             }
         }
-        match program.block(label) {
-            Block::Action(Action::Handle(Handling::Lend, _)) => {
-                written.extend(&self.lent[&label]);
-                read.extend(&written);
-            }
-            Block::Entry | Block::Exit => written = self.locals_of(program, program.owner(label)),
-            _ => written.extend(self.cells.site(label)),
-        }
-        let is_birth = matches!(program.block(label), Block::Entry) || self.cells.site(label).is_some();
-        let born = written.iter().filter(|&&whole| is_birth && self.cells[whole].is_single);
-        let renews = self.scalars(program, born.copied());
+        read.extend(self.lent.get(&label).into_iter().flatten());
+        let is_birth = matches!(program.block(label), Block::Entry);
+        let locals = if is_birth { self.locals_of(program, program.owner(label)) } else { Vec::new() };
+        let born = locals.into_iter().chain(self.cells.site(label)).filter(|&whole| self.cells[whole].is_single);
+        let renews = self.scalars(program, born);
         let stored = target.map(|target| self.accessed(label, target)).unwrap_or_default();
         let assigns = match stored[..] {
             [only]
@@ -99,9 +118,7 @@ impl Memory {
             }
             _ => None,
         };
-        written.extend(stored);
-        written.extend(target.into_iter().flat_map(|place| self.holders(program, label, place)));
-        let mut may_assign = self.scalars(program, written);
+        let mut may_assign = self.scalars(program, self.written(program, label));
         may_assign.retain(|&variable| Some(variable) != assigns);
         Accesses { reads: self.scalars(program, read), assigns, may_assign, renews }
     }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::cells::{Cell, Cells, Origin};
 pub(crate) use self::constraints::{Constraint, Relation};
 pub(super) use self::effects::Accesses;
-pub(crate) use self::variables::Ghosts;
+pub(crate) use self::variables::{Ghosts, Tested};
 pub(super) use self::variables::{add_array_variables, add_cell_variables};
 use super::{Expr, Label, Program, Var};
 use crate::support::{BitSet, deeper};
@@ -36,8 +36,9 @@ pub(crate) struct Memory {
     pub mortal: BitSet,
     /// For each variable that may hold a pointer, the hidden ones that describe it to a numeric analysis.
     pub ghosts: FxHashMap<Var, Ghosts>,
-    /// For each parameter and result, the same for its value on the way: they hold the number too.
-    pub passing: FxHashMap<Var, (Var, Option<Ghosts>)>,
+    /// For each parameter and result, the same for its value on the way.
+    pub passing: FxHashMap<Var, Ghosts>,
+    pub tested: Vec<Tested>,
     /// For each mortal object, a hidden variable that is 0 until its life may have ended.
     pub ended: FxHashMap<Cell, Var>,
 }

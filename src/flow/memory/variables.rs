@@ -1,8 +1,9 @@
 //! The variables that stand for memory. To every analysis they are globals.
 
 use super::{Cell, Memory, Origin};
-use crate::flow::{ProcedureId, Program, Var, Variable};
-use crate::syntax::{Initial, Layout, New, Start};
+use crate::flow::{Block, Label, ProcedureId, Program, Var, Variable};
+use crate::support::BitSet;
+use crate::syntax::{Action, ExprId, Initial, Layout, New, Node, Place, Pointer, Start};
 
 /// The longest array that has a variable for each element, and how many of those a program may have.
 const MOST_ELEMENTS: u64 = 64;
@@ -15,6 +16,19 @@ pub(crate) struct Ghosts {
     pub target: Var,
     /// Its index in its array, and that array's length. Without them they are 0 and 1.
     pub bounds: Option<[Var; 2]>,
+}
+
+/// Each costs a pass over the blocks.
+const MOST_TESTED: usize = 64;
+
+/// A load that is compared with null, and that may read one of several places: `n->next`.
+#[derive(Debug)]
+pub(crate) struct Tested {
+    pub load: ExprId,
+    /// A hidden variable that is 1 while the load is known not to be null.
+    pub flag: Var,
+    /// The labels whose blocks may change what it gives.
+    pub spoilers: BitSet,
 }
 
 impl Ghosts {
@@ -125,11 +139,51 @@ pub(in crate::flow) fn add_cell_variables(program: &mut Program, memory: &mut Me
         let procedure = program.variable(value).owner.map(|owner| program.procedure(owner));
         let passing = procedure
             .is_some_and(|its| its.inputs.contains(&value) || its.results.contains(&value))
-            .then(|| (program.add_ghost(), ghosts(program)));
+            .then(|| ghosts(program))
+            .flatten();
         memory.ghosts.extend(own.map(|own| (value, own)));
         memory.passing.extend(passing.map(|passing| (value, passing)));
     }
     memory.ended = memory.mortal.iter().map(|root| (Cell::new(root), program.add_ghost())).collect();
+    memory.tested = tested_loads(program, memory);
+}
+
+fn tested_loads(program: &mut Program, memory: &Memory) -> Vec<Tested> {
+    let mut loads: Vec<ExprId> = Vec::new();
+    for expr in program.exprs.iter() {
+        let Node::Compare(_, left, right) = *expr.node() else { continue };
+        let is_load = matches!(expr.at(left).pointer(), Some(Pointer::Load(_))) && !expr.draws();
+        let is_strong = |cells: Vec<Cell>| matches!(cells[..], [only] if memory.cells.is_strong(only));
+        if is_load && *expr.at(right).node() == Node::Nil && !is_strong(memory.accessed(program.init(), expr.at(left)))
+        {
+            loads.push(left);
+        }
+    }
+    loads.sort_unstable();
+    loads.dedup();
+    loads.truncate(MOST_TESTED);
+    let changed = |label: Label| -> BitSet {
+        let named = match program.block(label) {
+            Block::Action(Action::Assign(Place::Variable(variable), _)) => Some(memory.cells.of_variable(*variable)),
+            _ => None,
+        };
+        let written = memory.written(program, label).into_iter().flat_map(|cell| memory.cells.below(cell));
+        written.chain(named).map(Cell::index).collect()
+    };
+    let changed: Vec<BitSet> = program.labels().filter(|_| !loads.is_empty()).map(changed).collect();
+    let tested = |load: ExprId| {
+        let (expr, flag) = (program.expr(load), program.variables.len());
+        let named = expr.reads().map(|variable| memory.cells.of_variable(variable));
+        let read: Vec<Cell> =
+            expr.parts().flat_map(|part| memory.accessed(program.init(), part)).chain(named).collect();
+        let spoils = |label: &Label| {
+            program.call_at(*label).is_some() || read.iter().any(|cell| changed[label.index()].contains(cell.index()))
+        };
+        let spoilers = program.labels().filter(spoils).map(Label::index).collect();
+        program.add_ghost();
+        Tested { load, flag: Var::new(flag), spoilers }
+    };
+    loads.into_iter().map(tested).collect()
 }
 
 impl Memory {

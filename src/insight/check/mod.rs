@@ -28,7 +28,7 @@ use crate::flow::{Label, Pointers, Program};
 use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Contexts, Globals, Key, Overflow, Settings, quoted};
+use crate::settings::{Arrays, Contexts, Globals, Key, Overflow, Settings, quoted};
 use crate::solver::{Flaw, Solution};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -37,7 +37,15 @@ const MOST_LOSSES: usize = 10;
 const LABELS_FOR_LOSSES: usize = 20_000;
 
 /// What is tried, in turn, on whatever is left unproved when no setting says how to analyse.
-fn ladder(base: &Settings, has_calls: bool) -> Vec<Settings> {
+fn ladder(base: &Settings, program: &Program) -> Vec<Settings> {
+    if program.elements.is_empty() {
+        return rungs(base, !program.calls.is_empty());
+    }
+    let with_contents = Settings { analysis: Purpose::Numbers.analysis(), arrays: Arrays::Elements, ..base.clone() };
+    [vec![with_contents.clone()], rungs(&with_contents, !program.calls.is_empty())].concat()
+}
+
+fn rungs(base: &Settings, has_calls: bool) -> Vec<Settings> {
     let touched = Settings { analysis: Purpose::Numbers.analysis(), globals: Globals::Touched, ..base.clone() };
     let precise = Settings { analysis: Purpose::PreciseNumbers.analysis(), thresholds: true, ..base.clone() };
     let partitioned = Settings { partition: 4, ..precise.clone() };
@@ -51,7 +59,7 @@ fn ladder(base: &Settings, has_calls: bool) -> Vec<Settings> {
 }
 
 /// The settings whose being given turns the ladder off.
-pub(crate) const CHOSEN_BY_HAND: [Key; 11] = [
+pub(crate) const CHOSEN_BY_HAND: [Key; 12] = [
     Key::Analysis,
     Key::Depth,
     Key::Widening,
@@ -61,6 +69,7 @@ pub(crate) const CHOSEN_BY_HAND: [Key; 11] = [
     Key::Conditions,
     Key::Context,
     Key::Globals,
+    Key::Arrays,
     Key::Partition,
     Key::Solver,
 ];
@@ -162,13 +171,8 @@ struct Docket {
     suspects: FxHashSet<Site>,
 }
 
-/// The errors that the shape analysis judges. The others are about numbers.
-fn is_about_pointers(failure: Failure) -> bool {
-    matches!(failure, Failure::NilDereference | Failure::UnsetSelector | Failure::TypeError)
-}
-
-fn is_open((site, found): &(Site, Option<Finding>), about_pointers: bool) -> bool {
-    is_about_pointers(site.failure) == about_pointers && found.as_ref().is_none_or(Finding::is_open)
+fn is_open(program: &Program, (site, found): &(Site, Option<Finding>), about_pointers: bool) -> bool {
+    sites::is_about_shapes(program, site.failure) == about_pointers && found.as_ref().is_none_or(Finding::is_open)
 }
 
 impl Docket {
@@ -194,8 +198,8 @@ impl Docket {
         (judged.into_iter().map(|(_, finding)| finding).collect(), doubts)
     }
 
-    fn has_open(&self, about_pointers: bool) -> bool {
-        self.sites.iter().any(|entry| is_open(entry, about_pointers))
+    fn has_open(&self, program: &Program, about_pointers: bool) -> bool {
+        self.sites.iter().any(|entry| is_open(program, entry, about_pointers))
     }
 
     /// Gives the open sites the counterexamples that are found for them.
@@ -219,11 +223,11 @@ impl Docket {
             .concat()
             .join(" ");
         for at_label in self.sites.chunk_by_mut(|a, b| a.0.label == b.0.label) {
-            if !at_label.iter().any(|entry| is_open(entry, about_pointers)) {
+            if !at_label.iter().any(|entry| is_open(program, entry, about_pointers)) {
                 continue;
             }
             let hazards = sites::hazards(solution, at_label[0].0.label);
-            for (site, found) in at_label.iter_mut().filter(|entry| is_open(entry, about_pointers)) {
+            for (site, found) in at_label.iter_mut().filter(|entry| is_open(program, entry, about_pointers)) {
                 let new = if solution.converged() {
                     site.finding(program, site.verdict(program, hazards.as_deref()), &flags)
                 } else {
@@ -288,7 +292,9 @@ fn add_losses(workspace: &Workspace, settings: &Settings, list: &mut [Finding], 
     for finding in list.iter_mut().filter(|finding| finding.is_open() && finding.verdict == Verdict::MayFail).take(most)
     {
         let judge = match finding.kind {
-            Kind::Error(failure) if is_about_pointers(failure) => crate::workspace::helper(Purpose::Pointers, settings),
+            Kind::Error(failure) if sites::is_about_shapes(&workspace.program, failure) => {
+                crate::workspace::helper(Purpose::Pointers, settings)
+            }
             _ => workspace.of_values(settings),
         };
         finding.loss = loss_at(workspace, &judge, finding.label, &finding.topic, control);
@@ -307,15 +313,15 @@ fn findings(
     let mut docket = Docket::new(program, settings, overflows::suspects(&numeric, settings, control))?;
     docket.judge(&numeric, false);
     let mut is_partial = !numeric.converged();
-    if docket.has_open(true) {
+    if docket.has_open(program, true) {
         let shapes = workspace.solve(&crate::workspace::helper(Purpose::Pointers, settings), control)?;
         is_partial |= !shapes.converged();
         docket.judge(&shapes, true);
     }
     // A glance spares most real errors the ladder, and the ladder spares what is true the long search.
     docket.refute(&mut runs, Effort::Glance);
-    for rung in ladder(settings, !program.calls.is_empty()) {
-        if climbs && docket.has_open(false) {
+    for rung in ladder(settings, program) {
+        if climbs && docket.has_open(program, false) {
             match workspace.attempt(&rung, control) {
                 Some(stronger) => docket.judge(&stronger, false),
                 // Beside a solve that spends its whole budget, the long search is cheap.

@@ -4,11 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::{Finding, Kind, Verdict};
 use crate::arithmetic::Operator;
+use crate::flow::memory::{Cell, Origin};
 use crate::flow::{Block, Expr, Formula, Label, Pointers, Program};
 use crate::interpreter::Failure;
 use crate::solver::{Hazard, Side, Solution};
 use crate::support::abridged;
-use crate::syntax::{Action, ExprId, Node};
+use crate::syntax::{Action, ExprId, Handling, New, Node, Place, Pointer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Site {
@@ -16,6 +17,38 @@ pub(super) struct Site {
     pub failure: Failure,
     /// As in [`Hazard::expr`].
     pub expr: Option<ExprId>,
+}
+
+/// The errors that the shape analysis judges. With pointers that it cannot describe, the numeric analyses judge all.
+pub(super) fn is_about_shapes(program: &Program, failure: Failure) -> bool {
+    !program.has_pointers && matches!(failure, Failure::NilDereference | Failure::UnsetSelector | Failure::TypeError)
+}
+
+/// The errors that are worth a verdict where an expression follows a pointer.
+fn of_access(program: &Program, label: Label, access: Expr<'_>) -> Vec<Failure> {
+    let Some(pointer) = access.pointer().and_then(Pointer::follows).map(|id| access.at(id)) else { return Vec::new() };
+    let (memory, mut start) = (program.memory(), pointer);
+    while let Some(Pointer::Offset(inner, _) | Pointer::View(inner, _)) = start.pointer() {
+        start = start.at(*inner);
+    }
+    let (targets, is_named) =
+        (memory.targets(label, pointer), start.is_direct() || matches!(start.node(), Node::Text(_)));
+    let is_mortal = targets.iter().any(|&target| memory.mortal.contains(memory.cells[target].root.index()));
+    let is_member = matches!(access.pointer(), Some(Pointer::Member(..)));
+    let is_unset = |&target: &Cell| {
+        let Origin::Site(site) = memory.cells.origin(target) else { return false };
+        let is_whole = memory.cells[target].root == target;
+        matches!((program.allocation(*site), is_whole), (Some(New::Empty), _) | (Some(New::Record(_)), true))
+    };
+    let is_stored =
+        matches!(program.block(label), Block::Action(Action::Assign(Place::Element(load), _)) if *load == access.id);
+    let failures = [
+        (Failure::NilDereference, !is_named),
+        (Failure::DanglingDereference, !is_named && is_mortal),
+        (Failure::IndexOutOfBounds, !pointer.is_direct() && targets.iter().any(|&target| memory.has_bounds(target))),
+        (Failure::UnsetSelector, !program.is_c() && (is_member || (!is_stored && targets.iter().any(is_unset)))),
+    ];
+    failures.into_iter().filter_map(|(failure, is_possible)| is_possible.then_some(failure)).collect()
 }
 
 /// The hazards of a label in each context and partition; `None` if it is reached in none.
@@ -41,7 +74,7 @@ impl Site {
                     add(Failure::NilDereference, Some(part.id));
                     add(Failure::UnsetSelector, Some(part.id));
                 }
-                _ => {}
+                _ => of_access(program, label, part).into_iter().for_each(|failure| add(failure, Some(part.id))),
             }
             if program.doubtful_shift(label, part).is_some() {
                 add(Failure::InvalidShift, Some(part.id));
@@ -58,8 +91,11 @@ impl Site {
         if program.stores_through(label).is_some() {
             add(Failure::NilDereference, None);
         }
-        if let Block::Action(Action::Assert(condition)) = program.block(label) {
-            add(Failure::Assertion, Some(*condition));
+        match program.block(label) {
+            Block::Action(Action::Assert(condition)) => add(Failure::Assertion, Some(*condition)),
+            Block::Action(Action::Handle(Handling::Free, _)) => add(Failure::DanglingDereference, None),
+            Block::Action(Action::Handle(Handling::Call, _)) => add(Failure::NilDereference, None),
+            _ => {}
         }
         sites
     }
@@ -94,7 +130,23 @@ impl Site {
         let pointer = node.and_then(Node::variable).or(program.stores_through(self.label)).map(Formula::variable);
         let whole = self.expr.map(|id| program.expr(id));
         let words = |good: &str, bad: &str| (good.to_owned(), bad.to_owned());
+        let followed = whole.and_then(|access| Some(access.at(access.pointer()?.follows()?)));
+        let handled = program.evaluates(self.label).next().filter(|_| whole.is_none() && pointer.is_none());
         let (subject, about, (good, bad)) = match (self.failure, node) {
+            (Failure::NilDereference, _) if handled.is_some() => {
+                ("callee", handled, words("a procedure for these operands", "no procedure for these operands"))
+            }
+            (Failure::DanglingDereference, None) => {
+                ("pointer", handled, words("null or a live allocation", "freed already, or not from `malloc`"))
+            }
+            (Failure::DanglingDereference, _) => ("pointer", followed, words("to live memory", "dangling")),
+            (Failure::NilDereference, _) if followed.is_some() => {
+                let bad = if program.is_c() { "null or unassigned" } else { "null or no pointer" };
+                ("pointer", followed.map(unmoved), words("to memory", bad))
+            }
+            (Failure::IndexOutOfBounds, Some(Node::Pointer(_))) => {
+                ("access", whole, words("within its array", "outside its array"))
+            }
             (Failure::DivisionByZero, Some(Node::Arithmetic(_, _, divisor))) => {
                 ("divisor", Some(program.expr(*divisor)), words("non-zero", "zero"))
             }
@@ -142,4 +194,9 @@ impl Site {
             loss: None,
         }
     }
+}
+
+/// A pointer without what is added to it.
+fn unmoved(pointer: Expr<'_>) -> Expr<'_> {
+    if let Some(Pointer::Offset(inner, _)) = pointer.pointer() { pointer.at(*inner) } else { pointer }
 }

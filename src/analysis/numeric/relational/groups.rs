@@ -71,9 +71,12 @@ impl Grouping {
             let callee = program.procedure(call.callee);
             for (&argument, &parameter) in call.arguments.iter().zip(&callee.inputs) {
                 self.relate([parameter].into_iter().chain(program.expr(argument).reads()));
+                let sources = program.expr(argument).reads().flat_map(|read| bounds(program, read));
+                self.relate(passing(program, parameter).chain(sources));
             }
             for (&result, &receiver) in callee.results.iter().zip(&call.results) {
                 self.relate([result, receiver]);
+                self.relate(passing(program, result).chain(bounds(program, receiver)));
             }
         }
         // Counters that go up in one loop are related, though no block has both.
@@ -96,7 +99,23 @@ impl Grouping {
 }
 
 fn mentioned(program: &Program, label: Label) -> impl Iterator<Item = Var> {
-    program.defines(label).iter().copied().chain(program.uses(label))
+    let variables = program.defines(label).iter().copied().chain(program.uses(label));
+    variables.flat_map(|variable| {
+        let is_pointer = program.variable(variable).layout.as_deref() == Some(&crate::syntax::Layout::Pointer);
+        (!is_pointer).then_some(variable).into_iter().chain(bounds(program, variable))
+    })
+}
+
+/// The index and the length that go with a pointer.
+fn bounds(program: &Program, pointer: Var) -> impl Iterator<Item = Var> {
+    let ghosts = program.has_pointers.then(|| program.memory().ghosts.get(&pointer)).flatten();
+    ghosts.and_then(|ghosts| ghosts.bounds).into_iter().flatten()
+}
+
+/// Those of a parameter or a result, and those that hold them on the way.
+fn passing(program: &Program, pointer: Var) -> impl Iterator<Item = Var> {
+    let ghosts = program.has_pointers.then(|| program.memory().passing.get(&pointer)).flatten();
+    ghosts.and_then(|ghosts| ghosts.bounds).into_iter().flatten().chain(bounds(program, pointer))
 }
 
 /// The parameters that need a shadow.
@@ -131,7 +150,8 @@ impl Groups {
         for parameter in parameters {
             members.push((groups.shadow(parameter), sets.find_mut(parameter.index())));
         }
-        for variable in program.scalars().collect::<Vec<Var>>().into_iter().rev() {
+        let is_array = |variable: &Var| program.summaries.contains_key(variable);
+        for variable in (0..count).rev().map(Var::new).filter(|variable| !is_array(variable)) {
             members.push((variable, sets.find_mut(variable.index())));
         }
         let mut group_of_set = vec![None; count];

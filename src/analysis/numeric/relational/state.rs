@@ -34,7 +34,9 @@ pub(super) struct Setup {
 impl Setup {
     pub fn new(program: &Program, values: Values) -> Setup {
         let mut is_assigned = vec![false; program.variables.len()];
-        for assigned in program.labels().flat_map(|label| program.defines(label)) {
+        for assigned in
+            program.labels().flat_map(|label| program.defines(label).iter().chain(program.may_assign(label)))
+        {
             is_assigned[assigned.index()] = true;
         }
         Setup { groups: Groups::new(program), values, is_assigned }
