@@ -31,7 +31,7 @@ pub(super) struct Foresight {
 
 impl Foresight {
     pub fn new(ast: &Ast) -> Foresight {
-        let (mut has_pointers, mut names) = (false, FxHashSet::default());
+        let (mut has_pointers, mut names) = (ast.has_pointers, FxHashSet::default());
         for expr in ast.exprs.iter() {
             has_pointers |= matches!(expr.node(), Node::Address(_) | Node::Pointer(_));
             names.extend(if let Some(Pointer::Procedure(name)) = expr.pointer() { Some(&**name) } else { None });

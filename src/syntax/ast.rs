@@ -240,6 +240,11 @@ pub(crate) struct OpenOrder {
     pub is_undefined: bool,
 }
 
+impl OpenOrder {
+    /// What it is about, where pointers lead to that.
+    pub const MEMORY: &str = "*";
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
     pub name: Name,
@@ -257,6 +262,10 @@ pub(crate) struct Declaration {
 }
 
 impl Declaration {
+    pub fn is_pointer(&self) -> bool {
+        self.layout.as_deref() == Some(&Layout::Pointer)
+    }
+
     pub fn scalar(name: Name, span: Span) -> Declaration {
         Declaration {
             name,
@@ -339,8 +348,16 @@ pub(crate) enum Premise {
     NoOverflow,
     /// This function has the meaning that verifiers give it, though the file defines it.
     Overruled(String),
-    /// This function, which has no body, only returns a value.
+    /// This function, which has no body, changes nothing but what it is given pointers to.
     Bodiless(String),
+    /// Functions without a body stay within what they are lent, and keep no pointer to it.
+    Borrowers,
+    /// A pointer from outside leads to none of the program's own memory.
+    Foreign,
+    /// An allocation that is not tested succeeds.
+    EnoughMemory,
+    /// No pointer to a local is used between the end of its block and that of its function.
+    BlockLifetimes,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -368,6 +385,8 @@ pub(crate) struct Ast {
     pub read_unseen: FxHashSet<Box<str>>,
     /// The first store of each initialiser that goes on to give all elements of its array a value.
     pub fresh_stores: FxHashSet<StatementId>,
+    /// Whether C has a pointer that the expressions may not show, such as a string or null.
+    pub has_pointers: bool,
     /// The statements `error a`, each of which is lowered to `assert a and false`.
     pub raises: FxHashSet<StatementId>,
     pub premises: BTreeSet<Premise>,

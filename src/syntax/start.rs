@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
-use super::{Action, Checked, Definition, Diagnostic, Entry, Mode, Name, Node, Place, Span, Statement};
+use super::{
+    Action, Checked, Definition, Diagnostic, Entry, ExprId, Mode, Name, Node, Place, Pointer, Span, Statement,
+};
 use crate::support::{abridged, closest};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -103,25 +105,47 @@ impl Builder<'_> {
 
     /// Makes the procedure that is the program begin by initialising the globals, or else be called after that.
     fn initialise_before_entry(&mut self) {
-        let Some(entry) = self.ast.entry_procedure().filter(|_| !self.body.is_empty()) else { return };
+        let Some(entry) = self.ast.entry_procedure() else { return };
         let definition = &self.ast.procedures[entry];
+        let pointers: Vec<(Name, Span)> =
+            definition.inputs.iter().filter(|input| input.is_pointer()).map(|input| (input.name, input.span)).collect();
+        if self.body.is_empty() && pointers.is_empty() {
+            return;
+        }
+        let value = Pointer::Procedure(self.ast.name(definition.name).into());
+        let is_value = self.ast.exprs.iter().any(|expr| expr.pointer() == Some(&value));
         let is_called = self
             .ast
             .statements
             .iter()
             .any(|statement| matches!(statement, Statement::Call(call) if call.callee == definition.name));
         let mut own = definition.inputs.iter().chain(&definition.results).chain(&definition.locals);
-        if is_called || own.any(|local| self.declarations.iter().any(|global| global.name == local.name)) {
+        if is_called || is_value || own.any(|local| self.declarations.iter().any(|global| global.name == local.name)) {
             let (name, span) = (definition.name, definition.exit.span);
-            let modes: Vec<Mode> = definition.parameters().into_iter().map(|(mode, _)| mode).collect();
+            let modes: Vec<(Mode, Name)> =
+                definition.parameters().into_iter().map(|(mode, own)| (mode, own.name)).collect();
             let mut operands = Vec::new();
-            for mode in modes {
-                operands.push(if mode == Mode::Value { self.add(Node::ANY) } else { self.temporary(span).1 });
+            for (mode, name) in modes {
+                operands.push(match mode {
+                    Mode::Value if pointers.iter().any(|(pointer, _)| *pointer == name) => self.foreign(name),
+                    Mode::Value => self.add(Node::ANY),
+                    _ => self.temporary(span).1,
+                });
             }
             self.call(name, operands, span.after());
             self.ast.made_up.extend(self.body.last());
         } else {
+            for (name, span) in pointers {
+                let given = self.foreign(name);
+                self.assign(name, given, span);
+                self.ast.made_up.extend(self.body.last());
+            }
             self.ast.procedures[entry].body.splice(..0, self.body.drain(..));
         }
+    }
+
+    /// What a pointer parameter of the entry is given.
+    fn foreign(&mut self, parameter: Name) -> ExprId {
+        self.add(Pointer::Foreign(self.ast.name(parameter).into()).into())
     }
 }

@@ -17,7 +17,7 @@ pub(crate) use self::constraints::{Constraint, Relation};
 pub(super) use self::effects::Accesses;
 pub(crate) use self::variables::{Ghosts, Tested};
 pub(super) use self::variables::{add_array_variables, add_cell_variables};
-use super::{Expr, Label, Program, Var};
+use super::{Dispatch, Expr, Label, Program, Var};
 use crate::support::{BitSet, deeper};
 use crate::syntax::{Diagnostic, Node, Part, Pointer, Typed};
 
@@ -68,6 +68,14 @@ impl Memory {
                         }
                     }
                 }
+            }
+            let is_foreign =
+                |call: &&Dispatch| memory.targets(call.label, program.expr(call.callee)).contains(&Cell::OUTSIDE);
+            if let Some(call) = program.dispatches.iter().find(is_foreign) {
+                return Err(Diagnostic::unsupported(
+                    program.info(call.label).span,
+                    "calls through pointers from outside the program",
+                ));
             }
             if adopted.len() == known {
                 memory.find_lifetimes(program);

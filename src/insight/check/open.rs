@@ -80,11 +80,14 @@ fn open_orders(program: &Program) -> Vec<(&OpenOrder, Vec<Label>)> {
 pub(super) fn unsequenced(program: &Program) -> Vec<Finding> {
     let finding = |(order, labels): (&OpenOrder, Vec<Label>)| {
         let label = *program.labels_in(order.within).first().or(labels.first())?;
-        let topic = order.about.as_deref().unwrap_or_default().to_owned();
+        let topic = order.about.as_deref().filter(|&about| about != OpenOrder::MEMORY).unwrap_or_default().to_owned();
         let name = abridged(&topic, 40);
         let message = match (&order.about, order.is_undefined) {
             (Some(_), true) => {
                 format!("`{name}` is changed and used here with no order between the two, which C leaves undefined")
+            }
+            (Some(_), false) if topic.is_empty() => {
+                "C leaves open the order of the operands here, and it may matter for what pointers lead to".to_owned()
             }
             (Some(_), false) => format!("C leaves open the order of the operands here, and it matters for `{name}`"),
             (None, _) => "C leaves open the order of the operands here, and so the order of their output".to_owned(),

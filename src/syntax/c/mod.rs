@@ -2,6 +2,7 @@
 //! tree-sitter's grammar of C gives only the colours: it has to guess which names are types.
 
 mod constant;
+mod exposure;
 mod literals;
 mod lower;
 mod order;

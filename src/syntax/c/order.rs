@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::SCANS;
-use super::tree::{Assignment, ExprRef, Form, FunctionId, ObjectId, Statement, StatementRef, Storage, Unit};
+use super::exposure::Exposure;
+use super::tree::{Assignment, ExprRef, Form, FunctionId, Statement, StatementRef, Storage, Unit};
 use crate::support::{BitSet, deeper};
 use crate::syntax::{OpenOrder, Span};
 
@@ -41,24 +42,31 @@ struct Walk<'a> {
     unit: &'a Unit,
     /// What a call of each function does to what outlives it.
     calls: FxHashMap<FunctionId, Effects>,
+    /// The objects that a pointer may lead into; and after all objects, one that stands for whatever it leads to.
+    memory: BitSet,
     /// The full expression that is being walked.
     within: Span,
     found: Vec<OpenOrder>,
 }
 
 /// Those in `functions`, which are all that can be called.
-pub(super) fn open_orders(unit: &Unit, functions: &[FunctionId]) -> Vec<OpenOrder> {
-    let mut walk = Walk { unit, calls: FxHashMap::default(), within: Span::default(), found: Vec::new() };
+pub(super) fn open_orders(unit: &Unit, functions: &[FunctionId], exposure: &Exposure) -> Vec<OpenOrder> {
+    let memory = exposure.objects.iter().map(|object| object.index()).chain([unit.objects.len()]).collect();
+    let mut walk = Walk { unit, calls: FxHashMap::default(), memory, within: Span::default(), found: Vec::new() };
     let definitions = || functions.iter().filter_map(|&id| Some((id, unit.function(id).definition.as_ref()?)));
     let lasting: BitSet =
         (0..unit.objects.len()).filter(|&index| unit.objects[index].storage != Storage::Automatic).collect();
     let mut calls = FxHashMap::default();
     for (id, definition) in definitions() {
         let Effects { reads, writes, prints, .. } = walk.statement(definition.body);
-        calls.insert(
-            id,
-            Effects { reads: reads.within(&lasting), writes: writes.within(&lasting), prints, ..Effects::default() },
-        );
+        let [reads, writes] = [reads, writes].map(|all| {
+            let mut outer = all.within(&lasting);
+            if all.contains(unit.objects.len()) {
+                outer.union(&walk.memory);
+            }
+            outer
+        });
+        calls.insert(id, Effects { reads, writes, prints, ..Effects::default() });
     }
     // Callers were found before their callees, so few rounds are needed in the other order.
     let mut is_growing = functions.len() > 1 || definitions().any(|(id, its)| its.mentions.contains(&id));
@@ -97,10 +105,11 @@ impl Walk<'_> {
     }
 
     fn report(&mut self, object: Option<usize>, is_undefined: bool) {
-        let object = object.map(|index| self.unit.object(ObjectId::new(index)));
+        let (is_memory, object) = (object.is_some(), object.and_then(|index| self.unit.objects.get(index)));
+        let about = object.map(|object| &*object.name).or(is_memory.then_some(OpenOrder::MEMORY)).map(Into::into);
         // Two elements of one array may well differ.
         let is_undefined = is_undefined && object.is_some_and(|object| object.ty.is_scalar());
-        let new = OpenOrder { within: self.within, about: object.map(|object| (*object.name).into()), is_undefined };
+        let new = OpenOrder { within: self.within, about, is_undefined };
         let gravity = |order: &OpenOrder| (order.is_undefined, order.about.is_some());
         match self.found.last_mut().filter(|last| last.within == new.within) {
             Some(last) if gravity(last) < gravity(&new) => *last = new,
@@ -115,7 +124,7 @@ impl Walk<'_> {
             if let Some(object) = one.unsettled.within(&other.touches_itself).iter().next() {
                 self.report(Some(object), true);
             } else if let Some(object) =
-                [&other.reads, &other.writes].iter().find_map(|its| one.writes.within(its).iter().next())
+                [&other.reads, &other.writes].iter().find_map(|its| one.writes.within(its).iter().last())
             {
                 self.report(Some(object), false);
             }
@@ -148,11 +157,19 @@ impl Walk<'_> {
         self.unit.root(lvalue).into_iter().for_each(|object| set.insert(object.index()));
     }
 
+    /// Adds what an lvalue may be, if a pointer leads to it.
+    fn reach(&self, lvalue: ExprRef, set: &mut BitSet) {
+        if self.unit.root(lvalue).is_none() && self.unit.ty(lvalue).signature().is_none() {
+            set.union(&self.memory);
+        }
+    }
+
     fn value(&mut self, id: ExprRef) -> Effects {
         let unit = self.unit;
         deeper(|| match unit.expr(id).form {
             Form::Object(_) | Form::Member(..) | Form::Follow(_) | Form::Literal(..) => {
                 let mut effects = self.place(id);
+                self.reach(id, &mut effects.reads);
                 self.touch(id, &mut effects.reads);
                 self.touch(id, &mut effects.touches_itself);
                 effects
@@ -175,6 +192,7 @@ impl Walk<'_> {
                 {
                     self.report(Some(object.index()), true);
                 }
+                self.reach(target, &mut effects.writes);
                 for set in [&mut effects.writes, &mut effects.touches_itself, &mut effects.unsettled] {
                     self.touch(target, set);
                 }
@@ -187,8 +205,21 @@ impl Walk<'_> {
 
     fn call(&mut self, callee: ExprRef, arguments: &[ExprRef]) -> Effects {
         let mut effects = self.unordered(&[&[callee], arguments].concat()).settled();
-        let Some(id) = self.unit.function_named(callee) else { return effects };
+        let Some(id) = self.unit.function_named(callee) else {
+            return self.calls.values().fold(effects, Effects::with);
+        };
         let name = &*self.unit.function(id).name;
+        if self.unit.function(id).definition.is_none() && !SCANS.contains(&name) {
+            let given =
+                arguments.iter().filter(|&&argument| self.unit.ty(self.unit.unconverted(argument)).width().is_none());
+            let given = given
+                .filter(|&&argument| !matches!(self.unit.expr(self.unit.unconverted(argument)).form, Form::Text(_)));
+            for pointee in given.filter_map(|&argument| self.unit.ty(argument).pointee()) {
+                let is_read =
+                    pointee.is_const || PRINTS.contains(&name) || pointee.layout(&self.unit.records).is_none();
+                if is_read { &mut effects.reads } else { &mut effects.writes }.union(&self.memory);
+            }
+        }
         effects.prints |= PRINTS.contains(&name);
         for &argument in arguments.iter().filter(|_| SCANS.contains(&name)) {
             if let Form::Address(target) = self.unit.expr(argument).form {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::types::{Record, Type};
+use super::types::{Member, Record, Shape, Type};
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::support::index;
 use crate::syntax::{Diagnostic, Span};
@@ -50,7 +50,7 @@ pub(super) enum Form {
     Follow(ExprRef),
     Address(ExprRef),
     /// A struct, and the position of a member.
-    Member(ExprRef, #[allow(dead_code)] usize),
+    Member(ExprRef, usize),
     /// gcc's `({ …; value; })`.
     Statements(StatementRef, Option<ExprRef>),
     /// `(type) { … }`: the declaration of an object without a name.
@@ -213,6 +213,7 @@ pub(super) struct Unit {
     pub bracketed: rustc_hash::FxHashMap<ExprRef, Span>,
     /// For a block, a `goto` or a `switch`: the variables that it may bring to life again without their declarations.
     pub revived: rustc_hash::FxHashMap<StatementRef, Vec<ObjectId>>,
+    mentioned: std::cell::OnceCell<rustc_hash::FxHashSet<FunctionId>>,
 }
 
 impl Unit {
@@ -234,6 +235,18 @@ impl Unit {
 
     pub fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.index()]
+    }
+
+    /// Whether any code names a function.
+    pub fn is_mentioned(&self, function: FunctionId) -> bool {
+        let named =
+            || self.exprs.iter().filter_map(|expr| if let Form::Function(id) = expr.form { Some(id) } else { None });
+        self.mentioned.get_or_init(|| named().collect()).contains(&function)
+    }
+
+    pub fn member(&self, whole: &Type, position: usize) -> Option<&Member> {
+        let Shape::Record(id) = whole.shape else { return None };
+        self.records[id.index()].members.as_ref()?.get(position)
     }
 
     pub fn unconverted(&self, mut id: ExprRef) -> ExprRef {

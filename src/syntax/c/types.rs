@@ -110,6 +110,10 @@ impl Type {
         self.is_arithmetic() || self.pointee().is_some()
     }
 
+    pub fn is_record(&self) -> bool {
+        matches!(self.shape, Shape::Record(_))
+    }
+
     pub fn is_void(&self) -> bool {
         self.shape == Shape::Void
     }

@@ -111,6 +111,9 @@ impl Reading<'_> {
             (_, Some(Pointer::View(pointer, _))) => self.aim(expr.at(*pointer)),
             (node, _) => {
                 let aim = self.aim_at(self.program.memory().cells.named_by(self.program.init(), expr), false);
+                if aim.targets.is_empty() {
+                    return self.unassigned();
+                }
                 let Node::Text(text) = node else { return aim };
                 Aim { length: self.constant(text.chars().count() as i64 + 1), ..aim }
             }
@@ -148,7 +151,11 @@ impl Reading<'_> {
     pub fn distance(&mut self, left: Expr<'_>, right: Expr<'_>) -> ExprId {
         let (left, right) = (self.aim(left), self.aim(right));
         let difference = Node::Arithmetic(Operator::Subtract, left.offset, right.offset);
-        self.add(if self.are_in_one(&left, &right) { difference } else { Node::ANY })
+        // C gives the distance a meaning only within one array.
+        let cells = &self.program.memory().cells;
+        let is_row = |&cell: &Cell| cells[cell].dimensions == 1 && matches!(cells[cell].origin, Origin::Part(_, None));
+        let are_in_rows = left.targets == right.targets && self.in_memory(&left).iter().all(is_row);
+        self.add(if are_in_rows || self.are_in_one(&left, &right) { difference } else { Node::ANY })
     }
 
     /// In C a struct starts where its first member does, and one array may end where another starts.

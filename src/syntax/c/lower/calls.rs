@@ -1,6 +1,6 @@
 //! Calls of the file's own functions, and of those that verifiers know.
 
-use super::{Lowerer, require_supported};
+use super::Lowerer;
 use crate::support::counted;
 use crate::syntax::builder::Lowering;
 use crate::syntax::c::tree::{Expr, ExprRef, Form, FunctionId};
@@ -9,12 +9,16 @@ use crate::syntax::c::{ASSERTS, ERRORS, is_built_in};
 use crate::syntax::{Action, Checked, Diagnostic, ExprId, Node, Premise, Span};
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn call(&mut self, id: ExprRef) -> Checked<ExprId> {
+    pub(super) fn call(&mut self, id: ExprRef, is_used: bool) -> Checked<ExprId> {
         let Expr { form: Form::Call(callee, arguments), ty, span, .. } = self.unit.expr(id) else {
             return self.value(id);
         };
+        let pointee = ty.pointee().filter(|_| is_used);
+        if let Some(new) = pointee.map(|pointee| self.allocation(id, pointee)).transpose()?.flatten() {
+            return Ok(new);
+        }
         let Some(callee) = self.unit.function_named(*callee) else {
-            return Err(Diagnostic::unsupported(self.unit.expr(*callee).span, "calls through pointers"));
+            return self.invoke_through(*callee, arguments, ty, *span);
         };
         let function = self.unit.function(callee);
         if is_built_in(&function.name) {
@@ -27,7 +31,7 @@ impl<'a> Lowerer<'a> {
         } else if function.definition.is_some() {
             self.invoke(callee, arguments, ty, *span)
         } else {
-            self.call_outside(function, arguments, ty, *span)
+            self.call_outside(function, arguments, (ty, is_used), *span)
         }
     }
 
@@ -36,7 +40,10 @@ impl<'a> Lowerer<'a> {
             _ if ERRORS.contains(&name) => self.out.add(Node::Boolean(false)),
             [condition] => match self.unit.expr(condition).form {
                 // A conversion to the parameter's type matters only if it drops bits.
-                Form::Convert(inner) if self.unit.ty(inner).width().is_some_and(|width| width.bits <= 32) => {
+                Form::Convert(inner)
+                    if self.unit.ty(inner).width().is_some_and(|width| width.bits <= 32)
+                        || self.unit.ty(inner).pointee().is_some() =>
+                {
                     self.condition(inner)?
                 }
                 _ => self.condition(condition)?,
@@ -48,13 +55,13 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    pub(super) fn result_type(&self, id: FunctionId, span: Span) -> Checked<&'a Type> {
+    pub(super) fn result_type(&mut self, id: FunctionId, span: Span) -> Checked<&'a Type> {
         let ty = &self.unit.function(id).ty;
-        let Some(signature) = ty.signature() else { return require_supported(ty, span).map(|()| ty) };
+        let Some(signature) = ty.signature() else { return self.layout(ty, span).map(|_| ty) };
         if signature.is_variadic {
             return Err(Diagnostic::unsupported(span, "functions with a variable number of arguments"));
         }
-        require_supported(&signature.result, span).map(|()| &signature.result)
+        self.layout(&signature.result, span).map(|_| &signature.result)
     }
 
     /// `ty` is what the call was taken to give, which differs if no declaration came before it.
@@ -70,25 +77,40 @@ impl<'a> Lowerer<'a> {
         }
         let mut operands = Vec::new();
         for (&argument, &parameter) in arguments.iter().zip(parameters) {
-            require_supported(&unit.object(parameter).ty, unit.object(parameter).span)?;
             self.operand(&mut operands, argument, &unit.object(parameter).ty)?;
         }
-        let received = (!result.is_void()).then(|| self.out.temporary(span).1);
+        let (received, value) = self.receiver(result, span)?;
         operands.extend(received);
         self.reached.insert(id);
         let callee = self.spelled(name);
         self.out.call(callee, operands, span);
-        Ok(match received {
-            Some(received) => self.converted(received, result, ty),
-            None => self.number(0),
-        })
+        if result.is_void() { Ok(value) } else { self.converted(value, result, ty) }
+    }
+
+    /// The operand that takes the result of a call, and the call's value.
+    fn receiver(&mut self, result: &Type, span: Span) -> Checked<(Option<ExprId>, ExprId)> {
+        if result.is_void() {
+            return Ok((None, self.number(0)));
+        }
+        let operand = if result.is_record() { self.spare(result, span)? } else { self.out.temporary(span).1 };
+        Ok((Some(operand), operand))
+    }
+
+    fn invoke_through(&mut self, callee: ExprRef, arguments: &[ExprRef], ty: &Type, span: Span) -> Checked<ExprId> {
+        let mut operands = vec![self.value(callee)?];
+        for &argument in arguments {
+            self.operand(&mut operands, argument, self.unit.ty(argument))?;
+        }
+        let (received, value) = self.receiver(ty, span)?;
+        self.out.call_through(operands[0], operands[1..].iter().copied().chain(received).collect(), span);
+        Ok(value)
     }
 
     /// Adds an argument, after those to its left.
     pub(super) fn operand(&mut self, operands: &mut Vec<ExprId>, argument: ExprRef, ty: &Type) -> Checked<()> {
         let (effects, value) = self.aside(|this| this.value(argument))?;
         self.out.sequence(operands, effects, self.unit.expr(argument).span);
-        operands.push(self.converted(value, self.unit.ty(argument), ty));
+        operands.push(self.converted(value, self.unit.ty(argument), ty)?);
         Ok(())
     }
 }

@@ -3,10 +3,11 @@
 use super::Lowerer;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::support::closest;
+use crate::syntax::c::exposure::{may_scan_string, scanned};
 use crate::syntax::c::preprocess::is_standard_name;
 use crate::syntax::c::tree::{ExprRef, Form, Function};
 use crate::syntax::c::types::{INT, Type};
-use crate::syntax::{Action, Checked, Diagnostic, ExprId, Jump, Node, Premise, Span, Statement};
+use crate::syntax::{Action, Checked, Diagnostic, ExprId, Handling, Jump, Node, Premise, Span, Statement};
 
 const MEANT_TO_HAVE_NO_BODY: [&str; 3] = ["unknown", "nondet", "rand"];
 const STOPS: [&str; 5] = ["exit", "abort", "_Exit", "_exit", "quick_exit"];
@@ -50,29 +51,36 @@ impl<'a> Lowerer<'a> {
         &mut self,
         function: &Function,
         arguments: &[ExprRef],
-        ty: &Type,
+        (ty, is_used): (&Type, bool),
         span: Span,
     ) -> Checked<ExprId> {
         let name = &*function.name;
         if let Some(reason) = function.ty.refusal() {
             return Err(reason.clone());
+        } else if let Some(construct) = super::lending::refusal(name) {
+            return Err(Diagnostic::unsupported(span, construct));
+        } else if self.on_memory(name, arguments, is_used, span)? {
+            return Ok(self.number(0));
         } else if let Some(result) = self.output(name, arguments, span)? {
             return Ok(result);
         } else if let Some(result) = self.standard(name, arguments, ty, span)? {
             return Ok(result);
         }
         let is_standard = is_standard_name(name);
+        let is_read = |ty: &Type| ty.is_arithmetic() || ty.pointee().is_some_and(|pointee| pointee.is_const);
+        let are_numbers = arguments.iter().all(|&its| self.unit.ty(its).is_arithmetic());
         if is_standard
-            && !ty.is_void()
+            && ty.is_arithmetic()
             && arguments.len() <= 2
-            && arguments.iter().all(|&its| self.unit.ty(its).is_arithmetic())
+            && arguments.iter().all(|&its| is_read(self.unit.ty(its)))
+            && (are_numbers || arguments.iter().any(|&its| self.leads_somewhere(its)))
             && !INPUTS.contains(&name)
         {
             let mut operands = Vec::new();
             arguments.iter().try_for_each(|&argument| self.operand(&mut operands, argument, self.unit.ty(argument)))?;
             return Ok(self.opaque(name, &operands, ty));
         }
-        arguments.iter().try_for_each(|&argument| self.effect(argument))?;
+        let lent = self.lend(function, arguments, span)?;
         let known = self
             .unit
             .defined
@@ -85,12 +93,19 @@ impl<'a> Lowerer<'a> {
             self.out.note(span, &format!("`{name}` is not declared; is `{near}` meant?"));
         }
         if !is_standard && !MEANT_TO_HAVE_NO_BODY.iter().any(|word| name.contains(word)) {
-            self.out.note(span, "a function without a body gives any value of its type, and assigns nothing");
+            let effect = if lent.is_empty() { "assigns nothing" } else { "may change all that its arguments lead to" };
+            self.out.note(span, &format!("a function without a body gives any value of its type, and {effect}"));
         }
         if STOPS.contains(&name) || function.never_returns {
             self.stop(span);
         } else {
             self.trust(Premise::Bodiless(name.to_owned()));
+        }
+        if !lent.is_empty() {
+            self.trust(Premise::Borrowers);
+        }
+        if ty.is_record() || ty.pointee().is_some() {
+            return if is_used { self.given_by(name, (arguments, &lent), ty, span) } else { Ok(self.number(0)) };
         }
         Ok(if is_standard && !INPUTS.contains(&name) { self.opaque(name, &[], ty) } else { self.unknown(ty) })
     }
@@ -102,9 +117,7 @@ impl<'a> Lowerer<'a> {
 
     /// If nothing calls `main`, to return from it ends the run.
     fn is_in_outermost_main(&self) -> bool {
-        let is_called =
-            |id| self.unit.functions.iter().flat_map(|its| &its.definition).any(|its| its.mentions.contains(&id));
-        self.current.is_some_and(|id| &*self.unit.function(id).name == "main" && !is_called(id))
+        self.current.is_some_and(|id| &*self.unit.function(id).name == "main" && !self.unit.is_mentioned(id))
     }
 
     /// The result of a function whose meaning is known; `None` for any other.
@@ -197,11 +210,22 @@ impl<'a> Lowerer<'a> {
     fn scan(&mut self, name: &str, format: ExprRef, targets: &[ExprRef], span: Span) -> Checked<ExprId> {
         self.effect(format)?;
         for &target in targets {
-            let Form::Address(lvalue) = self.unit.expr(target).form else {
-                let error = Diagnostic::new(self.unit.expr(target).span, "`scanf` needs the address of a variable");
-                return Err(error.hint("expected `&` before this"));
+            let (place, ty) = match (scanned(self.unit, format, target), self.unit.ty(target).pointee()) {
+                (Some(lvalue), _) => (self.place(lvalue)?, self.unit.ty(lvalue)),
+                (_, Some(ty)) if ty.is_arithmetic() && !may_scan_string(self.unit, format, ty) => {
+                    (self.value(target).and_then(|address| self.at(address, ty, span))?, ty)
+                }
+                (_, Some(_)) => {
+                    let pointer = self.value(target)?;
+                    self.out.act(Action::Handle(Handling::Lend, pointer), span);
+                    self.trust(Premise::Borrowers);
+                    continue;
+                }
+                _ => {
+                    let error = Diagnostic::new(self.unit.expr(target).span, "`scanf` needs the address of a variable");
+                    return Err(error.hint("expected `&` before this"));
+                }
             };
-            let (place, ty) = (self.place(lvalue)?, self.unit.ty(lvalue));
             let value = if name == "sscanf" { self.opaque(name, &[], ty) } else { self.unknown(ty) };
             self.store(place, value, span);
         }

@@ -1,26 +1,35 @@
 //! From the typed tree to the Ast. Only what the entry function can reach is lowered, so the rest of a file may use
 //! all of C.
 
+mod aggregates;
 mod calls;
 mod expressions;
+mod heap;
+mod layouts;
+mod lending;
 mod library;
+mod pointers;
 mod printing;
 mod statements;
 mod variables;
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::exposure::Exposure;
 use super::preprocess::Preprocessed;
 use super::tokens::Kind;
-use super::tree::{FunctionId, StatementRef, Unit};
-use super::types::{Shape, Type};
+use super::tree::{self, FunctionId, StatementRef, Unit};
+use super::types::{RecordId, Type};
 use super::{is_built_in, order};
 use crate::support::Control;
 use crate::syntax::builder::{Builder, Lowering};
 use crate::syntax::start::unknown_entry;
 use crate::syntax::{
-    Ast, Body, Checked, Declaration, Definition, Diagnostic, Entry, Function, MOST_ERRORS, Name, Premise, Span,
+    Ast, Body, Checked, Declaration, Definition, Diagnostic, Entry, ExprId, Function, Layout, MOST_ERRORS, Name, Node,
+    Premise, Span,
 };
 
 /// Words that While reserves and C does not. They get a prime, so that printed programs read back.
@@ -48,6 +57,14 @@ struct Lowerer<'a> {
     cases: FxHashMap<StatementRef, Name>,
     /// The full expression being lowered.
     within: Span,
+    exposure: Exposure,
+    records: FxHashMap<RecordId, Arc<Layout>>,
+    /// Where the current function puts its result, if that is a struct.
+    result_place: Option<ExprId>,
+    /// Whether the pointer that is being computed will be compared with null.
+    is_tested: bool,
+    /// How many blocks are open.
+    depth: usize,
 }
 
 impl<'a> Lowering<'a> for Lowerer<'a> {
@@ -77,6 +94,11 @@ pub(super) fn lower(
         breaks: Vec::new(),
         cases: FxHashMap::default(),
         within: Span::default(),
+        exposure: Exposure::default(),
+        records: FxHashMap::default(),
+        result_place: None,
+        is_tested: false,
+        depth: 0,
     };
     lowerer.trust(Premise::DataModel);
     input.overruled.iter().for_each(|name| lowerer.trust(Premise::Overruled(name.to_string())));
@@ -85,19 +107,6 @@ pub(super) fn lower(
     let Lowerer { out, mut errors, .. } = lowerer;
     errors.sort_by_key(|error| error.span.start);
     if errors.is_empty() { Ok(out.finish(input.comments.clone())) } else { Err(errors) }
-}
-
-/// Fails for a type whose values cannot be lowered.
-fn require_supported(ty: &Type, span: Span) -> Checked<()> {
-    let construct = match &ty.shape {
-        Shape::Void | Shape::Integer(_) | Shape::Real(_) => return Ok(()),
-        Shape::Unknown(reason) => return Err(Diagnostic::clone(reason)),
-        Shape::Array(element, _) if element.element().is_some() => "arrays of several dimensions",
-        Shape::Array(element, _) => return require_supported(element, span),
-        Shape::Pointer(_) | Shape::Function(_) => "pointers",
-        Shape::Record(_) => "structs and unions",
-    };
-    Err(Diagnostic::unsupported(span, construct))
 }
 
 impl Lowerer<'_> {
@@ -143,6 +152,10 @@ impl Lowerer<'_> {
                 .last()
                 .ok_or_else(|| Diagnostic::new(Span::default(), "this C file defines no function"))?,
         });
+        self.exposure = Exposure::new(unit, &[self.reached[0]]);
+        if self.is_entered_from_outside {
+            self.variables.exposed_anywhere = Exposure::new(unit, &unit.defined).objects;
+        }
         self.plain_globals();
         let mut done = 0;
         while let Some(&id) = self.reached.get_index(done) {
@@ -151,7 +164,7 @@ impl Lowerer<'_> {
             done += 1;
         }
         let reached: Vec<FunctionId> = self.reached.iter().copied().collect();
-        self.out.ast.open_orders = order::open_orders(unit, &reached);
+        self.out.ast.open_orders = order::open_orders(unit, &reached, &self.exposure);
         for &id in &unit.defined {
             if !self.reached.contains(&id) && !is_built_in(&unit.function(id).name) {
                 self.outline(id);
@@ -169,21 +182,19 @@ impl Lowerer<'_> {
         let result = self.result_type(id, definition.head)?;
         let globals = std::mem::take(&mut self.out.declarations);
         self.current = Some(id);
-        for &parameter in &definition.parameters {
-            let object = self.unit.object(parameter);
-            // So `main` may have its `argv`.
-            if object.is_used || require_supported(&object.ty, object.span).is_ok() {
-                self.attempt(|this| this.parameter(parameter));
-            }
+        let inputs = self.parameters(id, definition, result)?;
+        let mut results = Vec::new();
+        if !result.is_void() && !result.is_record() {
+            let name = self.out.fresh("result");
+            results.push(self.declaration(name, definition.head, result)?);
         }
-        let inputs = std::mem::take(&mut self.out.declarations);
-        let result =
-            (!result.is_void()).then(|| variables::declaration(self.out.fresh("result"), definition.head, result));
+        let mut body = self.body_of(|this| this.receive(definition))?;
+        body.extend(self.statements(Some(definition.body)));
         let lowered = Definition {
             name: self.spelled(&function.name),
             inputs,
-            results: result.into_iter().collect(),
-            body: self.statements(Some(definition.body)),
+            results,
+            body,
             locals: std::mem::replace(&mut self.out.declarations, globals),
             entry: definition.head.into(),
             exit: definition.closing_brace.into(),
@@ -191,7 +202,58 @@ impl Lowerer<'_> {
         self.out.ast.procedures.push(lowered);
         self.out.private.clear();
         self.variables.retired.clear();
-        self.current = None;
+        (self.current, self.result_place) = (None, None);
+        Ok(())
+    }
+
+    /// A struct is passed by its address, and the place for one that is returned comes last.
+    fn parameters(
+        &mut self,
+        id: FunctionId,
+        definition: &tree::Definition,
+        result: &Type,
+    ) -> Checked<Vec<Declaration>> {
+        let is_called = self.unit.is_mentioned(id);
+        for &parameter in &definition.parameters {
+            let object = self.unit.object(parameter);
+            // So `main` may have its `argv`, at no cost.
+            if object.ty.is_record() && (object.is_used || is_called) {
+                let stem =
+                    if object.name.is_empty() { format!("tmp{}", parameter.index()) } else { object.name.to_string() };
+                let name = self.out.fresh(&format!("{stem}_at"));
+                self.hidden_pointer(name, object.span);
+            } else if object.is_used || is_called || object.ty.is_arithmetic() {
+                self.attempt(|this| this.parameter(parameter));
+            }
+        }
+        if result.is_record() {
+            let name = self.out.fresh("result_at");
+            self.result_place = Some(self.hidden_pointer(name, definition.head));
+        }
+        let inputs = std::mem::take(&mut self.out.declarations);
+        if id == self.reached[0] && inputs.iter().any(Declaration::is_pointer) {
+            self.trust(Premise::Foreign);
+        }
+        Ok(inputs)
+    }
+
+    fn hidden_pointer(&mut self, name: Name, span: Span) -> ExprId {
+        let layout = Some(Arc::new(Layout::Pointer));
+        self.out.declarations.push(Declaration { hidden: true, layout, ..Declaration::scalar(name, span) });
+        self.out.add(Node::Variable(name))
+    }
+
+    /// What a function does first: it copies its structs, and measures its arrays.
+    fn receive(&mut self, definition: &tree::Definition) -> Checked<()> {
+        for &parameter in definition.parameters.iter().filter(|&&parameter| self.unit.object(parameter).is_used) {
+            let object = self.unit.object(parameter);
+            self.measure(&object.ty)?;
+            if object.ty.is_record() {
+                let (own, given) = (self.variable(parameter)?, self.out.fresh(&format!("{}_at", object.name)));
+                let (own, given) = (self.out.add(Node::Address(own)), self.out.add(Node::Variable(given)));
+                self.copy(own, given, &object.ty, object.span)?;
+            }
+        }
         Ok(())
     }
 

@@ -24,7 +24,12 @@ impl<'a> Lowerer<'a> {
             ("putc" | "fputc", &[_, stream]) if is_out(stream) => (Some("%c".to_owned()), &arguments[..1]),
             _ => return Ok(None),
         };
-        let Some(format) = format else { return Ok(None) };
+        let Some(format) = format else {
+            arguments.iter().try_for_each(|&argument| self.effect(argument))?;
+            let items = vec![self.opaque("a format that is no literal", &[], &INT.into())];
+            self.out.act(Action::Print { items: items.clone(), formats: Box::default(), ends_line: false }, span);
+            return Ok(Some(items[0]));
+        };
         let items = self.print(&format, values, span)?;
         Ok(Some(match items[..] {
             [character]
@@ -84,6 +89,9 @@ impl<'a> Lowerer<'a> {
                     32 >> halvings
                 };
                 self.operand(&mut items, value, &Width { bits, signed: "di".contains(letter) }.into())?;
+            } else if letter == 's' && is_exact && self.unit.ty(value).pointee().is_some_and(Type::is_arithmetic) {
+                formats.extend(format.map(|format| (items.len(), format)));
+                self.operand(&mut items, value, self.unit.ty(value))?;
             } else {
                 self.operand(&mut items, value, self.unit.ty(value))?;
                 let operand = items.pop();

@@ -27,7 +27,9 @@ impl Lowerer<'_> {
     /// Runs `lower` as a block, after which its variables' names are free again.
     pub(super) fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.variables.living.len();
+        self.depth += 1;
         let result = lower(self);
+        self.depth -= 1;
         self.variables.retired.extend(self.variables.living.drain(outer..));
         result
     }
@@ -73,6 +75,10 @@ impl Lowerer<'_> {
             CStatement::Return(value, span) => {
                 let value = match *value {
                     Some(value) if self.unit.ty(value).is_void() => self.full(value).effect(value).map(|()| None)?,
+                    Some(value) if let Some(place) = self.result_place => {
+                        let from = self.full(value).value(value)?;
+                        self.copy(place, from, self.unit.ty(value), *span).map(|()| None)?
+                    }
                     Some(value) => Some(self.full(value).value(value)?),
                     None => None,
                 };
@@ -94,7 +100,7 @@ impl Lowerer<'_> {
     }
 
     /// Keeps the lengths of a type's arrays, as they are now.
-    fn measure(&mut self, ty: &Type) -> Checked<()> {
+    pub(super) fn measure(&mut self, ty: &Type) -> Checked<()> {
         for (length, holder) in ty.variable_lengths() {
             // A local that nothing assigns from here on keeps the length by itself.
             if let Form::Object(id) = self.unit.expr(length).form

@@ -1,14 +1,14 @@
 //! Variables: their names in the lowered program, and their first values.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lowerer, require_supported};
+use super::Lowerer;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::syntax::builder::Lowering;
 use crate::syntax::c::tree::{Declare, Initialiser, ObjectId, Statement as CStatement, StatementRef, Storage, Unit};
 use crate::syntax::c::types::{Length, Shape, Type};
 use crate::syntax::{
-    Action, Checked, Declaration, Diagnostic, Initial, Loop, Name, Node, Place, Span, Statement, Test,
+    Action, Checked, Declaration, Diagnostic, Initial, Loop, Name, Node, Place, Premise, Span, Statement, Test,
 };
 
 pub(super) struct Variables<'a> {
@@ -24,6 +24,8 @@ pub(super) struct Variables<'a> {
     pub retired: FxHashMap<Name, &'a Shape>,
     /// Those that will retire when their blocks end, the innermost last.
     pub living: Vec<(Name, &'a Shape)>,
+    /// In a file that is entered from outside: the objects that any of its functions takes a pointer to.
+    pub exposed_anywhere: FxHashSet<ObjectId>,
 }
 
 impl<'a> Variables<'a> {
@@ -41,19 +43,36 @@ impl<'a> Variables<'a> {
                 *linked.entry(&*object.name).or_default() |= outer.binary_search(&id).is_err();
             }
         }
-        let (awaited, retired, living) = Default::default();
-        Variables { names: vec![None; unit.objects.len()], globals, by_object, linked, awaited, retired, living }
+        let (awaited, retired, living, exposed_anywhere) = Default::default();
+        Variables {
+            names: vec![None; unit.objects.len()],
+            globals,
+            by_object,
+            linked,
+            awaited,
+            retired,
+            living,
+            exposed_anywhere,
+        }
     }
 }
 
-pub(super) fn declaration(name: Name, span: Span, ty: &Type) -> Declaration {
-    let size =
-        if let Shape::Array(_, Length::Known(count)) = ty.shape { Some(Int::from_i128(count.into())) } else { None };
-    let initial = ty.element().unwrap_or(ty).width().map_or(Initial::Any, Initial::OfType);
-    Declaration { is_array: ty.element().is_some(), size, initial, ..Declaration::scalar(name, span) }
-}
-
 impl Lowerer<'_> {
+    /// Of a scalar, or of something in memory.
+    pub(super) fn declaration(&mut self, name: Name, span: Span, ty: &Type) -> Checked<Declaration> {
+        let initial = ty.width().map_or(Initial::Any, Initial::OfType);
+        Ok(Declaration { layout: Some(self.layout(ty, span)?), initial, ..Declaration::scalar(name, span) })
+    }
+
+    fn declaration_of(&mut self, name: Name, id: ObjectId) -> Checked<Declaration> {
+        let object = self.unit.object(id);
+        let (Shape::Array(element, length), false) = (&object.ty.shape, self.is_in_memory(id)) else {
+            return self.declaration(name, object.span, &object.ty);
+        };
+        let size = if let Length::Known(count) = *length { Some(Int::from_i128(count.into())) } else { None };
+        Ok(Declaration { is_array: true, size, layout: None, ..self.declaration(name, object.span, element)? })
+    }
+
     pub(super) fn has_name(&self, object: ObjectId) -> bool {
         self.variables.names[object.index()].is_some()
     }
@@ -64,15 +83,14 @@ impl Lowerer<'_> {
             return Ok(name);
         }
         let object = self.unit.object(id);
-        require_supported(&object.ty, object.span)?;
         if object.storage == Storage::Automatic {
-            return Ok(self.local(id, false));
+            return self.local(id, false);
         }
         let name = match object.storage {
             Storage::Linked => self.spelled(&object.name),
             _ => self.out.numbered(&format!("{}_", object.name)),
         };
-        let own = declaration(name, object.span, &object.ty);
+        let own = self.declaration_of(name, id)?;
         let list = if self.current.is_some() { &mut self.statics.0 } else { &mut self.out.declarations };
         list.push(if object.is_defined { Declaration { initial: Initial::Zero, ..own } } else { own });
         self.variables.awaited.extend((object.storage == Storage::Linked).then_some(id));
@@ -84,28 +102,32 @@ impl Lowerer<'_> {
         if object.is_read_unseen || object.ty.is_volatile {
             self.read_unseen(name);
         }
+        self.out.exposed.extend(self.exposure.objects.contains(&id).then_some(name));
         *self.variables.names[id.index()].insert(name)
     }
 
     pub(super) fn parameter(&mut self, id: ObjectId) -> Checked<()> {
-        require_supported(&self.unit.object(id).ty, self.unit.object(id).span)?;
-        self.local(id, true);
-        Ok(())
+        self.local(id, true).map(|_| ())
     }
 
     /// A name that hides another gets a prime. A parameter may hide a global that its function cannot mean.
-    fn local(&mut self, id: ObjectId, is_parameter: bool) -> Name {
+    fn local(&mut self, id: ObjectId, is_parameter: bool) -> Checked<Name> {
         let object = self.unit.object(id);
         if object.name.is_empty() {
             let name = self.out.numbered("tmp");
             self.out.private.insert(name);
-            self.out.declarations.push(Declaration { hidden: true, ..declaration(name, object.span, &object.ty) });
-            return self.named(id, name);
+            let own = self.declaration_of(name, id)?;
+            self.out.declarations.push(Declaration { hidden: true, ..own });
+            return Ok(self.named(id, name));
+        }
+        let is_exposed = self.exposure.objects.contains(&id);
+        if is_exposed && self.depth > 1 {
+            self.trust(Premise::BlockLifetimes);
         }
         let mut name = self.spelled(&object.name);
         let global =
             self.variables.linked.get(&*object.name).filter(|&&is_in_block| is_in_block || !is_parameter).map(|_| name);
-        let may_share = object.ty.is_scalar() && !object.outlives_its_scope && !is_parameter;
+        let may_share = object.ty.is_scalar() && !object.outlives_its_scope && !is_parameter && !is_exposed;
         let mut is_shared = false;
         while !is_shared && (Some(name) == global || self.out.private.contains(&name)) {
             is_shared = may_share && self.variables.retired.get(&name) == Some(&&object.ty.shape);
@@ -116,8 +138,9 @@ impl Lowerer<'_> {
         self.out.private.insert(name);
         self.variables.retired.remove(&name);
         self.variables.living.extend(may_share.then_some((name, &object.ty.shape)));
-        self.out.declarations.extend((!is_shared).then(|| declaration(name, object.span, &object.ty)));
-        self.named(id, name)
+        let own = self.declaration_of(name, id)?;
+        self.out.declarations.extend((!is_shared).then_some(own));
+        Ok(self.named(id, name))
     }
 
     /// Integers, and arrays of them, have their blocks whether the program uses them or not.
@@ -163,13 +186,32 @@ impl Lowerer<'_> {
         let (object, name) = (self.unit.object(id), self.variable(id)?);
         let starts_at_zero = object.storage != Storage::Automatic && object.is_defined;
         // Earlier calls from outside may have left anything in it.
-        let is_open =
-            starts_at_zero && object.ty.is_scalar() && object.last_assigned.is_some() && self.is_entered_from_outside;
-        if let Some(Declare { initialiser: Some(initialiser), span, .. }) = declare.filter(|_| !is_open) {
+        let may_change = object.last_assigned.is_some() || self.variables.exposed_anywhere.contains(&id);
+        let is_open = starts_at_zero
+            && may_change
+            && !object.ty.element().unwrap_or(&object.ty).is_const
+            && self.is_entered_from_outside;
+        let is_plain_array = object.ty.element().is_some() && !self.is_in_memory(id);
+        if let Some(Declare { initialiser: Some(initialiser), span, .. }) =
+            declare.filter(|_| !is_open || is_plain_array)
+        {
             self.within = *span;
-            return self.initialise(id, initialiser, *span, starts_at_zero);
+            if !self.is_in_memory(id) {
+                return self.initialise(id, initialiser, *span, is_open);
+            }
+            let whole = self.out.add(Node::Address(name));
+            return self.initialise_memory(
+                whole,
+                &object.ty,
+                initialiser,
+                starts_at_zero && !self.is_entered_from_outside,
+            );
         } else if is_first && object.ty.is_scalar() {
-            let first = if starts_at_zero && !is_open { self.zero(&object.ty) } else { self.unknown(&object.ty) };
+            let first = match object.storage {
+                Storage::Automatic => self.unassigned(&object.ty),
+                _ if starts_at_zero && !is_open => self.zero(&object.ty),
+                _ => self.unknown(&object.ty),
+            };
             self.out.assign(
                 name,
                 first,
@@ -187,34 +229,51 @@ impl Lowerer<'_> {
         for &id in
             self.unit.revived.get(&statement).into_iter().flatten().filter(|&&id| self.unit.object(id).ty.is_scalar())
         {
-            let (name, value) = (self.variable(id)?, self.unknown(&self.unit.object(id).ty));
+            let (name, value) = (self.variable(id)?, self.unassigned(&self.unit.object(id).ty));
             self.out.assign(name, value, span);
             self.made_up();
         }
         Ok(())
     }
 
-    fn initialise(&mut self, id: ObjectId, initialiser: &Initialiser, span: Span, is_zeroed: bool) -> Checked<()> {
+    /// Of a scalar or a plain array. If it `is_open`, earlier calls may have changed its elements.
+    fn initialise(&mut self, id: ObjectId, initialiser: &Initialiser, span: Span, is_open: bool) -> Checked<()> {
+        let is_zeroed = self.unit.object(id).storage != Storage::Automatic;
         let (ty, name, items) = (&self.unit.object(id).ty, self.variable(id)?, &initialiser.items);
         let count = match &ty.shape {
             Shape::Array(_, Length::Known(count)) => *count,
             Shape::Array(..) => return Err(Diagnostic::new(span, "an array of variable length cannot be initialised")),
             _ => {
-                let value =
-                    items.last().map(|item| self.value(item.value)).transpose()?.unwrap_or_else(|| self.zero(ty));
+                let value = items
+                    .last()
+                    .map(|item| self.value_for(Err(id), item.value))
+                    .transpose()?
+                    .unwrap_or_else(|| self.zero(ty));
                 self.store(Place::Variable(name), value, span);
                 return Ok(());
             }
         };
         let has_gaps = (0..).zip(items).any(|(position, item)| item.path != [position]);
+        let is_full = !has_gaps && items.len() as u64 == count;
+        // The loop that clears the other elements does so one by one, which no summary of them could follow.
+        if !is_full && !is_zeroed && !self.unit.object(id).outlives_its_scope {
+            self.out
+                .declarations
+                .iter_mut()
+                .rfind(|own| own.name == name)
+                .into_iter()
+                .for_each(|own| own.initial = Initial::Zero);
+        }
         if has_gaps && !is_zeroed {
             self.zero_elements(name, 0..count, initialiser.span);
         }
         for item in items {
             let (value, index) =
                 (self.value(item.value)?, self.out.ast.exprs.number(Int::from_i128(item.path[0].into())));
+            let value = if is_open { self.unknown(self.unit.ty(item.value)) } else { value };
             let element = self.element(name, index);
             self.store(element, value, self.unit.expr(item.value).span);
+            self.out.ast.fresh_stores.extend(self.out.body.last().filter(|_| is_full && item.path == [0]));
         }
         if !has_gaps && !is_zeroed && (items.len() as u64) < count {
             self.zero_elements(name, items.len() as u64..count, initialiser.span);

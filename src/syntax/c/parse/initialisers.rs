@@ -65,10 +65,7 @@ impl Parser<'_> {
         match &whole.shape {
             Shape::Array(_, Length::Known(count)) if position >= *count => None,
             Shape::Array(element, _) => Some(Type::clone(element)),
-            Shape::Record(id) => {
-                Some(self.unit.records[id.index()].members.as_ref()?.get(position as usize)?.ty.clone())
-            }
-            _ => None,
+            _ => Some(self.unit.member(whole, position as usize)?.ty.clone()),
         }
     }
 
