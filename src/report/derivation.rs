@@ -132,15 +132,18 @@ fn rule_name(block: &Block, is_loop: bool, outcome: Option<bool>) -> Option<&'st
 /// `[x ↦ 1, A[0] ↦ 2, cell1.cdr ↦ nil]`.
 fn state_text(program: &Program, machine: &Machine<'_>) -> String {
     let scope = program.owner(machine.label);
-    let variables = program.in_scope(scope).map(|its| (program.name_in(its, scope).into_owned(), machine.get(its)));
+    let variables =
+        program.in_scope(scope).map(|its| (program.name_in(its, scope).into_owned(), machine.value_words(its)));
+    // Memory that does not exist yet has no value.
+    let variables = variables.filter(|(_, value)| !value.is_empty());
     let is_in_scope = |array| program.variable(array).owner.is_none_or(|owner| owner == scope);
     let elements = machine.elements().into_iter().filter(|(array, ..)| is_in_scope(*array));
-    let elements = elements.map(|(array, index, datum)| (format!("{}[{index}]", program.variable(array).name), datum));
+    let elements = elements
+        .map(|(array, index, datum)| (format!("{}[{index}]", program.variable(array).name), machine.shown(datum)));
     let cells = machine.heap.iter().enumerate().flat_map(|(index, cell)| {
-        cell.iter().map(move |(selector, datum)| (format!("cell{}.{selector}", index + 1), datum))
+        cell.iter().map(move |(selector, datum)| (format!("cell{}.{selector}", index + 1), datum.to_string()))
     });
-    let binding =
-        |(name, datum): (String, &crate::interpreter::Datum)| format!("{name} ↦ {}", abridged(&datum.to_string(), 40));
+    let binding = |(name, value): (String, String)| format!("{name} ↦ {}", abridged(&value, 40));
     let mut bindings: Vec<String> =
         variables.chain(elements).chain(cells).take(MOST_BINDINGS + 1).map(binding).collect();
     if let Some(beyond) = bindings.get_mut(MOST_BINDINGS) {

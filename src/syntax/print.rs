@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbering::Numbering;
 use super::*;
+use crate::arithmetic::Comparison;
 use crate::error::Mistake;
 use crate::support::deeper;
 
@@ -44,15 +45,7 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
             "While prints whole lines with plain decimals, so it cannot say what this `printf` does",
         ));
     }
-    let fields = ast.exprs.iter().filter_map(|expr| match expr.pointer() {
-        Some(Pointer::Field(selector, ..)) => Some(&**selector),
-        _ => None,
-    });
-    // The names of C are primed where they must be.
-    let is_c = ast.premises.contains(&Premise::DataModel);
-    if !is_c && ast.names.iter().map(|name| &**name).chain(fields).any(while_language::is_core_word) {
-        return Err(Mistake::Inapplicable("this program has a name that is a keyword of While, such as `end` or `do`"));
-    }
+    refuse_what_only_tip_says(ast, &statements)?;
     let mut printer = Printer {
         ast,
         comments: attach(original, source),
@@ -100,6 +93,33 @@ pub(crate) fn print(ast: &Ast, original: &Ast, source: &Source) -> Result<String
     printer.body(&ast.main);
     printer.comments_before(Owner::End);
     Ok(format!("{}\n", printer.out.trim_end()))
+}
+
+fn refuse_what_only_tip_says(ast: &Ast, statements: &[StatementId]) -> Result<(), Mistake> {
+    let fields = ast.exprs.iter().filter_map(|expr| match expr.pointer() {
+        Some(Pointer::Field(selector, ..)) => Some(&**selector),
+        _ => None,
+    });
+    // The names of C are primed where they must be.
+    let is_c = ast.premises.contains(&Premise::DataModel);
+    if !is_c && ast.names.iter().map(|name| &**name).chain(fields).any(while_language::is_core_word) {
+        return Err(Mistake::Inapplicable("this program has a name that is a keyword of While, such as `end` or `do`"));
+    }
+    // In these places, While takes a procedure's name for a variable.
+    let computes = |expr: &Expr<'_, Name>| match expr.node() {
+        Node::Compare(comparison, ..) => !matches!(comparison, Comparison::Equal | Comparison::Unequal),
+        node => matches!(node, Node::Arithmetic(..) | Node::Logic { .. }),
+    };
+    let tests = statements.iter().filter_map(|&id| match ast.statement(id) {
+        Statement::If { test, .. } => Some(ast.exprs.get(test.condition)),
+        Statement::Loop(cycle) => Some(ast.exprs.get(cycle.test.condition)),
+        _ => None,
+    });
+    let mut numbers = ast.exprs.iter().filter(computes).flat_map(Expr::operands).chain(tests);
+    if numbers.any(|number| matches!(number.pointer(), Some(Pointer::Procedure(_)))) {
+        return Err(Mistake::Inapplicable("this program uses a function as a number, which While cannot say"));
+    }
+    Ok(())
 }
 
 /// A comment goes with the statement that ends on its line, or else with the next one, or the end.

@@ -121,6 +121,8 @@ fn what_has_no_meaning_is_refused() {
         ),
         ("y := * 2", "expected a pointer after `*`, found `2`"),
         ("x := 1; := 2", "expected a statement, found `:=`"),
+        (&format!("x := {}p", "*".repeat(300)), "a chain of stars and selectors may have at most 256 links"),
+        (&format!("r{} := 1", ".a".repeat(300)), "a chain of stars and selectors may have at most 256 links"),
         ("x := 1; x(2)", "there is no procedure `x`"),
         ("main() { x = 1; return 0; }", "`x` is not declared"),
         ("main(x) { var x; return 0; }", "`x` is declared twice"),
@@ -153,4 +155,20 @@ fn a_call_through_a_variable_is_shown_with_its_callees() {
         assert!(graph.contains(words), "{words}\n{graph}");
     }
     assert!(run("graph - --calls", text).out.contains("dec at 14 through f"));
+}
+
+#[test]
+fn tip_is_printed_as_while_or_refused() {
+    let text = "f(done) { return done; } main() { var g, r; g = f; r = alloc {a: g(input)}; error (*r).a; return 0; }";
+    let printed = run("optimize -", text).out;
+    assert!(run("run - --choices 3", &printed).err.contains("raises the error 3"), "{printed}");
+    assert!(printed.contains("return (done)"), "{printed}");
+    assert!(run("optimize -", "main() { var end; end = input; return end; }").err.contains("a keyword of While"));
+    assert!(run("optimize -", "main() { return main > 1; }").err.contains("uses a function as a number"));
+}
+
+#[test]
+fn a_derivation_shows_records_and_only_the_cells_that_exist() {
+    let rows = run("run - --derivation", "r := {a: 1}; p := alloc r").out;
+    assert!(rows.contains("[p ↦ 0, r ↦ 0]") && rows.contains("alloc@2 ↦ {a: 1}"), "{rows}");
 }

@@ -129,6 +129,7 @@ impl<'a> Lowerer<'a> {
                 Node::Field(self.resolve(node.part("name")?), node.part("selector")?.text().into())
             }
             "field" => {
+                super::pointers::refuse_long_chain(node)?;
                 let record = operand("name")?;
                 return Ok(self.select(record, node.part("selector")?));
             }

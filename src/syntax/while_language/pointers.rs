@@ -11,6 +11,9 @@ use crate::syntax::*;
 /// The words that a file may take for names of its own, though they also begin a form.
 const YIELDING_WORDS: [&str; 2] = ["alloc", "error"];
 
+/// The most stars and selectors in one chain. The model of memory looks down a chain from each of its links.
+const LONGEST_CHAIN: usize = 256;
+
 /// The text with a plain name of the same length for each of the yielding words that `is_name` holds of, if there is one.
 fn masked(text: &str, is_name: impl Fn(&str) -> bool) -> Option<String> {
     let (mut masked, mut at) = (None, 0);
@@ -54,6 +57,20 @@ pub(super) fn exposed_names(root: Syntax<'_>, has_references: bool) -> FxHashSet
         _ => (has_references && node.role() == "argument").then(|| without_brackets(node)),
     });
     exposed.filter(|node| node.kind() == "identifier").map(Syntax::text).collect()
+}
+
+/// Fails if the chain of stars and selectors that `node` begins is too long.
+pub(super) fn refuse_long_chain(node: Syntax<'_>) -> Checked<()> {
+    let (mut link, mut length) = (node, 0);
+    while matches!(link.kind(), "dereference" | "field") {
+        link = without_brackets(link.part(if link.kind() == "field" { "name" } else { "value" })?);
+        length += 1;
+        if length > LONGEST_CHAIN {
+            let message = format!("a chain of stars and selectors may have at most {LONGEST_CHAIN} links");
+            return Err(Diagnostic::new(node.span(), message));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn without_brackets(mut node: Syntax<'_>) -> Syntax<'_> {
@@ -157,6 +174,7 @@ impl<'a> Lowerer<'a> {
 
     /// `*p`. In TIP the stars of `*p.a` belong to `p`, and elsewhere to `p.a`, as in C.
     pub(super) fn load(&mut self, node: Syntax<'a>, span: Span) -> Checked<ExprId> {
+        refuse_long_chain(node)?;
         let (mut base, mut stars, mut selectors) = (node, 0, Vec::new());
         while base.kind() == "dereference" {
             (base, stars) = (base.part("value")?, stars + 1);

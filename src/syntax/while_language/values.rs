@@ -52,8 +52,13 @@ impl<'a> Lowerer<'a> {
 
     /// Records that an operand is used as a variable, in case a procedure has its name.
     pub(super) fn use_as_variable(&mut self, operand: Syntax<'a>) {
-        let text = without_brackets(operand).text();
-        if !self.inside_tip && self.arities.contains_key(text) && !self.scopes.is_declared(text) {
+        let operand = without_brackets(operand);
+        let text = operand.text();
+        if operand.kind() == "identifier"
+            && !self.inside_tip
+            && self.arities.contains_key(text)
+            && !self.scopes.is_declared(text)
+        {
             self.values.variables.insert(text);
         }
     }
