@@ -1,5 +1,6 @@
 //! A run prints what the compiled program prints.
 
+mod memory;
 mod random;
 
 use std::process::Command;
@@ -7,14 +8,59 @@ use std::process::Command;
 use crate::common::run;
 use crate::scalar_c::printed;
 
-fn prints_as_compiled(text: &str) {
+fn compiled_output(text: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let (source, binary) = (folder.path().join("program.c"), folder.path().join("program"));
     std::fs::write(&source, text).unwrap();
     assert!(
         Command::new("cc").args(["-w", "-fsigned-char", "-o"]).args([&binary, &source]).status().unwrap().success()
     );
-    assert_eq!(printed(text), String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap(), "{text}");
+    String::from_utf8(Command::new(&binary).output().unwrap().stdout).unwrap()
+}
+
+fn prints_as_compiled(text: &str) {
+    assert_eq!(printed(text), compiled_output(text), "{text}");
+}
+
+const SHOW: &str = "#define SHOW(e) printf(\"%d\\n\", e)\n";
+
+#[test]
+fn random_programs_with_pointers_print_what_the_compiled_ones_print() {
+    for seed in 0..25 {
+        prints_as_compiled(&format!("{SHOW}{}", memory::program(seed)));
+    }
+}
+
+#[test]
+fn no_analysis_denies_a_value_that_a_compiled_program_with_pointers_prints() {
+    let settings = [
+        "-a interval",
+        "-a interval --arrays elements --globals touched",
+        "-a constant --arrays elements -k 2",
+        "-a values --arrays summary -k 0",
+        "-a octagon --arrays elements",
+        "-a combined --arrays summary --thresholds on",
+    ];
+    for (seed, flags) in (0..).zip(settings) {
+        let text = memory::program(seed);
+        let output = compiled_output(&format!("{SHOW}{text}"));
+        let mut values = output.lines();
+        let denied = |line: &str| match line.strip_prefix("SHOW") {
+            Some(shown) => {
+                format!("if (rand()) assert({} != {});\n", shown.trim_end_matches(';'), values.next().unwrap())
+            }
+            None => format!("{line}\n"),
+        };
+        let text: String = text.lines().map(denied).collect();
+        let report = run(&format!("check - {flags} --format json"), &text).json();
+        let findings = report["findings"].as_array().unwrap();
+        let (claims, others): (Vec<_>, Vec<_>) = findings.iter().partition(|finding| finding["kind"] == "assertion");
+        assert_eq!(claims.len(), 14);
+        for finding in claims {
+            assert!(finding["verdict"] == "may-fail" || finding["verdict"] == "fails", "{flags}: {finding}\n{text}");
+        }
+        assert!(others.iter().all(|finding| finding["verdict"] != "fails"), "{flags}: {report}\n{text}");
+    }
 }
 
 #[test]

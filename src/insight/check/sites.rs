@@ -35,18 +35,18 @@ fn of_access(program: &Program, label: Label, access: Expr<'_>) -> Vec<Failure> 
         (memory.targets(label, pointer), start.is_direct() || matches!(start.node(), Node::Text(_)));
     let is_mortal = targets.iter().any(|&target| memory.mortal.contains(memory.cells[target].root.index()));
     let is_member = matches!(access.pointer(), Some(Pointer::Member(..)));
-    let is_unset = |&target: &Cell| {
-        let Origin::Site(site) = memory.cells.origin(target) else { return false };
-        let is_whole = memory.cells[target].root == target;
-        matches!((program.allocation(*site), is_whole), (Some(New::Empty), _) | (Some(New::Record(_)), true))
-    };
     let is_stored =
         matches!(program.block(label), Block::Action(Action::Assign(Place::Element(load), _)) if *load == access.id);
+    let is_unset = |&target: &Cell| match (memory.cells.origin(target), memory.cells[target].root == target) {
+        (Origin::Site(site), true) => matches!(program.allocation(*site), Some(New::Empty | New::Record(_))),
+        (Origin::Site(site), false) => !is_stored && program.allocation(*site) == Some(&New::Empty),
+        _ => false,
+    };
     let failures = [
         (Failure::NilDereference, !is_named),
         (Failure::DanglingDereference, !is_named && is_mortal),
         (Failure::IndexOutOfBounds, !pointer.is_direct() && targets.iter().any(|&target| memory.has_bounds(target))),
-        (Failure::UnsetSelector, !program.is_c() && (is_member || (!is_stored && targets.iter().any(is_unset)))),
+        (Failure::UnsetSelector, !program.is_c() && (is_member || targets.iter().any(is_unset))),
     ];
     failures.into_iter().filter_map(|(failure, is_possible)| is_possible.then_some(failure)).collect()
 }

@@ -57,7 +57,7 @@ impl Reading<'_> {
         let cells = &self.program.memory().cells;
         let Origin::Site(label) = cells.origin(cell) else { return Outcomes::only(true) };
         match self.program.allocation(*label) {
-            Some(New::Empty | New::Record(_)) if cells[cell].root == cell => Outcomes::BOTH,
+            Some(New::Empty | New::Record(_)) if cells[cell].root == cell => Outcomes::only(false),
             Some(New::Empty) if !self.tracker.filled.contains(&cell) => Outcomes::BOTH,
             _ => Outcomes::only(true),
         }
