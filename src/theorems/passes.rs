@@ -8,7 +8,7 @@ use crate::insight::optimize::{Optimised, Pass, optimize};
 use crate::interpreter::{Datum, Ending};
 use crate::solver::Element;
 use crate::support::Control;
-use crate::syntax::{ExprId, Node};
+use crate::syntax::{ExprId, Node, Pointer};
 use crate::workspace::Workspace;
 use crate::{Catalog, Settings};
 
@@ -32,8 +32,11 @@ fn parsed(text: &str) -> Arc<Program> {
 }
 
 fn programs() -> impl Iterator<Item = Arc<Program>> {
-    (0..3 * trials() / 2).map(|seed| {
-        if seed >= trials() {
+    (0..5 * trials() / 2).map(|seed| {
+        if seed >= 3 * trials() / 2 {
+            let features = Features { failures: seed % 2 == 0, draws: false, ..Features::POINTERS };
+            return parsed(&with_repeats(&generator::program_text(seed, features), seed));
+        } else if seed >= trials() {
             return parsed(&numbered::numbered_text(seed));
         }
         let features = Features { failures: seed % 2 == 0, heap: seed % 10 == 9, ..WITHOUT_DRAWS };
@@ -49,14 +52,15 @@ fn optimised(program: &Arc<Program>, passes: &[Pass]) -> Optimised {
 
 /// What a run shows, and how often it computes each arithmetic expression of the original.
 struct Run {
-    behaviour: (&'static str, String, Vec<Datum>),
+    behaviour: (&'static str, String, Vec<String>),
     computed: HashMap<String, usize>,
 }
 
 /// `None` if it does not end.
 fn run(program: &Program, original: &Program, start: i64, fuel: u64) -> Option<Run> {
     let global = |old: &Var| program.variable_named(&original.variable(*old).name, program.main).unwrap();
-    let globals: Vec<Var> = original.globals.iter().map(global).collect();
+    let named = original.globals.iter().filter(|global| global.index() < original.first_cell_variable);
+    let globals: Vec<Var> = named.map(global).collect();
     let given = globals.iter().zip(start..).map(|(&variable, value)| (variable, value.into())).collect();
     let mut machine = Machine::new(program, &Inputs { given, unset: Unset::Zero, fuel, ..inputs(0) });
     let mut counts: HashMap<ExprId, usize> = HashMap::new();
@@ -72,8 +76,8 @@ fn run(program: &Program, original: &Program, start: i64, fuel: u64) -> Option<R
     }
     let ending = machine.ending.clone().filter(|ending| *ending != Ending::OutOfFuel)?;
     let values =
-        globals.iter().filter(|_| ending == Ending::Finished).map(|&global| machine.get(global).clone()).collect();
-    Some(Run { behaviour: (ending.name(), format!("{:?}", machine.output), values), computed })
+        globals.iter().filter(|_| ending == Ending::Finished).map(|&global| unlabelled(machine.get(global))).collect();
+    Some(Run { behaviour: (ending.name(), unlabelled(&format!("{:?}", machine.output)), values), computed })
 }
 
 /// Counts the arithmetic that evaluating an expression gets to. Says whether it has a value.
@@ -84,7 +88,8 @@ fn count(expr: Expr<'_>, machine: &mut Machine<'_>, counts: &mut HashMap<ExprId,
             && (machine.evaluate(expr.at(left)).is_ok_and(is_true) != goes_on
                 || count(expr.at(right), machine, counts));
     }
-    let has_value = expr.operands().all(|operand| count(operand, machine, counts)) && machine.evaluate(expr).is_ok();
+    let has_value = expr.operands().all(|operand| count(operand, machine, counts))
+        && (matches!(expr.pointer(), Some(Pointer::New(_) | Pointer::Field(..))) || machine.evaluate(expr).is_ok());
     if has_value && matches!(expr.node(), Node::Arithmetic(..) | Node::Negate(_) | Node::Wrap(..)) {
         *counts.entry(expr.id).or_default() += 1;
     }

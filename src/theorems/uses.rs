@@ -56,16 +56,13 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
         let values: Vec<_> = globals()
             .zip(start..)
             .filter(|_| ending == Ending::Finished)
-            .map(|(variable, first)| {
-                variable
-                    .map_or(crate::interpreter::Datum::Number(first.into()), |variable| machine.get(variable).clone())
-            })
+            .map(|(variable, first)| variable.map_or(first.to_string(), |variable| unlabelled(machine.get(variable))))
             .collect();
-        (ending.name(), machine.output, values)
+        (ending.name(), unlabelled(&machine.output.join("\n")), values)
     };
     let mut compared = 0;
-    for (seed, numbered) in (0..trials()).flat_map(|seed| [(seed, false), (seed, true)]) {
-        let original = generator::program(seed, Features { draws: false, numbered, ..Features::ALL });
+    for (seed, features) in all_seeds().chain((0..trials()).map(|seed| (seed, Features::NUMBERED))) {
+        let original = generator::program(seed, Features { draws: false, ..features });
         let printed = transformed(&original, &[]);
         assert_eq!(transformed(&read(&printed), &[]), printed);
         let optimised =
