@@ -61,7 +61,7 @@ impl FromStr for Settings {
 impl Settings {
     /// The variables that `--inputs` names. Fails if the program lacks one.
     pub fn inputs(&self, program: &Program) -> Result<Vec<Var>, Error> {
-        named_variables(program, "--inputs", &self.inputs).map_err(Error)
+        crate::analysis::inputs(program, &self.inputs).map_err(Error)
     }
 
     /// The variables that `--outputs` names. Fails if the program lacks one.

@@ -124,7 +124,7 @@ pub(super) fn build_information_flow(program: &Arc<Program>, settings: &Settings
 
 impl Dependency {
     fn new(program: &Arc<Program>, settings: &Settings, closing: Option<Vec<BitSet>>) -> Result<Dependency, Mistake> {
-        let inputs = named_variables(program, "--inputs", &settings.inputs)?;
+        let inputs = super::inputs(program, &settings.inputs)?;
         let outputs = named_variables(program, "--outputs", &settings.outputs)?;
         Ok(Dependency {
             program: Arc::clone(program),

@@ -40,6 +40,11 @@ pub(crate) fn named_variables(program: &Program, flag: &str, names: &Option<Vec<
     names.iter().flatten().map(|name| named(name).map_err(|error| error.within(flag))).collect()
 }
 
+/// The variables that hold the values of `--inputs` when the program starts.
+pub(crate) fn inputs(program: &Program, names: &Option<Vec<String>>) -> Result<Vec<Var>, Mistake> {
+    Ok(named_variables(program, "--inputs", names)?.into_iter().map(|input| program.at_start(input)).collect())
+}
+
 /// The variables that `--list` starts as lists, each with its selector.
 pub(crate) fn lists(
     program: &Program,

@@ -234,6 +234,18 @@ impl Program {
         self.named(name, false, scope)
     }
 
+    /// What holds a variable's value at the start. A parameter that lives in memory is carried there only later.
+    pub(crate) fn at_start(&self, variable: Var) -> Var {
+        let Variable { name, home, .. } = self.variable(variable);
+        let carries = |input: &Var| *home == Some(self.main) && self.variable(*input).name == *name;
+        self.procedure(self.main).inputs.iter().copied().find(carries).unwrap_or(variable)
+    }
+
+    /// The condition of `--assume`.
+    pub(crate) fn assumption(&self, text: &str) -> Result<Formula, Mistake> {
+        self.formula_over(text, self.main, |variable| self.at_start(variable)).map_err(|error| error.within("--assume"))
+    }
+
     fn named(&self, name: &str, is_array: bool, scope: ProcedureId) -> Result<Var, Mistake> {
         let (bare, locals) = match name.strip_prefix("::") {
             Some(bare) => (bare, &[][..]),
@@ -261,10 +273,14 @@ impl Program {
     }
 
     pub(crate) fn formula(&self, text: &str, scope: ProcedureId) -> Result<Formula, Mistake> {
+        self.formula_over(text, scope, |variable| variable)
+    }
+
+    fn formula_over(&self, text: &str, scope: ProcedureId, meant: impl Fn(Var) -> Var) -> Result<Formula, Mistake> {
         // Memory has names that no expression could spell, such as `alloc@3`.
         let mut cells = (self.first_cell_variable..self.variables.len()).map(Var::new);
         if let Some(cell) = cells.find(|&cell| self.is_shown(cell) && self.name_in(cell, scope) == text) {
-            return Ok(Formula::variable(cell));
+            return Ok(Formula::variable(meant(cell)));
         }
         let (ast, root) = parse_expression(text)?;
         let failure = std::cell::Cell::new(None);
@@ -274,7 +290,7 @@ impl Program {
         let formula = Formula::new(|exprs| {
             let mut resolved: Vec<ExprId> = Vec::new();
             for part in ast.exprs.iter() {
-                let variable = |name: Name| find(name, false).unwrap_or(Var::new(0));
+                let variable = |name: Name| find(name, false).map_or(Var::new(0), &meant);
                 let array = |name: Name| {
                     find(name, true).map_or((Var::new(0), None), |array| (array, self.variable(array).size.clone()))
                 };

@@ -33,7 +33,7 @@ pub(crate) fn observe(
     if !problem.has_values() {
         return Err(Mistake::NoValues { analysis: settings.analysis.clone() });
     }
-    let assumption = settings.assume.as_ref().map(|text| program.formula(text, program.main)).transpose()?;
+    let assumption = start::assumption(program, settings)?;
     let mut taken = 0;
     let describe = |machine: &Machine<'_>, taken: &mut u64| {
         let scope = Side::Entry.scope(program, machine.label);

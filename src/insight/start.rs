@@ -28,8 +28,7 @@ pub(super) fn unconstrained(program: &Program, settings: &Settings, asked: Input
 }
 
 pub(super) fn assumption(program: &Program, settings: &Settings) -> Result<Option<Formula>, Mistake> {
-    let read = |text: &String| program.formula(text, program.main).map_err(|error| error.within("--assume"));
-    settings.assume.as_ref().map(read).transpose()
+    settings.assume.as_ref().map(|text| program.assumption(text)).transpose()
 }
 
 /// The inputs of a run: those that are `asked` for, and for other variables of `--assume`, values that meet it.

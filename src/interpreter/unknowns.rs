@@ -62,7 +62,7 @@ impl Inputs {
                 .ok_or_else(|| Mistake::expected("a name, `=` and an integer", &assignment))?;
             let integer = || number.parse::<Int>().map_err(|_| Mistake::expected("an integer", number));
             let number = (number != "nil").then(integer).transpose()?;
-            match (program.variable_named(name, program.main), number) {
+            match (program.variable_named(name, program.main).map(|variable| program.at_start(variable)), number) {
                 (Ok(variable), Some(number)) => self.given.push((variable, number)),
                 (Ok(variable), None) => self.nils.push(variable),
                 (Err(reason), _) => unknown.push(reason),

@@ -6,7 +6,7 @@ use crate::flow::{Label, Program, Var};
 use crate::insight::check::Finding;
 use crate::insight::counterexample::Counterexample;
 use crate::insight::explain::{Cause, Loss};
-use crate::interpreter::{DEFAULT_FUEL, Datum, Ending, Inputs, Machine};
+use crate::interpreter::{DEFAULT_FUEL, Ending, Inputs, Machine};
 use crate::settings::{Overrides, Settings, quoted};
 use crate::support::{abridged, counted};
 use crate::syntax::{Language, Start};
@@ -94,15 +94,15 @@ pub(crate) struct Step {
     /// How many calls had not returned.
     pub depth: usize,
     outcome: Option<bool>,
-    assigned: Vec<(Var, Datum)>,
+    assigned: Vec<(Var, String)>,
     error: Option<String>,
 }
 
 impl Step {
     /// The block, and what came of it.
     pub fn words(&self, program: &Program) -> String {
-        let value = |(variable, value): &(Var, Datum)| {
-            format!("{} = {}", program.variable(*variable).name, abridged(&value.to_string(), 40))
+        let value = |(variable, value): &(Var, String)| {
+            format!("{} = {}", program.variable(*variable).name, abridged(value, 40))
         };
         let effects = self.assigned.iter().map(value).chain(self.outcome.map(|outcome| outcome.to_string()));
         let effects: Vec<String> = effects.chain(self.error.clone()).collect();
@@ -123,7 +123,7 @@ pub(crate) fn steps(Counterexample { program, inputs, .. }: &Counterexample) -> 
             label,
             depth: depth.min(machine.calls().len()),
             outcome: machine.outcome,
-            assigned: shown.map(|&variable| (variable, machine.get(variable).clone())).collect(),
+            assigned: shown.map(|&variable| (variable, machine.value_words(variable))).collect(),
             error: if let Some(Ending::Error(_, message)) = &machine.ending { Some(message.clone()) } else { None },
         };
         if first.len() < FIRST_STEPS {

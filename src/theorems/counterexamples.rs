@@ -14,11 +14,14 @@ use crate::workspace::Workspace;
 use crate::{Catalog, Settings};
 
 /// Both theorems are about the same searches.
-static CASES: LazyLock<Vec<(Workspace, Settings, Findings)>> = LazyLock::new(|| (0..trials()).map(case).collect());
+static CASES: LazyLock<Vec<(Workspace, Settings, Findings)>> =
+    LazyLock::new(|| (0..3 * trials() / 2).map(case).collect());
 
 fn case(seed: u64) -> (Workspace, Settings, Findings) {
-    let program = generator::program(seed, Features { heap: seed % 4 == 3, ..Features::ALL });
-    let flags = ["", "", "--assume 'a > b + 2 and c != 0'", "--list a.cdr --max-steps 4000"][seed as usize % 4];
+    let pointers = seed >= trials();
+    let program = generator::program(seed, Features { heap: seed % 4 == 3 && !pointers, pointers, ..Features::ALL });
+    let flags = ["", "", "--assume 'a > b + 2 and c != 0'", "--list a.cdr --max-steps 4000"]
+        [seed as usize % if pointers { 3 } else { 4 }];
     let (workspace, settings) = (Workspace::new(&Catalog::default(), &program), flags.parse().unwrap());
     let found = investigate(&workspace, &workspace, &settings, false, &Control::default()).unwrap();
     (workspace, settings, found)
@@ -63,7 +66,7 @@ fn every_counterexample_replays() {
             kinds.insert(failure);
         }
     }
-    assert_eq!(kinds.len(), 6, "counterexamples show only {kinds:?}");
+    assert!(kinds.len() >= 6, "counterexamples show only {kinds:?}");
 }
 
 #[test]

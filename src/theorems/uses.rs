@@ -11,9 +11,11 @@ use crate::{Catalog, Settings};
 #[test]
 fn no_run_fails_at_a_place_that_was_called_safe() {
     let mut kinds = std::collections::BTreeSet::new();
-    for seed in 0..trials() {
-        let program = generator::program(seed / 2, Features { heap: seed % 2 == 1, ..Features::ALL });
-        let settings: Settings = if seed % 2 == 1 { "--list a.cdr --max-steps 4000" } else { "" }.parse().unwrap();
+    for (seed, features) in all_seeds() {
+        let heap = seed % 2 == 1 && !features.pointers;
+        let program =
+            generator::program(if features.pointers { seed } else { seed / 2 }, Features { heap, ..features });
+        let settings: Settings = if heap { "--list a.cdr --max-steps 4000" } else { "" }.parse().unwrap();
         let found =
             check(&Workspace::new(&Catalog::default(), &program), &settings, true, &Control::default()).unwrap();
         for run in 0..8 {
@@ -34,7 +36,7 @@ fn no_run_fails_at_a_place_that_was_called_safe() {
             }
         }
     }
-    assert_eq!(kinds.len(), 6, "runs meet only {kinds:?}");
+    assert!(kinds.len() >= 6, "runs meet only {kinds:?}");
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn the_values_of_the_gallerys_files_describe_every_state() {
     for text in [include_str!("../../examples/parity.analysis"), include_str!("../../examples/signs.analysis")] {
         let catalog = Catalog::default().with_file("mine", Arc::new(Source::new("mine", text))).unwrap();
         assert!(catalog.entry("mine").unwrap().flaw().is_none());
-        every_state_is_described_in(&catalog, "-a mine", Features::ALL);
+        Features::BOTH.into_iter().for_each(|features| every_state_is_described_in(&catalog, "-a mine", features));
     }
 }
 

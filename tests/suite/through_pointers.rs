@@ -99,3 +99,30 @@ fn the_variables_for_an_arrays_contents_are_no_members() {
     }
     says("analyze - -a live --outputs 'm[*]'", text, &["expected a variable"]);
 }
+
+#[test]
+fn a_parameter_of_main_is_an_input_even_if_its_address_is_taken() {
+    let text = "main(k) { var p; p = &k; return *p; }";
+    says("analyze - -a dependency --inputs k --outputs result", text, &["YES"]);
+    says("run - --assume 'k = 41'", text, &["returned 41"]);
+    says("analyze - --assume 'k = 41' --at end", text, &["result ↦ [41,41]"]);
+}
+
+#[test]
+fn printing_a_record_reads_its_fields() {
+    check("-a live", "r := {n: 1}; print r", &["2.entry: {alloc@1.n, r}"]);
+}
+
+#[test]
+fn why_blames_a_store_that_may_miss() {
+    let cause = "The pointer may lead elsewhere, so the new value is joined with the old.";
+    says("explain - --at 7 --about b", TWO_TARGETS, &["`*q := 9` at 6 may change b", cause, "`-a points-to` explains"]);
+    says(
+        "explain - --at 4 --side exit --about a",
+        ONE_TARGET,
+        &["`*p := 0` at 4 can only store to a, and makes it [0,0]"],
+    );
+    says("explain - --at 2 --about alloc@1", "p := alloc 4; skip", &["makes alloc@1 [4,4]"]);
+    let text = "a := 1; b := 5; if c then q := &a else q := &b; x := *q; skip";
+    says("explain - --at 7 --about x", text, &["The pointer may lead to a or b"]);
+}

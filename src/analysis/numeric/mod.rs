@@ -104,7 +104,7 @@ impl<D: Domain> Numeric<D> {
         let memory = Tracker::new(program, settings, D::HAS_HIDDEN);
         let mut start = memory.as_ref().map_or(Some(top.clone()), |memory| memory.start(top.clone()));
         if let Some(text) = &settings.assume {
-            let condition = program.formula(text, program.main).map_err(|error| error.within("--assume"))?;
+            let condition = program.assumption(text)?;
             let mut guard = Guard::new(Conditions::Refine).following(memory.as_ref());
             start = start.and_then(|start| guard.branch(start, condition.expr(), true));
         }

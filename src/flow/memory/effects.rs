@@ -2,6 +2,7 @@
 
 use super::{Cell, Memory, Origin};
 use crate::flow::{Block, Expr, Label, Program, Var};
+use crate::support::BitSet;
 use crate::syntax::{Action, Handling, New, Node, Place, Pointer};
 
 #[derive(Debug, Default)]
@@ -45,15 +46,29 @@ impl Memory {
         self.scalars(program, expr.parts().flat_map(|part| self.read_at(program.init(), part)))
     }
 
+    fn is_in_record(&self, program: &Program, cell: Cell) -> bool {
+        matches!(self.cells.origin(cell), Origin::Site(site) if matches!(program.allocation(*site), Some(New::Record(_))))
+    }
+
+    /// The fields of the records among some values, and of the records in those.
+    fn fields_of(&self, program: &Program, mut values: Vec<Cell>) -> Vec<Cell> {
+        let mut fields = BitSet::default();
+        while let Some(value) = values.pop() {
+            for field in self.cells.leaves(value).filter(|_| self.is_in_record(program, value)) {
+                if !fields.contains(field.index()) {
+                    fields.insert(field.index());
+                    values.extend(self.held_by(field));
+                }
+            }
+        }
+        fields.iter().map(Cell::new).collect()
+    }
+
     /// A record may be shared, so a store to its field gives a copy to what held it. These are the possible holders.
     pub fn holders(&self, program: &Program, label: Label, mut place: Expr<'_>) -> Vec<Cell> {
-        let is_in_record = |cell: &Cell| match self.cells.origin(*cell) {
-            Origin::Site(site) => matches!(program.allocation(*site), Some(New::Record(_))),
-            _ => false,
-        };
         let mut holders = Vec::new();
         while let Some(&Pointer::Member(holder, _)) = place.operands().next().and_then(Expr::pointer)
-            && self.accessed(label, place).iter().any(is_in_record)
+            && self.accessed(label, place).into_iter().any(|cell| self.is_in_record(program, cell))
         {
             place = place.at(holder);
             holders.extend(place.as_variable().map(|variable| self.cells.of_variable(variable)));
@@ -103,6 +118,11 @@ impl Memory {
             }
         }
         read.extend(self.lent.get(&label).into_iter().flatten());
+        // A record is printed as its fields.
+        if let Block::Action(Action::Print { items, .. }) = program.block(label) {
+            let values = items.iter().flat_map(|&item| self.targets(label, program.expr(item)));
+            read.extend(self.fields_of(program, values.collect()));
+        }
         let is_birth = matches!(program.block(label), Block::Entry);
         let locals = if is_birth { self.locals_of(program, program.owner(label)) } else { Vec::new() };
         let born = locals.into_iter().chain(self.cells.site(label)).filter(|&whole| self.cells[whole].is_single);

@@ -67,7 +67,7 @@ fn for_answers(analyses: &[&str], features: Features, mut check: impl FnMut(&Ask
         let (solution, workspace) = (generator::solve(&program, &flags), Workspace::new(&Default::default(), &program));
         for (index, label) in program.labels().rev().step_by(4).take(5).enumerate() {
             let about = ["a", "b", "x", "a + b", "a < x"][(seed as usize + index) % 5];
-            if program.call_at(label).is_some() {
+            if program.call_at(label).is_some() || program.info(label).is_added {
                 continue;
             }
             let (workspace, settings, solution) = (&workspace, &solution.problem.settings, &solution);
@@ -86,22 +86,38 @@ fn for_answers(analyses: &[&str], features: Features, mut check: impl FnMut(&Ask
 fn a_fact_holds_with_every_assignment_unknown_that_its_proof_does_not_name() {
     let mut tested = 0;
     let analyses = ["interval", "constant", "sign", "congruence", "octagon", "values", "equalities", "interval"];
-    for_answers(&analyses, Features::ALL, |asked| {
+    let mut check = |asked: &Asked<'_>| {
         // A cause is shown by the way of the value, and that is no proof of a relational bound.
         let is_relational = asked.flags.contains("octagon") || asked.flags.contains("equalities");
         if asked.value.as_ref().is_some_and(Value::is_top) || (is_relational && asked.answer.loss().is_some()) {
             return;
         }
+        let pointers = crate::flow::Pointers::new(asked.program, std::iter::empty());
         let weakened = asked.rewritten(|label| {
-            let (variable, _) = asked.program.assignment(label)?;
+            let program = asked.program;
+            let (place, value) = match (program.assignment(label), program.store(label)) {
+                (Some((variable, value)), _) => (program.variable(variable).name.to_string(), value),
+                (_, store) => store.map(|(place, value)| (program.expr_text(place, program.owner(label)), value))?,
+            };
             let is_named = asked.answer.steps.iter().any(|step| step.label == Some(label));
-            (!is_named).then(|| format!("{} := ?", asked.program.variable(variable).name))
+            // A proof takes as given where pointers lead, and a block can be replaced only if it is a whole statement.
+            let is_whole = || {
+                let span = program.info(label).span;
+                let overlaps = |other: Label| {
+                    program.info(other).span.start < span.end && span.start < program.info(other).span.end
+                };
+                program.labels().filter(|&other| overlaps(other)).count() == 1
+                    && !program.source.slice(span).starts_with("malloc")
+            };
+            let stays = program.has_pointers && (pointers.may_be(value) || !is_whole());
+            (!is_named && !stays).then(|| format!("{place} := ?"))
         });
         let found = asked.values_in(&generator::solve(&weakened, asked.flags));
         let holds = found.iter().all(|found| asked.value.as_ref().is_some_and(|value| found.is_within(value)));
         assert!(holds, "{found:?} after weakening\n{}", asked.story());
         tested += 1;
-    });
+    };
+    Features::BOTH.into_iter().for_each(|features| for_answers(&analyses, features, &mut check));
     assert!(tested > trials());
 }
 

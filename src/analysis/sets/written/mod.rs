@@ -48,7 +48,7 @@ impl Definition {
         let world = World {
             program: Arc::clone(program),
             expressions: settings.expressions,
-            inputs: named_variables(program, "--inputs", &settings.inputs)?,
+            inputs: crate::analysis::inputs(program, &settings.inputs)?,
             outputs: named_variables(program, "--outputs", &settings.outputs)?,
             pairs_freely: self.pairs_freely,
             universes: Default::default(),
