@@ -56,12 +56,11 @@ fn all_seeds() -> impl Iterator<Item = (u64, Features)> {
 }
 
 /// A value or a line of output without the labels that name allocated cells, which a transformation changes.
-fn unlabelled(text: &impl ToString) -> String {
-    let text = text.to_string();
+fn unlabelled(text: &str) -> String {
     let mut pieces = text.split("alloc@");
     let first = pieces.next().into_iter();
     first
-        .chain(pieces.map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit())))
+        .chain(pieces.map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '#')))
         .collect::<Vec<_>>()
         .join("alloc")
 }

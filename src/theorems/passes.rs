@@ -75,8 +75,11 @@ fn run(program: &Program, original: &Program, start: i64, fuel: u64) -> Option<R
         *computed.entry(spelt_out(program.expr(id), program, original)).or_default() += times;
     }
     let ending = machine.ending.clone().filter(|ending| *ending != Ending::OutOfFuel)?;
-    let values =
-        globals.iter().filter(|_| ending == Ending::Finished).map(|&global| unlabelled(machine.get(global))).collect();
+    let values = globals
+        .iter()
+        .filter(|_| ending == Ending::Finished)
+        .map(|&global| unlabelled(&machine.value_words(global)))
+        .collect();
     Some(Run { behaviour: (ending.name(), unlabelled(&format!("{:?}", machine.output)), values), computed })
 }
 

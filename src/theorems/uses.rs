@@ -58,7 +58,9 @@ fn optimised_and_reprinted_programs_behave_as_the_originals() {
         let values: Vec<_> = globals()
             .zip(start..)
             .filter(|_| ending == Ending::Finished)
-            .map(|(variable, first)| variable.map_or(first.to_string(), |variable| unlabelled(machine.get(variable))))
+            .map(|(variable, first)| {
+                variable.map_or(first.to_string(), |variable| unlabelled(&machine.value_words(variable)))
+            })
             .collect();
         (ending.name(), unlabelled(&machine.output.join("\n")), values)
     };

@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Question;
 use super::claims::{Claim, Point};
 use crate::flow::{Block, Call, Expr, Label, Var};
-use crate::settings::{Contexts, Globals};
+use crate::settings::{Arrays, Contexts, Globals};
 use crate::solver::{ROOT, Role, Side};
 use crate::support::index;
+use crate::syntax::Pointer;
 
 index!(pub(super) NodeId);
 
@@ -88,15 +89,30 @@ impl<'a> Graph<'a> {
         roots
     }
 
-    /// Whether an expression, or a block of its proof, follows a pointer.
-    pub fn follows_pointers(&self, expr: Expr<'_>) -> bool {
+    /// What the proof of an expression's value does not show, in sentences.
+    pub fn gaps(&self, expr: Expr<'_>) -> Vec<&'static str> {
         let program = self.question.program();
-        let follows = |whole: Expr<'_>| {
-            let mut followed = whole.parts().filter_map(|part| Some(part.at(part.pointer()?.follows()?)));
-            followed.any(|pointer| !pointer.is_direct())
-        };
-        let mut blocks = self.nodes.iter().filter(|node| matches!(node.kind, Kind::Block | Kind::Choice));
-        program.has_pointers && (follows(expr) || blocks.any(|node| program.evaluates(node.point.label).any(follows)))
+        let blocks = self.nodes.iter().filter(|node| matches!(node.kind, Kind::Block | Kind::Choice));
+        let parts =
+            || blocks.clone().flat_map(|node| program.evaluates(node.point.label)).chain([expr]).flat_map(Expr::parts);
+        let is_followed =
+            |part: Expr<'_>| part.pointer().and_then(Pointer::follows).is_some_and(|id| !part.at(id).is_direct());
+        let mut gaps = Vec::new();
+        if program.has_pointers && parts().any(|part| is_followed(part) || self.is_on_pointers(part)) {
+            gaps.push("These steps take as given where each pointer leads. `-a points-to` explains that.");
+        }
+        let knows_arrays = self.question.solution.problem.settings.arrays != Arrays::Off;
+        if knows_arrays && parts().any(|part| program.is_beyond_variables(part)) {
+            gaps.push("These steps take as given what arrays hold: they do not follow it back to the stores.");
+        }
+        gaps
+    }
+
+    /// Whether an expression compares pointers.
+    fn is_on_pointers(&self, expr: Expr<'_>) -> bool {
+        let program = self.question.program();
+        let is_pointer = |operand: Expr<'_>| !program.memory().targets(program.init(), operand).is_empty();
+        expr.is_condition() && expr.operands().any(is_pointer)
     }
 
     /// The points from a premise's own point back to its node.

@@ -69,7 +69,9 @@ impl Question<'_> {
     fn proved(&self, claim: String, needs: impl Fn(Point, &State) -> Vec<(Point, Claim)>) -> Explanation {
         let mut graph = Graph::new(self, false);
         let roots = graph.grow(self.roots(needs));
-        let steps = tree::steps(&graph, &Narrator::new(&graph), &roots, &[]);
+        let mut steps = tree::steps(&graph, &Narrator::new(&graph), &roots, &[]);
+        let nothing = Formula::new(|exprs| exprs.number(0));
+        steps.extend(graph.gaps(nothing.expr()).into_iter().map(|gap| Step::plain(None, gap.to_owned())));
         Explanation { claim, steps, path: labels(&first_path(&graph, &roots)), ..Explanation::default() }
     }
 
@@ -102,7 +104,7 @@ impl Question<'_> {
             let trails = suspects::trails(&graph, &by_variables);
             let inquiry = Inquiry::new(&graph, &trails, expr, state, value);
             blamed = inquiry.blame();
-            let is_complete = !inquiry.is_incomplete.get() && !graph.follows_pointers(expr);
+            let is_complete = !inquiry.is_incomplete.get() && graph.gaps(expr).is_empty();
             explanation.precision = Some(if is_complete { Precision::NothingLost } else { Precision::NoCauseFound });
             if let Some(trail) = blamed.as_ref().and_then(|blame| blame.trail) {
                 to_cause = suspects::lineage(&trails, trail).map(|trail| trail.premise.node).collect();
@@ -136,10 +138,7 @@ impl Question<'_> {
         }
         explanation.steps = self.preamble(expr, value).into_iter().map(|text| Step::plain(None, text)).collect();
         explanation.steps.extend(tree::steps(&graph, &narrator, &roots, &to_cause));
-        if graph.follows_pointers(expr) {
-            let text = "These steps take as given where each pointer leads. `-a points-to` explains that.";
-            explanation.steps.push(Step::plain(None, text.to_owned()));
-        }
+        explanation.steps.extend(graph.gaps(expr).into_iter().map(|gap| Step::plain(None, gap.to_owned())));
         if explanation.path.is_empty() {
             explanation.path = labels(&first_path(&graph, &roots));
         }

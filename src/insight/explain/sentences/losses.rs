@@ -120,6 +120,9 @@ impl Narrator<'_> {
             }
             Evidence::Operator(shortfall) => {
                 let why = match shortfall {
+                    Shortfall::Load if question.settings.arrays != crate::settings::Arrays::Off => {
+                        "It reads memory, of which the analysis knows no more here.".to_owned()
+                    }
                     Shortfall::Load => "This analysis does not follow what arrays and the heap hold.".to_owned(),
                     Shortfall::Targets(targets) => {
                         let names = targets.iter().map(|&its| question.name(its, question.program().owner(label)));
