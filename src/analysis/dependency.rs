@@ -3,8 +3,8 @@
 //!
 //! A test on ANY fails the plain analysis: everything becomes ANY. Information flow has the remedy of
 //! exercise 4.14: such a test taints only what is assigned while it is open, and it closes where its
-//! branches meet, at its immediate post-dominator. A `?`, an array's element, a new cell and the address
-//! of a local are ANY. So a pointer that is EQ leads to the same global in both runs.
+//! branches meet, at its immediate post-dominator. A `?`, an array's element and a new cell are ANY. So
+//! a pointer that is EQ leads to the same variable in both runs.
 //!
 //! ```text
 //! f[x := a](σ) = σ[x ↦ σ(history) ⊔ ⨆ { σ(y) | y ∈ FV(a) }]      where EQ ⊑ ANY
@@ -85,9 +85,7 @@ impl Taint {
         }
         let taints = |operand: Expr<'_>| deeper(|| self.taints(program, operand));
         match (expr.node(), expr.pointer()) {
-            _ if let Some(named) = program.named_by(expr) => self.is_any(named),
-            (Node::Address(variable), _) => !program.is_global(*variable),
-            (_, Some(Pointer::Procedure(_))) => false,
+            (Node::Address(_), _) | (_, Some(Pointer::Procedure(_))) => false,
             (_, Some(&Pointer::Load(pointer))) => {
                 taints(expr.at(pointer)) || program.loaded_by(expr).into_iter().any(|its| self.is_any(its))
             }
@@ -174,7 +172,7 @@ impl Analysis for Dependency {
         for &variable in self.program.defines(label) {
             state.set(variable, is_any);
         }
-        // Runs that store the same value to the same global still agree on what they agreed on.
+        // Runs that store the same value to the same variable still agree on what they agreed on.
         let pointer = self.program.store(label).and_then(|(place, _)| place.operands().next());
         if is_any || pointer.is_none_or(|pointer| before.taints(&self.program, pointer)) {
             self.program.may_assign(label).iter().for_each(|&variable| state.set(variable, true));

@@ -1,7 +1,7 @@
 //! The effects of a block: what it reads, what it must assign and what it may assign. Kill sets, the effects
 //! of callees and the optimiser all ask here.
 
-use super::memory::{Cell, Memory};
+use super::memory::{Cell, Memory, Origin};
 use super::{Block, Call, Expr, Label, Program, Var};
 use crate::syntax::{Action, ExprId, New, Node, Place};
 
@@ -137,6 +137,16 @@ impl Program {
         variable.index() < self.first_cell_variable
             || (self.has_pointers
                 && cells().iter().any(|its| cells()[its].value == Some(variable) && cells().is_strong(its)))
+    }
+
+    /// Whether a variable stands for memory that an allocation or a call makes.
+    pub(crate) fn is_made_later(&self, variable: Var) -> bool {
+        let cells = || &self.memory().cells;
+        let is_allocated =
+            |cell| cells()[cell].value == Some(variable) && matches!(cells().origin(cell), Origin::Site(_));
+        self.has_pointers
+            && (self.variables.get(variable.index()).is_some_and(|its| its.home.is_some())
+                || cells().iter().any(is_allocated))
     }
 
     /// The variable that a load names, as `x` does for a local whose address is taken.

@@ -1,6 +1,7 @@
 //! A program as labelled blocks, procedures and a flow graph, with its names resolved.
 //! Nothing here knows tree-sitter or any analysis.
 
+mod asked;
 mod basic_blocks;
 mod beyond;
 mod blocks;

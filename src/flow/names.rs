@@ -262,7 +262,8 @@ impl Program {
                     .find(|&found| *self.variable(found).name == *bare && self.variable(found).is_array == is_array)
             })
             .ok_or_else(|| {
-                let near = closest(bare, self.in_scope(scope).map(|variable| &*self.variable(variable).name));
+                let is_own = |variable: &Var| self.variable(*variable).home.is_none_or(|home| home == scope);
+                let near = closest(bare, self.in_scope(scope).filter(is_own).map(|its| &*self.variable(its).name));
                 Mistake::NoSuchName {
                     scope: self.procedure(scope).name.clone(),
                     name: name.to_owned(),
@@ -282,10 +283,20 @@ impl Program {
         if let Some(cell) = cells.find(|&cell| self.is_shown(cell) && self.name_in(cell, scope) == text) {
             return Ok(Formula::variable(meant(cell)));
         }
+        if text.ends_with("[*]") {
+            return Err(Mistake::expected("one element, such as `a[0]`", text));
+        }
         let (ast, root) = parse_expression(text)?;
         let failure = std::cell::Cell::new(None);
         let find = |name: Name, is_array: bool| {
-            self.named(ast.name(name), is_array, scope).map_err(|error| failure.set(Some(error))).ok()
+            // In C, a pointer has elements too, and so has an array that lives in memory.
+            let in_memory = |error| {
+                self.named(ast.name(name), false, scope).ok().filter(|_| self.has_pointers && self.is_c()).ok_or(error)
+            };
+            self.named(ast.name(name), is_array, scope)
+                .or_else(in_memory)
+                .map_err(|error| failure.set(Some(error)))
+                .ok()
         };
         let formula = Formula::new(|exprs| {
             let mut resolved: Vec<ExprId> = Vec::new();
@@ -298,6 +309,6 @@ impl Program {
             }
             resolved[root.index()]
         });
-        failure.take().map_or(Ok(formula), Err)
+        failure.take().map_or_else(|| Ok(self.in_memory(formula)), Err)
     }
 }

@@ -125,9 +125,12 @@ fn runs_that_agree_on_the_inputs_agree_on_what_is_eq() {
                 let agreeing = end.items.iter().filter(|binding| !binding.value.is_top() && binding.name != "#history");
                 agreeing
                     .map(|binding| {
-                        require(first.get(binding.variable) == second.get(binding.variable), &first, program, || {
-                            format!("{} differs", binding.name)
-                        })
+                        require(
+                            first.value_words(binding.variable) == second.value_words(binding.variable),
+                            &first,
+                            program,
+                            || format!("{} differs", binding.name),
+                        )
                     })
                     .sum()
             },

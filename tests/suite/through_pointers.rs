@@ -126,3 +126,18 @@ fn why_blames_a_store_that_may_miss() {
     let text = "a := 1; b := 5; if c then q := &a else q := &b; x := *q; skip";
     says("explain - --at 7 --about x", text, &["The pointer may lead to a or b"]);
 }
+
+#[test]
+fn a_question_may_follow_pointers() {
+    let text = "main() { var x, p, q, r; x = 3; p = &x; q = &p; r = {n: 4}; return 0; }";
+    for (about, value) in [("*p", "[3,3]"), ("**q + x", "[6,6]"), ("r.n", "[4,4]")] {
+        says(&format!("explain - --at 6 --about '{about}'"), text, &[&format!("{about} is {value}")]);
+    }
+}
+
+#[test]
+fn a_proof_says_that_it_does_not_follow_arrays() {
+    let text = "var m[3]; m[0] := 1; x := m[0]; skip";
+    says("explain - --arrays elements --at 3 --about x", text, &["take as given what arrays hold"]);
+    says("explain - --arrays summary --at 3 --about 'm[*]'", text, &["expected one element"]);
+}

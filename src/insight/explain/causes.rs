@@ -231,7 +231,7 @@ impl<'a> Inquiry<'a> {
         self.suspects(move |trail, node| {
             let Some((variable, _)) = self.graph.found(node) else { return false };
             let is_input = match (node.kind, question.given(node.point, variable), program.block(node.point.label)) {
-                (Kind::Start, ..) => true,
+                (Kind::Start, ..) => !program.is_made_later(variable),
                 (Kind::Block, Some(value), _) => {
                     value.draws() && program.allocation(node.point.label).is_none_or(|_| value.pointer().is_none())
                 }

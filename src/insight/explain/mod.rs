@@ -205,7 +205,10 @@ pub(crate) fn topics(solution: &Solution, label: Label, side: Side, most: usize)
     let mut topics = texts(solution.render(solution.state(label, side, None).as_ref(), &view));
     let others = match solution.rules().sets().map(KillGen::members) {
         Some(members) => texts(members.fact(&members.all(), &view)),
-        None => view.variables().take(most).map(|variable| view.name(variable).into_owned()).collect(),
+        None => (view.variables().filter(|&variable| !program.variable(variable).is_array))
+            .take(most)
+            .map(|variable| view.name(variable).into_owned())
+            .collect(),
     };
     topics.extend(others.into_iter().filter(|other| !topics.contains(other)).collect::<Vec<_>>());
     topics

@@ -121,6 +121,11 @@ impl<'a> Narrator<'a> {
             }
             (Kind::Start, Claim::Unreached) => "No state meets `--assume`.".to_owned(),
             (Kind::Start, claim) => match self.graph.found(node) {
+                Some((variable, value)) if program.is_made_later(variable) => format!(
+                    "{} does not exist yet at the start, and counts as {} until it does.",
+                    self.name(variable, point),
+                    self.question.value_words(&value)
+                ),
                 Some((variable, value)) if value.is_top() => {
                     format!(
                         "{} is an input: it starts as {}.",
