@@ -3,7 +3,7 @@
 
 use super::memory::{Cell, Memory, Origin};
 use super::{Block, Call, Expr, Label, Program, Var};
-use crate::syntax::{Action, ExprId, New, Node, Place};
+use crate::syntax::{Action, ExprId, New, Node, Place, Pointer};
 
 impl Program {
     /// The expressions that a block evaluates, in order. A store counts as a load of its element.
@@ -75,7 +75,7 @@ impl Program {
     }
 
     /// Of the variables that a block [may assign](Program::may_assign), those that keep nothing of the past: a cell that
-    /// is allocated only once, or a local in memory of a procedure that is not recursive.
+    /// is allocated only once, a local in memory of a procedure that is not recursive, or a struct that is assigned whole.
     pub(crate) fn renews(&self, label: Label) -> &[Var] {
         self.accesses.get(label.index()).map_or(&[], |accesses| &accesses.renews)
     }
@@ -149,12 +149,16 @@ impl Program {
                 || cells().iter().any(is_allocated))
     }
 
-    /// The variable that a load names, as `x` does for a local whose address is taken.
+    /// The variable that a load names, as `x` does for a local whose address is taken, and `s.n` for a member.
     pub(crate) fn named_by(&self, load: Expr<'_>) -> Option<Var> {
         let pointer = load.at(load.pointer().filter(|pointer| pointer.loads())?.follows()?);
-        let Node::Address(variable) = *pointer.node() else { return None };
-        let cells = &self.memory().cells;
-        cells[cells.address(variable)].value
+        let mut whole = pointer;
+        while let Some(&Pointer::Member(outer, _)) = whole.pointer() {
+            whole = whole.at(outer);
+        }
+        let is_named = matches!(whole.node(), Node::Address(_));
+        let &[cell] = &is_named.then(|| self.accessed_by(load))?[..] else { return None };
+        self.memory().cells[cell].value
     }
 
     /// Whether a block reaches a variable otherwise than by its name, if it does so at all.

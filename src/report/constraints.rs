@@ -27,7 +27,10 @@ fn names(program: &Program, set: &Elements, scope: ProcedureId) -> Vec<String> {
 /// The members of a value. They are all global, so none needs a `::`.
 fn global_names(program: &Program, set: &Elements) -> Vec<String> {
     let name = |element: &Element| match element {
-        Element::Variable(global) => program.variable(*global).name.to_string(),
+        Element::Variable(global) => match program.variable(*global).home {
+            Some(home) => format!("{}::{}", program.procedure(home).title(), program.variable(*global).name),
+            None => program.variable(*global).name.to_string(),
+        },
         other => View::whole(program, program.main).member(*other).to_string(),
     };
     let mut names: Vec<String> = set.iter().map(name).collect();

@@ -141,3 +141,19 @@ fn a_proof_says_that_it_does_not_follow_arrays() {
     says("explain - --arrays elements --at 3 --about x", text, &["take as given what arrays hold"]);
     says("explain - --arrays summary --at 3 --about 'm[*]'", text, &["expected one element"]);
 }
+
+#[test]
+fn a_struct_that_is_assigned_whole_keeps_nothing() {
+    let text = "struct s { int n, m; };\nint main(void) { struct s v = {1}, w; w = v; return w.m; }";
+    let reaching = run("analyze - -a reaching --at end", text).out;
+    assert!(reaching.contains("(w.m,") && !reaching.contains("(w.m,?)"), "{reaching}");
+    says("optimize -", text, &["cannot say what C's pointers and structs do"]);
+}
+
+#[test]
+fn an_open_order_bears_on_what_is_stored_through_a_pointer() {
+    let text = "int bump(int *p) { *p = *p + 1; return 0; }\nint peek(int *p) { return *p; }\n\
+                int main(void) { int k = 0; int r = bump(&k) + peek(&k); return 10 / r; }";
+    says("check -", text, &["the divisor `r` may be zero: it depends on the order"]);
+    assert!(!run("check -", text).out.contains("nil-dereference"));
+}

@@ -12,7 +12,7 @@ pub(in crate::flow) struct Accesses {
     pub assigns: Option<Var>,
     /// All others that it may change.
     pub may_assign: Vec<Var>,
-    /// Those of them that come to life here, and stand for nothing older.
+    /// Those of them that keep nothing of the past.
     pub renews: Vec<Var>,
 }
 
@@ -126,8 +126,11 @@ impl Memory {
         let is_birth = matches!(program.block(label), Block::Entry);
         let locals = if is_birth { self.locals_of(program, program.owner(label)) } else { Vec::new() };
         let born = locals.into_iter().chain(self.cells.site(label)).filter(|&whole| self.cells[whole].is_single);
-        let renews = self.scalars(program, born);
         let stored = target.map(|target| self.accessed(label, target)).unwrap_or_default();
+        let is_whole = target.is_some_and(|place| matches!(place.pointer(), Some(Pointer::Whole(..))));
+        let replaced =
+            stored.iter().copied().filter(|&whole| is_whole && stored.len() == 1 && self.cells.is_strong(whole));
+        let renews = self.scalars(program, born.chain(replaced.filter(|&whole| !self.cells.is_leaf(whole))));
         let assigns = match stored[..] {
             [only]
                 if self.cells.is_strong(only)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::flow::{Block, Expr, Label, Program, Var};
 use crate::solver::Solution;
-use crate::syntax::{Action, Handling, Place};
+use crate::syntax::{Action, Handling, Node, Place};
 
 /// What all expressions of a program share.
 pub(super) struct Links<'a> {
@@ -134,7 +134,9 @@ impl<'a> Influence<'a> {
         if let Block::Call(index) = program.block(label) {
             let call = &program.calls[*index];
             for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
-                if self.own.contains(&label) || self.is_read_by(program.expr(argument)) {
+                // A variable's address is the same in any order.
+                let is_address = matches!(program.expr(argument).node(), Node::Address(_));
+                if !is_address && (self.own.contains(&label) || self.is_read_by(program.expr(argument))) {
                     self.reach(parameter);
                 }
             }

@@ -20,6 +20,7 @@ use crate::flow::{Block, Expr, Label};
 use crate::lattice::join_all;
 use crate::settings::Widening;
 use crate::solver::{Solution, State};
+use crate::syntax::{Action, Handling};
 
 /// Each trial is a solve, so only the nearest suspects of a kind get one.
 const JOINS_TRIED: usize = 6;
@@ -185,8 +186,9 @@ impl<'a> Inquiry<'a> {
         let (program, label) = (question.program(), node.point.label);
         let stored = program.stored(label, variable).and_then(|stored| evaluate(question.solution, &state, stored));
         let is_wider = !question.value_in(&state, variable).into_iter().chain(stored).any(|its| value.is_within(&its));
-        let is_doubtful =
-            program.writes(label).any(|its| its == variable) && !program.defines(label).contains(&variable);
+        let is_doubtful = matches!(program.block(label), Block::Action(Action::Assign(..)))
+            && program.may_assign(label).contains(&variable)
+            && !program.renews(label).contains(&variable);
         (is_doubtful && is_wider).then_some(Shortfall::WeakUpdate)
     }
 
@@ -237,6 +239,7 @@ impl<'a> Inquiry<'a> {
                 }
                 (Kind::Block, None, _) if let Some(value) = program.stored(node.point.label, variable) => value.draws(),
                 (Kind::Block, None, Block::Call(_)) => !question.is_ambient(variable) && !program.is_global(variable),
+                (Kind::Block, None, Block::Action(Action::Handle(Handling::Lend, _))) => true,
                 (Kind::Block, None, Block::Entry) => program.begins(node.point.label).contains(&variable),
                 (Kind::Block, None, Block::Test(test)) => {
                     !question.solution.has_values() && program.expr(*test).draws()

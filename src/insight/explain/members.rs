@@ -303,6 +303,7 @@ impl Subject<'_> {
             _ if is_read => format!("may read {name} through a pointer"),
             Block::Entry => format!("makes a new {name}, without a value"),
             _ if program.allocation(label).is_some() && program.store(label).is_none() => format!("allocates {name}"),
+            _ if program.renews(label).contains(&variable) => format!("assigns {name}"),
             _ if program.defines(label).contains(&variable) => format!("assigns {name} through a pointer"),
             _ => format!("may assign {name} through a pointer"),
         })

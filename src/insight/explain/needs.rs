@@ -156,6 +156,7 @@ impl Question<'_> {
         let call = program.call_at(label);
         let outside = point.at(call.map_or(label, |call| call.label), Side::Entry);
         for variable in claim.variables() {
+            let is_renewed = program.renews(label).contains(&variable);
             let is_inside = self.is_ambient(variable) || program.is_global(variable);
             match (self.returned(point, variable), self.given(point, variable), call) {
                 (Some(result), ..) => sources.push((point.entry(), result)),
@@ -165,11 +166,13 @@ impl Question<'_> {
                 }
                 (.., Some(call)) if is_inside && !self.waits(call, variable) => sources.push((point.entry(), variable)),
                 (.., Some(_)) => {}
-                _ if program.defines(label).contains(&variable) || program.renews(label).contains(&variable) => {}
+                _ if program.defines(label).contains(&variable)
+                    || (program.begins(label).contains(&variable) && is_renewed) => {}
                 _ if program.writes(label).any(|written| written == variable) => {
                     let stored = program.stored(label, variable).map(|value| program.read_by(value));
                     let used = stored.unwrap_or_else(|| program.uses(label).collect());
-                    sources.extend([variable].into_iter().chain(used).map(|used| (outside, used)));
+                    sources
+                        .extend((!is_renewed).then_some(variable).into_iter().chain(used).map(|used| (outside, used)));
                 }
                 _ => sources.push((outside, variable)),
             }

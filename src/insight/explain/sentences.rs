@@ -251,6 +251,7 @@ impl<'a> Narrator<'a> {
                 let event = if matches!(program.block(point.label), Block::Entry) { "begins" } else { "ends" };
                 format!("At {}, the life of one {name} {event}, and {name} is then {words}.", self.number(point.label))
             }
+            _ if program.renews(point.label).contains(&variable) => format!("{quote} makes {name} {words}{because}."),
             _ if program.may_assign(point.label).contains(&variable) => {
                 format!("{quote} may change {name}, which is then {words}{others}.")
             }
