@@ -157,3 +157,10 @@ fn an_open_order_bears_on_what_is_stored_through_a_pointer() {
     says("check -", text, &["the divisor `r` may be zero: it depends on the order"]);
     assert!(!run("check -", text).out.contains("nil-dereference"));
 }
+
+#[test]
+fn an_open_order_bears_on_what_is_freed() {
+    let text = "#include <stdlib.h>\nint *p;\nint drop(void) { free(p); return 0; }\nint peek(void) { return *p; }\n\
+                int main(void) { p = malloc(sizeof(int)); if (!p) return 0; *p = 1; return peek() + drop(); }";
+    says("check -", text, &["may be dangling: it depends on the order"]);
+}

@@ -178,6 +178,11 @@ impl<'a> Influence<'a> {
         self.own.contains(&label)
     }
 
+    /// Whether it may change which cells are alive at a label.
+    pub fn bears_on_lives(&self, label: Label) -> bool {
+        self.arrays && self.may_precede(label)
+    }
+
     /// Whether it may change the values that some expressions have at a label.
     pub fn bears_on(&self, label: Label, exprs: &[Expr<'_>]) -> bool {
         self.decides_whether_reached(label)

@@ -153,6 +153,7 @@ fn depends(program: &Program, influence: &Influence<'_>, site: Site) -> bool {
         deciders.extend(program.evaluates(site.label));
     }
     influence.bears_on(site.label, &deciders)
+        || (site.failure == Failure::DanglingDereference && influence.bears_on_lives(site.label))
 }
 
 fn doubt(program: &Program, site: Site, finding: &mut Finding, sources: &[Source]) {

@@ -102,8 +102,13 @@ impl Site {
 
     /// The expressions whose values decide whether it fails.
     pub fn deciders(self, program: &Program) -> Vec<Expr<'_>> {
-        let Some(expr) = self.expr.map(|id| program.expr(id)) else { return Vec::new() };
+        let Some(expr) = self.expr.map(|id| program.expr(id)) else {
+            return program.evaluates(self.label).filter(|_| program.has_pointers).collect();
+        };
         match self.failure {
+            Failure::NilDereference | Failure::DanglingDereference if expr.pointer().is_some() => {
+                expr.operands().take(1).collect()
+            }
             Failure::DivisionByZero | Failure::InvalidShift => expr.operands().skip(1).collect(),
             Failure::IndexOutOfBounds => expr.operands().collect(),
             _ => vec![expr],
