@@ -143,6 +143,11 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
+    /// Whether C declares it so.
+    pub fn is_pointer(&self) -> bool {
+        self.layout.as_deref() == Some(&Layout::Pointer)
+    }
+
     pub fn global(name: &str) -> Variable {
         Variable {
             name: name.into(),

@@ -299,8 +299,8 @@ pub struct View<'a> {
     pub(crate) only_leading: bool,
     /// Whether a leading variable may be one that lowering made.
     pub(crate) with_temporaries: bool,
-    /// The variables for arrays' contents that come after all others, in ascending order.
-    pub(crate) contents: &'a [Var],
+    /// The variables to show, if they are not just those in scope.
+    pub(crate) listed: Option<&'a [Var]>,
     /// The most variables, members or states.
     pub(crate) limit: usize,
 }
@@ -313,14 +313,14 @@ impl<'a> View<'a> {
             leading: &[],
             only_leading: false,
             with_temporaries: false,
-            contents: &[],
+            listed: None,
             limit: usize::MAX,
         }
     }
 
     fn is_visible(&self, variable: Var) -> bool {
-        let is_shown = self.program.is_shown(variable) || (self.with_temporaries && self.leading.contains(&variable));
-        let is_shown = is_shown || self.contents.binary_search(&variable).is_ok();
+        let is_listed = self.listed.map_or(self.program.is_shown(variable), |listed| listed.contains(&variable));
+        let is_shown = is_listed || (self.with_temporaries && self.leading.contains(&variable));
         is_shown && self.program.variable(variable).owner.is_none_or(|owner| owner == self.scope)
     }
 
@@ -331,7 +331,8 @@ impl<'a> View<'a> {
 
     /// The variables that are asked about, in order.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        let others = self.program.in_scope(self.scope).chain(self.contents.iter().copied());
+        let others = self.program.in_scope(self.scope).take(if self.listed.is_some() { 0 } else { usize::MAX });
+        let others = others.chain(self.listed.into_iter().flatten().copied());
         let others = others.filter(|variable| !self.leading.contains(variable));
         self.leaders().chain(others.take(if self.only_leading { 0 } else { usize::MAX }))
     }
@@ -383,7 +384,7 @@ impl<'a> View<'a> {
         let total = if self.only_leading {
             self.leaders().count()
         } else {
-            locals.count() + self.program.globals.len() + self.contents.len()
+            self.listed.map_or(locals.count() + self.program.globals.len(), <[Var]>::len)
         };
         Listing::new(self.variables().map(binding), total, self.limit)
     }

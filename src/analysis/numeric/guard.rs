@@ -234,7 +234,14 @@ impl<'a, D: Domain> Guard<'a, D> {
                 let not_null = outcomes.on_mut(comparison == Comparison::Unequal);
                 *not_null = not_null.take().and_then(|state| memory.note_not_null(state, left));
             }
-            return outcomes;
+            let number = match right {
+                Operand::Expr(right) => right.number(),
+                Operand::Number(number) => Some(number),
+            };
+            let Some(number) = number.filter(|_| self.conditions == Conditions::Refine) else { return outcomes };
+            return Outcomes::from_fn(|outcome| {
+                memory.bound_index(outcomes.on_mut(outcome).take()?, left, comparison.having(outcome), number)
+            });
         }
         Outcomes::from_fn(|outcome| {
             if wanted.on(outcome) { self.filter(state.clone(), comparison.having(outcome), left, right) } else { None }

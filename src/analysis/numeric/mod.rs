@@ -184,8 +184,8 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn fact(&self, state: &D, view: &View<'_>) -> Fact {
-        let contents = self.memory.as_ref().map_or(&[][..], |memory| memory.shown(view.scope));
-        state.fact(&View { contents, ..view.clone() })
+        let listed = self.memory.as_ref().map(|memory| memory.shown(view.scope));
+        state.fact(&View { listed, ..view.clone() })
     }
 
     fn capabilities(&self) -> Capabilities<'_, D> {

@@ -111,6 +111,7 @@ pub(in crate::flow) fn add_cell_variables(program: &mut Program, memory: &mut Me
         let (name, home) = (memory.cells.name(program, cell), memory.cells.home(program, cell));
         let value = program.add_variable(name, home, info.dimensions > 0, initial);
         program.variables[value.index()].hidden = is_hidden;
+        program.variables[value.index()].layout.clone_from(&info.layout);
         if info.dimensions > 0 {
             let is_row =
                 info.dimensions == 1 && memory.cells[info.root].is_single && !memory.cells.may_hold_pointer(cell);

@@ -144,7 +144,9 @@ impl Site {
             (Failure::DanglingDereference, None) => {
                 ("pointer", handled, words("null or a live allocation", "freed already, or not from `malloc`"))
             }
-            (Failure::DanglingDereference, _) => ("pointer", followed, words("to live memory", "dangling")),
+            (Failure::DanglingDereference, _) => {
+                ("pointer", followed.map(unmoved), words("to live memory", "dangling"))
+            }
             (Failure::NilDereference, _) if followed.is_some() => {
                 let bad = if program.is_c() { "null or unassigned" } else { "null or no pointer" };
                 ("pointer", followed.map(unmoved), words("to memory", bad))

@@ -23,7 +23,8 @@ use rustc_hash::FxHashSet;
 
 pub(super) use self::accesses::Access;
 use self::reading::Reading;
-use super::Domain;
+use super::{Domain, Operand};
+use crate::arithmetic::{Comparison, Int};
 use crate::flow::memory::{Cell, Ghosts};
 use crate::flow::{Expr, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::{Numbers, join_options};
@@ -45,7 +46,7 @@ pub(crate) struct Tracker {
     kept: Vec<OnceLock<Vec<Var>>>,
     /// The members of new cells that are assigned before anything reads them.
     filled: FxHashSet<Cell>,
-    /// For each procedure, the variables for arrays' contents that its facts show.
+    /// For each procedure, the variables that its facts show.
     shown: Vec<OnceLock<Vec<Var>>>,
 }
 
@@ -154,6 +155,15 @@ impl Tracker {
         }
     }
 
+    /// Where an element compares so with a number, its index is not past the last element that may. So a walk along a
+    /// string stops at its 0.
+    pub fn bound_index<D: Domain>(&self, state: D, load: Expr<'_>, comparison: Comparison, number: &Int) -> Option<D> {
+        let mut bound = None;
+        let plan = self.plan(&state, |reading| bound = reading.last_index_that(load, comparison, number));
+        let Some((index, last)) = bound else { return Some(state) };
+        state.constrain(Comparison::AtMost, plan.exprs.get(index), Operand::Number(&last))
+    }
+
     fn tested(&self, load: Expr<'_>) -> Option<Var> {
         let id = self.program.exprs.find(load).filter(|_| self.has_hidden && self.program.has_pointers)?;
         self.program.memory().tested.iter().find(|tested| tested.load == id).map(|tested| tested.flag)
@@ -168,21 +178,22 @@ impl Tracker {
         self.program.elements.get(&summary).filter(|_| self.arrays == Arrays::Elements).map_or(&[], Vec::as_slice)
     }
 
+    /// With arrays' contents, but without C's pointers, and without the memory of procedures that cannot be active.
     pub fn shown(&self, scope: ProcedureId) -> &[Var] {
         self.shown[scope.index()].get_or_init(|| {
-            let program = &self.program;
-            let is_shown = |summary: &Var| {
-                let variable = program.variable(*summary);
-                let is_in_reach = program.has_pointers || variable.home.is_none_or(|home| home == scope);
-                self.arrays != Arrays::Off && !variable.hidden && is_in_reach
+            let (program, callers) = (&self.program, self.program.call_graph.leading_to([scope].into_iter()));
+            let is_in_reach = |&variable: &Var| {
+                let is_active = |home: ProcedureId| home == scope || (program.has_pointers && callers[home.index()]);
+                !program.variable(variable).is_pointer() && program.variable(variable).home.is_none_or(is_active)
             };
+            let is_shown = |summary: &Var| self.arrays != Arrays::Off && !program.variable(*summary).hidden;
             let mut summaries: Vec<Var> = program.elements.keys().copied().filter(is_shown).collect();
             summaries.sort_unstable();
             let of = |summary: Var| match self.elements(summary) {
                 [] => vec![summary],
                 elements => elements.to_vec(),
             };
-            summaries.into_iter().flat_map(of).collect()
+            program.in_scope(scope).chain(summaries.into_iter().flat_map(of)).filter(is_in_reach).collect()
         })
     }
 }

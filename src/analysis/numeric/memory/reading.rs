@@ -110,6 +110,28 @@ impl Reading<'_> {
         }
     }
 
+    /// The index of a load, and the last at which an element may compare so; `None` unless each element is followed.
+    pub fn last_index_that(&mut self, load: Expr<'_>, comparison: Comparison, number: &Int) -> Option<(ExprId, Int)> {
+        let (summaries, index) = match (load.node(), load.pointer()) {
+            _ if self.tracker.arrays != Arrays::Elements => return None,
+            (Node::Load { array, index, .. }, _) => (vec![self.program.summaries[array]], self.number(load.at(*index))),
+            (_, Some(Pointer::Load(pointer))) => {
+                let (aim, cells) = (self.aim(load.at(*pointer)), &self.program.memory().cells);
+                (self.in_memory(&aim).into_iter().map(|cell| cells[cell].value).collect::<Option<_>>()?, aim.offset)
+            }
+            _ => return None,
+        };
+        let mut last = None;
+        for elements in summaries.into_iter().map(|summary| self.tracker.elements(summary)) {
+            let may_pass = |&element: &Var| {
+                let values = self.numbers_of(element).hull();
+                values.is_some_and(|values| values.restrict(comparison, &Interval::constant(number)).is_some())
+            };
+            last = last.max(Some(elements.iter().rposition(may_pass)?));
+        }
+        Some((index, Int::from(last? as i64)))
+    }
+
     pub fn of_type(initial: Initial) -> Numbers {
         match initial {
             Initial::OfType(width) => Numbers::between(Some(width.least()), Some(width.greatest())),

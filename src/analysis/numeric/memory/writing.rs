@@ -216,6 +216,9 @@ impl Reading<'_> {
         let (memory, is_single) = (program.memory(), !program.call_graph.is_recursive(procedure));
         for root in memory.locals_of(program, procedure) {
             self.set_ended(root, true, is_single);
+            if is_single {
+                self.fill(root, Filling::Unassigned, true);
+            }
         }
     }
 

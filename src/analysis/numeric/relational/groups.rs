@@ -101,7 +101,7 @@ impl Grouping {
 fn mentioned(program: &Program, label: Label) -> impl Iterator<Item = Var> {
     let variables = program.defines(label).iter().copied().chain(program.uses(label));
     variables.flat_map(|variable| {
-        let is_pointer = program.variable(variable).layout.as_deref() == Some(&crate::syntax::Layout::Pointer);
+        let is_pointer = program.variable(variable).is_pointer();
         (!is_pointer).then_some(variable).into_iter().chain(bounds(program, variable))
     })
 }
