@@ -8,7 +8,7 @@ use super::observe::observe;
 use crate::error::Mistake;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Polarity, option_is_below};
-use crate::settings::Settings;
+use crate::settings::{Arrays, Settings};
 use crate::solver::{Fact, Member, Named, Side, Solution, State, Valuation, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -131,6 +131,18 @@ impl Comparison {
         Ok(comparison)
     }
 
+    /// Whether one side is what runs show, and the other knows of memory. Runs are described by the variables that
+    /// blocks name, so only those can be compared: a cell has no value at all before it is made, and later many.
+    fn leaves_out_memory(&self) -> bool {
+        let knows_memory =
+            |side: &Arc<Solution>| side.program().has_pointers || side.problem.settings.arrays != Arrays::Off;
+        self.sides.iter().any(|side| side.runs.is_some()) && self.sides.iter().any(knows_memory)
+    }
+
+    fn is_compared(&self, variable: Var) -> bool {
+        variable.index() < self.sides[0].program().first_cell_variable || !self.leaves_out_memory()
+    }
+
     /// Whether their facts can be compared as they are: they are of one analysis, or are sets of one kind with one join.
     fn is_one_lattice(&self) -> bool {
         let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
@@ -140,7 +152,7 @@ impl Comparison {
             Some((members.polarity(), side.flow().direction, kind))
         });
         let are_alike = left.analysis == right.analysis || (first.is_some() && first == second);
-        are_alike && left.partition == 0 && right.partition == 0
+        are_alike && left.partition == 0 && right.partition == 0 && !self.leaves_out_memory()
     }
 
     /// Whether a member of a set has the same bit on both sides.
@@ -264,7 +276,11 @@ impl Comparison {
                 better,
             })
         };
-        view.variables().take(view.limit).filter_map(difference).collect()
+        view.variables()
+            .filter(|&variable| self.is_compared(variable))
+            .take(view.limit)
+            .filter_map(difference)
+            .collect()
     }
 
     /// Where the values agree, one side may still know a relation that the other does not.
@@ -273,7 +289,9 @@ impl Comparison {
             let Fact::Conditions(conditions) = self.sides[1 - this].render(Some(states[1 - this]), view) else {
                 return true;
             };
-            let mut relations = conditions.items.iter().filter(|condition| condition.variables().len() > 1);
+            let is_relation =
+                |variables: Vec<Var>| variables.len() > 1 && variables.iter().all(|&its| self.is_compared(its));
+            let mut relations = conditions.items.iter().filter(|condition| is_relation(condition.variables()));
             relations.all(|relation| {
                 self.sides[this].rules().assume(states[this], relation.formula().expr(), false).is_none()
             })

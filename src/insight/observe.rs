@@ -37,7 +37,8 @@ pub(crate) fn observe(
     let mut taken = 0;
     let describe = |machine: &Machine<'_>, taken: &mut u64| {
         let scope = Side::Entry.scope(program, machine.label);
-        program.in_scope(scope).try_fold(rules.unknown(scope)?, |state: State, variable| {
+        let mut named = program.in_scope(scope).filter(|variable| variable.index() < program.first_cell_variable);
+        named.try_fold(rules.unknown(scope)?, |state: State, variable| {
             *taken += state.cost().min(MOST_VALUES);
             let Datum::Number(number) = machine.get(variable) else { return Some(state) };
             let equation = Formula::new(|exprs| {

@@ -164,3 +164,17 @@ fn an_open_order_bears_on_what_is_freed() {
                 int main(void) { p = malloc(sizeof(int)); if (!p) return 0; *p = 1; return peek() + drop(); }";
     says("check -", text, &["may be dangling: it depends on the order"]);
 }
+
+#[test]
+fn no_analysis_seems_to_know_more_of_memory_than_runs_show() {
+    let text = "var m[2]; m[0] := 1; i := 0; while i < 3 do { p := alloc i; i := i + 1 }; x := *p";
+    for flags in ["-a interval --arrays elements", "-a octagon"] {
+        says(&format!("compare - {flags} --against observed"), text, &["observed is more precise"]);
+    }
+}
+
+#[test]
+fn a_dependency_may_come_of_the_pointer() {
+    let text = "p := &a; if secret then p := &b; *p := 1; skip";
+    says("explain - -a information-flow --inputs a --at 5 --about a", text, &["which is then any, as p is any"]);
+}

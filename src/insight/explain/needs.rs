@@ -169,7 +169,9 @@ impl Question<'_> {
                 _ if program.defines(label).contains(&variable)
                     || (program.begins(label).contains(&variable) && is_renewed) => {}
                 _ if program.writes(label).any(|written| written == variable) => {
-                    let stored = program.stored(label, variable).map(|value| program.read_by(value));
+                    // A property may come of the pointer too.
+                    let stored = program.stored(label, variable).filter(|_| self.solution.has_values());
+                    let stored = stored.map(|value| program.read_by(value));
                     let used = stored.unwrap_or_else(|| program.uses(label).collect());
                     sources
                         .extend((!is_renewed).then_some(variable).into_iter().chain(used).map(|used| (outside, used)));
