@@ -74,7 +74,7 @@ fn counterexamples_are_small() {
 fn counterexamples_keep_to_the_settings() {
     expect("--assume 'x > 6'", "assert x % 5 != 0", &[Some("--assume 'x > 6' --set x=10")]);
     expect("--assume 'x * x > 30' -a interval", "print 1 / x", &[None]);
-    expect("--assume 'A[0] = 0'", "var A[2]; assert A[0] = 0", &[None]);
+    expect("--assume 'A[0] = 0' --arrays off", "var A[2]; assert A[0] = 0", &[None]);
     expect("--list x.cdr", "if x != nil then { x := x.cdr; x := x.cdr }", &[Some("--list x.cdr --choices 1")]);
     expect("", "// whilescope: --list x.cdr\nx := x.cdr", &[Some("--choices 0")]);
     assert!(counterexamples("--list y.cdr", "// whilescope: --list x.cdr\nif x != nil then y := y.cdr")[0].is_some());

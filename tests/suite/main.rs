@@ -21,6 +21,7 @@ mod grading;
 mod language;
 mod layers;
 mod library;
+mod memory;
 mod open_c;
 mod pointer_language;
 mod results_in_use;

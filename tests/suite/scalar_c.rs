@@ -36,19 +36,6 @@ fn unknown_values_prove_nothing() {
 }
 
 #[test]
-fn what_is_not_scalar_is_refused_only_where_it_is_reached() {
-    for (code, construct) in [("int *p;", "pointers"), ("struct s { int n; } v;", "structs")] {
-        let refused = run("analyze -", format!("int main() {{\n{code}\n}}"));
-        assert!(
-            refused.status == 2 && refused.err.contains(construct) && refused.err.contains(":2:"),
-            "{}",
-            refused.err
-        );
-        assert_eq!(run("analyze -", format!("void f() {{ {code} }} int main() {{ return 0; }}")).status, 0);
-    }
-}
-
-#[test]
 fn a_const_variable_gives_an_array_a_size_that_is_checked() {
     let status = |index: u8| {
         run("check -", format!("const int n = 2 * 2; int main() {{ int a[n + 1]; a[{index}] = n; }}")).status
@@ -89,7 +76,7 @@ fn a_library_function_is_noted_to_be_unknown() {
 #[test]
 fn a_functions_name_may_stand_in_parentheses() {
     assert_eq!(run("check -", "int (twice)(int x) { return 2 * x; } int main() { assert(twice(2) == 4); }").status, 0);
-    assert!(run("check -", "int (*f)(int); int main() { return f(2); }").err.contains("pointers"));
+    assert!(run("check -", "int (*f)(int); int main() { return f(2); }").out.contains("nil-dereference"));
 }
 
 #[test]

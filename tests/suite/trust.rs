@@ -94,7 +94,10 @@ fn without_main_every_function_that_nothing_calls_is_checked() {
     let shared =
         "int h(int x) { if (x > 1) return 1; return 8 / x; } int f(void) { return h(1); } int g(void) { return h(2); }";
     assert_eq!(findings("", shared), [""; 0]);
-    assert!(notes("check", "int p(int *q) { return *q; } int f(void) { return 1; }").contains("`p` is not checked"));
+    assert!(
+        notes("check", "int p(int (*q)(void)) { return q(); } int f(void) { return 1; }")
+            .contains("`p` is not checked")
+    );
 }
 
 #[test]

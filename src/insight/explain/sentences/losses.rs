@@ -123,7 +123,7 @@ impl Narrator<'_> {
                     Shortfall::Load if question.settings.arrays != crate::settings::Arrays::Off => {
                         "It reads memory, of which the analysis knows no more here.".to_owned()
                     }
-                    Shortfall::Load => "This analysis does not follow what arrays and the heap hold.".to_owned(),
+                    Shortfall::Load => "A load gives any value of the places that it may read; `--arrays` says what is known of elements.".to_owned(),
                     Shortfall::Targets(targets) => {
                         let names = targets.iter().map(|&its| question.name(its, question.program().owner(label)));
                         format!(
