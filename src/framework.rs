@@ -131,6 +131,6 @@ pub use crate::interpreter::Failure;
 pub use crate::lattice::Polarity;
 pub use crate::solver::{
     Abstract, Analysis, Binding, Bindings, Capabilities, Condition, Draw, Element, Evaluate, Fact, Hasse, Hazard, Heap,
-    Judge, Listing, Location, Member, Named, Remark, Split, Valuation, View,
+    Holder, Judge, Listing, Location, Member, Named, Pointee, Remark, Split, Targets, Valuation, View,
 };
 pub use crate::syntax::{ExprId, Node, Opaque, Pointing};

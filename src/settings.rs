@@ -35,6 +35,7 @@ choice!(Conditions { Refine = "refine", Prune = "prune", Ignore = "ignore" });
 choice!(Contexts { CallStrings = "call-strings", Naive = "naive", Assumptions = "assumptions", SmallAssumptions = "small-assumptions" });
 choice!(Globals { All = "all", Touched = "touched" });
 choice!(Arrays { Off = "off", Summary = "summary", Elements = "elements" });
+choice!(Naming { Site = "site", Context = "context" });
 choice!(Overflow { Assume = "assume", Check = "check" });
 choice!(Expressions { Arithmetic = "arithmetic", All = "all" });
 choice!(Strategy {
@@ -62,6 +63,7 @@ pub struct Settings {
     pub(crate) contexts: Contexts,
     pub(crate) globals: Globals,
     pub(crate) arrays: Arrays,
+    pub(crate) cells: Naming,
     pub(crate) partition: usize,
     pub(crate) solver: Strategy,
     pub(crate) expressions: Expressions,
@@ -89,6 +91,7 @@ impl Default for Settings {
             contexts: Contexts::default(),
             globals: Globals::default(),
             arrays: Arrays::default(),
+            cells: Naming::default(),
             partition: 0,
             solver: Strategy::default(),
             expressions: Expressions::default(),
@@ -117,6 +120,7 @@ pub(crate) enum Key {
     Context,
     Globals,
     Arrays,
+    Cells,
     Partition,
     Solver,
     Expressions,
@@ -181,6 +185,8 @@ pub(crate) static SETTINGS: &[Setting] = &[
         globals, |value: &Globals| value.name().to_owned(), Globals::named),
     setting!(Arrays "arrays", Arrays::NAMES, "What is known of arrays' contents: nothing, one value for all elements, or each element of a small array",
         arrays, |value: &Arrays| value.name().to_owned(), Arrays::named),
+    setting!(Cells "cells", Naming::NAMES, "Whether points-to names a cell by where it is allocated, or also by the calls that led there",
+        cells, |value: &Naming| value.name().to_owned(), Naming::named),
     setting!(Partition "partition", &["N"], "Keep apart runs that skipped a loop, and up to N histories of branches",
         partition, usize::to_string, |text| within(text, 0..=MOST_PARTITIONS)),
     setting!(Solver "solver", Strategy::NAMES, "The strategy that finds the solution",

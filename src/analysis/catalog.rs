@@ -12,12 +12,12 @@ use super::sets::live::{Live, Uses};
 use super::sets::motion::{self, Stage};
 use super::sets::reaching::Reaching;
 use super::sets::{SetAnalysis, sets};
-use super::{Built, assigned, dependency, file, laws, shape};
+use super::{Built, assigned, dependency, file, laws, pointers, shape};
 use crate::error::{Error, Mistake};
 use crate::flow::{Direction, Program};
 use crate::lattice::{Congruence, Constant, FlatSign, Interval, Octagon, Relational, Signs, Value, ValueSet};
 use crate::settings::{Contexts, Key, SETTINGS, Setting, Settings, Strategy, Widening, position};
-use crate::solver::{Analysis, Constraints, Flaw, Law, Problem, erase};
+use crate::solver::{Analysis, Flaw, Law, Problem, erase};
 use crate::syntax::{Checked, Source};
 
 pub(super) type BuildRules = dyn Fn(&Arc<Program>, &Settings) -> Built + Send + Sync;
@@ -28,7 +28,7 @@ enum Build {
     /// An instance of the monotone framework, with facts at labels.
     Flow(Arc<BuildRules>),
     /// One with unknowns and equations of its own.
-    WholeProgram(fn(&Program) -> Constraints),
+    WholeProgram(fn(&Arc<Program>, Settings) -> Result<Problem, Mistake>),
 }
 
 /// What the tool itself needs an analysis for. The catalog says which one serves.
@@ -65,6 +65,7 @@ pub(crate) enum Family {
     Values,
     Relations,
     Dependence,
+    Pointers,
     Heap,
     Compiler,
     /// Those that a user of the library adds.
@@ -78,6 +79,7 @@ impl Family {
             Family::Values => "The value of each variable",
             Family::Relations => "Relations between variables",
             Family::Dependence => "What affects what",
+            Family::Pointers => "Where pointers lead",
             Family::Heap => "The shape of the heap",
             Family::Compiler => "From the compiler course",
             Family::Own => "Your own analyses",
@@ -137,7 +139,10 @@ impl Default for Catalog {
             .with("dependency", "DS", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build, "Variables that depend only on the inputs").within(Dependence)
             .with("information-flow", "IF", Forward, &[&[Key::Inputs, Key::Outputs]], dependency::build_information_flow, "Dependency in which a test taints only what it governs").within(Dependence)
             .with("failure", "FL", Backward, &[&[Key::Conditions, Key::List], WIDENS], failure::build, "The states from which an error may follow").within(Dependence)
-            .with_whole_program("assigned", "IAV", assigned::constraints, "The globals that each procedure may assign").within(Dependence)
+            .with_whole_program("assigned", "IAV", &[], |program, settings| Ok(Problem::whole_program(program, settings, assigned::constraints(program))), "The globals that each procedure may assign").within(Dependence)
+            .with_whole_program("steensgaard", "pt", &[Key::List], pointers::steensgaard, "Where pointers may ever lead, by unification: quick and coarse").within(Family::Pointers)
+            .with_whole_program("andersen", "pt", &[Key::List], pointers::andersen, "Where pointers may ever lead, by inclusions between sets").within(Family::Pointers)
+            .with("points-to", "PT", Forward, &[&[Key::Cells, Key::List]], pointers::points_to, "Where pointers may lead at each label, with strong updates").within(Family::Pointers)
             .with("shape", "Shape", Forward, &[&[Key::Conditions, Key::List]], shape::build, "Graphs that describe the heap: aliases, sharing and cycles").within(Heap)
             .with("copies", "CO", Forward, &[&[Key::Globals]], |program, settings| Ok(sets(program, settings.globals, Copies)), "Copies x := y that every path has made, and not changed since").within(Family::Compiler)
             .with("anticipated", "AN", Backward, &[&[Key::List]], |program, settings| motion::build(program, settings, Stage::Anticipated), "Code motion 1: expressions that every path will compute").within(Family::Compiler)
@@ -182,11 +187,12 @@ impl Catalog {
         self,
         name: &str,
         symbol: &str,
-        constraints: fn(&Program) -> Constraints,
+        settings: &[Key],
+        problem: fn(&Arc<Program>, Settings) -> Result<Problem, Mistake>,
         summary: &str,
     ) -> Catalog {
         let (name, symbol, summary) = (name.to_owned(), symbol.to_owned(), summary.to_owned());
-        let build = Build::WholeProgram(constraints);
+        let build = Build::WholeProgram(problem);
         self.with_entry(Entry {
             name,
             family: Family::Own,
@@ -195,7 +201,7 @@ impl Catalog {
             summary,
             symbol,
             direction: Direction::Forward,
-            settings: Vec::new(),
+            settings: settings.to_vec(),
             build,
         })
     }
@@ -300,9 +306,7 @@ impl Catalog {
         let settings = entry.effective(settings);
         let rules = match &entry.build {
             Build::Flow(build) => build(program, &settings)?,
-            Build::WholeProgram(constraints) => {
-                return Ok(Problem::whole_program(program, settings, constraints(program)));
-            }
+            Build::WholeProgram(problem) => return problem(program, settings),
         };
         let rules =
             if settings.partition > 0 { super::partition::partitioned(program, &settings, rules) } else { rules };
@@ -348,6 +352,9 @@ impl Entry {
                 Some(format!("`{}` has no infinite chains to widen", self.name))
             }
             _ if !self.settings.contains(&setting) => Some(format!("`{}` does not use it", self.name)),
+            Key::Cells if iterates && settings.contexts == Contexts::Naive => {
+                Some("naive calls have no contexts".to_owned())
+            }
             Key::Globals if settings.solver == Strategy::Mop || (iterates && settings.contexts == Contexts::Naive) => {
                 Some("a naive return knows nothing of its caller".to_owned())
             }

@@ -8,6 +8,7 @@ mod file;
 pub(crate) mod laws;
 mod numeric;
 mod partition;
+mod pointers;
 mod sets;
 mod shape;
 pub(crate) mod system;

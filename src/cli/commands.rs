@@ -41,7 +41,7 @@ pub(super) fn solve(input: &Input) -> Result<Solution, Stop> {
 
 /// An analysis of whole procedures has no facts by block or by point.
 pub(super) fn require_labels(units: Units, problem: &Problem) -> Result<(), String> {
-    if units == Units::Labels || problem.constraints.is_none() {
+    if units == Units::Labels || !problem.is_whole_program() {
         return Ok(());
     }
     Err(format!("`{}` says nothing of labels, so it has no facts by {}", problem.settings.analysis, units.noun()))

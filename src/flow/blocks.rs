@@ -98,6 +98,15 @@ impl Program {
         self.mentioned_at(labels.iter().copied().filter(|&label| self.in_scope(self.owner(label)).nth(MANY).is_some()))
     }
 
+    /// The labels of the call that a label belongs to, or else just that label. A call through a variable has those of
+    /// the calls that it chooses among.
+    pub(crate) fn statement_labels(&self, label: Label) -> Vec<Label> {
+        let chosen =
+            self.dispatch_at(label).into_iter().flat_map(|dispatch| &dispatch.calls).map(|&call| &self.calls[call]);
+        let calls = self.call_at(label).into_iter().chain(chosen).flat_map(|call| [call.label, call.return_label]);
+        self.call_at(label).is_none().then_some(label).into_iter().chain(calls).collect()
+    }
+
     /// The first few variables that these blocks assign or read, each once.
     pub(crate) fn mentioned_at(&self, labels: impl IntoIterator<Item = Label>) -> Vec<Var> {
         let mut leading = Vec::new();

@@ -148,12 +148,7 @@ impl Program {
 
     /// For each label, whether no run executes it twice.
     pub(crate) fn labels_run_once(&self) -> Vec<bool> {
-        let within = petgraph::visit::EdgeFiltered::from_fn(&self.graph, |edge| *edge.weight() != super::Flow::Between);
-        let mut once = vec![true; self.graph.node_count()];
-        for members in kosaraju_scc(&within) {
-            let is_cycle = members.len() > 1 || self.graph.contains_edge(members[0], members[0]);
-            members.iter().for_each(|member| once[member.index()] = !is_cycle);
-        }
+        let mut once = self.labels_outside_loops();
         let mut callers = vec![Vec::new(); self.procedures.len()];
         self.calls.iter().for_each(|call| callers[call.callee.index()].push(call.label));
         // Callers come first in this order.
@@ -165,6 +160,17 @@ impl Program {
                 _ => false,
             };
             self.procedure(procedure).labels().for_each(|label| once[label.index()] &= is_entered_once);
+        }
+        once
+    }
+
+    /// For each label, whether one activation of its procedure passes it once at most.
+    pub(crate) fn labels_outside_loops(&self) -> Vec<bool> {
+        let within = petgraph::visit::EdgeFiltered::from_fn(&self.graph, |edge| *edge.weight() != super::Flow::Between);
+        let mut once = vec![true; self.graph.node_count()];
+        for members in kosaraju_scc(&within) {
+            let is_cycle = members.len() > 1 || self.graph.contains_edge(members[0], members[0]);
+            members.iter().for_each(|member| once[member.index()] = !is_cycle);
         }
         once
     }

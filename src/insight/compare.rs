@@ -1,15 +1,18 @@
 //! Where two solutions of one program differ, and which is the more precise there.
 
+mod pointers;
+
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::observe::observe;
 use crate::error::Mistake;
+use crate::flow::memory::Origin;
 use crate::flow::{Formula, Label, Var};
-use crate::lattice::{Polarity, option_is_below};
-use crate::settings::{Arrays, Settings};
-use crate::solver::{Fact, Member, Named, Side, Solution, State, Valuation, View};
+use crate::lattice::{Lattice, Polarity, option_is_below};
+use crate::settings::{Arrays, Naming, Settings};
+use crate::solver::{Abstract, Fact, Holder, Listing, Member, Named, Side, Solution, State, Targets, Valuation, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
@@ -85,10 +88,26 @@ pub(crate) struct Difference {
     pub better: Better,
 }
 
+impl Difference {
+    fn of_pointer(holder: &Holder, [left, right]: [Targets; 2]) -> Difference {
+        let name = holder.place.name.clone();
+        Difference {
+            about: match holder.variable {
+                Some(variable) => Subject::Variable(Named { variable, name }),
+                None => Subject::Member(Member::Other(name)),
+            },
+            better: Better::of(left.is_below(&right), right.is_below(&left)).unwrap_or(Better::Neither),
+            stances: [left, right].map(|targets| Stance::Value(Abstract::property(targets, false).into())),
+        }
+    }
+}
+
 pub(crate) struct Comparison {
     pub sides: [Arc<Solution>; 2],
     /// The labels at which they differ, in the order of the text.
     pub differing: Vec<(Label, Better)>,
+    /// Where both sides have one graph of pointers for the whole program: each difference, at a label that it is about.
+    pub of_whole_program: Option<FxHashMap<Label, Vec<Difference>>>,
     has_temporaries: bool,
 }
 
@@ -112,7 +131,8 @@ impl Comparison {
     /// Fails if the two speak of different things, or if it is cancelled.
     pub fn new(sides: [Arc<Solution>; 2], control: &Control) -> Result<Comparison, Mistake> {
         let has_temporaries = sides[0].program().variables.iter().any(|variable| variable.hidden);
-        let mut comparison = Comparison { sides, differing: Vec::new(), has_temporaries };
+        let mut comparison = Comparison { sides, differing: Vec::new(), of_whole_program: None, has_temporaries };
+        comparison.of_whole_program = comparison.whole_differences();
         let [left, right] = &comparison.sides;
         if !(comparison.is_one_lattice() || left.has_values() && right.has_values()) {
             let [left, right] = [left, right].map(|side| &side.problem.settings);
@@ -143,7 +163,24 @@ impl Comparison {
         variable.index() < self.sides[0].program().first_cell_variable || !self.leaves_out_memory()
     }
 
-    /// Whether their facts can be compared as they are: they are of one analysis, or are sets of one kind with one join.
+    fn whole_differences(&self) -> Option<FxHashMap<Label, Vec<Difference>>> {
+        let program = self.sides[0].program();
+        let states = [self.sides[0].everywhere.as_ref()?, self.sides[1].everywhere.as_ref()?];
+        let mut by_label: FxHashMap<Label, Vec<Difference>> = FxHashMap::default();
+        if states[0] != states[1]
+            && let [Fact::Pointers(left), Fact::Pointers(right)] =
+                [0, 1].map(|side| self.sides[side].render(Some(states[side]), &View::whole(program, program.main)))
+        {
+            let homes = pointers::Homes::new(program);
+            for (holder, targets) in pointers::differing([&left.items, &right.items]) {
+                by_label.entry(homes.of(holder.place.cell)).or_default().push(Difference::of_pointer(holder, targets));
+            }
+        }
+        Some(by_label)
+    }
+
+    /// Whether their facts can be compared as they are: they are of one analysis, are points-to graphs, or are sets of
+    /// one kind with one join.
     fn is_one_lattice(&self) -> bool {
         let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
         let [first, second] = self.sides.each_ref().map(|side| {
@@ -151,14 +188,19 @@ impl Comparison {
             let kind = members.all().iter().next().map(|member| std::mem::discriminant(&members.element(member)));
             Some((members.polarity(), side.flow().direction, kind))
         });
-        let are_alike = left.analysis == right.analysis || (first.is_some() && first == second);
+        let are_graphs = self.sides.iter().all(|side| side.rules().pointers().is_some());
+        let are_alike = left.analysis == right.analysis || are_graphs || (first.is_some() && first == second);
         are_alike && left.partition == 0 && right.partition == 0 && !self.leaves_out_memory()
     }
 
     /// Whether a member of a set has the same bit on both sides.
     pub fn shares_states(&self) -> bool {
         let [left, right] = self.sides.each_ref().map(|side| &side.problem.settings);
-        self.is_one_lattice() && (&left.analysis, left.expressions) == (&right.analysis, right.expressions)
+        // Cells in contexts are numbered as each solve meets them.
+        let has_own_numbers = [left, right].iter().any(|settings| settings.cells == Naming::Context);
+        self.is_one_lattice()
+            && !has_own_numbers
+            && (&left.analysis, left.expressions) == (&right.analysis, right.expressions)
     }
 
     pub fn count(&self, better: Better) -> usize {
@@ -171,7 +213,14 @@ impl Comparison {
 
     pub fn better(&self, label: Label, side: Side) -> Option<Better> {
         let [left, right] = self.states(label, side);
-        if self.shares_states() && left == right {
+        if let Some(by_label) = &self.of_whole_program {
+            return by_label
+                .get(&label)
+                .filter(|_| side == Side::Exit)?
+                .iter()
+                .map(|its| its.better)
+                .reduce(Better::and);
+        } else if self.shares_states() && left == right {
             return None;
         }
         // Rendering every variable costs far more, and is needed only where some are not shown.
@@ -190,7 +239,7 @@ impl Comparison {
     /// Like [`Comparison::differences`], but within the time of a frame: of a large state, only the
     /// leading part is looked at.
     pub fn visible_differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
-        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(set) if set.total > crate::arithmetic::Int::from(GLANCE as i64));
+        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(Listing { total, .. }) | Fact::Pointers(Listing { total, .. }) if total > crate::arithmetic::Int::from(GLANCE as i64));
         // Two lists that are cut in different places would seem to differ where they do not.
         let view = if is_cut(0) || is_cut(1) {
             View { only_leading: true, limit: usize::MAX, ..view.clone() }
@@ -218,6 +267,9 @@ impl Comparison {
 
     /// The differences on one side of a label, among what `view` shows.
     pub fn differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
+        if let Some(by_label) = &self.of_whole_program {
+            return by_label.get(&label).filter(|_| side == Side::Exit).cloned().unwrap_or_default();
+        }
         let states = self.states(label, side);
         let facts = || [0, 1].map(|index| self.sides[index].render_within(states[index].as_ref(), view, MOST_STATES));
         let whole = |better: Option<Better>| {
@@ -244,6 +296,21 @@ impl Comparison {
                     stances: [a.value, b.value].map(|value| Stance::Value(value.into())),
                 })
                 .collect(),
+            [Fact::Pointers(first), Fact::Pointers(second)] => {
+                // A graph for the whole program also has the locals of other procedures.
+                let cells = &view.program.memory().cells;
+                let is_in_scope = |holder: &Holder| match cells.origin(holder.place.cell) {
+                    Origin::Variable(variable) => {
+                        view.program.variable(*variable).owner.is_none_or(|its| its == view.scope)
+                    }
+                    _ => true,
+                };
+                let found = pointers::differing([&first.items, &second.items]).into_iter();
+                found
+                    .filter(|(holder, _)| is_in_scope(holder))
+                    .map(|(holder, its)| Difference::of_pointer(holder, its))
+                    .collect()
+            }
             [Fact::Set(first), Fact::Set(second)] if rules.sets().is_some() => {
                 let having_is_better = rules.sets().is_some_and(|sets| sets.members().polarity() == Polarity::Must);
                 let only = |these: &[Member], those: &[Member], is_left: bool| {

@@ -82,7 +82,9 @@ fn describe(program: &Program, procedure: ProcedureId, solution: Option<&Solutio
     let mut notes = Vec::new();
     notes.extend(program.call_graph.is_recursive(procedure).then(|| "recursive".to_owned()));
     notes.extend((!program.call_graph.is_called(procedure)).then(|| "never called".to_owned()));
-    if let Some(solution) = solution.filter(|_| program.procedure(procedure).name.is_some()) {
+    if let Some(solution) =
+        solution.filter(|its| program.procedure(procedure).name.is_some() && its.everywhere.is_none())
+    {
         notes.push(
             constraints::value_of(solution, procedure, notation)
                 .unwrap_or_else(|| counted(solution.instances(procedure).len(), "context")),

@@ -47,6 +47,9 @@ pub(crate) fn subject_text(subject: &Subject) -> String {
 
 fn stance_json(stance: Stance) -> Value {
     match stance {
+        Stance::Value(ref value) if let Some(targets) = value.value.as_ref().and_then(|its| its.get()) => {
+            json::targets(targets)
+        }
         Stance::Value(value) => Value::String(value.to_string()),
         Stance::Member(is_in) => Value::Bool(is_in),
         Stance::Whole(fact) => json::fact(fact),
@@ -87,12 +90,13 @@ pub(crate) fn relation(better: Better) -> &'static str {
 }
 
 pub(crate) fn summary(comparison: &Comparison, names: &[String; 2]) -> String {
-    let [left, right, neither] = [Better::Left, Better::Right, Better::Neither].map(|better| comparison.count(better));
-    let differ = format!(
-        "{} differ{}",
-        counted(comparison.differing.len(), "label"),
-        if comparison.differing.len() == 1 { "s" } else { "" }
-    );
+    let (noun, count): (_, &dyn Fn(Better) -> usize) = match &comparison.of_whole_program {
+        Some(by_label) => ("pointer", &|better| by_label.values().flatten().filter(|its| its.better == better).count()),
+        None => ("label", &|better| comparison.count(better)),
+    };
+    let [left, right, neither] = [Better::Left, Better::Right, Better::Neither].map(count);
+    let all = left + right + neither;
+    let differ = format!("{} differ{}", counted(all, noun), if all == 1 { "s" } else { "" });
     let differ = comparison
         .sides
         .iter()

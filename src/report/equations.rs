@@ -41,7 +41,7 @@ impl Equations<'_> {
             ..self.solution.view(label, side)
         };
         let fact = shown_fact(self.solution, state.as_ref(), &view);
-        if matches!(fact, Fact::State(_) | Fact::Conditions(_)) {
+        if matches!(fact, Fact::State(_) | Fact::Conditions(_) | Fact::Pointers(_)) {
             format!("[{}]", self.notation.text(&fact))
         } else {
             self.notation.text(&fact)
@@ -233,7 +233,10 @@ impl Equations<'_> {
     /// The whole system for some labels, and for a set analysis the kill and gen table.
     pub fn system_in_words(&self, labels: &[Label]) -> Page {
         let (program, mut page) = (self.solution.program(), Page::titled("Equations"));
-        if self.solution.is_whole_program() {
+        if let Some(writer) = super::pointers::Writer::of(self.solution, self.notation) {
+            writer.add_constraints(&mut page, usize::MAX);
+            return page;
+        } else if self.solution.is_whole_program() {
             super::constraints::add_equations(&mut page, self.solution, self.notation);
             return page;
         }

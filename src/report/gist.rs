@@ -6,7 +6,7 @@ use super::text::{Line, Tone};
 use crate::flow::{Block, Direction, Formula, Label, ProcedureId, Program, Var};
 use crate::lattice::Numbers;
 use crate::solver::{
-    Binding, Bindings, Condition, Fact, InstanceId, Listing, Member, Side, Solution, State, Valuation, View,
+    Binding, Bindings, Condition, Fact, Holder, InstanceId, Listing, Member, Side, Solution, State, Valuation, View,
 };
 
 /// The most variables, members or conditions that are looked at for one statement.
@@ -142,6 +142,7 @@ impl Reader<'_> {
             Fact::Set(_) => self.of_sets(&step),
             Fact::State(_) | Fact::States(_) | Fact::Conditions(_) => self.of_variables(&step),
             Fact::Shapes(_) => self.of_shapes(&step),
+            Fact::Pointers(_) => self.of_pointers(&step),
             Fact::Unreachable => vec![self.bottom()],
             Fact::Silent => Vec::new(),
         }
@@ -157,6 +158,7 @@ impl Reader<'_> {
                 self.about(&end, program.main, self.only.unwrap_or(&all))
             }
             Fact::Shapes(heaps) => vec![Item::words(graphs(&heaps), Tone::Plain)],
+            Fact::Pointers(holders) if !holders.items.is_empty() => holders.items.iter().map(pointer_item).collect(),
             fact => vec![Item::words(self.notation.text(&fact), Tone::Plain)],
         }
     }
@@ -373,6 +375,31 @@ impl Reader<'_> {
         Listing::new(own, count, MOST)
     }
 
+    /// The pointers that a statement is about, and the others that it changes.
+    fn of_pointers(&self, step: &Step) -> Vec<Item> {
+        let (program, label) = (self.solution.program(), step.label);
+        let own = self.only.map_or_else(|| subjects(program, label), <[Var]>::to_vec);
+        let by_callee = program.call_at(label).into_iter().flat_map(|call| program.may_define(call));
+        let touched = program.may_assign(label).iter().copied().chain(by_callee).filter(|_| self.only.is_none());
+        let asked: Vec<Var> = own.iter().copied().chain(touched).take(MOST).collect();
+        // Cells that `malloc` makes have no variables. A program with only those is looked at whole.
+        let is_whole = !program.has_pointers && self.only.is_none();
+        let view = View { only_leading: !is_whole, ..self.view(step.scope, &asked) };
+        let [before, after] =
+            [step.before.as_ref(), Some(&step.after)].map(|state| match self.solution.render(state, &view) {
+                Fact::Pointers(holders) => holders,
+                _ => Listing::new([], 0, 0),
+            });
+        let is_complete = before.omitted().is_zero() && after.omitted().is_zero();
+        let is_told = |holder: &&Holder| {
+            holder.variable.is_some_and(|its| own.contains(&its)) || (is_complete && !before.items.contains(holder))
+        };
+        let emptied =
+            before.items.iter().filter(|old| is_complete && after.items.iter().all(|new| new.place != old.place));
+        let emptied = emptied.map(|old| Item { text: self.notation.spell("∅"), ..pointer_item(old) });
+        after.items.iter().filter(is_told).map(pointer_item).chain(emptied).collect()
+    }
+
     fn of_shapes(&self, step: &Step) -> Vec<Item> {
         let program = self.solution.program();
         let count =
@@ -396,6 +423,10 @@ impl Reader<'_> {
         }
         items
     }
+}
+
+fn pointer_item(holder: &Holder) -> Item {
+    Item { name: holder.place.name.clone(), ..Item::words(holder.targets.to_string(), Tone::Plain) }
 }
 
 /// `1 graph`, `3 graphs`.

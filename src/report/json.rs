@@ -8,12 +8,13 @@ use super::results::Places;
 use super::units::{Aspect, Unit};
 use crate::error::Mistake;
 use crate::flow::{Label, Program, Units};
-use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, View};
+use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, State, Targets, View};
 
 const SCHEMA: u32 = 1;
 const LARGEST_DOCUMENT: usize = 256 << 20;
 /// The most states or graphs in one fact.
 const MOST_STATES: usize = 100_000;
+const MOST_ARROWS: usize = 2_000_000;
 
 /// A document that is too large, with what to do about it.
 pub(crate) type Refusable<T> = Result<T, Mistake>;
@@ -67,6 +68,10 @@ fn heap(heap: Heap) -> Value {
     json!({ "S": Value::Object(pointers.collect()), "H": edges, "is": shared })
 }
 
+pub(super) fn targets(targets: &Targets) -> Value {
+    targets.members.iter().map(|target| target.name.as_str()).collect()
+}
+
 pub(crate) fn fact(fact: Fact) -> Value {
     match fact {
         Fact::Unreachable | Fact::Silent => Value::Null,
@@ -75,6 +80,9 @@ pub(crate) fn fact(fact: Fact) -> Value {
         Fact::State(state) => bindings(state),
         Fact::States(states) => states.items.into_iter().map(bindings).collect(),
         Fact::Shapes(heaps) => heaps.items.into_iter().map(heap).collect(),
+        Fact::Pointers(holders) => {
+            Value::Object(holders.items.into_iter().map(|its| (its.place.name, targets(&its.targets))).collect())
+        }
     }
 }
 
@@ -84,6 +92,20 @@ pub(crate) fn state(solution: &Solution, state: Option<&State>, view: &View<'_>)
     match solution.render(state, &View { limit: 0, ..view.clone() }) {
         Fact::States(Listing { total, .. }) | Fact::Shapes(Listing { total, .. }) if total > most => {
             Err(Mistake::TooLargeForJson(format!("a fact has {total} states")))
+        }
+        Fact::Pointers(_) => {
+            let mut arrows =
+                solution.rules().pointers().zip(state).into_iter().flat_map(|(trail, its)| trail.arrows(its));
+            if arrows.nth(MOST_ARROWS).is_some() {
+                return Err(Mistake::TooLargeForJson(format!("a graph of pointers has over {MOST_ARROWS} arrows")));
+            }
+            // As in any state, each variable in scope is there.
+            let mut all: Map<String, Value> =
+                view.variables().map(|its| (view.name(its).into_owned(), json!([]))).collect();
+            if let Value::Object(holders) = fact(solution.render(state, view)) {
+                all.extend(holders);
+            }
+            Ok(all.into())
         }
         _ => Ok(fact(solution.render(state, view))),
     }
@@ -189,7 +211,7 @@ fn document_of_units(
 }
 
 pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String> {
-    let (program, end) = (solution.program(), solution.end());
+    let (program, end) = (solution.program(), solution.end().filter(|_| !solution.is_whole_program()));
     let mut fields = json!({
         "analysis": solution.problem.settings.analysis,
         "converged": solution.converged(),
@@ -203,7 +225,10 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
         fields["remarks"] = json!(remarks);
     }
     let mut labels = &places.labels[..];
-    if solution.is_whole_program() {
+    if let Some(writer) = super::pointers::Writer::of(solution, Notation::default()) {
+        writer.add_fields(&mut fields)?;
+        labels = &[];
+    } else if solution.is_whole_program() {
         (fields["procedures"], labels) = (super::constraints::values_json(solution), &[]);
     } else if places.units != Units::Labels {
         let (units, mut last) = (places.units, last_point(program));

@@ -28,6 +28,7 @@ pub(crate) mod notation;
 pub(crate) mod notes;
 pub(crate) mod page;
 pub(crate) mod paths;
+pub(crate) mod pointers;
 pub(crate) mod results;
 pub(crate) mod run;
 pub(crate) mod sarif;

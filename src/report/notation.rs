@@ -2,7 +2,9 @@
 
 use super::text::{Line, Tone};
 use crate::flow::Program;
-use crate::solver::{Binding, Bindings, Context, Fact, Heap, InstanceId, Listing, Member, Solution, Valuation, View};
+use crate::solver::{
+    Binding, Bindings, Context, Fact, Heap, Holder, InstanceId, Listing, Member, Solution, Valuation, View,
+};
 
 /// The most states or graphs of one fact that text shows.
 pub(crate) const STATES_SHOWN: usize = 27;
@@ -41,6 +43,8 @@ impl Notation {
             ('∈', "in"),
             ('∉', "not in"),
             ('→', "->"),
+            ('⇒', "=>"),
+            ('α', "alpha"),
             ('ι', "iota"),
             ('ε', "e"),
             ('⟦', "[["),
@@ -130,6 +134,23 @@ impl Notation {
                     separator: ", ",
                     items: states.items.iter().map(item).collect(),
                     omitted: states.omitted(),
+                }
+            }
+            Fact::Pointers(holders) if holders.total.is_zero() => word("(no pointers)", Tone::Faint),
+            Fact::Pointers(holders) => {
+                let item = |holder: &Holder| {
+                    let line = Line::new(&holder.place.name, Tone::Name)
+                        .and(self.spell(" ↦ "), Tone::Faint)
+                        .and(holder.targets.to_string(), Tone::Plain);
+                    let is_new = before
+                        .is_some_and(|before| !matches!(before, Fact::Pointers(old) if old.items.contains(holder)));
+                    if is_new { line.toned(Tone::Changed) } else { line }
+                };
+                Phrase {
+                    brackets: ["", ""],
+                    separator: ", ",
+                    items: holders.items.iter().map(item).collect(),
+                    omitted: holders.omitted(),
                 }
             }
             Fact::Shapes(heaps) => {

@@ -145,7 +145,9 @@ pub(crate) fn write(
     let mut printer = Printer { solution, units: places.units, notation, limit, out };
     writeln!(printer.out, "{heading}")?;
     warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
-    if solution.is_whole_program() {
+    if let Some(writer) = super::pointers::Writer::of(solution, notation) {
+        return write!(printer.out, "\n{}", writer.page());
+    } else if solution.is_whole_program() {
         return write!(printer.out, "\n{}", super::calls::page(program, Some(solution), notation));
     }
     let mut procedure = None;

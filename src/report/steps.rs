@@ -9,6 +9,7 @@ use super::constraints;
 use super::json::{self, Refusable};
 use super::notation::Notation;
 use super::page::Page;
+use super::pointers::Writer;
 use super::results::shown_fact;
 use super::table::Table;
 use super::text::{Line, Tone};
@@ -119,9 +120,15 @@ impl Steps<'_> {
         }
     }
 
+    /// The steps of an analysis that has unknowns of its own.
+    fn without_labels(&self, index: Option<usize>) -> Option<Page> {
+        let of_pointers = Writer::of(&self.replay.solution, self.notation).map(|writer| writer.steps(index));
+        of_pointers.or_else(|| constraints::steps(self.replay, index, self.notation))
+    }
+
     /// The step with this index, and the unknowns as they then stand.
     pub fn at(&self, index: usize) -> Page {
-        if let Some(page) = constraints::steps(self.replay, Some(index), self.notation) {
+        if let Some(page) = self.without_labels(Some(index)) {
             return page;
         }
         let steps = self.replay.steps();
@@ -178,7 +185,7 @@ impl Steps<'_> {
 
     /// What `trace` prints: the table of rounds, or else every step.
     pub fn whole(&self) -> Page {
-        if let Some(page) = constraints::steps(self.replay, None, self.notation) {
+        if let Some(page) = self.without_labels(None) {
             return page;
         }
         let (steps, mut page) = (self.replay.steps(), Page::titled("Trace"));
@@ -239,6 +246,9 @@ impl Steps<'_> {
         };
         let settings = &solution.problem.settings;
         let fields = json!({ "analysis": settings.analysis, "solver": settings.solver.name(), "converged": solution.converged(), "rounds": solution.rounds, "notes": super::notes::json(program, &super::notes::of_solutions([solution])) });
+        if let Some(writer) = Writer::of(solution, Notation::default()) {
+            return json::document_with_list(fields, "steps", writer.steps_json());
+        }
         match constraints::steps_json(self.replay) {
             Some(steps) => json::document_with_list(fields, "steps", steps.into_iter().map(Ok)),
             None => json::document_with_list(fields, "steps", self.replay.steps().iter().map(step)),

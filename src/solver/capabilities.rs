@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::element::Element;
 use super::fact::{Abstract, Fact, View};
+use super::pointers::Trail;
 use crate::arithmetic::Int;
 use crate::flow::{Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
@@ -28,6 +29,8 @@ pub struct Capabilities<'a, S> {
     pub(crate) kill_gen: Option<&'a dyn KillGen<S>>,
     /// Lets its equations be tried on values that someone wrote. An analysis of a [`Value`] gets this without writing it.
     pub(crate) revise: Option<&'a dyn Revise<S>>,
+    /// Lets a pointer be followed back to where it was made.
+    pub(crate) trail: Option<&'a dyn Trail<S>>,
 }
 
 impl<S> Default for Capabilities<'_, S> {
@@ -40,6 +43,7 @@ impl<S> Default for Capabilities<'_, S> {
             draw: None,
             kill_gen: None,
             revise: None,
+            trail: None,
         }
     }
 }

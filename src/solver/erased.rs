@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::analysis::Analysis;
 use super::capabilities::*;
 use super::fact::{Abstract, Fact, View};
+use super::pointers::{Arrow, Spot, Trail, Way};
 use super::state::State;
 use crate::arithmetic::Int;
 use crate::flow::{Call, Direction, Edge, Expr, Label, ProcedureId, Var};
@@ -49,6 +50,10 @@ impl Rules {
 
     pub(crate) fn sets(&self) -> Option<&dyn KillGen<State>> {
         self.capabilities().kill_gen
+    }
+
+    pub(crate) fn pointers(&self) -> Option<&dyn Trail<State>> {
+        self.capabilities().trail
     }
 }
 
@@ -107,6 +112,7 @@ impl<A: Analysis> Analysis for Erased<A> {
             draw: own.draw.and(Some(self)),
             kill_gen: own.kill_gen.and(Some(self)),
             revise: own.revise.and(Some(self)),
+            trail: own.trail.and(Some(self)),
         }
     }
 }
@@ -188,5 +194,35 @@ impl<A: Analysis> Revise<State> for Erased<A> {
 
     fn with(&self, state: &State, variable: Var, value: &Abstract) -> Option<State> {
         offered(self.0.capabilities().revise).with(state.get(), variable, value).map(State::new)
+    }
+}
+
+impl<A: Analysis> Trail<State> for Erased<A> {
+    fn arrows<'a>(&'a self, state: &'a State) -> Box<dyn Iterator<Item = Arrow> + 'a> {
+        offered(self.0.capabilities().trail).arrows(state.get())
+    }
+
+    fn has(&self, state: &State, arrow: Arrow) -> bool {
+        offered(self.0.capabilities().trail).has(state.get(), arrow)
+    }
+
+    fn name(&self, spot: Spot, scope: ProcedureId) -> String {
+        offered(self.0.capabilities().trail).name(spot, scope)
+    }
+
+    fn owner(&self, holder: Spot) -> Option<ProcedureId> {
+        offered(self.0.capabilities().trail).owner(holder)
+    }
+
+    fn ways(&self, label: Label, entry: &State, arrow: Arrow) -> Vec<Way> {
+        offered(self.0.capabilities().trail).ways(label, entry.get(), arrow)
+    }
+
+    fn overwrites(&self, label: Label, entry: &State, holder: Spot) -> bool {
+        offered(self.0.capabilities().trail).overwrites(label, entry.get(), holder)
+    }
+
+    fn made(&self, label: Label, entry: &State) -> State {
+        State::new(offered(self.0.capabilities().trail).made(label, entry.get()))
     }
 }

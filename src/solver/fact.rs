@@ -8,6 +8,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::element::Element;
+use super::pointers::Holder;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::flow::{Formula, ProcedureId, Program, Var};
 use crate::lattice::{self, Lattice, Numbers, Value};
@@ -29,6 +30,8 @@ pub enum Fact {
     Conditions(Listing<Condition>),
     /// One of these graphs describes the heap.
     Shapes(Listing<Heap>),
+    /// Where pointers may lead. What is not among these holds none.
+    Pointers(Listing<Holder>),
     /// The analysis says nothing of labels.
     Silent,
 }

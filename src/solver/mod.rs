@@ -15,6 +15,7 @@ mod gathering;
 mod iteration;
 mod law;
 mod paths;
+mod pointers;
 #[cfg(test)]
 mod precision;
 mod recording;
@@ -40,6 +41,8 @@ pub(crate) use gathering::Gathering;
 pub(crate) use iteration::{Equations, Iteration, Limits, Next, Schedule, Update, iterate};
 pub(crate) use law::{Flaw, Law};
 pub(crate) use paths::Explorer;
+pub(crate) use pointers::{Arrow, Growth, Insensitive, Reason, Spot, Trail, Way};
+pub use pointers::{Holder, Pointee, Targets};
 pub(crate) use solution::Status;
 pub use solution::{Side, Solution};
 pub(crate) use state::State;
@@ -59,6 +62,8 @@ pub(crate) struct Problem {
     pub rules: Arc<Rules>,
     /// Those of a whole-program analysis.
     pub constraints: Option<Arc<Constraints>>,
+    /// Those of a flow-insensitive analysis of pointers.
+    pub insensitive: Option<Arc<dyn Insensitive>>,
     pub flaw: Option<Flaw>,
 }
 
@@ -70,7 +75,7 @@ impl Problem {
         {
             return Err(Mistake::Inapplicable(objection));
         }
-        Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None, flaw: None })
+        Ok(Problem { program: Arc::clone(program), settings, rules, constraints: None, insensitive: None, flaw: None })
     }
 
     pub fn whole_program(program: &Arc<Program>, settings: Settings, constraints: Constraints) -> Problem {
@@ -79,8 +84,14 @@ impl Problem {
             settings,
             rules: erase(constraints::NoLabels),
             constraints: Some(Arc::new(constraints)),
+            insensitive: None,
             flaw: None,
         }
+    }
+
+    /// Whether it has unknowns of its own, and no facts that differ by label.
+    pub fn is_whole_program(&self) -> bool {
+        self.constraints.is_some() || self.insensitive.is_some()
     }
 
     /// Whether the analysis gives expressions values.
@@ -90,7 +101,7 @@ impl Problem {
 
     pub fn solve(&self, control: &Control) -> Solution {
         match self.settings.solver {
-            _ if self.constraints.is_some() => self.iterate(control, None),
+            _ if self.is_whole_program() => self.iterate(control, None),
             Strategy::Denotational => denotational::solve(self, control),
             Strategy::Mop | Strategy::Mvp => paths::solve(self, control, self.settings.solver == Strategy::Mvp),
             _ => self.iterate(control, None),
@@ -100,11 +111,27 @@ impl Problem {
     fn iterate(&self, control: &Control, trace: Option<&mut Trace>) -> Solution {
         if let Some(constraints) = &self.constraints {
             return self.solve_constraints(constraints, control, trace);
+        } else if let Some(insensitive) = &self.insensitive {
+            return self.solve_insensitive(&**insensitive, control, trace.map_or(usize::MAX, |trace| trace.limit));
         }
         let mut system = System::new(self, control, trace);
         let is_default = self.settings.solver == Strategy::Wto && self.settings.widening != Widening::Everywhere;
         let outcome = if is_default { wto::solve(&mut system) } else { classic::solve(&mut system) };
         system.into_solution(outcome)
+    }
+
+    /// Each constraint is a step.
+    fn solve_insensitive(&self, constraints: &dyn Insensitive, control: &Control, most: usize) -> Solution {
+        let system = System::new(self, control, None);
+        let steps = (constraints.count().min(most) as u64).min(system.budget);
+        let outcome = match steps {
+            _ if steps == constraints.count() as u64 => Ok(()),
+            _ if steps == system.budget => Err(Status::OutOfBudget),
+            _ => Err(Status::Cancelled),
+        };
+        let mut solution = system.into_solution(outcome);
+        (solution.steps, solution.everywhere) = (steps, Some(constraints.solve(steps as usize)));
+        solution
     }
 
     fn solve_constraints(&self, constraints: &Constraints, control: &Control, trace: Option<&mut Trace>) -> Solution {

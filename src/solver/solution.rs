@@ -91,6 +91,8 @@ pub struct Solution {
     pub(super) unknowns: Unknowns,
     /// Of a whole-program analysis: the value of each equation's unknown.
     pub(crate) values: Vec<super::Elements>,
+    /// Of a flow-insensitive analysis: the one state that holds at every label.
+    pub(crate) everywhere: Option<State>,
     pub(crate) status: Status,
     pub(crate) steps: u64,
     /// 0 under a strategy without rounds.
@@ -147,6 +149,7 @@ impl Solution {
             problem,
             unknowns,
             values: Vec::new(),
+            everywhere: None,
             status,
             steps,
             rounds,
@@ -178,14 +181,14 @@ impl Solution {
         self.problem.has_values()
     }
 
-    /// Whether its facts are about procedures, and not about labels.
+    /// Whether its facts are about procedures or the whole program, and not about labels.
     pub(crate) fn is_whole_program(&self) -> bool {
-        self.problem.constraints.is_some()
+        self.problem.is_whole_program()
     }
 
     /// How many unknowns the equations came to have.
     pub(crate) fn size(&self) -> usize {
-        if self.is_whole_program() { self.values.len() } else { self.unknowns.nodes.len() }
+        if self.problem.constraints.is_some() { self.values.len() } else { self.unknowns.nodes.len() }
     }
 
     /// The length of the longest call string.
@@ -239,7 +242,7 @@ impl Solution {
                 self.joined[label.index()].get_or_init(sides).get(side as usize).cloned().flatten()
             }
         };
-        state.or_else(|| self.rules().bottom())
+        state.or_else(|| self.everywhere.clone()).or_else(|| self.rules().bottom())
     }
 
     fn state_in(&self, label: Label, side: Side, instance: InstanceId) -> Option<State> {
@@ -302,7 +305,7 @@ impl Solution {
             Some(edges) => edges.get(&edge).cloned(),
             None => self.rules().follow(edge, self.unknowns.node(self.unknowns.at(ROOT, edge.from)).output.as_ref()?),
         });
-        join_all(last).or_else(|| self.rules().bottom())
+        join_all(last).or_else(|| self.everywhere.clone()).or_else(|| self.rules().bottom())
     }
 
     pub(crate) fn render(&self, state: Option<&State>, view: &View<'_>) -> Fact {
@@ -312,7 +315,9 @@ impl Solution {
     /// Like [`Solution::render`], but a set of states or graphs is listed no further than `most`.
     pub(crate) fn render_within(&self, state: Option<&State>, view: &View<'_>, most: usize) -> Fact {
         match self.render(state, &View { limit: view.limit.min(most), ..view.clone() }) {
-            Fact::Set(_) | Fact::State(_) | Fact::Conditions(_) if view.limit > most => self.render(state, view),
+            Fact::Set(_) | Fact::State(_) | Fact::Conditions(_) | Fact::Pointers(_) if view.limit > most => {
+                self.render(state, view)
+            }
             fact => fact,
         }
     }

@@ -315,6 +315,10 @@ impl Cells {
         !matches!(self[cell].origin, Origin::Null | Origin::Procedure(_) | Origin::Temporary(..))
     }
 
+    pub fn is_temporary(&self, cell: Cell) -> bool {
+        matches!(self[cell].origin, Origin::Temporary(..))
+    }
+
     pub fn is_leaf(&self, cell: Cell) -> bool {
         let has_parts =
             self[cell].end > cell.index() + 1 || matches!(self[cell].layout.as_deref(), Some(Layout::Record(_)));

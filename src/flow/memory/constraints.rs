@@ -26,6 +26,8 @@ pub(crate) struct Constraint {
     pub relation: Relation,
     /// For a call through a variable: it counts only if the first cell points to the second, a procedure.
     pub condition: Option<(Cell, Cell)>,
+    /// Whether it says what memory holds before the first block, whose label it has.
+    pub is_initial: bool,
 }
 
 /// A value, as a constraint can take it.
@@ -48,6 +50,7 @@ struct Generator<'a> {
 pub(super) fn of(program: &Program, cells: &mut Cells) -> Vec<Constraint> {
     let mut generator = Generator { program, cells, label: program.init(), condition: None, found: Vec::new() };
     generator.start();
+    generator.found.iter_mut().for_each(|constraint| constraint.is_initial = true);
     let mut conditions = rustc_hash::FxHashMap::default();
     for label in program.labels() {
         (generator.label, generator.condition) = (label, None);
@@ -69,7 +72,7 @@ pub(super) fn of(program: &Program, cells: &mut Cells) -> Vec<Constraint> {
 
 impl Generator<'_> {
     fn add(&mut self, relation: Relation) {
-        self.found.push(Constraint { label: self.label, relation, condition: self.condition });
+        self.found.push(Constraint { label: self.label, relation, condition: self.condition, is_initial: false });
     }
 
     fn temporary(&mut self, expr: ExprId) -> Cell {

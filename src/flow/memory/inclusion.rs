@@ -9,9 +9,12 @@ use crate::flow::{Block, Expr, Program};
 use crate::support::BitSet;
 use crate::syntax::{Action, Handling, Pointer};
 
-struct Solver<'a> {
+/// Takes constraints one at a time. After [`Inclusions::run`], it holds the least solution of those so far.
+pub(crate) struct Inclusions<'a> {
     cells: &'a Cells,
-    points_to: Vec<BitSet>,
+    pub points_to: Vec<BitSet>,
+    /// If it is asked for: what each cell has gained, in order. A gain follows from those before it.
+    pub gains: Option<Vec<(Cell, BitSet)>>,
     /// What each cell has not passed on yet.
     news: Vec<BitSet>,
     pending: VecDeque<Cell>,
@@ -24,13 +27,45 @@ struct Solver<'a> {
     waiting: FxHashMap<(Cell, Cell), Vec<Relation>>,
 }
 
-impl Solver<'_> {
+impl<'a> Inclusions<'a> {
+    pub fn new(cells: &'a Cells) -> Inclusions<'a> {
+        let count = cells.len();
+        Inclusions {
+            cells,
+            points_to: vec![BitSet::default(); count],
+            gains: None,
+            news: vec![BitSet::default(); count],
+            pending: VecDeque::new(),
+            including: vec![Vec::new(); count],
+            inclusions: FxHashSet::default(),
+            following: vec![Vec::new(); count],
+            waiting: FxHashMap::default(),
+        }
+    }
+
+    /// Takes all these constraints, and solves them together.
+    pub fn solved(mut self, constraints: &[Constraint]) -> Inclusions<'a> {
+        constraints.iter().for_each(|constraint| self.take(constraint));
+        self.run();
+        self
+    }
+
+    pub fn take(&mut self, Constraint { relation, condition, .. }: &Constraint) {
+        match condition.filter(|(pointer, callee)| !self.points_to[pointer.index()].contains(callee.index())) {
+            Some(unmet) => self.waiting.entry(unmet).or_default().push(relation.clone()),
+            None => self.add(relation.clone()),
+        }
+    }
+
     fn grow(&mut self, cell: Cell, mut targets: BitSet) {
         targets.subtract(&self.points_to[cell.index()]);
         if !targets.is_empty() {
             self.pending.extend(self.news[cell.index()].is_empty().then_some(cell));
             self.points_to[cell.index()].union(&targets);
             self.news[cell.index()].union(&targets);
+            if let Some(gains) = &mut self.gains {
+                gains.push((cell, targets));
+            }
         }
     }
 
@@ -66,7 +101,7 @@ impl Solver<'_> {
         }
     }
 
-    fn run(&mut self) {
+    pub fn run(&mut self) {
         while let Some(cell) = self.pending.pop_front() {
             let news = std::mem::take(&mut self.news[cell.index()]);
             for relation in self.following[cell.index()].clone() {
@@ -87,34 +122,11 @@ impl Solver<'_> {
 }
 
 impl Memory {
-    /// The least solution of its constraints, found afresh.
-    pub fn least_solution(&self) -> Vec<BitSet> {
-        let count = self.cells.len();
-        let mut solver = Solver {
-            cells: &self.cells,
-            points_to: vec![BitSet::default(); count],
-            news: vec![BitSet::default(); count],
-            pending: VecDeque::new(),
-            including: vec![Vec::new(); count],
-            inclusions: FxHashSet::default(),
-            following: vec![Vec::new(); count],
-            waiting: FxHashMap::default(),
-        };
-        for Constraint { relation, condition, .. } in &self.constraints {
-            match condition {
-                Some(condition) => solver.waiting.entry(*condition).or_default().push(relation.clone()),
-                None => solver.add(relation.clone()),
-            }
-        }
-        solver.run();
-        solver.points_to
-    }
-
     pub(super) fn solve(&mut self, program: &Program) {
         self.constraints = constraints::of(program, &mut self.cells);
         let mut spoiled = FxHashSet::default();
         loop {
-            self.points_to = self.least_solution();
+            self.points_to = Inclusions::new(&self.cells).solved(&self.constraints).points_to;
             // A borrower may leave a pointer of its own in whatever it can reach.
             let known = self.constraints.len();
             for label in program.labels() {
@@ -125,7 +137,12 @@ impl Memory {
                     lent.iter().filter(|&&cell| self.cells.may_hold_pointer(cell) && spoiled.insert((label, cell)))
                 {
                     let relations = [Cell::NULL, Cell::OUTSIDE].map(|target| Relation::Address { to, target });
-                    self.constraints.extend(relations.map(|relation| Constraint { label, relation, condition: None }));
+                    self.constraints.extend(relations.map(|relation| Constraint {
+                        label,
+                        relation,
+                        condition: None,
+                        is_initial: false,
+                    }));
                 }
                 self.lent.insert(label, lent);
             }

@@ -16,6 +16,7 @@ pub(crate) use self::cells::{Cell, Cells, Origin};
 pub(crate) use self::constraints::{Constraint, Relation};
 pub(super) use self::effects::Accesses;
 pub(crate) use self::variables::{Ghosts, Tested};
+pub(crate) use self::inclusion::Inclusions;
 pub(super) use self::variables::{add_array_variables, add_cell_variables};
 use super::{Dispatch, Expr, Label, Program, Var};
 use crate::support::{BitSet, deeper};

@@ -1,7 +1,7 @@
 //! Why a fact holds at a label. Everything said is read off the solution, found by a search with the analysis's own
 //! functions, or tried by solving again.
 //!
-//! For a set, `members` finds a path. For anything else, `graph` follows a claim back through what each block `needs`,
+//! For a set, `members` finds a path, and for a pointer, `pointers`. For anything else, `graph` follows a claim back through what each block `needs`,
 //! and `tree` tells that as a proof. Where a value is not exact, `suspects` lists the places that it came through,
 //! and `causes` tries which of them is to blame.
 
@@ -13,6 +13,7 @@ mod graph;
 mod members;
 mod needs;
 mod operators;
+mod pointers;
 mod relations;
 mod remedies;
 mod sentences;
@@ -146,6 +147,8 @@ impl Question<'_> {
     pub fn answer(&self, about: &str) -> Result<Explanation, Mistake> {
         if !self.solution.converged() {
             return Err(Mistake::Inapplicable("the solve was cut short, so its facts have no reason to be true"));
+        } else if let Some(trail) = self.solution.rules().pointers() {
+            return self.explain_pointer(trail, about.trim());
         } else if self.solution.is_whole_program() {
             return Err(Mistake::NoFactsAtLabels { analysis: self.settings.analysis.clone() });
         }
@@ -205,6 +208,7 @@ pub(crate) fn topics(solution: &Solution, label: Label, side: Side, most: usize)
     let mut topics = texts(solution.render(solution.state(label, side, None).as_ref(), &view));
     let others = match solution.rules().sets().map(KillGen::members) {
         Some(members) => texts(members.fact(&members.all(), &view)),
+        None if solution.rules().pointers().is_some() && !topics.is_empty() => Vec::new(),
         None => (view.variables().filter(|&variable| !program.variable(variable).is_array))
             .take(most)
             .map(|variable| view.name(variable).into_owned())
@@ -219,6 +223,11 @@ fn texts(fact: Fact) -> Vec<String> {
     match fact {
         Fact::Set(members) => members.items.iter().map(ToString::to_string).collect(),
         Fact::Conditions(conditions) => conditions.items.iter().map(ToString::to_string).collect(),
+        Fact::Pointers(holders) => (holders.items.iter())
+            .flat_map(|its| {
+                its.targets.members.iter().take(MOST_LISTED).map(|to| format!("{} → {}", its.place.name, to.name))
+            })
+            .collect(),
         _ => Vec::new(),
     }
 }

@@ -1,7 +1,7 @@
 //! Other settings that would do better, each found by trying it.
 
 use super::{Explanation, Question};
-use crate::analysis::Purpose;
+use crate::analysis::{Family, Purpose};
 use crate::settings::{Key, Overrides, quoted};
 use crate::solver::Solution;
 
@@ -35,9 +35,15 @@ fn find<'a>(question: &'a Question<'a>, better: &'a Improvement) -> impl Iterato
         .entries()
         .iter()
         .filter(|entry| question.solution.has_values() && entry.inactive(Key::Assume, settings).is_none());
+    // The catalog lists the analyses of pointers from the coarsest.
+    let pointers = catalog.entries().iter().filter(|entry| entry.family == Family::Pointers);
+    let finer = pointers.skip_while(|entry| entry.name != settings.analysis).skip(1);
+    let finer_pointers =
+        finer.map(|entry| format!("-a {}", entry.name)).chain(["--cells context".to_owned()]).collect();
     // Within a group the first that helps is enough: they all mend the same thing.
-    let groups: [Vec<String>; 7] = [
+    let groups: [Vec<String>; 8] = [
         contexts,
+        finer_pointers,
         if has_calls { vec!["--globals touched".to_owned()] } else { Vec::new() },
         ["--narrowing on", "--thresholds on", "--widening-delay 3", "--widening on", "--widening off"]
             .map(String::from)

@@ -3,7 +3,7 @@
 use crate::flow::{Block, Call, Formula, Label, ProcedureId, Var};
 use crate::insight::compare::{Better, Comparison, Difference, Stance, Subject};
 use crate::lattice::option_is_below;
-use crate::solver::{Fact, InstanceId, Side, Solution, State, Valuation, View};
+use crate::solver::{Abstract, Fact, InstanceId, Side, Solution, State, Valuation, View};
 
 /// The most contexts of one procedure, and the most other calls of it, that are looked at.
 const MOST_CONTEXTS: usize = 64;
@@ -39,8 +39,14 @@ fn value_of(solution: &Solution, state: &State, variable: Var, scope: ProcedureI
         return Some(value);
     }
     let view = View { leading: &[variable], only_leading: true, limit: 1, ..View::whole(solution.program(), scope) };
-    let Fact::State(state) = solution.render(Some(state), &view) else { return None };
-    state.items.into_iter().find(|binding| binding.variable == variable).map(|binding| binding.value.into())
+    match solution.render(Some(state), &view) {
+        Fact::State(state) => state.items.into_iter().find(|its| its.variable == variable).map(|its| its.value.into()),
+        Fact::Pointers(holders) if holders.omitted().is_zero() => {
+            let targets = holders.items.into_iter().next().map(|holder| holder.targets).unwrap_or_default();
+            Some(Abstract::property(targets, false).into())
+        }
+        _ => None,
+    }
 }
 
 fn is_within(inner: &Valuation, outer: &Valuation) -> bool {

@@ -59,7 +59,11 @@ impl Story {
             if looked_at > MOST_STATEMENTS {
                 break;
             }
-            let mut episode = if differs { episode(&comparison, label) } else { Episode::at(label) };
+            let mut episode = match differs {
+                true if comparison.sides.iter().any(|side| side.is_whole_program()) => without_flow(&comparison, label),
+                true => episode(&comparison, label),
+                false => Episode::at(label),
+            };
             episode.splits = contexts::splits(&comparison, label);
             episode
                 .differences
@@ -161,6 +165,21 @@ fn inflows(comparison: &Comparison, label: Label) -> Vec<(Label, Side)> {
     entering
         .map(|(source, edge)| if flow.is_forward() { (source, Side::of_edge(edge)) } else { (source, outward) })
         .collect()
+}
+
+/// A result for the whole program does not arise anywhere. Each statement is told with the pointers that it is about.
+fn without_flow(comparison: &Comparison, label: Label) -> Episode {
+    let program = comparison.sides[0].program();
+    let last = program.call_at(label).map_or(label, |call| call.return_label);
+    let mut mentioned = program.mentioned_at([label, last]);
+    mentioned.extend(program.may_assign(label).iter().take(16));
+    if matches!(program.block(label), Block::Entry) {
+        mentioned.extend(&program.procedure(program.owner(label)).inputs);
+    }
+    let view = View { leading: &mentioned, only_leading: true, ..View::whole(program, program.owner(label)) };
+    let first = (label != last && comparison.of_whole_program.is_some()).then_some(label);
+    let found = first.into_iter().chain([last]).flat_map(|label| comparison.differences(label, Side::Exit, &view));
+    Episode { differences: found.map(|difference| (None, difference)).collect(), ..Episode::at(label) }
 }
 
 fn episode(comparison: &Comparison, label: Label) -> Episode {

@@ -46,7 +46,7 @@ fn function(step: &Step) -> String {
 /// A counterexample, a line for each step of the argument.
 fn counterexample(breach: &Breach, notation: Notation) -> Vec<String> {
     let fact = |fact: &Fact| match fact {
-        Fact::State(_) | Fact::Conditions(_) => format!("[{}]", notation.text(fact)),
+        Fact::State(_) | Fact::Conditions(_) | Fact::Pointers(_) => format!("[{}]", notation.text(fact)),
         _ => notation.text(fact),
     };
     let lines = match breach {

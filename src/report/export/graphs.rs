@@ -3,7 +3,7 @@
 use super::Graph;
 use crate::flow::{Block, Edge, Label, Procedure, Units};
 use crate::report::notation::location_name;
-use crate::solver::{Heap, Side};
+use crate::solver::{Fact, Heap, Pointee, Side};
 
 /// An edge between named nodes, with its text, and whether it goes between procedures.
 type Arrow = (String, String, String, bool);
@@ -151,6 +151,37 @@ pub(super) fn heaps(heaps: &[(String, Heap)], warning: Option<String>) -> String
                 .map(|(from, selector, to)| format!("g{index}_{from} -> g{index}_{to} [label={}];", dot_text(selector)))
                 .chain(["}".to_owned()]),
         );
+    }
+    dot_document(warning, lines)
+}
+
+/// A node for each object. An arrow from a field or to one says which.
+pub(super) fn pointers(program: &crate::flow::Program, facts: &[(String, Fact)], warning: Option<String>) -> String {
+    let (cells, mut lines) = (&program.memory().cells, vec!["rankdir=LR;".to_owned()]);
+    for (index, (title, fact)) in facts.iter().enumerate().rev() {
+        lines.push(format!("subgraph cluster_{index} {{ label={};", dot_text(title)));
+        let holders = if let Fact::Pointers(holders) = fact { &holders.items[..] } else { &[] };
+        if holders.is_empty() {
+            let text = if *fact == Fact::Unreachable { "unreachable" } else { "no pointers" };
+            lines.push(format!("g{index} [shape=plain, label={}];", dot_text(text)));
+        }
+        let (mut objects, mut edges) = (std::collections::BTreeMap::new(), Vec::new());
+        let mut end = |place: &Pointee, attribute: &str| {
+            let root = cells[place.cell].root;
+            let inside = cells.name(program, place.cell).len() - cells.name(program, root).len();
+            let ((object, part), count) = (place.name.split_at(place.name.len() - inside), objects.len());
+            let number = objects.entry((root, place.calls.clone())).or_insert((count, object.to_owned())).0;
+            (format!("g{index}_{number}"), (inside > 0).then(|| format!("{attribute}={}", dot_text(part))))
+        };
+        for holder in holders {
+            for target in &holder.targets.members {
+                let ((from, tail), (to, head)) = (end(&holder.place, "label"), end(target, "headlabel"));
+                edges
+                    .push(format!("{from} -> {to} [{}];", tail.into_iter().chain(head).collect::<Vec<_>>().join(", ")));
+            }
+        }
+        lines.extend(objects.values().map(|(number, name)| format!("g{index}_{number} [label={}];", dot_text(name))));
+        lines.extend(edges.into_iter().chain(["}".to_owned()]));
     }
     dot_document(warning, lines)
 }

@@ -148,7 +148,8 @@ fn drawn(fact: &Fact) -> String {
 pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) -> Page {
     let (program, mut page) = (solution.program(), Page::titled("Results"));
     super::results::warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
-    if let Some(table) = super::constraints::values_table(solution, notation) {
+    let of_pointers = super::pointers::Writer::of(solution, notation).map(|writer| writer.table());
+    if let Some(table) = of_pointers.or_else(|| super::constraints::values_table(solution, notation)) {
         page.table(table);
         return page;
     }
@@ -187,11 +188,12 @@ pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) 
     page
 }
 
-/// The shape graphs at some places as DOT; `None` if the facts are of another kind.
+/// The shape graphs or points-to graphs at some places as DOT; `None` if the facts are of another kind.
 pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
     let (program, mut drawn) = (solution.program(), Vec::new());
     let whole = View::whole(program, program.main);
-    let Fact::Shapes(_) = solution.render(solution.rules().unknown(program.main).as_ref(), &whole) else { return None };
+    let kind = solution.render(solution.rules().unknown(program.main).as_ref(), &View { limit: 0, ..whole.clone() });
+    let (Fact::Shapes(_) | Fact::Pointers(_)) = kind else { return None };
     let at_labels = places.labels.iter().flat_map(|&label| {
         [Side::Entry, Side::Exit].into_iter().filter(|&side| side == Side::Entry || places.units != Units::Points).map(
             move |side| {
@@ -204,7 +206,15 @@ pub(crate) fn heaps(solution: &Solution, places: &Places) -> Option<String> {
             },
         )
     });
-    for (title, state, view) in at_labels.chain(places.end.then(|| ("end".to_owned(), solution.end(), whole))) {
+    let is_one = solution.is_whole_program();
+    let last = (places.end || is_one)
+        .then(|| (if is_one { "whole program" } else { "end" }.to_owned(), solution.end(), whole));
+    let all = at_labels.filter(|_| !is_one).chain(last);
+    if let Fact::Pointers(_) = kind {
+        let facts: Vec<_> = all.map(|(title, state, view)| (title, solution.render(state.as_ref(), &view))).collect();
+        return Some(graphs::pointers(program, &facts, super::results::warning(solution)));
+    }
+    for (title, state, view) in all {
         if let Fact::Shapes(heaps) = shown_fact(solution, state.as_ref(), &view) {
             drawn.extend(
                 heaps

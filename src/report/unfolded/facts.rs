@@ -79,6 +79,10 @@ fn about(subject: Subject<'_>, version: Version, (label, side): (Label, Side), v
             items.extend(conditions.items.iter().map(|condition| Line::plain(condition.to_string())));
             items.extend((!conditions.omitted().is_zero()).then(more));
         }
+        Fact::Pointers(holders) => {
+            items.extend(holders.items.iter().map(|holder| binding(&holder.place.name, holder.targets.to_string())));
+            items.extend((!holders.omitted().is_zero()).then(more));
+        }
         Fact::State(state) if !solution.has_values() => {
             items.extend(state.items.iter().map(|item| binding(&item.name, notation.value(&item.value))));
             items.extend((!state.omitted().is_zero()).then(more));

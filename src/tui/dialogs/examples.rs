@@ -76,6 +76,12 @@ pub static EXAMPLES: &[Example] = course![
         "motion.while",
         "gcd.c",
     ],
+    Family::Pointers.title() => [
+        "unification.while",
+        "strong-updates.while",
+        "pointer-calls.while",
+        "allocation-wrapper.while",
+    ],
     Family::Heap.title() => [
         "list-reverse.while",
         "list-append.while",

@@ -4,6 +4,7 @@ mod book;
 mod change;
 mod detail;
 pub mod gists;
+mod pointers;
 mod scene;
 mod shapes;
 mod state;
@@ -24,6 +25,7 @@ use self::statements::{Statements, row_of, statement_width};
 use self::units::ByUnit;
 use crate::flow::{Label, Units};
 use crate::report::export::{self as formats, Format};
+use crate::report::pointers::Writer;
 use crate::report::results::Places;
 use crate::report::text::{Line, Tone};
 use crate::report::{calls, json};
@@ -185,7 +187,9 @@ impl Component for Facts {
         let (program, selected) = (solution.program(), model.selection.label);
         (self.banners, self.detail, self.detail_overflow) = Default::default();
         self.is_by_label = !solution.is_whole_program();
-        if !self.is_by_label {
+        if let Some(writer) = Writer::of(solution, model.notation) {
+            return self.table.settle_page(area, &writer.page_at(selected), None, 0, model.notation);
+        } else if !self.is_by_label {
             let page = calls::page(program, Some(solution), model.notation);
             let first = program.procedure(program.owner(selected)).first();
             let row = page.rows.iter().position(|row| row.label == Some(first));

@@ -61,7 +61,7 @@ impl<'a> Book<'a> {
         // It joins the contexts and only counts shape graphs, so for those it is not whole.
         let has_contexts = scene.program.procedures.len() > 1 && !is_of_sets;
         if has_contexts
-            || matches!(kind, Fact::Shapes(_))
+            || matches!(kind, Fact::Shapes(_) | Fact::Pointers(_))
             || self.columns.is_none()
             || (width > scene.width && !is_of_sets)
         {

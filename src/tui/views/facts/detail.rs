@@ -1,8 +1,8 @@
 //! All about the selected label, below the table: verdicts first, then its state, its contexts and its callers.
 
 use super::scene::{Scene, flowed};
-use super::shapes;
 use super::state::Whole;
+use super::{pointers, shapes};
 use crate::flow::{Block, Label};
 use crate::report::findings;
 use crate::report::results::under;
@@ -46,7 +46,9 @@ impl Detail<'_> {
         let contexts: Vec<InstanceId> =
             if chosen.is_some() { Vec::new() } else { scene.solution.contexts(label).collect() };
         let room = self.height.saturating_sub(rows.len());
-        let graphs = entry.as_ref().map_or_else(Vec::new, |entry| shapes::rows(scene, label, entry, self.graph, room));
+        let mut graphs =
+            entry.as_ref().map_or_else(Vec::new, |entry| shapes::rows(scene, label, entry, self.graph, room));
+        graphs.extend(pointers::rows(scene, label));
         let (state, has_contexts) =
             if graphs.is_empty() { Whole::new(scene, label).rows(&contexts, room) } else { (graphs, false) };
         let contexts = if has_contexts { Vec::new() } else { self.contexts(&contexts) };
