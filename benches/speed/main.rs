@@ -1,5 +1,5 @@
 //! Every speed figure of the docs: `cargo bench --bench speed [-- PART…]`, where a part is one of
-//! `explorer`, `scale`, `growth`, `files`, `datalog` and `eva`.
+//! `explorer`, `scale`, `pointers`, `growth`, `files`, `datalog` and `eva`.
 #![allow(clippy::unwrap_used)]
 
 #[path = "../../tests/suite/common/mod.rs"]
@@ -10,7 +10,7 @@ mod explorer;
 mod workloads;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -71,9 +71,18 @@ fn parse_floor(text: &str) -> Duration {
 }
 
 fn scale(folder: &Path) {
-    let [small, large] = ["small.while", "large.while"].map(|name| folder.join(name));
+    let analyses = ["available", "reaching", "busy", "live", "sign", "constant", "interval"];
+    against_the_parse(["small.while", "large.while"].map(|name| folder.join(name)), &analyses);
+}
+
+fn pointers(folder: &Path) {
+    let files = ["small-pointers.while", "large-pointers.while"].map(|name| folder.join(name));
+    against_the_parse(files, &["andersen"]);
+}
+
+fn against_the_parse([small, large]: [PathBuf; 2], analyses: &[&str]) {
     let text = std::fs::read_to_string(&large).unwrap();
-    for analysis in ["available", "reaching", "busy", "live", "sign", "constant", "interval"] {
+    for analysis in analyses {
         // A shared machine's speed drifts, so a ratio is only taken between neighbours in time.
         let rounds = [(); 7].map(|()| (parse_floor(&text), analyze(analysis, &large), analyze(analysis, &small).0));
         let (time, memory) = median(rounds.map(|(_, large, _)| large));
@@ -148,6 +157,8 @@ fn main() {
     let files = [
         ("small.while", workloads::mixed(10_000, 500)),
         ("large.while", workloads::mixed(100_000, 5000)),
+        ("small-pointers.while", workloads::pointers(10_000)),
+        ("large-pointers.while", workloads::pointers(100_000)),
         ("small.c", workloads::mixed_c(10_000, 500)),
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
@@ -156,6 +167,7 @@ fn main() {
         // First, since starting a program on a pseudo-terminal forks this process, which the others make large.
         ("explorer", explorer::measure as fn(&Path)),
         ("scale", scale),
+        ("pointers", pointers),
         ("growth", growth),
         ("files", written),
         ("datalog", datalog),

@@ -52,3 +52,33 @@ pub fn procedures(count: usize) -> String {
     let caller = |n: usize| format!("proc p{n}(val x, res y) is call p{0}(x + 1, y); call p{0}(y, y) end;\n", n + 1);
     format!("{}proc p{count}(val x, res y) is y := x end;\ncall p0(1, z)", (0..count).map(caller).collect::<String>())
 }
+
+/// Lists, and pointers to pointers, over a window of the variables that moves along. Some pointers pass through a
+/// procedure. `p` points to data, `h` to those pointers, and `n` to the cells of lists.
+pub fn pointers(labels: usize) -> String {
+    const LABELS_IN_GROUP: usize = 200;
+    let (mut random, mut procedures, mut lines) = (Rng::with_seed(1), String::new(), Vec::new());
+    for group in 0..labels / LABELS_IN_GROUP {
+        procedures += &format!("proc id{group}(val x, res y) is y := x end;\n");
+        let mut made = 3;
+        while made < LABELS_IN_GROUP {
+            let [i, j] = [(); 2].map(|()| 8 * group + random.usize(..8));
+            let (line, own) = match random.u8(..12) {
+                0 => (format!("p{i} := &v{j}"), 1),
+                1 => (format!("h{i} := &p{j}"), 1),
+                2 => (format!("p{i} := *h{j}"), 1),
+                3 => (format!("*h{i} := p{j}"), 1),
+                4 => (format!("*p{i} := v{j} + 1"), 1),
+                5 => (format!("n{i} := {{next: n{j}, item: p{j}}}"), 1),
+                6 => (format!("while ? do n{i} := n{j}.next"), 2),
+                7 => (format!("p{i} := n{j}.item"), 1),
+                8 => (format!("call id{group}(p{i}, p{j})"), 2),
+                9 => (format!("if v{i} < v{j} then p{i} := p{j} else p{i} := &shared"), 3),
+                _ => (format!("v{i} := *p{j} + v{j}"), 1),
+            };
+            lines.push(line);
+            made += own;
+        }
+    }
+    procedures + &lines.join(";\n")
+}

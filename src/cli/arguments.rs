@@ -196,7 +196,7 @@ pub(super) fn command(catalog: &Catalog) -> Command {
         )
         .subcommand(
             subcommand("explain", "Say why a fact holds at a label", &["markdown"])
-                .arg(option("at", "LABEL", "The label").required(true))
+                .arg(option("at", "LABEL", "The label; andersen and steensgaard need none"))
                 .arg(
                     option("side", "SIDE", "Where at the label [default: entry]")
                         .value_parser(["entry", "exit", "true", "false"]),
@@ -204,7 +204,7 @@ pub(super) fn command(catalog: &Catalog) -> Command {
                 .arg(option("in", "CONTEXT", "One context of the label, such as '[9,4]' [default: all, joined]"))
                 .arg(switch("all", "Print every step of a long answer"))
                 .arg(
-                    option("about", "FACT", "A variable, a definition such as '(x,3)', an expression or a condition")
+                    option("about", "FACT", "A variable, a definition such as '(x,3)', an expression, a condition, or a pointer such as 'p -> a'")
                         .required(true)
                         .allow_hyphen_values(true),
                 ),

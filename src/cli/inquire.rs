@@ -88,12 +88,17 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
 
 pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outcome {
     let (input, notation, control) = (arguments.input()?, arguments.notation(), Control::default());
-    let label = place(&input.program, arguments.text("at").unwrap_or_default())?
-        .ok_or("--at: facts are explained at a label; ask at the last one, with `--side exit`".to_owned())?;
+    let named = arguments.text("at").map(|text| place(&input.program, text)).transpose()?;
+    let (solution, about) = (solve(&input)?, arguments.text("about").unwrap_or_default());
+    let label = match named {
+        Some(Some(label)) => label,
+        _ if solution.is_whole_program() => input.program.init(),
+        Some(None) => Err("--at: facts are explained at a label; ask at the last one, with `--side exit`".to_owned())?,
+        None => Err(format!("--at is missing: the facts of `{}` are explained at a label", input.settings.analysis))?,
+    };
     let (sides, side) = (Side::of(&input.program, label), arguments.text("side").unwrap_or("entry"));
     let side =
         *sides.iter().find(|its| its.name() == side).ok_or(format!("--side: only a test has a `{side}` edge"))?;
-    let (solution, about) = (solve(&input)?, arguments.text("about").unwrap_or_default());
     if !solution.converged() {
         return Ok(exit_for(&solution));
     }

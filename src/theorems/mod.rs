@@ -9,6 +9,7 @@ mod marks;
 pub(crate) mod numbered;
 mod passes;
 mod pointer_programs;
+mod points_to;
 mod sets;
 mod solvers;
 mod ssa;

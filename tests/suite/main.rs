@@ -24,6 +24,7 @@ mod library;
 mod memory;
 mod open_c;
 mod pointer_language;
+mod points_to;
 mod results_in_use;
 mod scalar_c;
 mod semantics;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Cause, Explanation, InvalidPath, Loss, MOST_LISTED, Precision, Question, Step};
 use crate::error::Mistake;
 use crate::flow::{Block, Label, ProcedureId};
-use crate::solver::{Arrow, Fact, InstanceId, Reason, ROOT, Side, Solution, Spot, State, Trail, View, Way};
+use crate::solver::{Arrow, Fact, InstanceId, ROOT, Reason, Side, Solution, Spot, State, Trail, View, Way};
 use crate::support::{abridged, closest, listed};
 
 /// A holder that has the target on one side of a block, as the search meets it on its way back.

@@ -6,6 +6,7 @@ mod choosing;
 mod compiler;
 pub mod harness;
 mod pages;
+mod pointers;
 mod practice;
 mod questions;
 mod results;
