@@ -32,15 +32,14 @@ pub(super) fn trace(arguments: &Arguments<'_>, console: &mut Console) -> Outcome
     let (program, settings) = (&input.program, &input.settings);
     let units = arguments.units();
     let named = arguments.text("at").map(|text| unit_place(program, units, text)).transpose()?;
-    let at = named.flatten();
+    let (at, solver) = (named.flatten(), input.catalog.entry(&settings.analysis)?.effective(settings).solver);
     if arguments.is_set("strategies") {
         let workspace = Workspace::new(&input.catalog, program);
         let page = solving(&control, || survey::strategies(&workspace, settings, &control));
         let flaw = input.catalog.entry(&settings.analysis)?.flaw();
         console.page(arguments, &page.with_notes(program, notes::of_program(program)).marked(flaw.as_ref()))?;
         return Ok(Exit::Done);
-    } else if arguments.is_set("equations")
-        || matches!(settings.solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
+    } else if arguments.is_set("equations") || matches!(solver, Strategy::Denotational | Strategy::Mop | Strategy::Mvp)
     {
         if units != Units::Labels && !arguments.is_set("equations") {
             let (solver, unit) = (settings.solver.name(), units.noun());

@@ -12,7 +12,7 @@ use crate::flow::memory::Origin;
 use crate::flow::{Formula, Label, Var};
 use crate::lattice::{Lattice, Polarity, option_is_below};
 use crate::settings::{Arrays, Naming, Settings};
-use crate::solver::{Abstract, Fact, Holder, Listing, Member, Named, Side, Solution, State, Targets, Valuation, View};
+use crate::solver::{Abstract, Fact, Holder, Member, Named, Side, Solution, State, Targets, Valuation, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
@@ -239,7 +239,16 @@ impl Comparison {
     /// Like [`Comparison::differences`], but within the time of a frame: of a large state, only the
     /// leading part is looked at.
     pub fn visible_differences(&self, label: Label, side: Side, view: &View<'_>) -> Vec<Difference> {
-        let is_cut = |index: usize| matches!(self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit: 0, ..view.clone() }), Fact::Set(Listing { total, .. }) | Fact::Pointers(Listing { total, .. }) if total > crate::arithmetic::Int::from(GLANCE as i64));
+        let is_cut = |index: usize| {
+            let fact = |limit| {
+                self.sides[index].render(self.states(label, side)[index].as_ref(), &View { limit, ..view.clone() })
+            };
+            match fact(0) {
+                Fact::Set(set) => set.total > crate::arithmetic::Int::from(GLANCE as i64),
+                Fact::Pointers(_) => matches!(fact(GLANCE), Fact::Pointers(holders) if !holders.omitted().is_zero()),
+                _ => false,
+            }
+        };
         // Two lists that are cut in different places would seem to differ where they do not.
         let view = if is_cut(0) || is_cut(1) {
             View { only_leading: true, limit: usize::MAX, ..view.clone() }

@@ -146,7 +146,7 @@ pub(crate) fn write(
     writeln!(printer.out, "{heading}")?;
     warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
     if let Some(writer) = super::pointers::Writer::of(solution, notation) {
-        return write!(printer.out, "\n{}", writer.page());
+        return write!(printer.out, "\n{}", writer.page(places.are_named.then_some(&places.labels)));
     } else if solution.is_whole_program() {
         return write!(printer.out, "\n{}", super::calls::page(program, Some(solution), notation));
     }

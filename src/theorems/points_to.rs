@@ -171,7 +171,7 @@ fn every_arrow_has_a_chain_back_to_where_its_target_is_named() {
                 let (last, bare) =
                     (answer.steps.last().map_or("", |step| &step.text), target.name.rsplit("::").next().unwrap());
                 let is_whole =
-                    last.contains(bare) && !last.contains(" copies ") && answer.claim.contains("may point to");
+                    last.contains(bare) && !last.contains(" by copying ") && answer.claim.contains("may point to");
                 assert!(is_whole, "{analysis} {context}, {about}: {last}\n{}", program.source.text);
                 explained += 1;
             }

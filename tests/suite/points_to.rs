@@ -33,6 +33,11 @@ fn the_books_example_has_the_books_constraints_and_solutions() {
     let inclusions = ["alloc@1 ∈ ⟦p⟧", "⟦y⟧ ⊆ ⟦x⟧", "c ∈ ⟦p⟧ ⇒ ⟦z⟧ ⊆ ⟦c⟧", "y ∈ ⟦q⟧", "c ∈ ⟦p⟧ ⇒ ⟦c⟧ ⊆ ⟦x⟧"];
     prints("analyze - -a andersen", BOOK, &inclusions);
     prints("analyze - -a steensgaard", BOOK, &["⟦p⟧ = ↑⟦alloc@1⟧", "⟦x⟧ = ⟦y⟧", "⟦p⟧ = ↑α ∧ ⟦z⟧ = α", "⟦q⟧ = ↑⟦y⟧"]);
+    let at_one = run("analyze - -a andersen --at 2 --solver mop", BOOK).out;
+    assert!(
+        at_one.contains("⟦y⟧ ⊆ ⟦x⟧") && !at_one.contains("⟦z⟧ ⊆ ⟦x⟧") && at_one.contains("{alloc@1, y, z}"),
+        "{at_one}"
+    );
     assert!(run("analyze - -a steensgaard --ascii", BOOK).out.is_ascii());
 }
 
@@ -102,7 +107,7 @@ fn a_step_takes_in_one_constraint() {
         text,
         &["⟦p⟧ ⊆ ⟦r⟧ nothing", "a ∈ ⟦p⟧ p → a; r → a", "⟦q⟧ ⊆ ⟦r⟧ r → b", "after 4 steps"],
     );
-    prints("trace - -a steensgaard", text, &["⟦r⟧ = ⟦q⟧ p, r → b; q → a"]);
+    prints("trace - -a steensgaard --solver mop", text, &["⟦r⟧ = ⟦q⟧ p, r → b; q → a"]);
     let steps = &run("trace - -a andersen --format json", text).json()["steps"];
     assert_eq!(
         steps[3],
@@ -127,8 +132,11 @@ fn each_example_shows_one_analysis_beating_another() {
 #[test]
 fn why_gives_the_chain_of_assignments() {
     let text = "p := &a; h := &q; *h := p; r := q; s := &b; r := s";
-    let chain =
-        ["`r := q` at 4 copies q → a to r.", "`*h := p` at 3 copies p → a to q, since h → q.", "at 1 makes p → a."];
+    let chain = [
+        "`r := q` at 4 makes r → a by copying q.",
+        "`*h := p` at 3 makes q → a by copying p, since h → q.",
+        "at 1 makes p → a.",
+    ];
     prints("explain - -a andersen --about 'r -> a'", text, &chain);
     prints("explain - -a points-to --at 5 --about 'r → a'", text, &chain);
     prints("explain - -a andersen --about 'r -> a'", text, &["r may point to a."]);

@@ -10,6 +10,8 @@ use crate::syntax::Part;
 
 /// Of a deeper expression, the inside is left out.
 const DEEPEST: usize = 8;
+/// A fact that is not asked for in full lists no further holder after so many arrows.
+const MOST_ARROWS: usize = 2000;
 
 impl Model {
     /// As a procedure would call it: another's local is `f::x`.
@@ -116,7 +118,13 @@ impl Model {
                 members: graph.held(spot).iter().map(|target| self.pointee(Spot(target), view.scope)).collect(),
             },
         };
-        let mut holders = Listing::new(spots.iter().map(holder), spots.len(), view.limit);
+        let mut arrows = 0;
+        let has_room = |spot: &&Spot| {
+            let before = arrows;
+            arrows += graph.held(**spot).len();
+            view.limit == usize::MAX || before < MOST_ARROWS
+        };
+        let mut holders = Listing::new(spots.iter().take_while(has_room).map(holder), spots.len(), view.limit);
         if let Some(others) = holders.items.get_mut(leading..) {
             others.sort_by_cached_key(|holder| {
                 let is_allocated = matches!(self.cells().origin(holder.place.cell), Origin::Site(_));

@@ -308,7 +308,7 @@ impl Question<'_> {
             way.through.iter().map(|its| format!("{} → {}", name(its.holder), name(its.target))).collect();
         let since = if followed.is_empty() { String::new() } else { format!(", since {}", listed(&followed, "and")) };
         match way.from {
-            Some(from) => format!("{} copies {} → {target} to {holder}{since}.", self.quote(label), name(from)),
+            Some(from) => format!("{} makes {holder} → {target} by copying {}{since}.", self.quote(label), name(from)),
             None => format!("{} makes {holder} → {target}{since}.", self.quote(label)),
         }
     }

@@ -62,16 +62,20 @@ impl<'a> Writer<'a> {
         ]
     }
 
-    pub fn add_constraints(&self, page: &mut Page, most: usize) {
-        let (count, mut table) =
-            (self.constraints.count(), Table::new("Constraints", ["label", "block", "constraint"]));
-        (0..count.min(most)).for_each(|index| table.row(self.cells(index), self.constraints.label(index)));
-        if count == 0 {
-            page.say("No block moves a pointer, so there are no constraints.", Tone::Faint);
-        } else {
+    fn add_table(&self, page: &mut Page, constraints: impl Iterator<Item = usize>) {
+        let mut table = Table::new("Constraints", ["label", "block", "constraint"]);
+        constraints.for_each(|index| table.row(self.cells(index), self.constraints.label(index)));
+        if !table.rows.is_empty() {
             page.table(table);
         }
-        if count > most {
+    }
+
+    pub fn add_constraints(&self, page: &mut Page, most: usize) {
+        let count = self.constraints.count();
+        self.add_table(page, 0..count.min(most));
+        if count == 0 {
+            page.say("No block moves a pointer, so there are no constraints.", Tone::Faint);
+        } else if count > most {
             page.say(format!("and {} more, which the equations list", count - most), Tone::Faint);
         }
     }
@@ -100,10 +104,14 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// What `analyze` prints.
-    pub fn page(&self) -> Page {
+    /// What `analyze` prints: the constraints of the named labels or else all, and the solution.
+    pub fn page(&self, named: Option<&[Label]>) -> Page {
         let (mut page, table) = (Page::titled("Results"), self.table());
-        self.add_constraints(&mut page, usize::MAX);
+        if let Some(labels) = named {
+            self.add_table(&mut page, labels.iter().flat_map(|&label| self.constraints.at(label)));
+        } else {
+            self.add_constraints(&mut page, usize::MAX);
+        }
         if table.rows.is_empty() {
             page.say("Nothing holds a pointer.", Tone::Faint);
         } else {

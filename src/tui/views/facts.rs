@@ -187,8 +187,9 @@ impl Component for Facts {
         let (program, selected) = (solution.program(), model.selection.label);
         (self.banners, self.detail, self.detail_overflow) = Default::default();
         self.is_by_label = !solution.is_whole_program();
+        // The first row is about the selected label.
         if let Some(writer) = Writer::of(solution, model.notation) {
-            return self.table.settle_page(area, &writer.page_at(selected), None, 0, model.notation);
+            return self.table.settle_page(area, &writer.page_at(selected), Some(0), 0, model.notation);
         } else if !self.is_by_label {
             let page = calls::page(program, Some(solution), model.notation);
             let first = program.procedure(program.owner(selected)).first();

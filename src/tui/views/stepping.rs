@@ -95,7 +95,7 @@ impl Subject for Stepping {
 }
 
 fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Control) -> Page {
-    match from.settings.solver {
+    match from.solution.problem.settings.solver {
         Strategy::Denotational => return iterands::page(&from.solution, from.notation),
         Strategy::Mop | Strategy::Mvp => return paths::narrow_page(&from.solution, from.label, from.notation),
         _ => {}
@@ -118,6 +118,9 @@ fn step_page(from: &Materials, step: usize, recording: &Recording, control: &Con
 fn seek(view: &mut PageView<Stepping>, nothing: &str, find: impl FnOnce(&[Step], usize) -> Option<usize>) -> Done {
     let recorded = view.subject.recording.lock().unwrap_or_else(PoisonError::into_inner).clone();
     let (_, replay) = recorded.ok_or("this solver takes no steps")?;
+    if replay.solution.is_whole_program() {
+        return Err("these steps have no rounds, and change no facts at labels".to_owned());
+    }
     let at = view.subject.timeline.step.min(replay.steps().len().saturating_sub(1));
     let found = find(replay.steps(), at).ok_or(nothing)?;
     view.seek(|_| found);
