@@ -54,6 +54,7 @@ impl fmt::Display for Datum {
 
 impl Datum {
     /// The cell that it points to, in a program with addresses.
+    #[cfg(test)]
     pub fn target(&self) -> Option<Cell> {
         match self {
             Datum::Nil => Some(Cell::NULL),

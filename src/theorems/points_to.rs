@@ -147,7 +147,7 @@ fn every_arrow_has_a_chain_back_to_where_its_target_is_named() {
             (Workspace::new(&Catalog::default(), &program), program.procedure(program.main).last());
         for analysis in ["points-to --cells context", "andersen", "steensgaard"] {
             let solution = &generator::solve(&program, &format!("-a {analysis} {context}"));
-            let state = solution.state(label, Side::Entry, None);
+            let state = solution.state(label, Side::Exit, None);
             let Fact::Pointers(holders) = solution.render(state.as_ref(), &View::whole(&program, program.main)) else {
                 continue;
             };
@@ -158,7 +158,7 @@ fn every_arrow_has_a_chain_back_to_where_its_target_is_named() {
                 settings,
                 solution,
                 label,
-                side: Side::Entry,
+                side: Side::Exit,
                 context: None,
                 words,
                 control,

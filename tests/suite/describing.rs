@@ -6,7 +6,11 @@ use crate::common::run;
 fn no_built_in_analysis_is_said_to_break_a_law_that_results_depend_on() {
     for name in whilescope::Catalog::default().names() {
         let laws = &run(&format!("describe -a {name} --format json"), "").json()["laws"];
-        assert_eq!(laws["monotone"]["holds"].as_bool(), (name != "assigned").then_some(true), "{name}: {laws}");
+        assert_eq!(
+            laws["monotone"]["holds"].as_bool(),
+            (!["assigned", "steensgaard", "andersen"].contains(&name)).then_some(true),
+            "{name}: {laws}"
+        );
         assert_ne!(laws["sound"]["holds"], false, "{name}: {laws}");
     }
 }

@@ -164,3 +164,28 @@ fn the_graph_is_exported() {
     );
     prints("analyze - -a steensgaard --format csv", text, &["pointer,may point to", "q,{alloc@1}"]);
 }
+
+#[test]
+fn structs_arrays_and_the_heap_of_c_are_followed() {
+    let text = "#include <stdlib.h>
+        struct box { int *data; }; int g, h, *table[3] = {&g, &h}; void touch(int **p);
+        void swap(int **a, int **b) { int *t = *a; *a = *b; *b = t; }
+        struct box *make(int *data) { struct box *box = malloc(sizeof *box); box->data = data; return box; }
+        int main(void) {
+          int x, y, row[4], *p = &x, *q = &y, *lent = &g, *inner = row + 1;
+          swap(&p, &q);
+          struct box s = {p}, t = s, *m = make(&x), *n = make(&y);
+          int *first = m->data, *any = table[1];
+          touch(&lent);
+        }";
+    let by_flow = &analyze("-a points-to --cells context", text)["end"];
+    let expected = json!({
+        "p": ["y"], "q": ["x"], "t.data": ["y"], "first": ["x"], "inner": ["row[*]"], "any": ["g", "h", "null"],
+        "lent": ["g", "null", "outside"],
+    });
+    expected.as_object().unwrap().iter().for_each(|(name, targets)| assert_eq!(&by_flow[name], targets, "{name}"));
+    for analysis in ["andersen", "steensgaard"] {
+        let found = &analyze(&format!("-a {analysis}"), text)["points-to"];
+        assert_eq!([&found["first"], &found["t.data"], &found["swap::t"]], [&json!(["x", "y"]); 3]);
+    }
+}

@@ -6,7 +6,7 @@ use crate::flow::memory::{Cell, Origin, Relation};
 use crate::flow::{ProcedureId, Var};
 use crate::solver::{Fact, Holder, Listing, Pointee, Spot, Targets, View};
 use crate::support::BitSet;
-use crate::syntax::Part;
+use crate::syntax::{Node, Part};
 
 /// Of a deeper expression, the inside is left out.
 const DEEPEST: usize = 8;
@@ -37,9 +37,12 @@ impl Model {
             }
             Origin::Part(whole, part) => self.name(self.spot(*whole, self.string(spot)), scope) + &suffix(part),
             Origin::Temporary(..) if depth == 0 => "…".to_owned(),
-            Origin::Temporary(..) => match self.definition(cell) {
+            Origin::Temporary(_, expr) => match self.definition(cell) {
                 Some(Relation::Address { target, .. }) if cells.is_memory(*target) && *target != Cell::OUTSIDE => {
                     format!("&{}", self.name(plain(*target), scope))
+                }
+                Some(Relation::Address { target: Cell::NULL, .. }) if *program.expr(*expr).node() == Node::Nil => {
+                    "null".to_owned()
                 }
                 Some(Relation::Load { pointer, .. }) => self.place(*pointer, scope, depth - 1),
                 Some(Relation::Part { .. }) => format!("&{}", self.place(cell, scope, depth - 1)),

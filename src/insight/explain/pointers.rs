@@ -225,11 +225,12 @@ impl Question<'_> {
         let in_use: FxHashSet<Spot> = trail.arrows(state).flat_map(|arrow| [arrow.holder, arrow.target]).collect();
         let spots: Vec<Spot> = in_use.into_iter().chain(lasting.map(|cell| Spot(cell.index()))).collect();
         let names = |scope| spots.iter().map(move |&spot| trail.name(spot, scope));
-        // The names of the label's own procedure go first.
-        let position =
-            [self.scope(), self.program().main].into_iter().find_map(|scope| names(scope).position(|its| its == name));
+        // The names that the results show go first.
+        let position = [self.naming_scope(), self.program().owner(self.label)]
+            .into_iter()
+            .find_map(|scope| names(scope).position(|its| its == name));
         position.map(|position| spots[position]).ok_or_else(|| {
-            let known: Vec<String> = names(self.scope()).collect();
+            let known: Vec<String> = names(self.naming_scope()).collect();
             let near = closest(name, known.iter().map(String::as_str)).map(|near| format!("; is `{near}` meant?"));
             let advice = near.unwrap_or_else(|| "; ask about a pointer, as in `p` or `p -> a`".to_owned());
             Mistake::Unreadable(format!("`{}` is no variable and no cell{advice}", abridged(name, 40)))
