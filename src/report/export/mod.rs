@@ -125,7 +125,9 @@ impl Graph<'_> {
     }
 
     fn fact(&self, label: Label, side: Side) -> Option<String> {
-        let (solution, leading) = (self.solution?, self.program.leading_at(&[label]));
+        // One graph of pointers for the whole program is no fact of a label.
+        let solution = self.solution.filter(|solution| solution.everywhere.is_none())?;
+        let leading = self.program.leading_at(&[label]);
         let fact = shown_fact(
             solution,
             solution.state(label, side, None).as_ref(),
