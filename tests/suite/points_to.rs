@@ -125,7 +125,7 @@ fn each_example_shows_one_analysis_beating_another() {
     compare("unification", "-a andersen", &["andersen is more precise", "p := &a p {a, b} ⊐ {a}"]);
     compare("strong-updates", "-a points-to", &["points-to is more precise", "q := p", "q {a, b, c} ⊐ {b}"]);
     compare("pointer-calls", "-k 1", &["k=1 is more precise", "merges calls 4 and 6"]);
-    compare("allocation-wrapper", "--cells site", &["cells context is more precise", "x {a} ⊏ {a, b, null}"]);
+    compare("named-cells", "--cells site", &["cells context is more precise", "x {a} ⊏ {a, b, null}"]);
     assert_eq!(run("compare examples/unification.while --against '-a interval'", "").status, 2);
 }
 

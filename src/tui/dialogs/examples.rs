@@ -80,7 +80,7 @@ pub static EXAMPLES: &[Example] = course![
         "unification.while",
         "strong-updates.while",
         "pointer-calls.while",
-        "allocation-wrapper.while",
+        "named-cells.while",
     ],
     Family::Heap.title() => [
         "list-reverse.while",
