@@ -1,5 +1,6 @@
 use super::*;
-use crate::arithmetic::Comparison;
+use crate::arithmetic::{Comparison, Int};
+use crate::flow::memory::Cell;
 use crate::flow::{Formula, Var};
 use crate::interpreter::{Datum, Ending};
 use crate::lattice::option_is_below;
@@ -7,17 +8,30 @@ use crate::syntax::{Node, Source};
 
 /// Whether a state admits the machine's values of the variables in scope, singly and all together.
 pub(super) fn covers(solution: &Solution, state: Option<State>, machine: &Machine<'_>) -> bool {
-    let rules = solution.rules();
+    let (rules, program) = (solution.rules(), solution.program());
+    let has = |state: &State, variable: Var, number: &Int| {
+        rules.value(state, Formula::variable(variable).expr()).is_some_and(|value| value.numbers.contains(number))
+    };
+    let is_held = |state: &State, (cell, datum): (Cell, &Datum)| match (program.memory().cells[cell].value, datum) {
+        (Some(variable), Datum::Number(number)) => has(state, variable, number),
+        _ => true,
+    };
+    // A local's memory has ended at its `end`, though the run clears it a step later.
+    let is_returning = program.call_at(machine.label).is_some_and(|call| call.return_label == machine.label);
+    let memory =
+        if program.has_pointers && !is_returning && machine.ending.is_none() { machine.memory() } else { Vec::new() };
+    let state = state.filter(|state| memory.into_iter().all(|held| is_held(state, held)));
     let narrow = |state: State, variable: Var| {
         let Datum::Number(number) = machine.get(variable) else { return Some(state) };
         let equation = Formula::new(|exprs| {
             let (left, right) = (exprs.add(Node::Variable(variable)), exprs.number(number.clone()));
             exprs.add(Node::Compare(Comparison::Equal, left, right))
         });
-        let has_it = rules.value(&state, Formula::variable(variable).expr())?.numbers.contains(number);
-        rules.assume(&state, equation.expr(), true).filter(|_| has_it)
+        rules.assume(&state, equation.expr(), true).filter(|_| has(&state, variable, number))
     };
-    state.and_then(|state| solution.view(machine.label, Side::Entry).variables().try_fold(state, narrow)).is_some()
+    let view = solution.view(machine.label, Side::Entry);
+    let mut named = view.variables().filter(|variable| variable.index() < program.first_cell_variable);
+    state.and_then(|state| named.try_fold(state, narrow)).is_some()
 }
 
 pub(super) fn every_state_is_described(flags: &str, features: Features) {
@@ -48,7 +62,7 @@ macro_rules! described {
     ($($name:ident: $flags:literal,)*) => {$(
         #[test]
         fn $name() {
-            every_state_is_described($flags, Features::ALL);
+            Features::BOTH.into_iter().for_each(|features| every_state_is_described($flags, features));
         }
     )*};
 }
@@ -57,16 +71,16 @@ described! {
     signs_describe_every_state: "-a sign",
     flat_signs_describe_every_state: "-a sign-flat --conditions prune",
     constants_describe_every_state: "-a constant",
-    values_describe_every_state: "-a values",
+    values_describe_every_state: "-a values --arrays summary",
     intervals_describe_every_state: "-a interval",
-    intervals_with_thresholds_describe_every_state: "-a interval --thresholds on --widening-delay 2",
+    intervals_with_thresholds_describe_every_state: "-a interval --thresholds on --widening-delay 2 --arrays elements",
     intervals_without_conditions_describe_every_state: "-a interval --conditions ignore --narrowing off",
-    constant_states_describe_every_state: "-a constant-states --set-limit 3",
+    constant_states_describe_every_state: "-a constant-states --set-limit 3 --arrays elements",
     sign_states_describe_every_state: "-a sign-states",
     congruences_describe_every_state: "-a congruence",
     octagons_describe_every_state: "-a octagon --widening-delay 3",
     equalities_describe_every_state: "-a equalities",
-    the_combination_describes_every_state: "-a combined --thresholds on",
+    the_combination_describes_every_state: "-a combined --thresholds on --arrays elements",
     partitions_describe_every_state: "-a combined --partition 4 --widening-delay 1",
 }
 
@@ -81,15 +95,21 @@ fn the_values_of_the_gallerys_files_describe_every_state() {
 
 #[test]
 fn a_run_that_fails_stays_within_the_failure_states() {
-    for_solutions("-a failure", Features::ALL, |solution, seed| {
+    for_all_solutions("-a failure", |solution, seed| {
         let (program, mut machine) = (solution.program(), Machine::new(solution.program(), &inputs(seed)));
         if !matches!(Machine::new(program, &inputs(seed)).run(), Ending::Error(..)) {
             return Ok(0);
         }
-        let holds = |bounds: &crate::solver::Abstract, datum: &Datum| matches!(datum, Datum::Number(number) if bounds.numbers().unwrap().contains(number));
+        let holds = |binding: &crate::solver::Binding, machine: &Machine<'_>| match machine.get(binding.variable) {
+            Datum::Number(number) if binding.variable.index() < program.first_cell_variable => {
+                binding.value.numbers().unwrap().contains(number)
+            }
+            _ => true,
+        };
         loop {
             let fact = fact_for(solution, &machine);
-            let is_within = matches!(&fact, Fact::State(state) if state.items.iter().all(|binding| holds(&binding.value, machine.get(binding.variable))));
+            let is_within =
+                matches!(&fact, Fact::State(state) if state.items.iter().all(|binding| holds(binding, &machine)));
             require(is_within, &machine, program, || format!("{fact:?} calls a failing run safe"))?;
             if !machine.step() {
                 return Ok(1);

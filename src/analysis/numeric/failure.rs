@@ -19,7 +19,7 @@ use crate::flow::{Block, Call, Direction, Edge, Expr, Label, Pointers, Procedure
 use crate::lattice::{Interval, Lattice, Numbers, Value, join_all, join_options, replace};
 use crate::settings::{Conditions, Settings};
 use crate::solver::{Abstract, Analysis, Capabilities, Draw, Fact, Hasse, Remark, Revise, View, erase};
-use crate::syntax::{Action, Node};
+use crate::syntax::{Action, Handling, Node};
 
 type Intervals = Store<Interval>;
 
@@ -70,8 +70,11 @@ pub(crate) fn build(program: &Arc<Program>, settings: &Settings) -> Built {
 
 fn failing_states(program: &Program, pointers: &Pointers, label: Label) -> Option<Intervals> {
     // Intervals say nothing of pointers, so what may go wrong with one may go wrong in any state.
-    let selects = |expr: Expr<'_>| expr.parts().any(|part| matches!(part.node(), Node::Field(..)));
+    let selects = |expr: Expr<'_>| {
+        expr.parts().any(|part| matches!(part.node(), Node::Field(..) | Node::Pointer(_)) && part.can_fail())
+    };
     if program.stores_through(label).is_some()
+        || matches!(program.block(label), Block::Action(Action::Handle(Handling::Free | Handling::Call, _)))
         || program.evaluates(label).any(|expr| selects(expr) || pointers.may_misuse(expr))
     {
         return Some(Store::new(0));
@@ -106,6 +109,7 @@ impl Failures {
     /// The states from which a block leads into `state`.
     fn before_block(&self, label: Label, mut state: Intervals) -> Option<Intervals> {
         let program = &self.program;
+        program.may_assign(label).iter().for_each(|&variable| state.forget(variable));
         match (program.block(label), program.defines(label)) {
             (Block::Action(Action::Assume(condition) | Action::Assert(condition)), _) => {
                 Guard::new(self.conditions).branch(state, program.expr(*condition), true)
