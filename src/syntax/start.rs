@@ -127,7 +127,7 @@ impl Builder<'_> {
             let mut operands = Vec::new();
             for (mode, name) in modes {
                 operands.push(match mode {
-                    Mode::Value if pointers.iter().any(|(pointer, _)| *pointer == name) => self.foreign(name),
+                    Mode::Value if pointers.iter().any(|(pointer, _)| *pointer == name) => self.foreign(),
                     Mode::Value => self.add(Node::ANY),
                     _ => self.temporary(span).1,
                 });
@@ -136,7 +136,7 @@ impl Builder<'_> {
             self.ast.made_up.extend(self.body.last());
         } else {
             for (name, span) in pointers {
-                let given = self.foreign(name);
+                let given = self.foreign();
                 self.assign(name, given, span);
                 self.ast.made_up.extend(self.body.last());
             }
@@ -145,7 +145,7 @@ impl Builder<'_> {
     }
 
     /// What a pointer parameter of the entry is given.
-    fn foreign(&mut self, parameter: Name) -> ExprId {
-        self.add(Pointer::Foreign(self.ast.name(parameter).into()).into())
+    fn foreign(&mut self) -> ExprId {
+        self.add(Pointer::Foreign("?".into()).into())
     }
 }

@@ -197,7 +197,11 @@ impl Lowerer<'_> {
         {
             self.within = *span;
             if !self.is_in_memory(id) {
-                return self.initialise(id, initialiser, *span, is_open);
+                // With its star, `int *p = q` would read as a store.
+                let is_starred =
+                    object.ty.pointee().is_some_and(|to| to.signature().is_none() && to.element().is_none());
+                let start = if is_starred { object.span.start.clamp(span.start, span.end) } else { span.start };
+                return self.initialise(id, initialiser, Span { start, ..*span }, is_open);
             }
             let whole = self.out.add(Node::Address(name));
             return self.initialise_memory(
