@@ -21,6 +21,14 @@ impl Program {
         element.into_iter().chain(rest.iter().copied()).map(|id| self.expr(id))
     }
 
+    /// The pointer of a store that may lead into a string literal.
+    pub(crate) fn store_into_literal(&self, label: Label) -> Option<Expr<'_>> {
+        let Block::Action(Action::Assign(Place::Element(load), _)) = self.block(label) else { return None };
+        let (pointer, memory) = (self.expr(self.expr(*load).pointer()?.follows()?), self.memory());
+        let is_literal = |target| matches!(memory.cells.origin(target), super::memory::Origin::Text(_));
+        (self.is_c() && memory.targets(label, pointer).into_iter().any(is_literal)).then_some(pointer)
+    }
+
     /// The variable through which a block writes to the heap.
     pub(crate) fn stores_through(&self, label: Label) -> Option<Var> {
         let Block::Action(action) = self.block(label) else { return None };

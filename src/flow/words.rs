@@ -149,6 +149,9 @@ impl Program {
             (_, Some((variable, value))) if self.is_made_up(label) => {
                 format!("{} = {}", self.name_in(variable, scope), words(value))
             }
+            (Block::Action(Action::Assign(Place::Element(place), value)), _) if self.is_made_up(label) => {
+                format!("{} = {}", words(self.expr(*place)), words(self.expr(*value)))
+            }
             (Block::Test(condition), _) if !self.is_made_up(label) && self.is_inner_test(label) => {
                 words(self.expr(*condition))
             }

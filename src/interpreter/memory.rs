@@ -239,7 +239,12 @@ impl<'a> Machine<'a> {
                 }
                 _ => uncomputed("the distance between two objects"),
             }),
-            Pointer::View(a, _) => self.operand(expr.at(a)),
+            Pointer::View(a, ref typed) => match self.operand(expr.at(a))? {
+                Datum::Pointer(address) if !self.cells().fits(address.cell, typed) => {
+                    Ok(uncomputed("a cast that reinterprets memory"))
+                }
+                other => Ok(other),
+            },
             Pointer::Procedure(ref name) => Ok(self
                 .cells()
                 .named_by(self.label, expr)
@@ -306,6 +311,13 @@ impl<'a> Machine<'a> {
     pub(super) fn store_through(&mut self, load: Expr<'_>, pointer: &Pointer, value: Expr<'_>) -> Step<()> {
         let Some(pointer) = pointer.follows().map(|id| load.at(id)) else { return Ok(()) };
         let to = self.value_place(load, pointer)?;
+        if let Origin::Text(_) = self.cells().origin(to.cell) {
+            return Err(self.fail(
+                None,
+                Failure::LiteralWrite,
+                format!("`{}` is in a string literal", self.words(load)),
+            ));
+        }
         let values = match (value.node(), value.pointer()) {
             (_, Some(Pointer::Whole(from, _))) => {
                 let from = self.followed(value, value.at(*from))?;

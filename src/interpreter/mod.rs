@@ -87,6 +87,8 @@ pub enum Failure {
     Overflow,
     /// A pointer is followed or freed after the life of its memory has ended.
     DanglingDereference,
+    /// In C, a store goes to a string literal.
+    LiteralWrite,
 }
 
 impl Failure {
@@ -105,6 +107,7 @@ impl Failure {
             Failure::TypeError => "type-error",
             Failure::InvalidShift => "invalid-shift",
             Failure::Overflow => "overflow",
+            Failure::LiteralWrite => "literal-write",
             Failure::DanglingDereference => "dangling-dereference",
         }
     }

@@ -128,8 +128,9 @@ pub(crate) fn assumptions<'a>(all: impl Iterator<Item = &'a Assumption>) -> Vec<
         sentences.insert(match assumption {
             Assumption::Reading(Premise::Bodiless(name)) => { bodiless.insert(name.as_str()); continue; }
             Assumption::Unbounded(name) => { unbounded.insert(name.as_str()); continue; }
-            Assumption::Reading(Premise::Borrowers) => "A function without a body stays within the memory that it is given, and keeps no pointer to it.".to_owned(),
+            Assumption::Reading(Premise::Borrowers) => "A function without a body stays within the memory that it is given, frees none of it, and keeps no pointer to it.".to_owned(),
             Assumption::Reading(Premise::Foreign) => "A pointer from outside the program leads to none of the program's own memory.".to_owned(),
+            Assumption::Reading(Premise::OwnTypes) => "A pointer to `void` is cast only to the type of what it leads to.".to_owned(),
             Assumption::Reading(Premise::EnoughMemory) => "An allocation succeeds, unless its result is tested at once.".to_owned(),
             Assumption::Reading(Premise::BlockLifetimes) => "No pointer to a local is used between the end of its block and the end of its function.".to_owned(),
             Assumption::Reading(Premise::DataModel) => "C's `int` has 32 bits, `long` has 64, and `char` is signed.".to_owned(),

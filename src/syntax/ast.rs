@@ -354,6 +354,8 @@ pub(crate) enum Premise {
     Borrowers,
     /// A pointer from outside leads to none of the program's own memory.
     Foreign,
+    /// A pointer to `void` is cast back to the type that it had.
+    OwnTypes,
     /// An allocation that is not tested succeeds.
     EnoughMemory,
     /// No pointer to a local is used between the end of its block and that of its function.

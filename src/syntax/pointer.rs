@@ -43,6 +43,11 @@ impl Layout {
         self.parts().into_iter().flat_map(below).collect()
     }
 
+    /// Whether it is the other, or its first part is, or that one's.
+    pub fn starts_with(&self, other: &Layout) -> bool {
+        self.fits(other) || self.parts().first().is_some_and(|(_, first)| first.starts_with(other))
+    }
+
     /// Whether memory of one kind can be used as the other. A length that is not known fits any.
     pub fn fits(&self, other: &Layout) -> bool {
         match (self, other) {
@@ -74,7 +79,7 @@ pub(crate) enum Pointer {
     Member(ExprId, Selector),
     /// `&(*p)[0]`, where `*p` is an array of so many elements.
     Elements(ExprId, ExprId),
-    /// `p + n`, in elements.
+    /// `p + n`, in elements. An opaque `n` that is no number stands for a library's search, which stays within the array.
     Offset(ExprId, ExprId),
     /// `p - q`, which is an integer.
     Distance(ExprId, ExprId),

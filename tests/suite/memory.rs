@@ -88,6 +88,8 @@ fn what_is_wrong_with_pointers_is_found() {
     expect("", "int x; free(&x);", &["dangling-dereference fails"]);
     expect("int *f(void) { int x = 1; return &x; }", "printf(\"%d\", *f());", &["dangling-dereference fails"]);
     expect("", "int *p = malloc(sizeof *p); if (!p) puts(\"no\"); *p = 1;", &["nil-dereference may-fail"]);
+    expect("", "char *s = \"hello\"; s[0] = 'H';", &["literal-write fails"]);
+    expect("", "char *s = calloc(2, 1); free(s); puts(s);", &["dangling-dereference fails"]);
     expect("", "int m[2][3]; m[0][3] = 1;", &["index-out-of-bounds fails"]);
 }
 
@@ -101,6 +103,22 @@ fn a_function_without_a_body_may_write_through_its_arguments() {
         &["assertion may-fail"],
     );
     expect("", "char s[4] = \"a\"; printf(\"%s %zu\", s, strlen(s)); assert(s[0] == 'a');", &[]);
+}
+
+#[test]
+fn the_library_leaves_pointers_into_the_strings_that_it_parses() {
+    expect("", "char s[4] = \"1a\", *e; strtol(s, &e, 10); *e = 0; assert(s[1]);", &["assertion may-fail"]);
+    let second = "char s[4] = \"a b\"; strtok(s, \" \"); s[2] = 'b'; char *t = strtok(NULL, \" \");";
+    expect("", &format!("{second} if (t) *t = 0; assert(s[2]);"), &["assertion may-fail"]);
+}
+
+#[test]
+fn a_pointer_to_void_may_carry_one_type_at_each_call() {
+    let wrapper = "void *get(size_t n) { void *p = malloc(n); if (!p) abort(); return p; }";
+    expect(wrapper, "int *i = get(sizeof *i); long *l = get(sizeof *l); *i = 1; *l = 2; assert(*i == 1);", &[]);
+    let callbacks = "void on_int(void *p) { *(int *) p = 1; } void on_long(void *p) { *(long *) p = 2; }
+        void apply(void (*f)(void *), void *p) { f(p); }";
+    expect(callbacks, "int i = 0; long l = 0; apply(on_int, &i); apply(on_long, &l); assert(i == 1 && l == 2);", &[]);
 }
 
 #[test]

@@ -74,6 +74,7 @@ fn failing_states(program: &Program, pointers: &Pointers, label: Label) -> Optio
         expr.parts().any(|part| matches!(part.node(), Node::Field(..) | Node::Pointer(_)) && part.can_fail())
     };
     if program.stores_through(label).is_some()
+        || program.store_into_literal(label).is_some()
         || matches!(program.block(label), Block::Action(Action::Handle(Handling::Free | Handling::Call, _)))
         || program.evaluates(label).any(|expr| selects(expr) || pointers.may_misuse(expr))
     {

@@ -62,6 +62,8 @@ pub(crate) struct CellInfo {
 pub(crate) struct Cells {
     all: Vec<CellInfo>,
     first_variable: usize,
+    variables: usize,
+    by_value: FxHashMap<Var, Cell>,
     boxes: FxHashMap<Var, Cell>,
     sites: FxHashMap<Label, Cell>,
     texts: FxHashMap<Arc<str>, Cell>,
@@ -126,8 +128,8 @@ impl Cells {
             let cell = cells.add(Origin::Procedure(id), None, true);
             cells.procedures.extend(program.procedure(id).name.as_deref().map(|name| (name.into(), cell)));
         }
-        cells.first_variable = cells.all.len();
-        for (index, variable) in program.variables.iter().enumerate() {
+        (cells.first_variable, cells.variables) = (cells.all.len(), program.first_cell_variable);
+        for (index, variable) in program.variables[..cells.variables].iter().enumerate() {
             let layout = variable.layout.clone().filter(|_| !variable.is_boxed);
             let cell = cells.add(Origin::Variable(Var::new(index)), layout, !variable.is_array);
             cells.all[cell.index()].value = Some(Var::new(index)).filter(|_| !variable.is_array);
@@ -235,8 +237,9 @@ impl Cells {
         cell
     }
 
-    pub(super) fn get_mut(&mut self, cell: Cell) -> &mut CellInfo {
-        &mut self.all[cell.index()]
+    pub(super) fn give_value(&mut self, cell: Cell, value: Var) {
+        self.all[cell.index()].value = Some(value);
+        self.by_value.insert(value, cell);
     }
 
     pub fn len(&self) -> usize {
@@ -252,8 +255,13 @@ impl Cells {
         &self[self[cell].root].origin
     }
 
+    /// Of a variable that stands for memory, it is that memory; of one that stands for nothing, a cell that holds nothing.
     pub fn of_variable(&self, variable: Var) -> Cell {
-        Cell::new(self.first_variable + variable.index())
+        if variable.index() < self.variables {
+            Cell::new(self.first_variable + variable.index())
+        } else {
+            self.by_value.get(&variable).copied().unwrap_or(Cell::NULL)
+        }
     }
 
     /// What `&variable` points to.
@@ -317,6 +325,11 @@ impl Cells {
 
     pub fn is_temporary(&self, cell: Cell) -> bool {
         matches!(self[cell].origin, Origin::Temporary(..))
+    }
+
+    /// Whether a pointer to it may be used as one to a type.
+    pub fn fits(&self, cell: Cell, typed: &Typed) -> bool {
+        self[cell].layout.as_ref().is_none_or(|layout| layout.fits(&typed.layout))
     }
 
     pub fn is_leaf(&self, cell: Cell) -> bool {

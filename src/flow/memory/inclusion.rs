@@ -164,7 +164,7 @@ impl Memory {
                 let freed =
                     self.targets(label, program.expr(*pointer)).into_iter().map(|target| self.cells[target].root);
                 freed
-                    .filter(|&root| matches!(self.cells[root].origin, Origin::Site(_)))
+                    .filter(|&root| matches!(self.cells[root].origin, Origin::Site(_) | Origin::Outside))
                     .for_each(|root| mortal.insert(root.index()));
             }
         }

@@ -20,7 +20,7 @@ pub(crate) use self::variables::{Ghosts, Tested};
 pub(super) use self::variables::{add_array_variables, add_cell_variables};
 use super::{Dispatch, Expr, Label, Program, Var};
 use crate::support::{BitSet, deeper};
-use crate::syntax::{Diagnostic, Node, Part, Pointer, Typed};
+use crate::syntax::{Diagnostic, Layout, Node, Part, Pointer, Typed};
 
 #[derive(Debug, Default)]
 pub(crate) struct Memory {
@@ -56,17 +56,17 @@ impl Memory {
             for label in program.labels() {
                 for view in program.evaluates(label).filter(|expr| expr.loads()).flat_map(Expr::parts) {
                     let Some(Pointer::View(pointer, typed)) = view.pointer() else { continue };
-                    for target in memory.targets(label, view.at(*pointer)) {
-                        match (memory.cells.origin(target), &memory.cells[target].layout) {
-                            (Origin::Site(site), None) => _ = adopted.entry(*site).or_insert_with(|| typed.clone()),
-                            (_, Some(layout)) if !layout.fits(&typed.layout) => {
-                                let error =
-                                    Diagnostic::unsupported(program.info(label).span, "casts that reinterpret memory");
-                                let name = memory.cells.name(program, target);
-                                return Err(error.hint(format!("this may lead to `{name}`, which has another type")));
-                            }
-                            _ => {}
+                    let targets = memory.targets(label, view.at(*pointer));
+                    for &target in &targets {
+                        if let (Origin::Site(site), None) = (memory.cells.origin(target), &memory.cells[target].layout)
+                        {
+                            adopted.entry(*site).or_insert_with(|| typed.clone());
                         }
+                    }
+                    if let Some(target) = memory.reinterpreted(&targets, typed, &adopted) {
+                        let error = Diagnostic::unsupported(program.info(label).span, "casts that reinterpret memory");
+                        let name = memory.cells.name(program, target);
+                        return Err(error.hint(format!("this may lead to `{name}`, which has another type")));
                     }
                 }
             }
@@ -83,6 +83,27 @@ impl Memory {
                 return Ok(memory);
             }
         }
+    }
+
+    /// A target that a cast may really use as another type. Where some target has the right type, another that C forbids
+    /// to be read so is taken to belong to another call, as in a callback's `void *`.
+    fn reinterpreted(&self, targets: &[Cell], typed: &Typed, adopted: &FxHashMap<Label, Typed>) -> Option<Cell> {
+        let has_fit =
+            targets.iter().any(|&target| self.cells[target].layout.is_some() && self.cells.fits(target, typed));
+        targets.iter().copied().filter(|&target| !self.cells.fits(target, typed)).find(|&target| {
+            let is_adopted = matches!(self.cells.origin(target), Origin::Site(site) if adopted.contains_key(site));
+            let first = |layout: &Layout| match layout {
+                Layout::Integer(width) => Some(width.bits),
+                _ => None,
+            };
+            let own = self.cells[target].layout.as_deref().unwrap_or(&Layout::Other);
+            let is_bytes = matches!(*typed.layout, Layout::Integer(width) if width.bits == 8);
+            let are_integers =
+                own.parts().is_empty() && typed.layout.parts().is_empty() && first(own) == first(&typed.layout);
+            let is_member =
+                matches!(self.cells[target].origin, Origin::Part(_, Some(_))) && typed.layout.starts_with(own);
+            !has_fit || is_adopted || is_bytes || are_integers || is_member || own.starts_with(&typed.layout)
+        })
     }
 
     pub fn held_by(&self, holder: Cell) -> impl Iterator<Item = Cell> {

@@ -125,7 +125,7 @@ pub(in crate::flow) fn add_cell_variables(program: &mut Program, memory: &mut Me
             };
             program.add_elements(value, length);
         }
-        memory.cells.get_mut(cell).value = Some(value);
+        memory.cells.give_value(cell, value);
     }
     for cell in memory.cells.iter() {
         let Some(value) = memory.cells[cell].value else { continue };

@@ -91,6 +91,9 @@ impl Site {
         if program.stores_through(label).is_some() {
             add(Failure::NilDereference, None);
         }
+        if program.store_into_literal(label).is_some() {
+            add(Failure::LiteralWrite, None);
+        }
         match program.block(label) {
             Block::Action(Action::Assert(condition)) => add(Failure::Assertion, Some(*condition)),
             Block::Action(Action::Handle(Handling::Free, _)) => add(Failure::DanglingDereference, None),
@@ -140,6 +143,12 @@ impl Site {
         let (subject, about, (good, bad)) = match (self.failure, node) {
             (Failure::NilDereference, _) if handled.is_some() => {
                 ("callee", handled, words("a procedure for these operands", "no procedure for these operands"))
+            }
+            (Failure::LiteralWrite, _) => ("place", handled, words("writable", "in a string literal")),
+            (Failure::IndexOutOfBounds, _)
+                if matches!(whole.and_then(Expr::pointer), Some(Pointer::Member(..) | Pointer::Elements(..))) =>
+            {
+                ("pointer", followed, words("within its array", "outside its array"))
             }
             (Failure::DanglingDereference, None) => {
                 ("pointer", handled, words("null or a live allocation", "freed already, or not from `malloc`"))

@@ -15,6 +15,8 @@ pub(super) struct Exposure {
     pub objects: FxHashSet<ObjectId>,
     /// The pointers that are compared with null, in the order of the text.
     tested: Vec<ExprRef>,
+    /// For each function, the types that its result is converted to.
+    results: rustc_hash::FxHashMap<FunctionId, Vec<Type>>,
 }
 
 impl Exposure {
@@ -46,6 +48,10 @@ impl Exposure {
                 return walk.found;
             }
         }
+    }
+
+    pub fn has_several_types(&self, function: FunctionId) -> bool {
+        self.results.get(&function).is_some_and(|types| types.iter().any(|ty| *ty != types[0]))
     }
 
     /// Whether `target` is compared with null soon after it gets `value`.
@@ -110,6 +116,11 @@ impl Walk<'_> {
         match *form {
             _ if let Some((array, index)) = unit.subscript(id) => operands = vec![array, index],
             Form::Convert(array) if unit.ty(array).element().is_some() => self.found.objects.extend(unit.root(array)),
+            Form::Convert(call) if let Form::Call(callee, _) = unit.expr(call).form => {
+                if let Some(function) = unit.function_named(callee).filter(|_| unit.ty(id).pointee().is_some()) {
+                    self.found.results.entry(function).or_default().push(unit.ty(id).clone());
+                }
+            }
             Form::Address(lvalue) => self.found.objects.extend(unit.root(lvalue)),
             Form::Statements(block, _) | Form::Literal(block, _) => self.statements.push(block),
             Form::Not(tested) | Form::Choice(tested, ..) => self.test(tested),
@@ -132,5 +143,46 @@ impl Walk<'_> {
             _ => {}
         }
         self.exprs.extend(operands);
+    }
+}
+
+impl Unit {
+    /// Whether a function only returns `malloc` of its one parameter, whatever else it does if that fails.
+    pub fn wraps_malloc(&self, id: FunctionId) -> bool {
+        let Some(definition) = &self.function(id).definition else { return false };
+        let object = |id: ExprRef| {
+            if let Form::Object(object) = self.expr(self.unconverted(id)).form { Some(object) } else { None }
+        };
+        let is_malloc = |call: ExprRef| match &self.expr(self.unconverted(call)).form {
+            Form::Call(callee, arguments) => {
+                let callee = self.function_named(*callee).map(|callee| self.function(callee));
+                callee.is_some_and(|its| &*its.name == "malloc" && its.definition.is_none())
+                    && arguments.iter().map(|&size| object(size)).eq(definition.parameters.iter().copied().map(Some))
+            }
+            _ => false,
+        };
+        let is_null = |test: ExprRef, pointer: ObjectId| match self.expr(test).form {
+            Form::Not(tested) => object(tested) == Some(pointer),
+            Form::Compare(crate::arithmetic::Comparison::Equal, tested, null) => {
+                object(tested) == Some(pointer)
+                    && self.constant(self.unconverted(null)).is_some_and(|null| null.is_zero())
+            }
+            _ => false,
+        };
+        let steps = self.parts(definition.body).1.into_iter().flat_map(|step| match self.statement(step) {
+            Statement::Several(inner) => inner.clone(),
+            _ => vec![step],
+        });
+        match steps.map(|step| self.statement(step)).collect::<Vec<_>>()[..] {
+            [Statement::Return(Some(call), _)] => is_malloc(*call),
+            [Statement::Declare(own), ref tests @ .., Statement::Return(Some(result), _)] => {
+                own.initialiser.as_ref().is_some_and(|its| matches!(&its.items[..], [only] if is_malloc(only.value)))
+                    && object(*result) == Some(own.object)
+                    && tests
+                        .iter()
+                        .all(|test| matches!(test, Statement::If(test, _, None) if is_null(*test, own.object)))
+            }
+            _ => false,
+        }
     }
 }

@@ -112,10 +112,18 @@ impl Tracker {
         Some(Access { plan, hazards, aim: checked })
     }
 
-    /// The hazard of a block that frees a pointer, or calls through one.
+    /// The hazard of a block that frees a pointer, calls through one, or may store into a literal.
     pub(in crate::analysis::numeric) fn handling<D: Domain>(&self, state: &D, label: Label) -> Option<Hazard> {
-        let &Block::Action(Action::Handle(handling, pointer)) = self.program.block(label) else { return None };
         let mut found = None;
+        if let Some(pointer) = self.program.store_into_literal(label) {
+            let cells = &self.program.memory().cells;
+            self.plan(state, |reading| {
+                let aim = reading.aim(pointer);
+                let is_writable = |cell: Cell| Outcomes::only(!matches!(cells.origin(cell), Origin::Text(_)));
+                found = Some(hazard(Failure::LiteralWrite, None, among(&reading.in_memory(&aim), is_writable)));
+            });
+        }
+        let &Block::Action(Action::Handle(handling, pointer)) = self.program.block(label) else { return found };
         self.plan(state, |reading| {
             let aim = reading.aim(self.program.expr(pointer));
             found = match handling {

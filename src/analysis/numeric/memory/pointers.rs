@@ -100,6 +100,13 @@ impl Reading<'_> {
             (_, Some(Pointer::Elements(whole, length))) => {
                 Aim { length: self.number(expr.at(*length)), ..self.part(expr.at(*whole), None) }
             }
+            (_, Some(Pointer::Offset(pointer, by))) if matches!(expr.at(*by).node(), Node::Opaque(search) if search.range.is_none()) =>
+            {
+                let aim = self.aim(expr.at(*pointer));
+                let last =
+                    self.numbers(aim.length).hull().and_then(|lengths| Some(lengths.high().finite()? - &Int::ONE));
+                Aim { offset: self.add(Node::Unknown(Some(Int::ZERO), last.map(|last| last.max(Int::ZERO)))), ..aim }
+            }
             (_, Some(Pointer::Offset(pointer, by))) => {
                 let (aim, by) = (self.aim(expr.at(*pointer)), self.number(expr.at(*by)));
                 let is_at_start = self.plan.exprs.get(aim.offset).number().is_some_and(Int::is_zero);
@@ -108,7 +115,11 @@ impl Reading<'_> {
                     ..aim
                 }
             }
-            (_, Some(Pointer::View(pointer, _))) => self.aim(expr.at(*pointer)),
+            (_, Some(Pointer::View(pointer, typed))) => {
+                let mut aim = self.aim(expr.at(*pointer));
+                aim.targets.retain(|&target| self.program.memory().cells.fits(target, typed));
+                aim
+            }
             (node, _) => {
                 let aim = self.aim_at(self.program.memory().cells.named_by(self.program.init(), expr), false);
                 if aim.targets.is_empty() {
@@ -144,6 +155,8 @@ impl Reading<'_> {
         let info = &memory.cells[*cell];
         left.targets == right.targets
             && memory.cells[info.root].is_single
+            // Equal literals may or may not be one.
+            && !matches!(memory.cells.origin(*cell), Origin::Text(_))
             && !memory.mortal.contains(info.root.index())
             && info.dimensions == u8::from(matches!(info.origin, Origin::Part(_, None)))
     }

@@ -264,8 +264,8 @@ impl Reading<'_> {
         let program = self.program;
         let slots = match place {
             Place::Variable(variable) => vec![self.slot_of(*variable)],
-            Place::Element(load) if let Some(Pointer::Whole(to, _)) = value.at(*load).pointer() => {
-                return self.assign_whole(value.at(*to), value);
+            Place::Element(load) if let Some(Pointer::Whole(to, layout)) = value.at(*load).pointer() => {
+                return self.assign_whole(value.at(*to), layout, value);
             }
             Place::Element(load) => self.slots(value.at(*load)),
             Place::Field(..) => return,
@@ -290,20 +290,22 @@ impl Reading<'_> {
         }
     }
 
-    fn assign_whole(&mut self, to: Expr<'_>, value: Expr<'_>) {
+    fn assign_whole(&mut self, to: Expr<'_>, layout: &Layout, value: Expr<'_>) {
         let (aim, cells) = (self.aim(to), &self.program.memory().cells);
+        let is_alike =
+            |cell: &Cell| cells[*cell].layout.as_ref().map_or(*cell == Cell::OUTSIDE, |own| own.fits(layout));
         let sources;
         let filling = match (value.node(), value.pointer()) {
             (_, Some(Pointer::Whole(from, _))) => {
                 let from = self.aim(value.at(*from));
-                sources = self.in_memory(&from);
+                sources = self.in_memory(&from).into_iter().filter(is_alike).collect::<Vec<_>>();
                 Filling::Copy(&sources)
             }
             (Node::Text(text), _) => Filling::Text(text),
             (Node::Number(number), _) if *number == Int::ZERO => Filling::Each(self.constant(0)),
             _ => Filling::Unassigned,
         };
-        let targets = self.in_memory(&aim);
+        let targets: Vec<Cell> = self.in_memory(&aim).into_iter().filter(is_alike).collect();
         for &target in &targets {
             self.fill(target, filling, targets.len() == 1 && cells.is_strong(target));
         }

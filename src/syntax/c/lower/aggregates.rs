@@ -76,6 +76,7 @@ impl Lowerer<'_> {
         if !is_full && !is_zeroed && !is_one_string {
             let (place, zero) = (self.at(whole, ty, *span)?, self.number(0));
             self.out.act(Action::Assign(place, zero), *span);
+            self.made_up();
         }
         for (group, characters) in groups {
             let span = unit.expr(group[0].value).span;
@@ -83,6 +84,7 @@ impl Lowerer<'_> {
                 let (address, ty, _) = self.part(whole, ty, &outer(&group[0]), span)?;
                 let (place, text) = (self.at(address, &ty, span)?, self.out.add(bytes(codes)));
                 self.out.act(Action::Assign(place, text), span);
+                self.made_up();
                 continue;
             }
             for item in group {
@@ -95,6 +97,7 @@ impl Lowerer<'_> {
                     self.store(place, value, span);
                     self.out.ast.fresh_stores.extend(self.out.body.last().filter(|_| is_full && is_first));
                 }
+                self.made_up();
             }
         }
         Ok(())

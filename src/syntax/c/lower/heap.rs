@@ -44,8 +44,12 @@ impl Lowerer<'_> {
     /// The result of a call that allocates, as a pointer to `pointee`; `None` for any other expression.
     pub(super) fn allocation(&mut self, call: ExprRef, pointee: &Type) -> Checked<Option<ExprId>> {
         let Expr { form: Form::Call(callee, arguments), span, .. } = self.unit.expr(call) else { return Ok(None) };
-        let function = self.unit.function_named(*callee).map(|id| self.unit.function(id));
-        let name = function.filter(|its| its.definition.is_none()).map_or("", |its| &its.name);
+        let name = match self.unit.function_named(*callee) {
+            // One site holds one type, so each call of a wrapper for several types is a site of its own.
+            Some(id) if self.exposure.has_several_types(id) && self.unit.wraps_malloc(id) => "malloc",
+            Some(id) if self.unit.function(id).definition.is_none() => &self.unit.function(id).name,
+            _ => "",
+        };
         let (first, factors) = match (name, &arguments[..]) {
             ("malloc", [_]) | ("calloc", [_, _]) => (None, &arguments[..]),
             ("realloc" | "aligned_alloc", [first, _]) => (Some(*first), &arguments[1..]),

@@ -5,8 +5,10 @@ use super::layouts::are_alike;
 use crate::arithmetic::Int;
 use crate::syntax::c::preprocess::is_standard_name;
 use crate::syntax::c::tree::{ExprRef, Form, Function};
-use crate::syntax::c::types::{BOOL, Shape, Type, UNSIGNED};
-use crate::syntax::{Action, Checked, Diagnostic, ExprId, Handling, Node, Pointer, Span};
+use crate::syntax::c::types::{BOOL, CHAR, Shape, Type};
+use crate::syntax::{
+    Action, Checked, Declaration, Diagnostic, ExprId, Handling, Layout, Name, Node, Place, Pointer, Span,
+};
 
 const GIVE_THEIR_FIRST: [&str; 7] = ["strcpy", "strncpy", "strcat", "strncat", "memcpy", "memmove", "memset"];
 const GIVE_IT_OR_NULL: [&str; 2] = ["fgets", "gets"];
@@ -104,6 +106,9 @@ impl Lowerer<'_> {
             }
         }
         for (&position, &value) in positions.iter().zip(&values) {
+            if name.starts_with("str") && is_standard_name(name) {
+                self.touch(value, unit.ty(arguments[position]), span);
+            }
             if is_only_read(position) {
                 let read = self.opaque(name, &[value], &BOOL.into());
                 self.out.saved(read, span);
@@ -113,6 +118,78 @@ impl Lowerer<'_> {
             self.out.act(Action::Handle(Handling::Lend, value), span);
         }
         Ok(positions.into_iter().zip(values).collect())
+    }
+
+    fn somewhere_in(&mut self, array: ExprId, name: &str) -> ExprId {
+        let distance = self.opaque(name, &[], &Shape::Void.into());
+        self.pointer(Pointer::Offset(array, distance))
+    }
+
+    /// Reads the first character of a string, so that a null or dangling one is found.
+    pub(super) fn touch(&mut self, string: ExprId, ty: &Type, span: Span) {
+        let own = self.out.ast.exprs.get(string);
+        if !own.is_direct()
+            && !own.draws()
+            && !matches!(own.node(), Node::Text(_))
+            && ty.pointee().and_then(Type::width) == Some(CHAR)
+        {
+            let first = self.pointer(Pointer::Load(string));
+            self.out.saved(first, span);
+        }
+    }
+
+    /// `strtol` and its kin leave a pointer into their string, and `strtok` keeps one. `None` for any other function.
+    pub(super) fn parsing(
+        &mut self,
+        name: &str,
+        arguments: &[ExprRef],
+        ty: &Type,
+        span: Span,
+    ) -> Checked<Option<ExprId>> {
+        let is_string = |argument: &ExprRef| self.unit.ty(*argument).pointee().and_then(Type::width) == Some(CHAR);
+        let (Some(kind), [string, second, others @ ..]) = (name.strip_prefix("strto"), arguments) else {
+            return Ok(None);
+        };
+        let holder = match (kind, others) {
+            ("k", []) if is_string(string) => None,
+            ("k_r", [holder]) if is_string(string) => Some(*holder),
+            _ if ty.is_arithmetic() && is_string(string) && !self.is_harmless(*second) => Some(*second),
+            _ => return Ok(None),
+        };
+        let string = self.repeatable(*string, span)?;
+        arguments[1..].iter().filter(|&&other| Some(other) != holder).try_for_each(|&other| self.effect(other))?;
+        let place = match holder {
+            Some(holder) => {
+                self.repeatable(holder, span).map(|holder| Place::Element(self.pointer(Pointer::Load(holder))))?
+            }
+            None => Place::Variable(self.rest_of_string(span)),
+        };
+        let within = self.somewhere_in(string, name);
+        if ty.is_arithmetic() {
+            self.out.act(Action::Assign(place, within), span);
+            return Ok(Some(self.opaque(name, &[string], ty)));
+        }
+        let rest = self.out.read(&place);
+        if *self.out.ast.exprs.get(string).node() != Node::Nil {
+            let is_given = self.is_not_null(string);
+            let chosen = self.out.choice(is_given, (Vec::new(), string), (Vec::new(), rest), span);
+            self.made_up();
+            self.out.act(Action::Assign(place, chosen), span);
+        }
+        self.out.act(Action::Handle(Handling::Lend, rest), span);
+        let (is_found, null) = (self.opaque(name, &[], &BOOL.into()), self.out.add(Node::Nil));
+        let token = self.somewhere_in(rest, name);
+        Ok(Some(self.out.choice(is_found, (Vec::new(), token), (Vec::new(), null), span)))
+    }
+
+    /// The hidden global in which `strtok` keeps its string.
+    fn rest_of_string(&mut self, span: Span) -> Name {
+        let name = self.out.fresh("strtok_string");
+        if self.statics.0.iter().all(|own| own.name != name) {
+            let layout = Some(Layout::Pointer.into());
+            self.statics.0.push(Declaration { hidden: true, layout, ..Declaration::scalar(name, span) });
+        }
+        name
     }
 
     /// The calls that say exactly what happens to memory. Says whether this is one.
@@ -146,8 +223,7 @@ impl Lowerer<'_> {
         };
         let Some(&(position, source)) = lent.iter().find(is_alike) else { return Ok(self.foreign(name)) };
         let (null, is_found) = (self.out.add(Node::Nil), self.opaque(name, &[], &BOOL.into()));
-        let distance = self.opaque(name, &[], &UNSIGNED.into());
-        let within = self.pointer(Pointer::Offset(source, distance));
+        let within = self.somewhere_in(source, name);
         let (found, otherwise) = match position {
             0 if GIVE_THEIR_FIRST.contains(&name) => return Ok(source),
             0 if GIVE_IT_OR_NULL.contains(&name) => (source, null),

@@ -63,6 +63,8 @@ impl<'a> Lowerer<'a> {
             return Ok(self.number(0));
         } else if let Some(result) = self.output(name, arguments, span)? {
             return Ok(result);
+        } else if let Some(result) = self.parsing(name, arguments, ty, span)? {
+            return Ok(result);
         } else if let Some(result) = self.standard(name, arguments, ty, span)? {
             return Ok(result);
         }
@@ -78,6 +80,9 @@ impl<'a> Lowerer<'a> {
         {
             let mut operands = Vec::new();
             arguments.iter().try_for_each(|&argument| self.operand(&mut operands, argument, self.unit.ty(argument)))?;
+            for (&operand, &argument) in operands.iter().zip(arguments) {
+                self.touch(operand, self.unit.ty(argument), span);
+            }
             return Ok(self.opaque(name, &operands, ty));
         }
         let lent = self.lend(function, arguments, span)?;

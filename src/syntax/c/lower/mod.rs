@@ -252,6 +252,7 @@ impl Lowerer<'_> {
                 let (own, given) = (self.variable(parameter)?, self.out.fresh(&format!("{}_at", object.name)));
                 let (own, given) = (self.out.add(Node::Address(own)), self.out.add(Node::Variable(given)));
                 self.copy(own, given, &object.ty, object.span)?;
+                self.made_up();
             }
         }
         Ok(())

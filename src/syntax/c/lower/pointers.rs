@@ -111,7 +111,11 @@ impl Lowerer<'_> {
             (_, Some(to)) if to.signature().is_some() => {
                 Err(Diagnostic::unsupported(span, "casts to pointers to functions of another type"))
             }
-            (_, Some(to)) => Ok(self.typed(to, span)?.map_or(value, |typed| self.pointer(Pointer::View(value, typed)))),
+            (_, Some(to)) => {
+                let Some(typed) = self.typed(to, span)? else { return Ok(value) };
+                self.trust(Premise::OwnTypes);
+                Ok(self.pointer(Pointer::View(value, typed)))
+            }
         }
     }
 

@@ -92,6 +92,7 @@ impl<'a> Lowerer<'a> {
             } else if letter == 's' && is_exact && self.unit.ty(value).pointee().is_some_and(Type::is_arithmetic) {
                 formats.extend(format.map(|format| (items.len(), format)));
                 self.operand(&mut items, value, self.unit.ty(value))?;
+                self.touch(items[items.len() - 1], self.unit.ty(value), self.unit.expr(value).span);
             } else {
                 self.operand(&mut items, value, self.unit.ty(value))?;
                 let operand = items.pop();

@@ -278,6 +278,7 @@ impl Lowerer<'_> {
             let element = self.element(name, index);
             self.store(element, value, self.unit.expr(item.value).span);
             self.out.ast.fresh_stores.extend(self.out.body.last().filter(|_| is_full && item.path == [0]));
+            self.made_up();
         }
         if !has_gaps && !is_zeroed && (items.len() as u64) < count {
             self.zero_elements(name, items.len() as u64..count, initialiser.span);
