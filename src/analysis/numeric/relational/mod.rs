@@ -16,11 +16,14 @@
 
 mod conditions;
 mod effects;
+mod essential;
 mod expressions;
 mod groups;
 mod linear;
 mod ranges;
+mod recent;
 mod reduction;
+mod simplex;
 mod state;
 
 use std::sync::Arc;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::groups::Groups;
 use super::linear::Linear;
+use super::recent::Recent;
 use crate::analysis::numeric::store::Store;
 use crate::arithmetic::Int;
 use crate::flow::{Program, Var};
@@ -29,6 +30,7 @@ pub(super) struct Setup {
     values: Values,
     /// For each variable, whether some block assigns it.
     pub is_assigned: Vec<bool>,
+    pub recent: Recent,
 }
 
 impl Setup {
@@ -39,7 +41,7 @@ impl Setup {
         {
             is_assigned[assigned.index()] = true;
         }
-        Setup { groups: Groups::new(program), values, is_assigned }
+        Setup { groups: Groups::new(program), values, is_assigned, recent: Recent::default() }
     }
 
     pub fn has_intervals(&self) -> bool {
