@@ -77,13 +77,12 @@ pub(super) fn analyze(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         console.verbatim(&json::solution(&solution, &places)?)?;
     } else if let Ok(format) = Format::named(arguments.format()) {
         let heaps = || (format == Format::Dot).then(|| export::heaps(&solution, &places))?;
-        let table = || format.page(&export::results(&solution, &places, arguments.notation()));
-        console.verbatim(
-            &heaps()
-                .or_else(|| format.graph(&input.program, units, Some(&solution)))
-                .or_else(table)
-                .unwrap_or_default(),
-        )?;
+        match heaps().or_else(|| format.graph(&input.program, units, Some(&solution))) {
+            Some(drawing) => console.verbatim(&drawing)?,
+            None => console.stream(|console| {
+                export::results(&mut |text| console.verbatim(text), format, &solution, &places, arguments.notation())
+            })?,
+        }
     } else {
         let (heading, notation) = (
             settings_line(input.catalog.entry(&input.settings.analysis)?, &input.settings, usize::MAX),

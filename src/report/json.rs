@@ -12,6 +12,7 @@ use crate::solver::{Bindings, Fact, Heap, InstanceId, Listing, Side, Solution, S
 
 const SCHEMA: u32 = 1;
 const LARGEST_DOCUMENT: usize = 256 << 20;
+const ROWS_SAMPLED: usize = 40;
 /// The most states or graphs in one fact.
 const MOST_STATES: usize = 100_000;
 const MOST_ARROWS: usize = 2_000_000;
@@ -43,10 +44,28 @@ pub(crate) fn document_with_list(
         text += &item?.to_string();
         let expected = (text.len() - head) / (index + 1) * count;
         if text.len() > LARGEST_DOCUMENT || (text.len() - head > 8 << 20 && expected > 2 * LARGEST_DOCUMENT) {
-            return Err(Mistake::TooLargeForJson(format!("this would take more than {} MB", LARGEST_DOCUMENT >> 20)));
+            return Err(too_large());
         }
     }
     Ok(text + "\n]}\n")
+}
+
+fn too_large() -> Mistake {
+    Mistake::TooLargeForJson(format!("this would take more than {} MB", LARGEST_DOCUMENT >> 20))
+}
+
+/// Refuses a long list before it is made, if rows from all over it show that it is well over the limit.
+fn check_sample(labels: &[Label], row: impl Fn(Label) -> Refusable<Value>) -> Refusable<()> {
+    let (stride, mut expected) = (labels.len() / ROWS_SAMPLED, 0);
+    if stride >= ROWS_SAMPLED {
+        for &label in labels.iter().skip(stride / 2).step_by(stride) {
+            expected += row(label)?.to_string().len() * stride;
+            if expected > LARGEST_DOCUMENT + LARGEST_DOCUMENT / 4 {
+                return Err(too_large());
+            }
+        }
+    }
+    Ok(())
 }
 
 fn bindings(state: Bindings) -> Value {
@@ -234,8 +253,10 @@ pub(crate) fn solution(solution: &Solution, places: &Places) -> Refusable<String
         let (units, mut last) = (places.units, last_point(program));
         last["fact"] = fields["end"].clone();
         let row = |label| unit_with_facts(Unit { solution, units, label });
+        check_sample(labels, row)?;
         return document_of_units(fields, (units, labels), row, places.end.then_some(last));
     }
+    check_sample(labels, |at| label(solution, at))?;
     document_with_list(fields, "labels", labels.iter().map(|&at| label(solution, at)))
 }
 

@@ -39,5 +39,6 @@ pub(crate) mod survey;
 pub(crate) mod system;
 pub(crate) mod table;
 pub(crate) mod text;
+mod transcript;
 pub(crate) mod unfolded;
 pub(crate) mod units;

@@ -1,5 +1,7 @@
 //! Facts in the book's notation.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::text::{Line, Tone};
 use crate::flow::Program;
 use crate::solver::{
@@ -19,8 +21,8 @@ pub(crate) struct Notation {
 pub(crate) struct Phrase {
     brackets: [&'static str; 2],
     separator: &'static str,
-    items: Vec<Line>,
-    omitted: crate::arithmetic::Int,
+    pub(super) items: Vec<Line>,
+    pub(super) omitted: crate::arithmetic::Int,
 }
 
 impl Notation {
@@ -54,7 +56,14 @@ impl Notation {
         if !self.ascii {
             return text.to_owned();
         }
-        SPELLINGS.iter().fold(text.to_owned(), |text, (symbol, spelling)| text.replace(*symbol, spelling))
+        let mut spelled = String::with_capacity(text.len());
+        for character in text.chars() {
+            match SPELLINGS.iter().find(|(symbol, _)| *symbol == character) {
+                Some((_, spelling)) => spelled += spelling,
+                None => spelled.push(character),
+            }
+        }
+        spelled
     }
 
     pub fn spell_line(self, line: &Line) -> Line {
@@ -71,14 +80,17 @@ impl Notation {
         self.spell(&value.words(program))
     }
 
+    pub(super) fn binding(self, program: Option<&Program>, binding: &Binding) -> Line {
+        let value = match program {
+            Some(program) => self.value_in(program, &binding.value.clone().into()),
+            None => self.value(&binding.value),
+        };
+        Line::new(&binding.name, Tone::Name).and(self.spell(" ↦ "), Tone::Faint).and(value, Tone::Plain)
+    }
+
     fn bindings(self, program: Option<&Program>, state: &Bindings, changed: &dyn Fn(&Binding) -> bool) -> Phrase {
-        let arrow = self.spell(" ↦ ");
         let items = state.items.iter().map(|binding| {
-            let value = match program {
-                Some(program) => self.value_in(program, &binding.value.clone().into()),
-                None => self.value(&binding.value),
-            };
-            let line = Line::new(&binding.name, Tone::Name).and(&arrow, Tone::Faint).and(value, Tone::Plain);
+            let line = self.binding(program, binding);
             if changed(binding) { line.toned(Tone::Changed) } else { line }
         });
         let brackets = if state.total.is_zero() { ["(no variables)", ""] } else { ["", ""] };
@@ -161,7 +173,7 @@ impl Notation {
     }
 
     pub fn text(self, fact: &Fact) -> String {
-        self.phrase(fact, None).line().to_string()
+        self.phrase(fact, None).text()
     }
 
     /// `[9,4]` for a call string, and the state for an assumption.
@@ -210,12 +222,39 @@ impl Phrase {
             omitted: listing.omitted(),
         }
     }
+
     pub fn line(&self) -> Line {
         self.lines(usize::MAX, 1).remove(0)
     }
 
+    /// All on one line, without tones.
+    pub fn text(&self) -> String {
+        self.texts(usize::MAX).remove(0)
+    }
+
+    /// The text of as many [`Phrase::lines`] as it takes.
+    pub fn texts(&self, width: usize) -> Vec<String> {
+        let mut texts = vec![String::new()];
+        self.lay_out(width, usize::MAX, |line, text, _| match texts.get_mut(line) {
+            Some(last) => *last += text,
+            None => texts.push(text.to_owned()),
+        });
+        texts.iter_mut().for_each(|text| text.truncate(text.trim_end().len()));
+        texts
+    }
+
     /// At least one line and at most `most`, wrapped between items. The last says how many did not fit.
     pub fn lines(&self, width: usize, most: usize) -> Vec<Line> {
+        let mut lines = vec![Line::default()];
+        self.lay_out(width, most, |line, text, tone| match lines.get_mut(line) {
+            Some(last) => last.push(text, tone),
+            None => lines.push(Line::new(text, tone)),
+        });
+        lines
+    }
+
+    /// Gives each piece to `put`, with the number of its line.
+    fn lay_out(&self, width: usize, most: usize, mut put: impl FnMut(usize, &str, Tone)) {
         let more = |shown: usize| &self.omitted + &crate::arithmetic::Int::from((self.items.len() - shown) as i64);
         let ending = |shown: usize| {
             let rest = if more(shown).is_zero() {
@@ -223,30 +262,28 @@ impl Phrase {
             } else {
                 format!("{}… {} more", if shown > 0 { self.separator } else { "" }, more(shown))
             };
-            Line::new(rest + self.brackets[1], Tone::Faint)
+            rest + self.brackets[1]
         };
-        let (mut lines, mut line) = (Vec::new(), Line::new(self.brackets[0], Tone::Faint));
-        let (mut used, mut shown) = (line.width(), 0);
+        let is_limited = width < usize::MAX;
+        put(0, self.brackets[0], Tone::Faint);
+        let (mut line, mut used, mut shown) = (0, self.brackets[0].width(), 0);
         for item in &self.items {
-            let is_last_line = lines.len() + 1 >= most;
-            let reserve = if is_last_line && width < usize::MAX { ending(shown + 1).width() } else { 1 };
-            let fits = used + self.separator.len() + item.width() + reserve <= width;
+            let is_last_line = line + 1 >= most;
+            let reserve = if is_last_line && is_limited { ending(shown + 1).width() } else { 1 };
+            let item_width = if is_limited { item.width() } else { 0 };
+            let fits = used + self.separator.len() + item_width + reserve <= width;
             if shown > 0 && !fits && is_last_line {
                 break;
             } else if shown > 0 {
-                line.push(self.separator, Tone::Faint);
-                used += self.separator.len();
-                if !fits {
-                    lines.push(std::mem::take(&mut line));
-                    used = 0;
-                }
+                put(line, self.separator, Tone::Faint);
+                (line, used) = if fits { (line, used + self.separator.len()) } else { (line + 1, 0) };
             }
-            (line, used, shown) = (line.then(item.clone()), used + item.width(), shown + 1);
+            item.pieces().iter().for_each(|(text, tone)| put(line, text, *tone));
+            (used, shown) = (used + item_width, shown + 1);
         }
         // In a one-line row too narrow for an item and the count, the count gives way.
         let is_cramped = most == 1 && !more(shown).is_zero() && shown > 0 && used + ending(shown).width() > width;
-        let cramped = || Line::new(format!("{}…{}", self.separator, self.brackets[1]), Tone::Faint);
-        lines.push(line.then(if is_cramped { cramped() } else { ending(shown) }));
-        lines
+        let ending = if is_cramped { format!("{}…{}", self.separator, self.brackets[1]) } else { ending(shown) };
+        put(line, &ending, Tone::Faint);
     }
 }

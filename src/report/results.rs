@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::heaps::{headed, side_by_side};
 use super::notation::{Notation, STATES_SHOWN};
 use super::text::{Line, Tone};
+use super::transcript::Transcript;
 use super::units::{Aspect, Unit, block_heading, point_edges};
 use crate::analysis::Entry;
 use crate::flow::{Direction, Label, Units};
@@ -129,6 +130,7 @@ struct Printer<'a> {
     solution: &'a Solution,
     units: Units,
     notation: Notation,
+    transcript: Transcript,
     limit: usize,
     out: &'a mut dyn Write,
 }
@@ -142,7 +144,8 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     let program = solution.program();
     let limit = if places.are_named { usize::MAX } else { MEMBERS_SHOWN };
-    let mut printer = Printer { solution, units: places.units, notation, limit, out };
+    let mut printer =
+        Printer { solution, units: places.units, notation, transcript: Transcript::new(notation), limit, out };
     writeln!(printer.out, "{heading}")?;
     warning(solution).map_or(Ok(()), |warning| writeln!(printer.out, "{warning}"))?;
     if let Some(writer) = super::pointers::Writer::of(solution, notation) {
@@ -242,6 +245,7 @@ impl Printer<'_> {
     }
 
     fn lines(&mut self, heading: &str, fact: Fact) -> io::Result<()> {
+        let width = TEXT_WIDTH - heading.len();
         let lines = match &fact {
             Fact::Shapes(heaps) => {
                 let drawings = heaps
@@ -249,10 +253,15 @@ impl Printer<'_> {
                     .iter()
                     .enumerate()
                     .map(|(index, heap)| headed(format!("graph {} of {}", index + 1, heaps.total), heap));
-                side_by_side(drawings, TEXT_WIDTH - heading.len())
+                side_by_side(drawings, width).iter().map(Line::to_string).collect()
             }
-            _ => self.notation.phrase(&fact, None).lines(TEXT_WIDTH - heading.len(), usize::MAX),
+            _ => self.transcript.phrase(fact).texts(width),
         };
-        under(Line::plain(heading), lines).try_for_each(|line| writeln!(self.out, "{line}"))
+        let (mut text, indent) = (String::new(), " ".repeat(heading.len()));
+        for (index, line) in lines.iter().enumerate() {
+            let start = if index == 0 { heading } else { &indent };
+            text.extend([if line.is_empty() { start.trim_end() } else { start }, line, "\n"]);
+        }
+        self.out.write_all(text.as_bytes())
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::support::visible;
+use crate::support::as_printable;
 
 /// What a piece of text means. A tone is never the only sign of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,10 +43,10 @@ impl Line {
     }
 
     pub fn push(&mut self, text: impl AsRef<str>, tone: Tone) {
-        let characters = text.as_ref().chars().map(visible);
+        let text = as_printable(text.as_ref());
         match self.pieces.last_mut() {
-            Some((last, last_tone)) if *last_tone == tone => last.extend(characters),
-            _ => self.pieces.push((characters.collect(), tone)),
+            Some((last, last_tone)) if *last_tone == tone => *last += &text,
+            _ => self.pieces.push((text.into_owned(), tone)),
         }
     }
 
@@ -60,7 +60,7 @@ impl Line {
     }
 
     pub fn width(&self) -> usize {
-        self.pieces.iter().map(|(text, _)| text.width()).sum()
+        self.pieces.iter().map(|(text, _)| if text.is_ascii() { text.len() } else { text.width() }).sum()
     }
 
     pub fn toned(mut self, tone: Tone) -> Line {

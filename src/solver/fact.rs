@@ -49,7 +49,10 @@ pub struct Listing<T> {
 impl<T> Listing<T> {
     /// At most `limit` of `total` items.
     pub fn new(items: impl IntoIterator<Item = T>, total: usize, limit: usize) -> Listing<T> {
-        Listing { items: items.into_iter().take(limit).collect(), total: Int::from(total as i64) }
+        // `total` may count far more than `items` gives.
+        let mut listed = Vec::with_capacity(total.min(limit).min(4096));
+        listed.extend(items.into_iter().take(limit));
+        Listing { items: listed, total: Int::from(total as i64) }
     }
 
     /// How many are left out.

@@ -10,7 +10,7 @@ use rustc_hash::FxHasher;
 
 pub(crate) use self::control::Control;
 pub(crate) use self::trie::{BitSet, Merge, Trie};
-pub(crate) use self::wording::{abridged, closest, counted, listed, pretty, printable, visible};
+pub(crate) use self::wording::{abridged, as_printable, closest, counted, listed, pretty, printable, visible};
 
 /// A set that numbers its members in the order of their arrival.
 pub(crate) type Interner<T> = indexmap::IndexSet<T, BuildHasherDefault<FxHasher>>;

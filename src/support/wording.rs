@@ -1,5 +1,7 @@
 //! Small helpers for messages, and for keeping a user's text harmless in them.
 
+use std::borrow::Cow;
+
 /// `1 step`, `2 steps`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -35,7 +37,24 @@ pub(crate) fn visible(character: char) -> char {
 
 /// A user's text as one line that is safe on a terminal.
 pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(visible).collect()
+    as_printable(text).into_owned()
+}
+
+/// The same, without a copy if it is safe as it is.
+pub(crate) fn as_printable(text: &str) -> Cow<'_, str> {
+    // In UTF-8, each character that `visible` replaces is or starts with one of these. The test has no branch, so
+    // that it is done on many bytes at once.
+    let is_suspect = |first: u8, second: u8| {
+        (first < b' ') | (first == 0x7f) | (first == 0xc2) | ((first == 0xe2) & (second < 0x82))
+    };
+    let bytes = text.as_bytes();
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+    let in_last = bytes.last().is_some_and(|&last| is_suspect(last, 0));
+    if pairs.fold(in_last, |found, (&first, &second)| found | is_suspect(first, second)) {
+        Cow::Owned(text.chars().map(visible).collect())
+    } else {
+        Cow::Borrowed(text)
+    }
 }
 
 /// At most `most` characters of a user's text, for quoting in a message.
@@ -51,6 +70,8 @@ pub(crate) fn pretty(value: impl ToString) -> String {
     let value = value.to_string();
     if value == "top" {
         return "⊤".to_owned();
+    } else if !value.contains("inf") {
+        return value;
     }
     // Only a whole bound is respelled, so that a user's `non-infinite` stays as it is.
     let is_mark = |character: char| !character.is_alphanumeric() && !"+-_".contains(character);

@@ -3,7 +3,7 @@
 use super::*;
 use crate::flow::Units;
 use crate::insight::grade::{Answer, Blame, Cell, Marked, Reader, Sheet, Verdict, Written, mark};
-use crate::report::export::{self, Format};
+use crate::report::export::Format;
 use crate::report::json;
 use crate::report::notation::Notation;
 use crate::report::results::Places;
@@ -56,10 +56,10 @@ fn our_own_exports_get_full_marks() {
     for_markable(Features::ALL, |reader, seed| {
         let (solution, units) = (reader.solution, if seed % 3 == 0 { Units::Blocks } else { Units::Labels });
         let places = Places::by(units, solution);
-        let page = export::results(solution, &places, Notation { ascii: seed % 2 == 0 });
+        let table = |format: Format| format.results(solution, &places, Notation { ascii: seed % 2 == 0 });
         let sheet = Sheet::new(solution.program(), units == Units::Blocks);
-        for text in [Format::Csv.page(&page), Format::Markdown.page(&page), json::solution(solution, &places).ok()] {
-            let marked = mark(reader, &sheet, &Answer::read(&text.unwrap(), &sheet, solution));
+        for text in [table(Format::Csv), table(Format::Markdown), json::solution(solution, &places).unwrap()] {
+            let marked = mark(reader, &sheet, &Answer::read(&text, &sheet, solution));
             assert!(marked.is_all_right(), "{}", describe(reader, &marked));
         }
         1

@@ -276,7 +276,9 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn fact(&self, view: &View<'_>) -> Fact {
-        Fact::State(view.state(|variable| Abstract::of(self.get(variable))))
+        let top = Abstract::of(V::top());
+        let described = |value: V| if value == V::top() { top.clone() } else { Abstract::of(value) };
+        Fact::State(view.state(|variable| described(self.get(variable))))
     }
 
     fn revise(&self) -> Option<&dyn Revise<Self>> {

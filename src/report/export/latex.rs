@@ -1,9 +1,11 @@
 //! A page as LaTeX that plain pdflatex can set, with no package loaded.
 
-use super::tables::{all_rows, parts};
+use std::io;
+
+use rustc_hash::FxHashMap;
+
+use super::tables::{Out, Part, Rows};
 use crate::report::canvas::ascii_stand_in;
-use crate::report::page::Page;
-use crate::report::table::Table;
 
 /// Widths count digits of the text's font. This is the line of a plain article.
 const LINE: usize = 66;
@@ -13,6 +15,7 @@ const GAP: usize = 3;
 const NARROWEST: usize = 14;
 /// The lines of one table, with room to spare on a page.
 const PAGE: usize = 36;
+const MOST_KNOWN_WORDS: usize = 10_000;
 const BETWEEN_TABLES: &str = "\n\n\\medskip\n";
 
 #[rustfmt::skip]
@@ -41,13 +44,42 @@ const SCRIPTS: [(char, &str, &str); 2] =
 /// LaTeX names the strict orders only in a package, but has their glyphs in a font of its own.
 const FROM_LASY: [(&str, u8); 2] = [(r"\sqsubset", 60), (r"\sqsupset", 61)];
 
-pub(super) fn page(page: &Page) -> String {
-    let parts: Vec<String> = parts(page).map(|part| part.map_or_else(|line| latex_text(&line), table)).collect();
-    with_definitions(parts.join("\n\n") + "\n")
+pub(super) fn write(out: Out<'_>, parts: &[Part<'_>]) -> io::Result<()> {
+    // Definitions and the widths of columns come before the rows, so the rows are gone through twice.
+    let (mut borrowed, mut widths) = (String::new(), Vec::new());
+    let mut note = |text: &str| {
+        for character in ['⊏', '⊐'] {
+            if text.contains(character) && !borrowed.contains(character) {
+                borrowed.push(character);
+            }
+        }
+    };
+    for part in parts {
+        widths.push(match part {
+            Part::Line(line) => {
+                note(line);
+                Vec::new()
+            }
+            Part::Table(rows) => column_widths(*rows, &mut note)?,
+        });
+    }
+    out(&definitions(&latex_text(&borrowed)))?;
+    for (index, (part, widths)) in parts.iter().zip(&widths).enumerate() {
+        out(if index > 0 { "\n\n" } else { "" })?;
+        match part {
+            Part::Line(line) => out(&latex_text(line))?,
+            Part::Table(rows) => table(out, *rows, widths)?,
+        }
+    }
+    out("\n")
+}
+
+pub(super) fn with_definitions(text: String) -> String {
+    definitions(&text) + &text
 }
 
 /// Defines the symbols that a text uses, unless the document has them from `amssymb`.
-pub(super) fn with_definitions(text: String) -> String {
+fn definitions(text: &str) -> String {
     let mut definitions = String::new();
     for (command, slot) in FROM_LASY {
         if text.contains(&format!("{{{command}}}")) {
@@ -55,7 +87,7 @@ pub(super) fn with_definitions(text: String) -> String {
             definitions += &format!("\\ifdefined\\symAMSa\\else\\def{command}{{{glyph}}}\\fi\n");
         }
     }
-    definitions + &text
+    definitions
 }
 
 pub(super) fn latex_text(text: &str) -> String {
@@ -97,84 +129,117 @@ fn width(text: &str) -> usize {
     text.chars().map(halves).sum::<usize>().div_ceil(2)
 }
 
-/// Columns that do not fit on a line even when wrapped go on in another table, after the first column again.
-fn table(table: &Table) -> String {
-    let mut widths = vec![1; table.header.len()];
-    for cells in all_rows(table) {
+/// The width of each column's widest cell. `note` sees every cell.
+fn column_widths(table: &dyn Rows, note: &mut impl FnMut(&str)) -> io::Result<Vec<usize>> {
+    let mut widths = vec![1; table.header().len()];
+    let mut measure = |cells: &[String]| {
         for (widest, cell) in widths.iter_mut().zip(cells) {
-            *widest = width(cell).max(*widest);
+            note(cell);
+            // More than a line is wrapped, however much more it is.
+            if *widest <= LINE {
+                *widest = width(cell).max(*widest);
+            }
         }
-    }
+        Ok(())
+    };
+    measure(table.header())?;
+    table.each_row(&mut measure)?;
+    Ok(widths)
+}
+
+/// Columns that do not fit on a line even when wrapped go on in another table, after the first column again.
+fn table(out: Out<'_>, table: &dyn Rows, widths: &[usize]) -> io::Result<()> {
     let room =
         |columns: &[usize], cap: usize| columns.iter().map(|&column| widths[column].min(cap) + GAP).sum::<usize>();
-    let (mut tables, mut next) = (Vec::new(), 1);
-    while next < widths.len() || tables.is_empty() {
+    let mut next = 1;
+    loop {
         let mut columns = vec![0];
         while next < widths.len() && room(&columns, NARROWEST) + room(&[next], NARROWEST) <= LINE {
             columns.push(next);
             next += 1;
         }
         let cap = (NARROWEST..=LINE).rfind(|&cap| room(&columns, cap) <= LINE).unwrap_or(NARROWEST);
-        tables.push(tabular(table, &columns, &widths, cap));
+        tabular(out, table, &columns, widths, cap)?;
+        if next >= widths.len() {
+            return Ok(());
+        }
+        out(BETWEEN_TABLES)?;
     }
-    tables.join(BETWEEN_TABLES)
 }
 
 /// Some columns of a table, of which those wider than `cap` are wrapped.
-fn tabular(table: &Table, columns: &[usize], widths: &[usize], cap: usize) -> String {
+fn tabular(out: Out<'_>, table: &dyn Rows, columns: &[usize], widths: &[usize], cap: usize) -> io::Result<()> {
     let wraps = |column: usize| widths.get(column).is_some_and(|&width| width > cap);
     let paragraph = format!("p{{{:.2}\\linewidth}}", cap as f64 / LINE as f64);
     let kinds: String = columns.iter().map(|&column| if wraps(column) { paragraph.as_str() } else { "l" }).collect();
     // After `\raggedright`, `\\` would end only a line of the cell.
     let end = if columns.iter().any(|&column| wraps(column)) { r"\tabularnewline" } else { r"\\" };
-    let line = |row: &[String]| {
-        let mut cells = Vec::new();
-        for &column in columns {
+    let mut words = FxHashMap::default();
+    let mut line = |row: &[String]| {
+        let mut line = String::new();
+        for (index, &column) in columns.iter().enumerate() {
             let text = row.get(column).map_or("", String::as_str);
-            cells.push(if wraps(column) {
-                format!(r"\raggedright {}", breakable(text, cap))
+            line += if index > 0 { " & " } else { "" };
+            if wraps(column) {
+                line += r"\raggedright ";
+                push_breakable(&mut line, text, cap, &mut words);
             } else {
-                latex_text(text)
-            });
+                line += &latex_text(text);
+            }
         }
-        format!("{} {end}\n", cells.join(" & "))
+        line + " " + end + "\n"
     };
-    let opening = format!("\\noindent\n\\begin{{tabular}}{{{kinds}}}\n{}\\hline\n", line(&table.header));
-    let (mut text, mut used) = (opening.clone(), 0);
-    for (row, _) in &table.rows {
+    let opening = format!("\\noindent\n\\begin{{tabular}}{{{kinds}}}\n{}\\hline\n", line(table.header()));
+    out(&opening)?;
+    let mut used = 0;
+    table.each_row(&mut |row| {
         let cells = columns.iter().filter_map(|&column| row.get(column));
         let height = cells.map(|cell| width(cell).div_ceil(cap)).fold(1, usize::max);
         // A tabular cannot go on over a page break, so a tall one would lose its last rows.
         if used > 0 && used + height > PAGE {
-            text += &format!("\\end{{tabular}}{BETWEEN_TABLES}{opening}");
+            out(&format!("\\end{{tabular}}{BETWEEN_TABLES}{opening}"))?;
             used = 0;
         }
-        text += &line(row);
         used += height;
-    }
-    text + r"\end{tabular}"
+        out(&line(row))
+    })?;
+    out(r"\end{tabular}")
 }
 
-/// A text in which a word that is wider than its column may be broken anywhere.
-fn breakable(text: &str, cap: usize) -> String {
-    let mut words = Vec::new();
-    for word in text.split(' ') {
-        let symbols: Vec<String> = word.chars().map(symbol).collect();
-        words.push(symbols.join(if width(word) > cap { r"\allowbreak{}" } else { "" }));
+/// Adds a text in which a word that is wider than its column may be broken anywhere. The rows of a table have
+/// mostly the same words, so `known` keeps how they are set.
+fn push_breakable(line: &mut String, text: &str, cap: usize, known: &mut FxHashMap<String, String>) {
+    if known.len() > MOST_KNOWN_WORDS {
+        known.clear();
     }
-    // An arrow stays on the line of its name.
-    words.join(" ").replace(r" \ensuremath{\mapsto} ", r"~\ensuremath{\mapsto} ")
+    for (index, word) in text.split(' ').enumerate() {
+        if index > 0 {
+            // An arrow stays on the line of its name.
+            line.push(if word == "↦" { '~' } else { ' ' });
+        }
+        if let Some(set) = known.get(word) {
+            *line += set;
+            continue;
+        }
+        let symbols: Vec<String> = word.chars().map(symbol).collect();
+        let set = symbols.join(if width(word) > cap { r"\allowbreak{}" } else { "" });
+        *line += &set;
+        known.insert(word.to_owned(), set);
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::report::export::Format;
+    use crate::report::page::Page;
+    use crate::report::table::Table;
 
     fn exported(header: &[&str], cells: &[&str]) -> String {
         let (mut report, mut table) = (Page::default(), Table::new("", header.iter().copied()));
         table.row(cells.iter().map(|cell| cell.to_string()), None);
         report.table(table);
-        page(&report)
+        Format::Latex.page(&report).unwrap_or_default()
     }
 
     #[test]

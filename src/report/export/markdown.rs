@@ -1,34 +1,37 @@
 //! A page as Markdown. What a sentence quotes becomes a code span, and all else is escaped.
 
-use super::tables::{all_rows, parts};
-use crate::report::page::Page;
-use crate::report::table::Table;
-use crate::support::printable;
+use std::io;
 
-pub(super) fn page(page: &Page) -> String {
-    let parts: Vec<String> = parts(page).map(|part| part.map_or_else(|line| sentence(&line), table)).collect();
-    parts.join("\n\n") + "\n"
+use super::tables::{Out, Part, Rows};
+use crate::support::as_printable;
+
+pub(super) fn write(out: Out<'_>, parts: &[Part<'_>]) -> io::Result<()> {
+    for (index, part) in parts.iter().enumerate() {
+        out(if index > 0 { "\n\n" } else { "" })?;
+        match part {
+            Part::Line(line) => out(&sentence(line))?,
+            Part::Table(rows) => table(out, *rows)?,
+        }
+    }
+    out("\n")
 }
 
-fn table(table: &Table) -> String {
-    let mut lines = Vec::new();
-    for cells in all_rows(table) {
-        let cells: Vec<String> = cells.iter().map(|cell| escaped(cell)).collect();
-        lines.push(format!("| {} |", cells.join(" | ")));
-    }
-    lines.insert(1, format!("|{}", "---|".repeat(table.header.len())));
-    lines.join("\n")
+fn table(out: Out<'_>, table: &dyn Rows) -> io::Result<()> {
+    let line = |cells: &[String]| cells.iter().map(|cell| escaped(cell)).collect::<Vec<_>>().join(" | ");
+    out(&format!("| {} |\n|{}", line(table.header()), "---|".repeat(table.header().len())))?;
+    table.each_row(&mut |cells| ["\n| ", &line(cells), " |"].into_iter().try_for_each(&mut *out))
 }
 
 fn escaped(text: &str) -> String {
-    let mut result = String::new();
-    for character in printable(text).chars() {
-        if "\\`*_[]<>|&#~$".contains(character) {
+    let (text, mut result, mut done) = (as_printable(text), String::with_capacity(2 * text.len()), 0);
+    for (at, byte) in text.bytes().enumerate() {
+        if matches!(byte, b'\\' | b'`' | b'*' | b'_' | b'[' | b']' | b'<' | b'>' | b'|' | b'&' | b'#' | b'~' | b'$') {
+            result += &text[done..at];
             result.push('\\');
+            done = at;
         }
-        result.push(character);
     }
-    result
+    result + &text[done..]
 }
 
 fn sentence(line: &str) -> String {

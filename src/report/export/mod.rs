@@ -5,15 +5,17 @@ mod graphs;
 mod latex;
 mod markdown;
 mod pictures;
+mod results;
 mod tables;
 mod unfolded;
 
+pub(crate) use self::results::results;
+use self::tables::{gathered, parts};
 use super::notation::Notation;
 use super::page::Page;
 use super::results::{Places, shown_fact};
-use super::table::Table;
 use super::unfolded::{Scene, Subject};
-use super::units::{Aspect, Unit, label_numbers, point_edges};
+use super::units::{Aspect, Unit};
 use crate::flow::{Direction, Label, Program, Units};
 use crate::settings::choice;
 use crate::solver::{Fact, Side, Solution, View};
@@ -45,12 +47,17 @@ impl Format {
     /// `None` for a format of graphs.
     pub fn page(self, page: &Page) -> Option<String> {
         match self {
-            Format::Markdown => Some(markdown::page(page)),
-            Format::Latex => Some(latex::page(page)),
-            Format::Csv => Some(tables::csv(page)),
+            Format::Markdown => Some(gathered(|out| markdown::write(out, &parts(page)))),
+            Format::Latex => Some(gathered(|out| latex::write(out, &parts(page)))),
+            Format::Csv => Some(gathered(|out| tables::csv(out, page))),
             Format::Json => Some(tables::json(page)),
             _ => None,
         }
+    }
+
+    /// What [`results`] writes.
+    pub fn results(self, solution: &Solution, places: &Places, notation: Notation) -> String {
+        gathered(|out| results(out, self, solution, places, notation))
     }
 
     /// The flow graph, with a solution's facts if one is given. `None` for a format of tables.
@@ -144,50 +151,6 @@ impl Graph<'_> {
 
 fn drawn(fact: &Fact) -> String {
     crate::support::abridged(&Notation::default().text(fact), 200)
-}
-
-/// A solution's facts as a table.
-pub(crate) fn results(solution: &Solution, places: &Places, notation: Notation) -> Page {
-    let (program, mut page) = (solution.program(), Page::titled("Results"));
-    super::results::warning(solution).into_iter().for_each(|warning| page.say(warning, super::text::Tone::Bad));
-    let of_pointers = super::pointers::Writer::of(solution, notation).map(|writer| writer.table());
-    if let Some(table) = of_pointers.or_else(|| super::constraints::values_table(solution, notation)) {
-        page.table(table);
-        return page;
-    }
-    let (units, unit) = (places.units, |label| Unit { solution, units: places.units, label });
-    let told: Vec<Aspect> = places.labels.iter().flat_map(|&label| unit(label).aspects(None)).collect();
-    let is_column = |aspect: &Aspect| match aspect {
-        Aspect::At(Side::Entry) => true,
-        Aspect::At(Side::Exit) => units != Units::Points,
-        _ => told.contains(aspect),
-    };
-    let sides = [Side::Entry, Side::Exit, Side::True, Side::False].map(Aspect::At);
-    let aspects: Vec<Aspect> = [Aspect::Gen, Aspect::Kill].into_iter().chain(sides).filter(is_column).collect();
-    let content = match units {
-        Units::Labels => "block",
-        Units::Blocks => "labels",
-        Units::Points => "edges",
-    };
-    let mut table =
-        Table::new("", [units.noun(), content].into_iter().chain(aspects.iter().map(|its| its.name(units))));
-    for &label in &places.labels {
-        let content = match units {
-            Units::Labels => program.block_text(label),
-            Units::Blocks => label_numbers(program, units, label),
-            Units::Points => notation.spell(&point_edges(program, label, &program.block_text(label))),
-        };
-        let cell = |&aspect: &Aspect| unit(label).fact(aspect, None, |view| view).map(|fact| notation.text(&fact));
-        let cells = aspects.iter().map(cell).map(Option::unwrap_or_default);
-        table.row([units.name(program, label), content].into_iter().chain(cells), Some(label));
-    }
-    if places.end {
-        let end = notation.text(&shown_fact(solution, solution.end().as_ref(), &View::whole(program, program.main)));
-        let cells = aspects.iter().map(|&its| if its == Aspect::At(Side::Entry) { end.clone() } else { String::new() });
-        table.row([units.name_or_end(program, None), String::new()].into_iter().chain(cells), None);
-    }
-    page.table(table);
-    page
 }
 
 /// The shape graphs or points-to graphs at some places as DOT; `None` if the facts are of another kind.

@@ -24,7 +24,7 @@ use self::scene::{Scene, kind_of_fact};
 use self::statements::{Statements, row_of, statement_width};
 use self::units::ByUnit;
 use crate::flow::{Label, Units};
-use crate::report::export::{self as formats, Format};
+use crate::report::export::Format;
 use crate::report::pointers::Writer;
 use crate::report::results::Places;
 use crate::report::text::{Line, Tone};
@@ -336,7 +336,7 @@ impl Component for Facts {
             if format == Format::Json {
                 return Ok(json::solution(&solution, &places)?);
             }
-            Ok(format.page(&formats::results(&solution, &places, notation)).unwrap_or_default())
+            Ok(format.results(&solution, &places, notation))
         })
     }
 }
