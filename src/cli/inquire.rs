@@ -8,7 +8,7 @@ use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome, analyses};
 use crate::flow::{Label, Units};
 use crate::insight::compare::Comparison;
-use crate::insight::explain::{Question, Remedy};
+use crate::insight::explain::{Allowance, Question, Remedy};
 use crate::insight::story::Story;
 use crate::insight::survey::Sweep;
 use crate::report::equations::Equations;
@@ -104,12 +104,23 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let workspace = Workspace::new(&input.catalog, &input.program);
     let context = arguments.text("in").map(|text| context_named(&solution, label, text, notation)).transpose()?;
     let words = &|fact: &_| notation.text(fact);
-    let (settings, control) = (&input.settings, &control);
-    let question =
-        Question { workspace: &workspace, settings, solution: &solution, label, side, context, words, control };
+    let (settings, control, allowance) = (&input.settings, &control, &Allowance::ample(&solution));
+    let question = Question {
+        workspace: &workspace,
+        settings,
+        solution: &solution,
+        label,
+        side,
+        context,
+        words,
+        control,
+        allowance,
+    };
     let explanation = solving(control, || question.answer(about)).map_err(|error| error.within("--about"))?;
     let remedies: Vec<Remedy> = solving(control, || question.remedies(&explanation).collect());
-    let answer = Answer { solution: &solution, about, explanation: &explanation, remedies: &remedies, notation };
+    let untried = &question.untried_remedies();
+    let answer =
+        Answer { solution: &solution, about, explanation: &explanation, remedies: &remedies, untried, notation };
     if arguments.format() == "json" {
         console.verbatim(&format!("{}\n", answer.document(label, side)))?;
     } else {

@@ -10,6 +10,7 @@ pub(crate) mod paths;
 pub(crate) mod story;
 pub(crate) mod survey;
 
+mod budget;
 pub(crate) mod chains;
 pub(crate) mod check;
 pub(crate) mod counterexample;

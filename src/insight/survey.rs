@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::budget::{Budget, units_of};
 use super::compare::{Better, Comparison};
 use crate::error::Mistake;
 use crate::settings::{Contexts, Settings, Strategy};
@@ -12,18 +13,38 @@ use crate::workspace::Workspace;
 
 const DEEPEST_SWEEP: usize = 8;
 
+/// The budget of all strategies together.
+const UNITS: u64 = 450_000;
+const UNITS_PER_LABEL: u64 = 900;
+const TIMES_THE_FIRST: u64 = 20;
+const MOST_UNITS: u64 = 20_000_000;
+
 /// A solution and the time that it took, or why the strategy does not apply.
 type Timed = Result<(Solution, Duration), Mistake>;
 
+/// The strategies share one budget, unless `max_steps` gives each its own.
 pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &Control) -> Vec<(Strategy, Timed)> {
-    let timed = |strategy: Strategy| {
-        let (problem, start) = (
-            workspace.catalog.problem(&workspace.program, &Settings { solver: strategy, ..settings.clone() })?,
-            Instant::now(),
-        );
-        Ok((problem.solve(control), start.elapsed()))
+    let budget = Budget::new((UNITS + UNITS_PER_LABEL * workspace.program.blocks.len() as u64).min(MOST_UNITS));
+    let timed = |index: usize, strategy: Strategy| {
+        let mut problem =
+            workspace.catalog.problem(&workspace.program, &Settings { solver: strategy, ..settings.clone() })?;
+        // The default strategy comes first, and shows how hard the problem is. What one leaves goes to the rest.
+        let share = if index == 0 {
+            budget.left() / 3 * 2
+        } else {
+            budget.left() / (Strategy::ALL.len() - index).min(3) as u64
+        };
+        problem.settings.max_steps = settings.max_steps.or(Some(budget.steps_for(&problem, share)));
+        let start = Instant::now();
+        let solution = problem.solve(control);
+        let time = start.elapsed();
+        budget.pay_for(&solution);
+        if index == 0 && solution.converged() {
+            budget.grant(units_of(&solution).saturating_mul(TIMES_THE_FIRST).min(MOST_UNITS));
+        }
+        Ok((solution, time))
     };
-    Strategy::ALL.iter().map(|&strategy| (strategy, timed(strategy))).collect()
+    Strategy::ALL.iter().enumerate().map(|(index, &strategy)| (strategy, timed(index, strategy))).collect()
 }
 
 pub(crate) struct Depth {

@@ -9,13 +9,14 @@ use super::text::{Line, Tone};
 use crate::flow::{Label, Program};
 use crate::insight::explain::{Cause, Explanation, Precision, Remedy, Step};
 use crate::solver::{Side, Solution};
-use crate::support::counted;
+use crate::support::{counted, listed};
 
 /// Of a longer path, the middle is left out.
 const LABELS_SHOWN: usize = 40;
 /// An answer opens with about so many steps, and folds the rest.
 const STEPS_OPEN: usize = 14;
 const DEEPEST_INDENT: usize = 10;
+const UNTRIED_SHOWN: usize = 6;
 
 /// `1 → 2 → 5`, or with another separator.
 pub(crate) fn path_text(program: &Program, path: &[Label], separator: &str) -> String {
@@ -73,6 +74,9 @@ fn verdict(program: &Program, explanation: &Explanation) -> Line {
         Some(Precision::NothingLost) => {
             ("Nothing was lost on its way, if runs can take each branch.".to_owned(), Tone::Good)
         }
+        Some(Precision::NoCauseFound) if explanation.has_untried_causes => {
+            ("The budget ran out before a cause was found.".to_owned(), Tone::Warning)
+        }
         Some(Precision::NoCauseFound) => ("None of the nearest steps loses anything.".to_owned(), Tone::Plain),
         Some(Precision::Lost(loss)) => {
             let words = match loss.cause {
@@ -94,6 +98,8 @@ pub(crate) struct Answer<'a> {
     pub about: &'a str,
     pub explanation: &'a Explanation,
     pub remedies: &'a [Remedy],
+    /// The flags that the budget kept from being tried as remedies.
+    pub untried: &'a [String],
     pub notation: Notation,
 }
 
@@ -133,11 +139,23 @@ impl Answer<'_> {
                 Some(Item::Remedy(index)),
             );
         }
+        self.left_open().into_iter().for_each(|text| add(Line::new(text, Tone::Faint), None, None));
         for (index, line) in self.tree(folds) {
             add(line, explanation.steps[index].label, Some(Item::Step(index)));
         }
         page.path.clone_from(&explanation.path);
         (page, items)
+    }
+
+    /// What the budget kept from being tried.
+    fn left_open(&self) -> Option<String> {
+        let causes = self.explanation.has_untried_causes.then(|| "some possible causes".to_owned());
+        let named = self.untried.iter().take(UNTRIED_SHOWN).map(|flags| format!("`{flags}`"));
+        let others = self.untried.get(UNTRIED_SHOWN..).filter(|rest| !rest.is_empty());
+        let others = others.map(|rest| counted(rest.len(), "other setting"));
+        let open: Vec<String> = causes.into_iter().chain(named).chain(others).collect();
+        let words = || format!("The budget ran out for {}. `--max-steps` raises it.", listed(&open, "and"));
+        (!open.is_empty()).then(words)
     }
 
     /// The steps on show. A chain of steps, each the only ground of the one before, runs down without indenting.
@@ -187,6 +205,7 @@ impl Answer<'_> {
             "reasons": explanation.steps.iter().map(reason).collect::<Value>(),
             "path": explanation.path.iter().map(number).collect::<Value>(),
             "loss": explanation.loss().map(|loss| json!({ "label": number(&loss.label), "cause": loss.cause.name(), "text": loss.text, "masked": loss.is_masked })),
+            "untried": { "causes": explanation.has_untried_causes, "settings": self.untried },
             "remedies": self.remedies.iter().map(|its| json!({ "settings": its.flags, "finding": its.finding })).collect::<Value>(),
         }))
     }

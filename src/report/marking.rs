@@ -12,7 +12,7 @@ use super::notes;
 use super::page::Page;
 use super::table::Table;
 use super::text::{Line, Tone};
-use crate::insight::explain::{Explanation, Question, topics};
+use crate::insight::explain::{Allowance, Explanation, Question, topics};
 use crate::insight::grade::{Blame, Cell, Difference, Mark, Marked, Reader, Sheet, Solves, Verdict, by_blocks};
 use crate::lattice::Polarity;
 use crate::settings::Settings;
@@ -48,7 +48,9 @@ impl Marking<'_> {
         let Marking { workspace, settings, control, .. } = *self;
         let (solution, Cell { label, side }) = (self.reader.solution, mark.cell);
         let words = &|fact: &Fact| self.notation.text(fact);
-        let question = Question { workspace, settings, solution, label, side, context: None, words, control };
+        let allowance = &Allowance::ample(solution);
+        let question =
+            Question { workspace, settings, solution, label, side, context: None, words, control, allowance };
         let asked: Vec<String> = mark.differences.iter().take(MOST_TOLD).filter_map(Difference::topic).collect();
         let asked = if asked.is_empty() { topics(solution, label, side, 1) } else { asked };
         asked.into_iter().find_map(|topic| {

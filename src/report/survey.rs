@@ -5,12 +5,12 @@ use super::table::Table;
 use super::text::Tone;
 use crate::insight::survey::{self, Sweep};
 use crate::settings::Settings;
-use crate::support::Control;
+use crate::support::{Control, listed};
 use crate::workspace::Workspace;
 
 pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &Control) -> Page {
     let (mut page, mut table) = (Page::titled("Strategies"), Table::new("", ["solver", "steps", "rounds", "time", ""]));
-    let mut bounds = None;
+    let (mut bounds, mut unfinished) = (None, Vec::new());
     for (strategy, outcome) in survey::strategies(workspace, settings, control) {
         let cells = match outcome {
             Ok((solution, time)) => {
@@ -19,6 +19,7 @@ pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &C
                     solution.size(),
                     solution.edge_count(),
                 )));
+                unfinished.extend((!solution.converged()).then(|| strategy.name().to_owned()));
                 let rounds = if solution.rounds > 0 { solution.rounds.to_string() } else { String::new() };
                 [
                     solution.steps.to_string(),
@@ -38,6 +39,12 @@ pub(crate) fn strategies(workspace: &Workspace, settings: &Settings, control: &C
     }
     page.table(table);
     page.gap();
+    if !unfinished.is_empty() && settings.max_steps.is_none() {
+        let names = listed(&unfinished, "and");
+        let text =
+            format!("The strategies share one budget, which ran out for {names}. `--max-steps` gives each its own.");
+        page.say(text, Tone::Warning);
+    }
     match bounds {
         Some((Some(height), unknowns, edges)) => {
             let [h, n, e] = [height, unknowns, edges].map(|number| number as u128);

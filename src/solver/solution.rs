@@ -95,6 +95,8 @@ pub struct Solution {
     pub(crate) everywhere: Option<State>,
     pub(crate) status: Status,
     pub(crate) steps: u64,
+    /// What it took of its budget: the steps, and more for large states.
+    pub(crate) spent: u64,
     /// 0 under a strategy without rounds.
     pub(crate) rounds: u64,
     /// The labels where a widening went past the join.
@@ -152,6 +154,7 @@ impl Solution {
             everywhere: None,
             status,
             steps,
+            spent: steps,
             rounds,
             widened,
             limits: BTreeMap::new(),

@@ -460,7 +460,8 @@ impl<'a> System<'a> {
         let status = outcome.err().unwrap_or(if self.is_overwhelmed { Status::TooLarge } else { Status::Converged });
         let mut solution =
             Solution::new(self.problem.clone(), self.unknowns, status, self.steps, self.rounds, self.widened);
-        solution.limits = self.limits;
+        // A state that is too large is charged beyond every budget, but took no longer for that.
+        (solution.limits, solution.spent) = (self.limits, self.spent.min(self.budget));
         solution
     }
 }

@@ -11,7 +11,7 @@ use super::generator::{self, Features};
 use super::trials;
 use crate::flow::dominance::{Dominance, Node, Nodes};
 use crate::flow::{Block, Direction, Label, Program};
-use crate::insight::explain::Question;
+use crate::insight::explain::{Allowance, Question};
 use crate::solver::{Element, Side};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -142,7 +142,17 @@ fn a_label_that_does_not_dominate_is_shown_a_way_round() {
             program.labels().flat_map(|label| Side::of(&program, label).iter().map(move |&side| (label, side)));
         for ((label, side), member) in places.zip(program.in_text_order.iter().copied().rev().cycle()) {
             let (words, control) = (&|_: &_| String::new(), &Control::default());
-            let question = Question { workspace, settings, solution, label, side, context: None, words, control };
+            let question = Question {
+                workspace,
+                settings,
+                solution,
+                label,
+                side,
+                context: None,
+                words,
+                control,
+                allowance: &Allowance::ample(solution),
+            };
             let answer = question.answer(&program.number(member).to_string()).unwrap();
             let context = format!("{analysis}: {} {:?}\n{}", answer.claim, answer.steps, program.source.text);
             // These are said only where the solution and the graph disagree.

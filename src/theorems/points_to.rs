@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::*;
 use crate::flow::memory::{Cell, Origin, Relation};
 use crate::insight::compare::{Better, Comparison};
-use crate::insight::explain::Question;
+use crate::insight::explain::{Allowance, Question};
 use crate::solver::{Spot, View};
 use crate::support::Control;
 use crate::workspace::Workspace;
@@ -162,6 +162,7 @@ fn every_arrow_has_a_chain_back_to_where_its_target_is_named() {
                 context: None,
                 words,
                 control,
+                allowance: &Allowance::ample(solution),
             };
             for (holder, target) in
                 holders.items.iter().flat_map(|its| its.targets.members.iter().map(move |to| (its, to))).step_by(3)

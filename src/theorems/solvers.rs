@@ -1,6 +1,6 @@
 use super::*;
 use crate::flow::Block;
-use crate::insight::explain::{Question, topics};
+use crate::insight::explain::{Allowance, Question, topics};
 use crate::lattice::option_is_below;
 use crate::solver::Replay;
 use crate::support::Control;
@@ -179,6 +179,7 @@ fn every_witness_is_a_valid_path_with_the_property() {
                 context: None,
                 words: &|_| String::new(),
                 control: &control,
+                allowance: &Allowance::ample(&solution),
             };
             let (answer, scope) = (question.answer(&about).unwrap(), program.owner(label));
             let context = format!(

@@ -145,3 +145,29 @@ fn an_assignment_that_spoils_its_own_expression_is_named() {
     let printed = run("explain - -a available --at 2 --about 'a - 1'", "a := a - 1; skip").out;
     assert!(printed.contains("`a := a - 1` at 1 computes it but then changes an operand"), "{printed}");
 }
+
+/// Many variables, and loops that take long without widening. `z` is 0, which only relations show.
+fn wide_program() -> String {
+    let loops: String = (0..150).map(|n| format!("v{n} := 0; while v{n} < 100000 do v{n} := v{n} + 1;\n")).collect();
+    format!("x := [0, 10]; y := x; z := x - y;\n{loops}print z")
+}
+
+#[test]
+fn what_the_budget_keeps_from_being_tried_is_named_and_max_steps_pays_for_it() {
+    let question = "--at 454 --about z";
+    let short = answer(question, &wide_program());
+    let is_untried =
+        |answer: &Value| answer["untried"]["settings"].as_array().unwrap().contains(&json!("-a sign-states"));
+    assert!(is_untried(&short), "{short}");
+    let text = run(&format!("explain - {question}"), &wide_program()).out;
+    assert!(text.contains("The budget ran out for") && !text.contains("Nothing was lost"), "{text}");
+    let long = answer(&format!("{question} --max-steps 9000000"), &wide_program());
+    assert_eq!((&long["loss"]["label"], &long["untried"]), (&json!(2), &json!({ "causes": false, "settings": [] })));
+}
+
+#[test]
+fn a_small_program_leaves_nothing_untried() {
+    let found = answer("--at 3 --about i", "i := 0; while ? do i := i + 1");
+    assert_eq!(found["untried"], json!({ "causes": false, "settings": [] }));
+    assert_eq!(found["loss"]["masked"], json!(false));
+}

@@ -128,3 +128,11 @@ fn compare_marks_the_more_precise_side() {
     assert_eq!(run("compare examples/live.while --against '-a sign'", "").status, 2);
     assert_eq!(run("compare examples/wrapper.while --sweep --format json", "").json()["enough"], 2);
 }
+
+#[test]
+fn the_strategies_share_a_budget_and_those_that_run_out_are_named() {
+    let output = crate::common::run("trace - --strategies", "i := 0; while ? do i := i + 1");
+    assert!(output.out.contains("which ran out for denotational, mop and mvp."), "{}", output.out);
+    let steps = output.out.lines().filter_map(|line| line.split_whitespace().nth(1)?.parse::<u64>().ok());
+    assert!(steps.sum::<u64>() < 500_000, "{}", output.out);
+}

@@ -47,8 +47,16 @@ pub(super) struct Blame {
     /// The trail that ends at the cause; none for the expression that was asked about.
     pub trail: Option<usize>,
     pub evidence: Evidence,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Shown,
     /// Undoing it alone changed nothing, because another cause has the same effect.
-    pub is_masked: bool,
+    Masked,
+    /// It is blamed for want of a better cause, but the budget kept some from their trials.
+    Unconfirmed,
 }
 
 pub(super) struct Inquiry<'a> {
@@ -58,9 +66,11 @@ pub(super) struct Inquiry<'a> {
     state: &'a State,
     value: &'a Value,
     judge: Judge<'a>,
-    unwidened: OnceCell<Option<Arc<Solution>>>,
+    /// The solution without widening; or else whether its solve was long enough to show that there is none.
+    unwidened: OnceCell<Result<Arc<Solution>, Standing>>,
     /// Some suspects got no trial, or one that did not end.
     pub is_incomplete: Cell<bool>,
+    cuts_before: usize,
 }
 
 impl<'a> Inquiry<'a> {
@@ -75,6 +85,7 @@ impl<'a> Inquiry<'a> {
             judge,
             unwidened: OnceCell::new(),
             is_incomplete: Cell::new(false),
+            cuts_before: graph.question.allowance.cuts(),
         }
     }
 
@@ -102,6 +113,16 @@ impl<'a> Inquiry<'a> {
             .or(join)
             .or_else(|| self.operator(|shortfall| !is_serious(shortfall)))
             .or_else(|| self.untried())
+    }
+
+    /// Whether the budget has kept a suspect from its trial.
+    pub fn is_cut_short(&self) -> bool {
+        self.graph.question.allowance.cuts() > self.cuts_before
+    }
+
+    /// A blame that rests on other trials having shown nothing stands only if they were made.
+    fn by_default(&self, blame: Blame, standing: Standing) -> Blame {
+        Blame { standing: if self.is_cut_short() { Standing::Unconfirmed } else { standing }, ..blame }
     }
 
     fn closes_an_end(&self, parts: &[Value]) -> bool {
@@ -142,13 +163,19 @@ impl<'a> Inquiry<'a> {
         })
     }
 
-    fn unwidened(&self) -> Option<&Solution> {
-        self.unwidened.get_or_init(|| self.graph.question.with_settings(|its| its.widening = Widening::Off)).as_deref()
+    fn unwidened(&self) -> Result<&Solution, &Standing> {
+        let question = self.graph.question;
+        let solve = || {
+            let cuts = question.allowance.cuts();
+            let plain = question.with_settings(|its| its.widening = Widening::Off);
+            plain.ok_or(if question.allowance.cuts() > cuts { Standing::Unconfirmed } else { Standing::Shown })
+        };
+        self.unwidened.get_or_init(solve).as_deref()
     }
 
     fn widening(&self) -> Option<Blame> {
         self.widenings().next()?;
-        let (question, plain) = (self.graph.question, self.unwidened()?);
+        let (question, plain) = (self.graph.question, self.unwidened().ok()?);
         let is_better = |node: &Node| {
             let Some((variable, widened)) = self.graph.found(node) else { return false };
             let state = plain.state(node.point.label, node.point.side, None);
@@ -174,7 +201,7 @@ impl<'a> Inquiry<'a> {
         let (trail, _, ends) = self.widenings().find(|(trail, node, _)| {
             is_open && self.trails[*trail].is_valid && !self.trails[*trail].only_decides && is_stopped(node.point.label)
         })?;
-        self.unwidened().is_none().then(|| blame(trail, Evidence::Widening(ends, None)))
+        Some(Blame { standing: *self.unwidened().err()?, ..blame(trail, Evidence::Widening(ends, None)) })
     }
 
     fn shortfall(&self, node: &Node) -> Option<Shortfall> {
@@ -196,7 +223,7 @@ impl<'a> Inquiry<'a> {
         if let Some(own) = self.judge.shortfall(self.state, self.expr, self.value).filter(&is_wanted)
             && (!self.expr.is_condition() || matches!(own, Shortfall::Load | Shortfall::Targets(_) | Shortfall::Table))
         {
-            return Some(Blame { trail: None, evidence: Evidence::Operator(own), is_masked: false });
+            return Some(Blame { trail: None, evidence: Evidence::Operator(own), standing: Standing::Shown });
         }
         let blocks = self.suspects(|_, node| node.kind == Kind::Block).take(200);
         let suspects = blocks.filter_map(|(trail, node)| Some((trail, self.shortfall(node).filter(&is_wanted)?)));
@@ -222,7 +249,10 @@ impl<'a> Inquiry<'a> {
         };
         // A value that keeps all runs from the place shows nothing, so the next is tried.
         let mut outcomes = (0..3).map_while(|attempt| {
-            self.graph.question.values_if(trails.iter().filter_map(|&its| pin(its, attempt)).collect(), None, self.expr)
+            let pins = trails.iter().filter_map(|&its| pin(its, attempt)).collect();
+            let values = self.graph.question.values_if(pins, None, self.expr);
+            self.is_incomplete.set(self.is_incomplete.get() || values.is_none());
+            values
         });
         outcomes.find(|values| !values.is_empty()).is_some_and(|values| gain(&values, self.value) != Gain::None)
     }
@@ -252,7 +282,7 @@ impl<'a> Inquiry<'a> {
 
     fn input(&self) -> Option<Blame> {
         if self.expr.draws() {
-            return Some(Blame { trail: None, evidence: Evidence::Input, is_masked: false });
+            return Some(Blame { trail: None, evidence: Evidence::Input, standing: Standing::Shown });
         }
         let all: Vec<usize> = self.inputs().map(|(trail, _)| trail).collect();
         let alone = all.iter().take(PINS_TRIED).find(|&&trail| self.pinning_helps(&[trail]));
@@ -292,7 +322,7 @@ impl<'a> Inquiry<'a> {
             (gain(&values, self.value) != Gain::None).then_some(Evidence::Join(values))
         };
         if let Some(evidence) = apart(question.solution).filter(|_| question.context.is_none()) {
-            return Some(Blame { trail: None, evidence, is_masked: false });
+            return Some(Blame { trail: None, evidence, standing: Standing::Shown });
         }
         let (trail, _) = self.suspects(|_, node| node.kind == Kind::Entered && self.differ(node)).next()?;
         let deeper = question.with_settings(|its| its.k = its.k.map(|k| k.saturating_add(2)))?;
@@ -311,7 +341,7 @@ impl<'a> Inquiry<'a> {
             let load = || {
                 self.suspects(carried).find(is_load).map(|(trail, _)| blame(trail, Evidence::Operator(Shortfall::Load)))
             };
-            input.or_else(load).filter(|_| is_all_lost).map(|found| Blame { is_masked: true, ..found })
+            input.or_else(load).filter(|_| is_all_lost).map(|found| self.by_default(found, Standing::Masked))
         };
         unknown().or_else(|| self.in_every_round()).or_else(|| self.stray_in_recursion())
     }
@@ -342,7 +372,7 @@ impl<'a> Inquiry<'a> {
         };
         let operator = self.suspects(|_, node| node.kind == Kind::Block && blurs(node) == Some(true)).next();
         let evidence = operator.map(|(trail, _)| blame(trail, Evidence::Operator(Shortfall::Table)));
-        evidence.or(Some(blame(heads[0].0, Evidence::JoinOfRounds)))
+        Some(self.by_default(evidence.unwrap_or(blame(heads[0].0, Evidence::JoinOfRounds)), Standing::Shown))
     }
 
     /// Whether joining the value that enters a loop with its neighbour takes in others.
@@ -360,5 +390,5 @@ impl<'a> Inquiry<'a> {
 }
 
 fn blame(trail: usize, evidence: Evidence) -> Blame {
-    Blame { trail: Some(trail), evidence, is_masked: false }
+    Blame { trail: Some(trail), evidence, standing: Standing::Shown }
 }

@@ -3,9 +3,10 @@
 //!
 //! For a set, `members` finds a path, and for a pointer, `pointers`. For anything else, `graph` follows a claim back through what each block `needs`,
 //! and `tree` tells that as a proof. Where a value is not exact, `suspects` lists the places that it came through,
-//! and `causes` tries which of them is to blame.
+//! and `causes` tries which of them is to blame, as far as the question's `allowance` goes.
 
 mod ahead;
+mod allowance;
 mod causes;
 mod claims;
 mod dominators;
@@ -26,6 +27,7 @@ mod tree;
 mod trials;
 mod values;
 
+pub(crate) use self::allowance::Allowance;
 pub(crate) use self::remedies::Remedy;
 use crate::error::Mistake;
 use crate::flow::{Label, ProcedureId, Program};
@@ -48,6 +50,8 @@ pub(crate) struct Explanation {
     /// In the program's order. If there is a cause, it leads from there.
     pub path: Vec<Label>,
     pub invalid_path: Option<InvalidPath>,
+    /// The budget kept some suspects from their trials.
+    pub has_untried_causes: bool,
     /// Says whether another solution does better.
     improvement: Option<remedies::Improvement>,
 }
@@ -140,6 +144,7 @@ pub(crate) struct Question<'a> {
     /// Puts a fact into words.
     pub words: &'a dyn Fn(&Fact) -> String,
     pub control: &'a Control,
+    pub allowance: &'a Allowance,
 }
 
 impl Question<'_> {
@@ -192,7 +197,12 @@ pub(crate) fn loss_at(
 ) -> Option<Loss> {
     let solution = &*workspace.solve(settings, control).ok()?;
     let words = &|_: &Fact| String::new();
-    let question = Question { workspace, settings, solution, label, side: Side::Entry, context: None, words, control };
+    let (side, allowance) = (Side::Entry, &Allowance::small(solution));
+    let question = Question { workspace, settings, solution, label, side, context: None, words, control, allowance };
+    let is_of_values = solution.rules().pointers().is_none() && solution.rules().sets().is_none();
+    if is_of_values && solution.converged() && !solution.is_whole_program() {
+        return question.loss_of(topic.trim());
+    }
     question.answer(topic).ok()?.loss().cloned()
 }
 

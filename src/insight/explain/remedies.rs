@@ -6,6 +6,8 @@ use crate::settings::{Key, Overrides, quoted};
 use crate::solver::Solution;
 
 const MOST_REMEDIES: usize = 3;
+/// A remedy may be slower than a trial: the user would wait for it.
+const MOST_STEPS: u64 = 200_000;
 
 /// What another solution finds, if that is better than the fact in question.
 pub(super) type Improvement = Box<dyn Fn(&Question<'_>, &Solution) -> Option<String> + Send + Sync>;
@@ -20,6 +22,11 @@ impl Question<'_> {
     /// Each is looked for only when it is asked for.
     pub fn remedies<'a>(&'a self, explanation: &'a Explanation) -> impl Iterator<Item = Remedy> {
         explanation.improvement.iter().flat_map(|better| find(self, better))
+    }
+
+    /// The flags that `remedies` has passed over so far, because the budget ran out.
+    pub fn untried_remedies(&self) -> Vec<String> {
+        self.allowance.untried.borrow().clone()
     }
 }
 
@@ -60,7 +67,11 @@ fn find<'a>(question: &'a Question<'a>, better: &'a Improvement) -> impl Iterato
     let attempt = move |flags: String| {
         let (changed, entry) = (Overrides::parse(&flags).ok()?.over(settings), catalog.entry(&settings.analysis).ok()?);
         let is_new = changed.analysis != settings.analysis || entry.effective(&changed) != entry.effective(settings);
-        let solution = is_new.then(|| question.workspace.attempt(&changed, question.control))??;
+        question.allowance.ration();
+        let cuts = question.allowance.cuts();
+        let solution = is_new.then(|| question.solve_with(&changed, question.allowance.patience.max(MOST_STEPS)))?;
+        question.allowance.untried.borrow_mut().extend((question.allowance.cuts() > cuts).then(|| flags.clone()));
+        let solution = solution.filter(|solution| solution.problem.flaw.is_none())?;
         better(question, &solution).map(|finding| Remedy { flags, finding })
     };
     groups.into_iter().filter_map(move |group| group.into_iter().find_map(attempt)).take(MOST_REMEDIES)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::claims::{Value, evaluate};
 use super::trials::{Gain, gain};
-use super::{Cause, Explanation, Question};
+use super::{Allowance, Cause, Explanation, Question};
 use crate::flow::{Block, Label, Program};
 use crate::solver::{Side, Solution};
 use crate::support::Control;
@@ -72,8 +72,18 @@ fn for_answers(analyses: &[&str], features: Features, mut check: impl FnMut(&Ask
             }
             let (workspace, settings, solution) = (&workspace, &solution.problem.settings, &solution);
             let (side, words, control) = (Side::Entry, &|_: &_| String::new(), &control);
-            let answer =
-                Question { workspace, settings, solution, label, side, context: None, words, control }.answer(about);
+            let answer = Question {
+                workspace,
+                settings,
+                solution,
+                label,
+                side,
+                context: None,
+                words,
+                control,
+                allowance: &Allowance::ample(solution),
+            }
+            .answer(about);
             let mut asked =
                 Asked { program: &program, flags: &flags, label, about, value: None, answer: answer.unwrap() };
             asked.value = asked.values_in(solution).pop();

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::Question;
 use super::claims::{Value, evaluate};
 use crate::arithmetic::{Comparison, Int};
@@ -79,11 +81,11 @@ type Way = Option<(Label, Option<bool>)>;
 
 /// Sorted by the ways.
 #[derive(Clone, PartialEq, Eq)]
-struct Parts(Vec<(Way, State)>);
+struct Parts(SmallVec<[(Way, State); 1]>);
 
 impl Parts {
     fn of(parts: impl IntoIterator<Item = (Way, State)>) -> Option<Parts> {
-        join_all(parts.into_iter().map(|part| Parts(vec![part])))
+        join_all(parts.into_iter().map(|part| Parts(SmallVec::from_buf([part]))))
     }
 
     fn map(&self, effect: impl Fn(&State) -> Option<State>) -> Option<Parts> {
@@ -179,17 +181,11 @@ impl Analysis for Altered {
 }
 
 impl Question<'_> {
-    /// A trial may take this many times the steps of the solve itself.
-    fn limited(&self, settings: Settings, times: u64) -> Settings {
-        let budget = 20_000 + times * self.solution.steps;
-        Settings { max_steps: Some(settings.max_steps.map_or(budget, |most| most.min(budget))), ..settings }
-    }
-
     /// The solution under other settings, if it is found soon.
     pub(super) fn with_settings(&self, change: impl FnOnce(&mut Settings)) -> Option<Arc<Solution>> {
         let mut settings = self.solution.problem.settings.clone();
         change(&mut settings);
-        self.workspace.solve(&self.limited(settings, 20), self.control).ok().filter(|other| other.converged())
+        self.solve_with(&settings, self.allowance.patience)
     }
 
     /// The states of another solution at the place in question: one for each context that it has for the one asked about.
@@ -212,9 +208,9 @@ impl Question<'_> {
     pub(super) fn values_if(&self, pins: Vec<Pin>, split: Option<Label>, expr: Expr<'_>) -> Option<Vec<Value>> {
         let Problem { program, settings, rules, .. } = self.solution.problem.clone();
         let altered = erase(Altered { program: Arc::clone(&program), rules, pins, split });
-        let other = Problem::new(&program, self.limited(settings, 10), altered).ok()?.solve(self.control);
+        let other = self.solve_altered(&Problem::new(&program, settings, altered).ok()?, self.allowance.patience)?;
         let all = join_all(self.states_in(&other));
         let parts = all.iter().flat_map(|all| &all.get::<Parts>().0);
-        other.converged().then(|| parts.filter_map(|part| evaluate(self.solution, &part.1, expr)).collect())
+        Some(parts.filter_map(|part| evaluate(self.solution, &part.1, expr)).collect())
     }
 }

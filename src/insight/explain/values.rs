@@ -5,7 +5,7 @@ use super::claims::{Claim, Point, Value, evaluate, part};
 use super::graph::{Graph, NodeId, Premise};
 use super::sentences::Narrator;
 use super::trials::{Gain, gain};
-use super::{Explanation, InvalidPath, MOST_LISTED, Precision, Question, Step, suspects, tree};
+use super::{Explanation, InvalidPath, Loss, MOST_LISTED, Precision, Question, Step, suspects, tree};
 use crate::error::Mistake;
 use crate::flow::{Expr, Formula, Label};
 use crate::settings::Strategy;
@@ -38,6 +38,38 @@ impl Question<'_> {
             }
             None => Err(Mistake::NoExpressions { analysis: self.settings.analysis.clone() }),
         }
+    }
+
+    /// The cause alone, without the proof.
+    pub(super) fn loss_of(&self, about: &str) -> Option<Loss> {
+        let formula = self.program().formula(about, self.scope()).ok()?;
+        let (expr, state) = (formula.expr(), self.solution.state(self.label, self.side, self.context)?);
+        let value = evaluate(self.solution, &state, expr)?;
+        if !self.solution.flow().is_forward() || self.is_flawless(&state, &value) {
+            return None;
+        }
+        let (graph, roots) = self.grounds(expr, &value, false);
+        let trails = suspects::trails(&graph, &roots);
+        let blame = Inquiry::new(&graph, &trails, expr, &state, &value).blame()?;
+        Some(Narrator::new(&graph).loss(blame.trail.map(|trail| trails[trail].premise.node), &blame, expr, &value))
+    }
+
+    fn is_flawless(&self, state: &State, value: &Value) -> bool {
+        value.numbers().hull().is_none() || self.is_exact(state, value)
+    }
+
+    /// What the variables of an expression rest on.
+    fn grounds(&self, expr: Expr<'_>, value: &Value, is_exact: bool) -> (Graph<'_>, Vec<Premise>) {
+        let mut graph = Graph::new(self, !is_exact && self.solution.has_values());
+        let roots = graph.grow(self.roots(|point, state| {
+            let ambient = self.ambient(state).into_iter().filter(|_| is_exact);
+            let needed = match self.solution.has_values() {
+                true => self.operands_for(state, expr, value),
+                false => self.program().read_by(expr),
+            };
+            self.claims_at(point, needed.into_iter().chain(ambient))
+        }));
+        (graph, roots)
     }
 
     /// What is needed in each context of the question. One that no run gets to needs just that.
@@ -87,24 +119,17 @@ impl Question<'_> {
 
     fn of_value(&self, about: &str, formula: &Formula, state: &State, value: &Value) -> Explanation {
         let expr = formula.expr();
-        let is_exact = value.numbers().hull().is_none() || self.is_exact(state, value);
+        let is_exact = self.is_flawless(state, value);
         let claim = format!("{about} is {} at {}.", self.verdict_words(expr, value), self.place());
         let mut explanation = Explanation { claim, precision: Some(Precision::Exact), ..Explanation::default() };
-        let mut graph = Graph::new(self, !is_exact && self.solution.has_values());
-        let by_variables = graph.grow(self.roots(|point, state| {
-            let ambient = self.ambient(state).into_iter().filter(|_| is_exact);
-            let needed = match self.solution.has_values() {
-                true => self.operands_for(state, expr, value),
-                false => self.program().read_by(expr),
-            };
-            self.claims_at(point, needed.into_iter().chain(ambient))
-        }));
+        let (mut graph, by_variables) = self.grounds(expr, value, is_exact);
         let (mut to_cause, mut blamed): (Vec<NodeId>, _) = (Vec::new(), None);
         if !is_exact {
             let trails = suspects::trails(&graph, &by_variables);
             let inquiry = Inquiry::new(&graph, &trails, expr, state, value);
             blamed = inquiry.blame();
-            let is_complete = !inquiry.is_incomplete.get() && graph.gaps(expr).is_empty();
+            explanation.has_untried_causes = inquiry.is_cut_short();
+            let is_complete = !inquiry.is_incomplete.get() && !inquiry.is_cut_short() && graph.gaps(expr).is_empty();
             explanation.precision = Some(if is_complete { Precision::NothingLost } else { Precision::NoCauseFound });
             if let Some(trail) = blamed.as_ref().and_then(|blame| blame.trail) {
                 to_cause = suspects::lineage(&trails, trail).map(|trail| trail.premise.node).collect();

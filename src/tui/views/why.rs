@@ -8,7 +8,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use crate::flow::{Label, Program};
-use crate::insight::explain::{Explanation, Question, Remedy};
+use crate::insight::explain::{Allowance, Explanation, Question, Remedy};
 use crate::report::explanation::{Answer, Folds, Item, first_folds};
 use crate::report::page::Page;
 use crate::report::text::{Line, Tone};
@@ -61,6 +61,7 @@ struct Found {
     solution: Arc<Solution>,
     explanation: Arc<Explanation>,
     remedies: Vec<Remedy>,
+    untried: Vec<String>,
     is_looking: bool,
 }
 
@@ -98,8 +99,9 @@ impl Why {
     }
 
     fn make_page(&mut self, model: &Model) {
-        let Some(Found { solution, explanation, remedies, is_looking }) = &self.found else { return };
-        let answer = Answer { solution, about: &self.query.about, explanation, remedies, notation: model.notation };
+        let Some(Found { solution, explanation, remedies, untried, is_looking }) = &self.found else { return };
+        let answer =
+            Answer { solution, about: &self.query.about, explanation, remedies, untried, notation: model.notation };
         let (mut page, items) = answer.page(&self.folds);
         if *is_looking {
             page.say("looking for settings that do better…", Tone::Faint);
@@ -127,10 +129,11 @@ impl Why {
     }
 
     /// `None` says that there are no more.
-    fn take_remedy(&mut self, remedy: Option<Remedy>, cx: &mut Context) {
+    fn take_remedy(&mut self, remedy: Option<Remedy>, untried: Vec<String>, cx: &mut Context) {
         if let Some(found) = &mut self.found {
             found.is_looking = remedy.is_some();
             found.remedies.extend(remedy);
+            found.untried = untried;
         }
         self.make_page(&cx.model);
     }
@@ -264,8 +267,18 @@ impl View for Why {
         cx.workers.start(Lane::View, move |reporter| {
             let (control, words) = (reporter.control(), &|fact: &_| notation.text(fact));
             let (workspace, context) = (&workspace, context.map(|its| its.0));
-            let mut question =
-                Question { workspace, settings: &settings, solution: &solution, label, side, context, words, control };
+            let allowance = &Allowance::ample(&solution);
+            let mut question = Question {
+                workspace,
+                settings: &settings,
+                solution: &solution,
+                label,
+                side,
+                context,
+                words,
+                control,
+                allowance,
+            };
             let (mut answer, of_values) = (question.answer(&about), workspace.of_values(&settings));
             // A finding is about values, whichever analysis is shown.
             let other = answer.is_err().then(|| workspace.solve(&of_values, control).ok()).flatten();
@@ -278,12 +291,14 @@ impl View for Why {
                 solution: explained,
                 explanation: Arc::clone(explanation),
                 remedies: Vec::new(),
+                untried: Vec::new(),
                 is_looking: explanation.may_improve(),
             });
             reporter.report(|cx| cx.update(|view: &mut Why, cx| view.take(found, cx)));
             let remedies = answer.iter().flat_map(|explanation| question.remedies(explanation));
             for remedy in remedies.map(Some).chain([None]) {
-                reporter.report(|cx| cx.update(|view: &mut Why, cx| view.take_remedy(remedy, cx)));
+                let untried = question.untried_remedies();
+                reporter.report(|cx| cx.update(|view: &mut Why, cx| view.take_remedy(remedy, untried, cx)));
             }
         });
     }

@@ -1,6 +1,6 @@
 //! What the program says of an input, and the domain cannot keep. The input is then not the one to blame.
 
-use super::{Blame, Evidence, Inquiry, blame};
+use super::{Blame, Evidence, Inquiry, Standing, blame};
 use crate::analysis::Purpose;
 use crate::arithmetic::Comparison;
 use crate::flow::{Expr, Label};
@@ -39,7 +39,7 @@ impl Inquiry<'_> {
         let is_assigned = |label: Label| program.changes(label).any(|its| program.read_by(self.expr).contains(&its));
         let mut steps = labels.windows(2).take_while(|step| !is_assigned(step[1]));
         let test = steps.find_map(|step| is_unkept(step[1], step[0], premise.from.context))?;
-        Some(Blame { trail: None, evidence: Evidence::UnkeptTest(test), is_masked: false })
+        Some(Blame { trail: None, evidence: Evidence::UnkeptTest(test), standing: Standing::Shown })
     }
 
     /// An assignment or a test that relates variables, if relations improve the fact and bounds alone do not.
@@ -69,11 +69,13 @@ impl Inquiry<'_> {
         let (trail, _) =
             suspects.iter().take(50).find(forks).or(suspects.first()).filter(|_| !question.is_relational())?;
         let better = self.tighter_by(Purpose::PreciseNumbers, self.expr)?;
+        let cuts = question.allowance.cuts();
         let is_by_bounds =
             self.tighter_by(Purpose::Numbers, self.expr).is_some_and(|its| its.numbers().is_subset(better.numbers()));
         let is_expressible = self.expr.is_condition()
             || self.judge.expressible(self.state, std::slice::from_ref(&better), self.value).is_some();
-        (is_expressible && !is_by_bounds).then(|| blame(*trail, Evidence::Relation(better)))
+        (is_expressible && !is_by_bounds && question.allowance.cuts() == cuts)
+            .then(|| blame(*trail, Evidence::Relation(better)))
     }
 
     fn tighter_by(&self, purpose: Purpose, expr: Expr<'_>) -> Option<Value> {

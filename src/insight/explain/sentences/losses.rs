@@ -2,7 +2,7 @@
 
 use super::{Narrator, ends_words, first_few};
 use crate::flow::{Expr, Label, Var};
-use crate::insight::explain::causes::{Blame, Evidence};
+use crate::insight::explain::causes::{Blame, Evidence, Standing};
 use crate::insight::explain::claims::{Point, Value};
 use crate::insight::explain::graph::{Kind, NodeId};
 use crate::insight::explain::operators::Shortfall;
@@ -46,6 +46,7 @@ impl Narrator<'_> {
         let label = node.map_or(question.label, |node| node.point.label);
         let (number, about) =
             (self.number(label), abridged(&question.program().expr_words(expr, question.scope()), 60));
+        let is_masked = blame.standing == Standing::Masked;
         let found = node.and_then(|node| Some((node, self.graph.found(node)?)));
         let name = found.as_ref().map_or(about.clone(), |(node, (variable, _))| self.name(*variable, node.point));
         let words = question.value_words(found.as_ref().map_or(value, |(_, (_, value))| value));
@@ -59,7 +60,7 @@ impl Narrator<'_> {
                 let brought = variable.and_then(|its| Some((its, question.value_at(stray.entered_by, its)?)));
                 let (label, text) =
                     brought.map_or((label, step), |(variable, value)| self.stray(*stray, variable, &value));
-                return Loss { label, cause: Cause::SharedContext, text, is_masked: blame.is_masked };
+                return Loss { label, cause: Cause::SharedContext, text, is_masked };
             }
             Evidence::SharedContext(None) if node.is_some_and(|node| node.kind == Kind::Entered) => {
                 (Cause::SharedContext, format!("Several calls share a context. {step}"))
@@ -155,6 +156,11 @@ impl Narrator<'_> {
                 (if is_join { Cause::Join } else { Cause::Operator }, format!("{step} {why}"))
             }
         };
-        Loss { label, cause, text, is_masked: blame.is_masked }
+        let doubt = if blame.standing == Standing::Unconfirmed {
+            " The budget ran out before a solve could confirm this cause."
+        } else {
+            ""
+        };
+        Loss { label, cause, text: text + doubt, is_masked }
     }
 }
