@@ -109,13 +109,17 @@ impl<T: Clone + Default + Eq> Link<T> {
             (_, Link::Empty) => return (how == Merge::Intersection).then_some(Link::Empty),
             _ if self.is_same(other) => return (how == Merge::Difference).then_some(Link::Empty),
             (Link::Leaf(a), Link::Leaf(b)) => {
-                let values: [T; WIDTH] = std::array::from_fn(|i| {
-                    if how != Merge::Difference && a[i] == b[i] { a[i].clone() } else { combine(&a[i], &b[i]) }
-                });
-                if values == **a {
-                    return None;
+                // Most merges change nothing, so the leaf is copied only once one does.
+                let (mut changed, mut is_other): (Option<[T; WIDTH]>, bool) = (None, true);
+                for i in (0..WIDTH).filter(|&i| how == Merge::Difference || a[i] != b[i]) {
+                    let value = combine(&a[i], &b[i]);
+                    is_other &= value == b[i];
+                    if value != a[i] {
+                        changed.get_or_insert_with(|| (**a).clone())[i] = value;
+                    }
                 }
-                if values == **b { other.clone() } else { Link::Leaf(Arc::new(values)) }
+                let values = changed?;
+                if is_other { other.clone() } else { Link::Leaf(Arc::new(values)) }
             }
             (Link::Branch(a), Link::Branch(b)) => {
                 let mut changes: [Option<Self>; WIDTH] = std::array::from_fn(|i| a[i].merged(&b[i], how, combine));

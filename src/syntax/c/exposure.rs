@@ -112,7 +112,7 @@ impl Walk<'_> {
 
     fn expr(&mut self, id: ExprRef) {
         let (unit, form) = (self.unit, &self.unit.expr(id).form);
-        let mut operands = form.operands();
+        let mut operands = form.operands().into_vec();
         match *form {
             _ if let Some((array, index)) = unit.subscript(id) => operands = vec![array, index],
             Form::Convert(array) if unit.ty(array).element().is_some() => self.found.objects.extend(unit.root(array)),

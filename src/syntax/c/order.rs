@@ -54,23 +54,23 @@ pub(super) fn open_orders(unit: &Unit, functions: &[FunctionId], exposure: &Expo
     let memory = exposure.objects.iter().map(|object| object.index()).chain([unit.objects.len()]).collect();
     let mut walk = Walk { unit, calls: FxHashMap::default(), memory, within: Span::default(), found: Vec::new() };
     let definitions = || functions.iter().filter_map(|&id| Some((id, unit.function(id).definition.as_ref()?)));
-    let lasting: BitSet =
-        (0..unit.objects.len()).filter(|&index| unit.objects[index].storage != Storage::Automatic).collect();
-    let mut calls = FxHashMap::default();
-    for (id, definition) in definitions() {
-        let Effects { reads, writes, prints, .. } = walk.statement(definition.body);
-        let [reads, writes] = [reads, writes].map(|all| {
-            let mut outer = all.within(&lasting);
-            if all.contains(unit.objects.len()) {
-                outer.union(&walk.memory);
-            }
-            outer
-        });
-        calls.insert(id, Effects { reads, writes, prints, ..Effects::default() });
-    }
-    // Callers were found before their callees, so few rounds are needed in the other order.
-    let mut is_growing = functions.len() > 1 || definitions().any(|(id, its)| its.mentions.contains(&id));
-    if is_growing {
+    if functions.len() > 1 || definitions().any(|(id, its)| its.mentions.contains(&id)) {
+        let lasting: BitSet =
+            (0..unit.objects.len()).filter(|&index| unit.objects[index].storage != Storage::Automatic).collect();
+        let mut calls = FxHashMap::default();
+        for (id, definition) in definitions() {
+            let Effects { reads, writes, prints, .. } = walk.statement(definition.body);
+            let [reads, writes] = [reads, writes].map(|all| {
+                let mut outer = all.within(&lasting);
+                if all.contains(unit.objects.len()) {
+                    outer.union(&walk.memory);
+                }
+                outer
+            });
+            calls.insert(id, Effects { reads, writes, prints, ..Effects::default() });
+        }
+        // Callers were found before their callees, so few rounds are needed in the other order.
+        let mut is_growing = true;
         while std::mem::take(&mut is_growing) {
             for (id, definition) in definitions().rev() {
                 let all = definition
@@ -82,12 +82,42 @@ pub(super) fn open_orders(unit: &Unit, functions: &[FunctionId], exposure: &Expo
             }
         }
         (walk.calls, walk.found) = (calls, Vec::new());
-        definitions().for_each(|(_, definition)| _ = walk.statement(definition.body));
     }
+    definitions().for_each(|(_, definition)| walk.search(definition.body));
     walk.found
 }
 
 impl Walk<'_> {
+    /// Like `statement`, without the effects. It passes over the many expressions that have no order to leave open.
+    fn search(&mut self, id: StatementRef) {
+        let unit = self.unit;
+        let (values, inner) = unit.parts(id);
+        if let Statement::Declare(declare) = unit.statement(id) {
+            self.within = declare.span;
+            self.unordered(&values);
+        } else {
+            for value in values {
+                let form = &unit.expr(value).form;
+                let is_plain = match form {
+                    Form::Assign(_) => form.operands().into_iter().all(|operand| self.only_reads(operand)),
+                    _ => self.only_reads(value),
+                };
+                if !is_plain {
+                    self.within = unit.expr(value).span;
+                    self.value(value);
+                }
+            }
+        }
+        inner.into_iter().for_each(|inner| deeper(|| self.search(inner)));
+    }
+
+    fn only_reads(&self, id: ExprRef) -> bool {
+        match &self.unit.expr(id).form {
+            Form::Assign(_) | Form::Call(..) | Form::Statements(..) | Form::Literal(..) => false,
+            other => other.operands().into_iter().all(|operand| deeper(|| self.only_reads(operand))),
+        }
+    }
+
     fn statement(&mut self, id: StatementRef) -> Effects {
         let (values, inner) = self.unit.parts(id);
         let (outer, mut all) = (self.within, Effects::default());

@@ -143,7 +143,7 @@ fn is_in_name(character: char) -> bool {
 fn next_token(text: &str, first: char) -> (Kind, usize, &str) {
     let is_number = text.strip_prefix('.').unwrap_or(text).starts_with(|its: char| its.is_ascii_digit());
     let name = text.find(|its| !is_in_name(its)).unwrap_or(text.len());
-    let is_quoted = ["", "L", "u", "U", "u8"].contains(&&text[..name]) && text[name..].starts_with(['"', '\'']);
+    let is_quoted = text[name..].starts_with(['"', '\'']) && matches!(&text[..name], "" | "L" | "u" | "U" | "u8");
     let (kind, length) = if is_number {
         (Kind::Number, number_length(text))
     } else if is_quoted {
@@ -151,12 +151,18 @@ fn next_token(text: &str, first: char) -> (Kind, usize, &str) {
         (kind, name + length)
     } else if name > 0 {
         (Kind::Name, name)
-    } else if let Some((written, meant)) = LONG_MARKS.iter().find(|mark| text.starts_with(mark.0)) {
+    } else if let Some((written, meant)) = long_mark(text) {
         return (Kind::Mark, written.len(), meant);
     } else {
         (Kind::Mark, first.len_utf8())
     };
     (kind, length, &text[..length])
+}
+
+fn long_mark(text: &str) -> Option<(&'static str, &'static str)> {
+    // Most marks stand alone, and two bytes tell that sooner than a comparison of texts.
+    let pair = text.as_bytes().first_chunk::<2>()?;
+    LONG_MARKS.iter().find(|mark| mark.0.as_bytes().first_chunk() == Some(pair) && text.starts_with(mark.0)).copied()
 }
 
 /// A preprocessing number runs on through letters, and through a sign after an exponent's letter.

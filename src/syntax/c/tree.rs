@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::types::{Member, Record, Shape, Type};
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::support::index;
@@ -71,16 +73,16 @@ pub(super) struct Assignment {
 
 impl Form {
     /// Without the statements that it holds.
-    pub fn operands(&self) -> Vec<ExprRef> {
+    pub fn operands(&self) -> SmallVec<[ExprRef; 4]> {
         match *self {
-            Form::Convert(a) | Form::Negate(a) | Form::Complement(a) | Form::Not(a) => vec![a],
-            Form::Follow(a) | Form::Address(a) | Form::Member(a, _) | Form::Statements(_, Some(a)) => vec![a],
-            Form::Binary(_, a, b) | Form::Compare(_, a, b) | Form::Comma(a, b) => vec![a, b],
-            Form::Logic { left, right, .. } => vec![left, right],
-            Form::Choice(a, b, c) => vec![a, b, c],
-            Form::Assign(Assignment { target, value, .. }) => vec![target, value],
-            Form::Call(callee, ref arguments) => [&[callee][..], arguments].concat(),
-            _ => Vec::new(),
+            Form::Convert(a) | Form::Negate(a) | Form::Complement(a) | Form::Not(a) => smallvec![a],
+            Form::Follow(a) | Form::Address(a) | Form::Member(a, _) | Form::Statements(_, Some(a)) => smallvec![a],
+            Form::Binary(_, a, b) | Form::Compare(_, a, b) | Form::Comma(a, b) => smallvec![a, b],
+            Form::Logic { left, right, .. } => smallvec![left, right],
+            Form::Choice(a, b, c) => smallvec![a, b, c],
+            Form::Assign(Assignment { target, value, .. }) => smallvec![target, value],
+            Form::Call(callee, ref arguments) => [callee].iter().chain(arguments).copied().collect(),
+            _ => SmallVec::new(),
         }
     }
 }
