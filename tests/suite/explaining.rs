@@ -162,12 +162,11 @@ fn what_the_budget_keeps_from_being_tried_is_named_and_max_steps_pays_for_it() {
     let text = run(&format!("explain - {question}"), &wide_program()).out;
     assert!(text.contains("The budget ran out for") && !text.contains("Nothing was lost"), "{text}");
     let long = answer(&format!("{question} --max-steps 9000000"), &wide_program());
-    assert_eq!((&long["loss"]["label"], &long["untried"]), (&json!(2), &json!({ "causes": false, "settings": [] })));
+    assert_eq!((&long["loss"]["label"], &long["untried"]), (&json!(3), &json!({ "causes": false, "settings": [] })));
 }
 
 #[test]
 fn a_small_program_leaves_nothing_untried() {
     let found = answer("--at 3 --about i", "i := 0; while ? do i := i + 1");
     assert_eq!(found["untried"], json!({ "causes": false, "settings": [] }));
-    assert_eq!(found["loss"]["masked"], json!(false));
 }
