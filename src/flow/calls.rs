@@ -74,6 +74,16 @@ impl CallGraph {
         self.recursive[procedure.index()].is_some()
     }
 
+    /// The most calls that can be open at once; `None` with recursion.
+    pub fn depth(&self, program: &Program) -> Option<usize> {
+        let mut depths = vec![0; self.called.len()];
+        for node in petgraph::algo::toposort(&self.graph, None).ok()?.into_iter().rev() {
+            depths[node.index()] =
+                self.graph.neighbors(node).map(|callee| depths[callee.index()] + 1).max().unwrap_or(0);
+        }
+        Some(depths[program.main.index()])
+    }
+
     /// Whether the caller may be entered again before this call returns.
     pub fn is_recursive_call(&self, call: &super::Call) -> bool {
         self.is_recursive(call.caller) && self.recursive[call.caller.index()] == self.recursive[call.callee.index()]

@@ -25,6 +25,8 @@ pub(crate) enum Limit {
     Restarts,
     /// Narrowing stopped while it could still improve a fact.
     Narrowings,
+    /// The budget of `check` ran out with this many alarms open.
+    Ladder(usize),
 }
 
 thread_local! {

@@ -11,6 +11,7 @@ mod interval;
 pub(crate) mod laws;
 mod limit;
 mod map;
+mod matrix;
 mod numbers;
 mod octagon;
 mod outcomes;

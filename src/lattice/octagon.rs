@@ -1,200 +1,127 @@
-//! Integer octagons over a few dimensions, as difference-bound matrices (Miné, 2006), with the tight
-//! closure of Bagnara, Hill and Zaffanella (2008).
+//! Integer octagons over at most 64 dimensions (Miné, 2006): bounds on each ±x and each ±x ± y.
 //!
-//! Row or column 2v stands for +v and 2v+1 for −v; the entry (i, j) bounds i − j. A widened matrix is
-//! kept as it is, beside its closure: closing it in place could make widening go on for ever.
+//! A widened matrix is kept as it is, beside its closure: closing it in place could make widening go on for ever.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use super::matrix::{Entry, LARGEST, Matrix, NONE, halved, least, opposite, weakened};
 use super::{Lattice, Relational, Sum, Term};
 use crate::arithmetic::Int;
 
-const NONE: i128 = i128::MAX;
-/// Bounds beyond this are weakened, so that sums of them cannot overflow.
-const LARGEST: i128 = 1 << 100;
+fn entry(bound: &Int) -> Entry {
+    weakened(bound.to_i64().map_or(if bound.is_negative() { -NONE } else { NONE }, |bound| bound as Entry))
+}
 
-/// The row or column of a term.
-fn index(term: Term) -> usize {
-    match term {
-        Term::Plus(dimension) => 2 * dimension,
-        Term::Minus(dimension) => 2 * dimension + 1,
+/// A sum as i − j: 2x is x − (−x).
+fn sides(sum: Sum) -> (Term, Term) {
+    match sum {
+        Sum::One(term) => (term, term),
+        Sum::Two(first, second) => (first, second),
     }
 }
 
-/// The rows of +v and −v.
-fn indices(dimension: usize) -> Range<usize> {
-    2 * dimension..2 * dimension + 2
+/// An entry that bounds 2v stands for the threshold half its size.
+fn threshold_scale(at: usize, size: usize) -> Entry {
+    if at / size == opposite(at % size) { 2.0 } else { 1.0 }
 }
 
-/// The row of −v for that of +v, and the other way round.
-fn opposite(index: usize) -> usize {
-    index ^ 1
+fn entries(thresholds: &[Int]) -> Vec<Entry> {
+    thresholds.iter().map(entry).filter(|threshold| threshold.abs() < LARGEST / 2.0).collect()
 }
 
-fn weakened(bound: i128) -> i128 {
-    if bound > LARGEST { NONE } else { bound.max(-LARGEST) }
-}
-
-fn plus(a: i128, b: i128) -> i128 {
-    if a == NONE || b == NONE { NONE } else { weakened(a + b) }
-}
-
-fn halved(bound: i128) -> i128 {
-    if bound == NONE { NONE } else { bound.div_euclid(2) }
-}
-
-fn entry(bound: &Int) -> i128 {
-    match bound.to_i128() {
-        Some(bound) => weakened(bound),
-        None if bound.is_negative() => -LARGEST,
-        None => NONE,
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Octagon {
-    size: usize,
-    /// Row after row.
-    closed: Vec<i128>,
-    widened: Option<Arc<[i128]>>,
+    closed: Matrix,
+    widened: Option<Arc<Matrix>>,
 }
 
 impl Octagon {
-    fn at(&self, i: usize, j: usize) -> i128 {
-        self.closed[i * self.size + j]
-    }
-
     /// The matrix that widening and narrowing go on from.
-    fn given(&self) -> &[i128] {
+    fn given(&self) -> &Matrix {
         self.widened.as_deref().unwrap_or(&self.closed)
     }
 
-    /// An entry that bounds 2v stands for the threshold half its size.
-    fn threshold_scale(&self, at: usize) -> i128 {
-        if at / self.size == opposite(at % self.size) { 2 } else { 1 }
+    fn of(closed: Matrix) -> Octagon {
+        Octagon { closed: closed.trimmed(), widened: None }
     }
 
-    /// Adds i − j ≤ `bound`, and says whether that is new.
-    fn lower(&mut self, i: usize, j: usize, bound: i128) -> bool {
-        let is_tighter = bound < self.at(i, j);
-        if is_tighter {
-            self.closed[i * self.size + j] = bound;
-            self.closed[opposite(j) * self.size + opposite(i)] = bound;
-        }
-        is_tighter
+    /// The entry for a sum, which for a single term bounds its double.
+    #[inline]
+    fn entry_of(&self, sum: Sum) -> Entry {
+        let (first, second) = sides(sum);
+        let indices = self.closed.index(first).zip(self.closed.index(second));
+        indices.map_or(NONE, |(i, j)| self.closed.at(i, opposite(j)))
     }
 
-    /// Closes a matrix that is closed but for one dimension: mends its rows, and then goes through them.
-    fn close_around(&mut self, dimension: usize) -> Option<()> {
-        for i in indices(dimension) {
-            for k in 0..self.size {
-                if k / 2 == dimension || self.at(i, k) == NONE {
-                    continue;
-                }
-                for j in 0..self.size {
-                    if j / 2 != dimension {
-                        self.lower(i, j, plus(self.at(i, k), self.at(k, j)));
-                    }
-                }
-            }
-        }
-        for i in indices(dimension) {
-            for j in indices(dimension) {
-                for k in 0..self.size {
-                    self.lower(i, j, plus(self.at(i, k), self.at(k, j)));
-                }
-            }
-        }
-        self.close(indices(dimension))
-    }
-
-    /// `None` if the bounds contradict each other.
-    fn close(&mut self, pivots: Range<usize>) -> Option<()> {
-        let size = self.size;
-        // Shortest paths: i − j ≤ (i − k) + (k − j).
-        for k in pivots {
-            let from_pivot = self.closed[k * size..(k + 1) * size].to_vec();
-            for row in self.closed.chunks_mut(size) {
-                let to_pivot = row[k];
-                if to_pivot != NONE {
-                    for (bound, &onward) in row.iter_mut().zip(&from_pivot) {
-                        *bound = plus(to_pivot, onward).min(*bound);
-                    }
-                }
-            }
-        }
-        // Tightening and strengthening: i − j ≤ ⌊2i / 2⌋ + ⌊−2j / 2⌋.
-        let halves: Vec<i128> = (0..size).map(|i| halved(self.at(i, opposite(i)))).collect();
-        for (row, &half) in self.closed.chunks_mut(size).zip(&halves) {
-            if half != NONE {
-                for (j, bound) in row.iter_mut().enumerate() {
-                    *bound = plus(half, halves[opposite(j)]).min(*bound);
-                }
-            }
-        }
-        if (0..size).all(|i| self.at(i, i) >= 0) { Some(()) } else { None }
-    }
-
-    fn reopen(&mut self, matrix: Vec<i128>) {
-        self.widened = Some(matrix.as_slice().into());
-        self.closed = matrix;
+    fn reopen(&mut self, matrix: Matrix) {
+        let matrix = matrix.trimmed();
+        let mut closed = matrix.clone();
         // It lies above an octagon that is not empty.
-        self.close(0..self.size);
+        closed.close(0..closed.size());
+        *self = Octagon { widened: Some(Arc::new(matrix)), ..Octagon::of(closed) };
     }
 }
 
 impl Relational for Octagon {
     fn top(dimensions: usize) -> Octagon {
-        let size = 2 * dimensions;
-        let mut closed = vec![NONE; size * size];
-        for i in 0..size {
-            closed[i * size + i] = 0;
-        }
-        Octagon { size, closed, widened: None }
+        assert!(dimensions <= 64, "groups are kept smaller");
+        Octagon::default()
     }
 
     fn forget(&mut self, dimension: usize) {
         self.widened = None;
-        for own in indices(dimension) {
-            for other in 0..self.size {
-                if own != other {
-                    self.closed[own * self.size + other] = NONE;
-                    self.closed[other * self.size + own] = NONE;
-                }
-            }
+        if self.closed.index(Term::Plus(dimension)).is_some() {
+            *self = Octagon::of(self.closed.over(self.closed.dimensions & !(1 << dimension)));
         }
     }
 
     fn meet(&mut self, other: &Octagon) -> Option<()> {
-        for (bound, &other) in self.closed.iter_mut().zip(&other.closed) {
-            *bound = other.min(*bound);
+        let dimensions = self.closed.dimensions | other.closed.dimensions;
+        let (mut met, other) = (self.closed.over(dimensions), other.closed.over(dimensions));
+        met.entries.iter_mut().zip(&other.entries).for_each(|(bound, &other)| *bound = least(other, *bound));
+        if met != self.closed && met != other {
+            met.close(0..met.size())?;
         }
-        self.widened = None;
-        self.close(0..self.size)
+        *self = Octagon::of(met);
+        Some(())
     }
 
+    #[inline]
     fn upper_bound(&self, sum: Sum) -> Option<Int> {
-        let bound = match sum {
-            Sum::One(term) => halved(self.at(index(term), opposite(index(term)))),
-            Sum::Two(first, second) => self.at(index(first), opposite(index(second))),
-        };
-        if bound == NONE { None } else { Some(Int::from_i128(bound)) }
+        let bound = if let Sum::One(_) = sum { halved(self.entry_of(sum)) } else { self.entry_of(sum) };
+        (bound != NONE).then(|| Int::from(bound as i64))
+    }
+
+    fn pinned_sum(&self, dimension: usize) -> Option<(Term, Int)> {
+        let (matrix, own) = (&self.closed, self.closed.index(Term::Plus(dimension))?);
+        let (above, below) = matrix.entries[own * matrix.size()..].split_at(matrix.size());
+        let j = (0..own).map(opposite).find(|&j| above[j] == -below[opposite(j)])?;
+        let mut terms = (0..dimension).flat_map(|earlier| [Term::Plus(earlier), Term::Minus(earlier)]);
+        Some((terms.find(|&term| matrix.index(term) == Some(opposite(j)))?, Int::from(above[j] as i64)))
     }
 
     fn add_bounds(&mut self, dimension: usize, bounds: &[(Sum, Int)]) -> Option<()> {
-        let mut changed = false;
-        for (sum, most) in bounds {
-            changed |= match *sum {
-                Sum::One(term) => self.lower(index(term), opposite(index(term)), entry(&(most + most))),
-                Sum::Two(first, second) => self.lower(index(first), opposite(index(second)), entry(most)),
-            };
-        }
-        if !changed {
+        let as_entry =
+            |(sum, most): &(Sum, Int)| (*sum, if let Sum::One(_) = sum { entry(&(most + most)) } else { entry(most) });
+        let news: Vec<(Sum, Entry)> =
+            bounds.iter().map(as_entry).filter(|&(sum, most)| most < self.entry_of(sum)).collect();
+        if news.is_empty() {
             return Some(());
         }
+        let with = |all: u64, (sum, _): &(Sum, Entry)| {
+            let (Term::Plus(other) | Term::Minus(other)) = sides(*sum).1;
+            all | 1 << other
+        };
+        let dimensions = news.iter().fold(self.closed.dimensions | 1 << dimension, with);
+        if dimensions != self.closed.dimensions {
+            self.closed = self.closed.over(dimensions);
+        }
+        for (sum, most) in news {
+            let (i, j) = (self.closed.index(sides(sum).0)?, self.closed.index(sides(sum).1)?);
+            self.closed.lower(i, opposite(j), most);
+        }
         self.widened = None;
-        self.close_around(dimension)
+        self.closed.close_around(self.closed.index(Term::Plus(dimension))?)
     }
 }
 
@@ -203,25 +130,28 @@ impl Lattice for Octagon {
         if other.is_below(self) {
             return false;
         }
-        for (bound, &other) in self.closed.iter_mut().zip(&other.closed) {
-            *bound = other.max(*bound);
-        }
-        self.widened = None;
+        let mut joined = self.closed.over(self.closed.dimensions & other.closed.dimensions);
+        let other = other.closed.over(joined.dimensions);
+        joined.entries.iter_mut().zip(&other.entries).for_each(|(bound, &other)| *bound = -least(-other, -*bound));
+        *self = Octagon::of(joined);
         true
     }
 
     fn is_below(&self, other: &Self) -> bool {
-        self.closed.iter().zip(&other.closed).all(|(own, other)| own <= other)
+        let is_within = |own: &Matrix| own.entries.iter().zip(&other.closed.entries).all(|(own, other)| own <= other);
+        match (self.closed.dimensions, other.closed.dimensions) {
+            (own, other) if own == other => is_within(&self.closed),
+            (own, other) => own & other == other && is_within(&self.closed.over(other)),
+        }
     }
 
     /// A bound that grew goes to the next threshold, or is dropped.
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
-        let thresholds: Vec<i128> =
-            thresholds.iter().filter_map(Int::to_i128).filter(|threshold| threshold.abs() < LARGEST / 2).collect();
-        let mut widened = self.given().to_vec();
-        for (at, (bound, &new)) in widened.iter_mut().zip(&next.closed).enumerate() {
+        let (mut widened, thresholds) = (self.given().clone(), entries(thresholds));
+        let (next, size) = (next.closed.over(widened.dimensions), widened.size());
+        for (at, (bound, &new)) in widened.entries.iter_mut().zip(&next.entries).enumerate() {
             if new > *bound {
-                let scale = self.threshold_scale(at);
+                let scale = threshold_scale(at, size);
                 let too_low = thresholds.partition_point(|threshold| threshold * scale < new);
                 *bound = thresholds.get(too_low).map_or(NONE, |threshold| threshold * scale);
             }
@@ -231,16 +161,15 @@ impl Lattice for Octagon {
 
     /// Only a bound that widening may have made is lowered.
     fn narrow(&mut self, next: &Self, thresholds: &[Int]) {
-        let mut narrowed = self.given().to_vec();
-        for (at, (bound, &new)) in narrowed.iter_mut().zip(&next.closed).enumerate() {
-            if new >= *bound {
-                continue;
-            }
-            if *bound == NONE || thresholds.binary_search(&Int::from_i128(*bound / self.threshold_scale(at))).is_ok() {
+        let (given, thresholds) =
+            (self.given().over(self.given().dimensions | next.closed.dimensions), entries(thresholds));
+        let (mut narrowed, next) = (given.clone(), next.closed.over(given.dimensions));
+        for (at, (bound, &new)) in narrowed.entries.iter_mut().zip(&next.entries).enumerate() {
+            if new < *bound && (*bound == NONE || thresholds.contains(&(*bound / threshold_scale(at, given.size())))) {
                 *bound = new;
             }
         }
-        if narrowed != self.given() {
+        if narrowed != given {
             self.reopen(narrowed);
         }
     }

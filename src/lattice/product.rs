@@ -3,7 +3,7 @@
 //! Both parts are told every constraint, and the better answer is given. So whoever tells a product what it has
 //! just answered reduces it: each part learns what the other knew.
 
-use super::{Lattice, Relational, Sum};
+use super::{Lattice, Relational, Sum, Term};
 use crate::arithmetic::Int;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,10 @@ impl<A: Lattice, B: Lattice> Lattice for Product<A, B> {
         let first_grew = self.0.join(&other.0);
         let second_grew = self.1.join(&other.1);
         first_grew || second_grew
+    }
+
+    fn is_below(&self, other: &Self) -> bool {
+        self.0.is_below(&other.0) && self.1.is_below(&other.1)
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
@@ -44,11 +48,16 @@ impl<A: Relational, B: Relational> Relational for Product<A, B> {
         self.1.meet(&other.1)
     }
 
+    #[inline]
     fn upper_bound(&self, sum: Sum) -> Option<Int> {
         match (self.0.upper_bound(sum), self.1.upper_bound(sum)) {
             (Some(first), Some(second)) => Some(first.min(second)),
             (only, None) | (None, only) => only,
         }
+    }
+
+    fn pinned_sum(&self, dimension: usize) -> Option<(Term, Int)> {
+        self.0.pinned_sum(dimension).or_else(|| self.1.pinned_sum(dimension))
     }
 
     fn add_bounds(&mut self, dimension: usize, bounds: &[(Sum, Int)]) -> Option<()> {

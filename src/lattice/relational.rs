@@ -137,6 +137,16 @@ pub trait Relational: Lattice {
         None
     }
 
+    /// A term t of an earlier dimension, the first, and a number that x + t always is, where x is of `dimension`.
+    /// It is asked only of a domain that keeps equations, and [`upper_bound`](Relational::upper_bound) answers it.
+    fn pinned_sum(&self, dimension: usize) -> Option<(Term, Int)> {
+        (0..dimension).flat_map(|earlier| [Term::Plus(earlier), Term::Minus(earlier)]).find_map(|term| {
+            let sum = Sum::Two(Term::Plus(dimension), term);
+            let most = self.upper_bound(sum)?;
+            (-&self.upper_bound(sum.negated())? == most).then_some((term, most))
+        })
+    }
+
     /// Keeps the vectors in which each sum is at most its number. The first term of every sum is of `dimension`.
     fn add_bounds(&mut self, _dimension: usize, _bounds: &[(Sum, Int)]) -> Option<()> {
         Some(())

@@ -113,6 +113,10 @@ fn limit_text(limit: Limit) -> String {
         Limit::Restarts => {
             "this loop is entered too often to be solved afresh each time, which may cost precision".to_owned()
         }
+        Limit::Ladder(open) => format!(
+            "the budget ran out before all stronger analyses were tried, which leaves {} open; --max-steps sets it",
+            crate::support::counted(open, "alarm")
+        ),
         Limit::Narrowings => "narrowing used up its allowance here, so the facts may be wider than need be".to_owned(),
     }
 }

@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod influence;
+mod ladder;
 mod library;
 mod open;
 mod overflows;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::assumptions::Assumption;
+use self::ladder::Ladder;
 pub(crate) use self::library::{Library, check_library};
 use self::runs::Runs;
 use self::sites::Site;
@@ -28,35 +30,13 @@ use crate::flow::{Label, Pointers, Program};
 use crate::insight::outputs::Outputs;
 use crate::interpreter::Failure;
 use crate::lattice::Limit;
-use crate::settings::{Arrays, Contexts, Globals, Key, Overflow, Settings, quoted};
+use crate::settings::{Key, Overflow, Settings, quoted};
 use crate::solver::{Flaw, Solution};
 use crate::support::Control;
 use crate::workspace::Workspace;
 
 const MOST_LOSSES: usize = 10;
 const LABELS_FOR_LOSSES: usize = 20_000;
-
-/// What is tried, in turn, on whatever is left unproved when no setting says how to analyse.
-fn ladder(base: &Settings, program: &Program) -> Vec<Settings> {
-    if program.elements.is_empty() {
-        return rungs(base, !program.calls.is_empty());
-    }
-    let with_contents = Settings { analysis: Purpose::Numbers.analysis(), arrays: Arrays::Elements, ..base.clone() };
-    [vec![with_contents.clone()], rungs(&with_contents, !program.calls.is_empty())].concat()
-}
-
-fn rungs(base: &Settings, has_calls: bool) -> Vec<Settings> {
-    let touched = Settings { analysis: Purpose::Numbers.analysis(), globals: Globals::Touched, ..base.clone() };
-    let precise = Settings { analysis: Purpose::PreciseNumbers.analysis(), thresholds: true, ..base.clone() };
-    let partitioned = Settings { partition: 4, ..precise.clone() };
-    let deeper = Settings { k: Some(3), widening_delay: 2, ..partitioned.clone() };
-    if !has_calls {
-        return vec![precise, partitioned, deeper];
-    }
-    let assuming = Settings { contexts: Contexts::Assumptions, ..touched.clone() };
-    let unbounded = Settings { k: None, ..partitioned.clone() };
-    vec![touched, precise, partitioned, deeper, assuming, unbounded]
-}
 
 /// The settings whose being given turns the ladder off.
 pub(crate) const CHOSEN_BY_HAND: [Key; 12] = [
@@ -320,18 +300,19 @@ fn findings(
     }
     // A glance spares most real errors the ladder, and the ladder spares what is true the long search.
     docket.refute(&mut runs, Effort::Glance);
-    for rung in ladder(settings, program) {
-        if climbs && docket.has_open(program, false) {
-            match workspace.attempt(&rung, control) {
-                Some(stronger) => docket.judge(&stronger, false),
-                // Beside a solve that spends its whole budget, the long search is cheap.
-                None => docket.refute(&mut runs.take(), Effort::Thorough),
-            }
-        }
+    let mut ladder = Ladder::new(workspace, settings, control);
+    while climbs
+        && docket.has_open(program, false)
+        && let Some(stronger) = ladder.climb()
+    {
+        stronger.iter().for_each(|solution| docket.judge(solution, false));
     }
     docket.refute(&mut runs, Effort::Thorough);
     let mut limits = std::mem::take(&mut docket.limits);
     let (mut list, doubts) = docket.close(&numeric);
+    let open = || list.iter().filter(|finding| finding.is_open());
+    limits
+        .extend(open().next().filter(|_| ladder.has_run_out).map(|first| (Limit::Ladder(open().count()), first.label)));
     if list.iter().all(|finding| finding.verdict != Verdict::MayFail) {
         limits.clear();
     }

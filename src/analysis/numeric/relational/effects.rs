@@ -28,7 +28,7 @@ impl<R: Relational> Relations<R> {
         let is_related = value.variables().any(|read| self.setup.groups.dimension_in(place.group, read).is_some());
         if self.setup.has_intervals() && is_related && value.terms.len() < MOST_PAIRED {
             for (dimension, &other) in self.setup.groups.members[place.group].iter().enumerate() {
-                if other == variable {
+                if other == variable || self.is_free(other, value) {
                     continue;
                 }
                 for factor in [scale.clone(), -scale] {
@@ -49,6 +49,14 @@ impl<R: Relational> Relations<R> {
         let is_kept = self.setup.has_intervals() || range.single().is_some();
         self.bounds.set(variable, if is_kept { range } else { Interval::top() });
         self.reduce(place.group, Effort::Quick)
+    }
+
+    /// Whether nothing bounds a variable, not even together with one of a form.
+    fn is_free(&self, variable: Var, form: &Linear) -> bool {
+        let signs = [(variable, Int::ONE), (variable, -&Int::ONE)];
+        let is_paired =
+            |term: &(Var, Int)| term.0 == variable || signs.iter().any(|own| self.pair_range(term, own).is_some());
+        self.bounds.get(variable) == Interval::top() && !form.terms.iter().any(is_paired)
     }
 
     /// `value / scale`, which lies in `range`, as a row: for a domain that keeps equations, and if there is one.

@@ -19,7 +19,7 @@ pub(super) fn range_in(relation: &impl Relational, sum: Sum) -> Interval {
 
 impl<R: Relational> Relations<R> {
     /// The range of ±a ± b, with the signs of two terms, if a relation bounds it.
-    fn pair_range(&self, (a, a_factor): &(Var, Int), (b, b_factor): &(Var, Int)) -> Option<Interval> {
+    pub fn pair_range(&self, (a, a_factor): &(Var, Int), (b, b_factor): &(Var, Int)) -> Option<Interval> {
         let place = self.setup.groups.place(*a)?;
         let first = Term::signed_as(a_factor, place.dimension);
         let second = Term::signed_as(b_factor, self.setup.groups.dimension_in(place.group, *b)?);

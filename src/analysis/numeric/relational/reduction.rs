@@ -36,13 +36,6 @@ pub(super) fn push_bounds(bounds: &mut Vec<(Sum, Int)>, sum: Sum, range: &Interv
     }
 }
 
-/// The value of a sum, if the relation leaves it only one.
-fn pinned(relation: &impl Relational, sum: Sum) -> Option<Int> {
-    let most = relation.upper_bound(sum)?;
-    let least = -&relation.upper_bound(sum.negated())?;
-    if least == most { Some(most) } else { None }
-}
-
 impl<R: Relational> Relations<R> {
     /// The states that both describe.
     pub fn meet(mut self, other: &Self) -> Option<Self> {
@@ -145,7 +138,14 @@ impl<R: Relational> Relations<R> {
         for (dimension, &variable) in setup.groups.members[group].iter().enumerate() {
             let itself = Sum::One(Term::Plus(dimension));
             let known = self.relation(group).map_or_else(Interval::top, |relation| range_in(relation, itself));
-            let range = self.residues.get(variable).trim(&known.meet(&self.bounds.get(variable))?)?;
+            let (own, residue) = (self.bounds.get(variable), self.residues.get(variable));
+            // Mostly all three agree already.
+            if own == known
+                && own.single().map_or(residue.modulus == Int::ONE, |it| residue == Congruence::constant(it))
+            {
+                continue;
+            }
+            let range = residue.trim(&known.meet(&own)?)?;
             if range != known {
                 let mut bounds = Vec::new();
                 push_bounds(&mut bounds, itself, &range);
@@ -187,13 +187,11 @@ impl<R: Relational> Relations<R> {
         if let Some(number) = self.bounds.get(variable).single() {
             return Some(Linear::variable(variable).shifted(&-number));
         }
-        for (earlier, &other) in members[..dimension].iter().enumerate() {
-            for (term, sign) in [(Term::Plus(earlier), 1), (Term::Minus(earlier), -1)] {
-                if let Some(number) = pinned(relation, Sum::Two(Term::Plus(dimension), term)) {
-                    return Some(Linear::variable(variable).with(other, &Int::from(sign)).shifted(&-&number));
-                }
-            }
-        }
-        None
+        let (term, number) = relation.pinned_sum(dimension)?;
+        let (earlier, sign) = match term {
+            Term::Plus(earlier) => (earlier, 1),
+            Term::Minus(earlier) => (earlier, -1),
+        };
+        Some(Linear::variable(variable).with(members[earlier], &Int::from(sign)).shifted(&-&number))
     }
 }

@@ -6,14 +6,17 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::groups::Groups;
 use super::linear::Linear;
 use super::recent::Recent;
 use crate::analysis::numeric::store::Store;
 use crate::arithmetic::Int;
-use crate::flow::{Program, Var};
+use crate::flow::{Expr, Program, Var};
 use crate::lattice::{Congruence, Interval, Lattice, Relational, Row};
 use crate::support::{Merge, Trie};
+use crate::syntax::Node;
 
 /// What an analysis keeps of each variable by itself, beside the relations.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,33 @@ pub(super) struct Setup {
     /// For each variable, whether some block assigns it.
     pub is_assigned: Vec<bool>,
     pub recent: Recent,
+    /// For each variable that a condition reads, the constants that it is compared with and their neighbours.
+    thresholds: FxHashMap<Var, Vec<Int>>,
+}
+
+/// Each threshold costs a round of a loop, and a round is dear here. Of more than these, a variable tries only its own.
+const MOST_THRESHOLDS: usize = 32;
+
+fn near_zero() -> Vec<Int> {
+    [-1, 0, 1].map(Int::from).to_vec()
+}
+
+fn own_thresholds(program: &Program) -> FxHashMap<Var, Vec<Int>> {
+    let mut all: FxHashMap<Var, Vec<Int>> = FxHashMap::default();
+    for comparison in program.exprs.iter().filter(|expr| matches!(expr.node(), Node::Compare(..))) {
+        let parts = || comparison.parts().take(16);
+        for variable in parts().filter_map(Expr::as_variable) {
+            let own = all.entry(variable).or_insert_with(near_zero);
+            own.extend(
+                parts().filter_map(Expr::number).flat_map(|it| near_zero().into_iter().map(move |step| it + &step)),
+            );
+        }
+    }
+    for own in all.values_mut() {
+        own.sort_unstable();
+        own.dedup();
+    }
+    all
 }
 
 impl Setup {
@@ -41,7 +71,7 @@ impl Setup {
         {
             is_assigned[assigned.index()] = true;
         }
-        Setup { groups: Groups::new(program), values, is_assigned, recent: Recent::default() }
+        Setup { groups: Groups::new(program), values, is_assigned, thresholds: own_thresholds(program), recent: Recent::default() }
     }
 
     pub fn has_intervals(&self) -> bool {
@@ -83,9 +113,13 @@ impl<R: Relational> Relations<R> {
     pub fn relate(&mut self, group: usize, change: impl FnOnce(&mut R) -> Option<()>) -> Option<()> {
         let dimensions = self.setup.groups.members[group].len();
         if dimensions > 1 {
-            let mut relation = self.relation(group).cloned().unwrap_or_else(|| R::top(dimensions));
-            change(&mut relation)?;
-            self.relations.set(group, Some(Arc::new(relation)));
+            let mut relation =
+                self.relations.get(group).cloned().flatten().unwrap_or_else(|| Arc::new(R::top(dimensions)));
+            // Once this state lets go of it, it is copied only if another state shares it.
+            self.relations.set(group, None);
+            let outcome = change(Arc::make_mut(&mut relation));
+            self.relations.set(group, Some(relation));
+            outcome?;
         }
         Some(())
     }
@@ -95,10 +129,12 @@ impl<R: Relational> Relations<R> {
         self.bounds.free(variable);
         self.residues.free(variable);
         if let Some(place) = self.setup.groups.place(variable)
-            && let Some(mut relation) = self.relation(place.group).cloned()
+            && self.relation(place.group).is_some()
         {
-            relation.forget(place.dimension);
-            self.relations.set(place.group, Some(Arc::new(relation)));
+            self.relate(place.group, |relation| {
+                relation.forget(place.dimension);
+                Some(())
+            });
         }
     }
 
@@ -137,6 +173,7 @@ impl<R: Relational> Relations<R> {
     /// Combines the relations group by group, and says whether one changed.
     pub fn merge(&mut self, other: &Self, how: Merge, operation: &mut dyn FnMut(&mut R, &R)) -> bool {
         self.relations.merge(&other.relations, how, |own, other| match (own, other) {
+            (Some(own), Some(other)) if Arc::ptr_eq(own, other) => Some(Arc::clone(own)),
             (Some(own), Some(other)) => {
                 let mut merged = R::clone(own);
                 operation(&mut merged, other);
@@ -174,8 +211,19 @@ impl<R: Relational> Lattice for Relations<R> {
     }
 
     fn widen(&mut self, next: &Self, thresholds: &[Int]) {
-        self.merge(next, Merge::Intersection, &mut |own, next| own.widen(next, thresholds));
-        self.bounds.widen(&next.bounds, thresholds);
+        let (few, old) = (near_zero(), self.bounds.clone());
+        let shared = if thresholds.len() > MOST_THRESHOLDS { &few } else { thresholds };
+        self.merge(next, Merge::Intersection, &mut |own, next| own.widen(next, shared));
+        self.bounds.widen(&next.bounds, shared);
+        if shared.len() < thresholds.len() {
+            for (index, range) in old.values.iter() {
+                let (variable, mut range) = (Var::new(index), range.clone());
+                if let Some(own) = self.setup.thresholds.get(&variable) {
+                    range.widen(&next.bounds.get(variable), own);
+                    self.bounds.set(variable, range);
+                }
+            }
+        }
         self.residues.join(&next.residues);
         if !self.setup.has_intervals() {
             self.keep_only_constants();
