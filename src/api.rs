@@ -1,6 +1,5 @@
 //! The library's way in: read a program, solve it, and look at the facts.
 
-use std::process::ExitCode;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -17,7 +16,8 @@ use crate::syntax::Source;
 use crate::workspace::Document;
 
 /// Runs the `whilescope` command on the process's arguments, with the analyses of `catalog`.
-pub fn run(catalog: Catalog) -> ExitCode {
+#[cfg(feature = "cli")]
+pub fn run(catalog: Catalog) -> std::process::ExitCode {
     // Fails only if the embedding program has installed hooks of its own, which then stay.
     drop(color_eyre::install());
     crate::cli::main(&catalog, std::env::args_os())

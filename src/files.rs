@@ -1,7 +1,9 @@
 //! Loading, saving, listing and watching files. An error is one sentence that names the file.
 
 mod paths;
+#[cfg(feature = "explorer")]
 mod save;
+#[cfg(feature = "explorer")]
 mod watch;
 
 use std::fs;
@@ -10,7 +12,9 @@ use std::path::{Path, PathBuf};
 
 use self::paths::reason;
 pub(crate) use self::paths::{folder_of, is_same, name};
+#[cfg(feature = "explorer")]
 pub(crate) use self::save::save;
+#[cfg(feature = "explorer")]
 pub(crate) use self::watch::Watcher;
 use crate::syntax::{Encoding, LARGEST_FILE, decode};
 

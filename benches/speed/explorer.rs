@@ -59,6 +59,9 @@ pub fn measure(folder: &Path) {
     moves(pty.expect("steps"), "100,000 labels, while solving");
 
     std::fs::write(folder.join("tiny.while"), workloads::mixed(1000, 50)).unwrap();
+    pty = Pty::start(folder, &["tiny.while", "-a", "combined"], SIZE, &[]);
+    settle(pty.expect("entry"), Duration::from_secs(1));
+    moves(&mut pty, "`combined` on 1,000 labels");
     for key in ["+", "W", "a", "A"] {
         println!("`{key}` to new results, 1,000 labels: {:.1?}", median([(); 7].map(|()| new_results(folder, key))));
     }

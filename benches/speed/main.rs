@@ -1,7 +1,9 @@
 //! Every speed figure of the docs: `cargo bench --bench speed [-- PART…]`, where a part is one of
-//! `explorer`, `scale`, `pointers`, `growth`, `files`, `datalog` and `eva`.
+//! `explorer`, `commands`, `scale`, `pointers`, `growth`, `files`, `datalog` and `eva`.
+//! `commands` also measures each file that is named.
 #![allow(clippy::unwrap_used)]
 
+mod commands;
 #[path = "../../tests/suite/common/mod.rs"]
 #[allow(dead_code)]
 mod common;
@@ -11,7 +13,7 @@ mod workloads;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use whilescope::{Catalog, Program};
@@ -36,17 +38,23 @@ fn median<T: PartialOrd>(values: impl IntoIterator<Item = T>) -> T {
 /// The time and, where Linux reports it, the peak megabytes of a whole process.
 fn process(program: &str, flags: &str, file: &Path) -> Option<(Duration, u64)> {
     let (start, mut peak) = (Instant::now(), 0);
-    let mut child =
-        Command::new(program).args(flags.split(' ')).arg(file).stdout(std::process::Stdio::null()).spawn().ok()?;
+    let mut child = Command::new(program)
+        .args(flags.split(' '))
+        .arg(file)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .ok()?;
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         peak = status
             .split_once("VmHWM:")
             .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok())
             .unwrap_or(peak);
-        std::thread::sleep(Duration::from_millis(1));
+        std::thread::sleep(Duration::from_micros(250));
     }
-    assert!(child.wait().unwrap().success());
+    // An alarm, and a budget that ran out, are results too.
+    assert!(matches!(child.wait().unwrap().code(), Some(0 | 1 | 3)));
     Some((start.elapsed(), peak / 1024))
 }
 
@@ -166,6 +174,11 @@ fn main() {
     let parts = [
         // First, since starting a program on a pseudo-terminal forks this process, which the others make large.
         ("explorer", explorer::measure as fn(&Path)),
+        ("commands", |folder| {
+            let given: Vec<PathBuf> =
+                std::env::args().skip(1).map(PathBuf::from).filter(|path| path.is_file()).collect();
+            commands::measure(folder, &given);
+        }),
         ("scale", scale),
         ("pointers", pointers),
         ("growth", growth),

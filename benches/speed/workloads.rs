@@ -82,3 +82,29 @@ pub fn pointers(labels: usize) -> String {
     }
     procedures + &lines.join(";\n")
 }
+
+/// Each procedure calls two others, and has a division that no analysis can settle.
+pub fn mutual_recursion(count: usize) -> String {
+    let procedure = |n: usize| {
+        let calls = format!("call p{}(x - 1, y); call p{}(x - 2, t)", (n + 1) % count, (7 * n + 3) % count);
+        let body = format!("if x <= 0 then y := {n} else ({calls}; y := y + t); assert y >= 0; g := 100 / (y - 7)");
+        format!("proc p{n}(val x, res y) is {body} end;\n")
+    };
+    format!("{}call p0(n, z); assert z < 1000", (0..count).map(procedure).collect::<String>())
+}
+
+/// Three lines in ten jump to any other, and one in ten divides.
+pub fn jumps(lines: usize) -> String {
+    let mut random = Rng::with_seed(1);
+    let line = |n: usize| {
+        let [x, y] = [(); 2].map(|()| format!("v{}", random.usize(..20)));
+        let statement = match random.u8(..10) {
+            0..3 => format!("if {x} < {y} then goto L{}", random.usize(..lines)),
+            3..7 => format!("{x} := {y} + {}", random.u8(..9)),
+            7..9 => format!("{x} := {}", random.u8(..9)),
+            _ => format!("{x} := 100 / {y}"),
+        };
+        format!("L{n}: {statement}")
+    };
+    (0..lines).map(line).collect::<Vec<_>>().join(";\n")
+}

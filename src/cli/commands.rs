@@ -14,15 +14,20 @@ use crate::report::unfolded::{self, Scene, Subject};
 use crate::report::{calls, drawing, json, notes};
 use crate::solver::{Problem, Solution};
 use crate::support::Control;
-use crate::tui;
 
 /// The most characters of a block's text in a drawing.
 const BLOCK_WIDTH: usize = 60;
 /// The most cells of a drawing with boxes.
 const LARGEST_DRAWING: i64 = 200_000_000;
 
+#[cfg(not(feature = "explorer"))]
+pub(super) fn explore(_: &Arguments<'_>) -> Outcome {
+    Err(Stop::Refused("this build has no explorer: name a command, or build with the feature `explorer`".to_owned()))
+}
+
+#[cfg(feature = "explorer")]
 pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
-    let options = tui::Options {
+    let options = crate::tui::Options {
         path: arguments.paths().next().map(ToOwned::to_owned),
         overrides: arguments.overrides()?,
         theme: arguments.text("theme").map(str::to_owned),
@@ -30,7 +35,7 @@ pub(super) fn explore(arguments: &Arguments<'_>) -> Outcome {
         reading: arguments.reading(),
         mouse: !arguments.is_set("no-mouse"),
     };
-    tui::explore(arguments.catalog.clone(), options)?;
+    crate::tui::explore(arguments.catalog.clone(), options)?;
     Ok(Exit::Done)
 }
 

@@ -64,6 +64,7 @@ impl From<String> for Stop {
     }
 }
 
+#[cfg(feature = "explorer")]
 impl From<crate::tui::Failure> for Stop {
     fn from(failure: crate::tui::Failure) -> Stop {
         match failure {

@@ -83,7 +83,12 @@ pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
                 if values.is_empty() { "  it does fail".to_owned() } else { format!("  it does fail, with {values}") },
                 Tone::Bad,
             );
-        } else if finding.is_open() {
+        } else if !finding.verdict.is_alarm()
+            && !finding.settings.is_empty()
+            && finding.settings != findings.first_settings
+        {
+            page.say(format!("  with {}", finding.settings), Tone::Faint);
+        } else if finding.is_open() && findings.has_searched {
             page.say(format!("  {}", evidence::NONE_FOUND), Tone::Faint);
             if let Some(loss) = &finding.loss {
                 page.say(format!("  {}", evidence::loss_words(program, loss)), Tone::Faint);

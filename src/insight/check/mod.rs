@@ -133,6 +133,10 @@ pub(crate) struct Findings {
     pub list: Vec<Finding>,
     /// Whether an alarm or a missing warning is due to a spent budget.
     pub is_partial: bool,
+    /// Whether runs that fail were looked for.
+    pub has_searched: bool,
+    /// The flags of the first solve, as a [`Finding`] has them.
+    pub first_settings: String,
     pub assumptions: Vec<Assumption>,
     /// Why the analysis that was asked for was not used.
     pub unused: Option<Flaw>,
@@ -153,6 +157,12 @@ struct Docket {
 
 fn is_open(program: &Program, (site, found): &(Site, Option<Finding>), about_pointers: bool) -> bool {
     sites::is_about_shapes(program, site.failure) == about_pointers && found.as_ref().is_none_or(Finding::is_open)
+}
+
+fn flags_of(solution: &Solution) -> String {
+    let settings = &solution.problem.settings;
+    let others = Settings { max_steps: None, analysis: Settings::default().analysis, ..settings.clone() };
+    [vec![format!("-a {}", quoted(&settings.analysis))], others.flags_from(&Settings::default())].concat().join(" ")
 }
 
 impl Docket {
@@ -197,11 +207,7 @@ impl Docket {
 
     /// Judges the sites that are still open with one solution. It only ever makes a verdict firmer.
     fn judge(&mut self, solution: &Solution, about_pointers: bool) {
-        let (program, settings) = (solution.program(), &solution.problem.settings);
-        let others = Settings { max_steps: None, analysis: Settings::default().analysis, ..settings.clone() };
-        let flags = [vec![format!("-a {}", quoted(&settings.analysis))], others.flags_from(&Settings::default())]
-            .concat()
-            .join(" ");
+        let (program, flags) = (solution.program(), flags_of(solution));
         for at_label in self.sites.chunk_by_mut(|a, b| a.0.label == b.0.label) {
             if !at_label.iter().any(|entry| is_open(program, entry, about_pointers)) {
                 continue;
@@ -327,5 +333,6 @@ fn findings(
         assumptions.push(Assumption::OwnAnalysis(judge.name.clone()));
     }
     let unused = workspace.catalog.entry(&settings.analysis)?.flaw();
-    Ok(Findings { list, is_partial, outputs, assumptions, unused, limits })
+    let (has_searched, first_settings) = (runs.is_some(), flags_of(&numeric));
+    Ok(Findings { list, is_partial, has_searched, first_settings, outputs, assumptions, unused, limits })
 }

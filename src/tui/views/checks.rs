@@ -2,8 +2,9 @@
 
 use super::page::{self, Materials, PageView, Subject};
 use super::run;
-use crate::insight::check::investigate;
+use crate::insight::check::{CHOSEN_BY_HAND, Finding, check, investigate};
 use crate::report::{findings, page::Page};
+use crate::settings::{Key, Setting, Settings};
 use crate::support::Control;
 use crate::tui::action::actions;
 use crate::tui::component::{Action, Context, Done, Hint};
@@ -52,13 +53,24 @@ impl Subject for Checks {
         (&[arrangement::NEXT_PANE], "pane"),
     ];
 
+    fn draft(&self, from: &Materials, control: &Control) -> Option<Page> {
+        let found = check(&from.workspace, &from.settings, false, control).ok()?;
+        let mut page = findings::page(&from.solution, &found);
+        page.title += ": trying harder…";
+        found.list.iter().any(Finding::is_open).then_some(page)
+    }
+
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String> {
-        let found = investigate(&from.workspace, &from.workspace, &from.settings, false, control)?;
+        // As in the command, stronger analyses are tried only if the user has chosen none.
+        let is_default =
+            |&key: &Key| (Setting::of(key).get)(&from.settings) == (Setting::of(key).get)(&Settings::default());
+        let climbs = CHOSEN_BY_HAND.iter().all(is_default);
+        let found = investigate(&from.workspace, &from.workspace, &from.settings, climbs, control)?;
         Ok(findings::page(&from.solution, &found))
     }
 
-    fn command(&self, file: &str, model: &Model) -> String {
-        format!("check {file} -a {} --all", model.settings.analysis)
+    fn command(&self, file: &str, _model: &Model) -> String {
+        format!("check {file} --all")
     }
 
     /// A large program has no marks until the list is asked for.

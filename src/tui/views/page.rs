@@ -68,6 +68,11 @@ pub trait Subject: Clone + Send + 'static {
 
     fn page(&self, from: &Materials, control: &Control) -> Result<Page, String>;
 
+    /// A page that is quick to make, and is shown until the real one is there.
+    fn draft(&self, _from: &Materials, _control: &Control) -> Option<Page> {
+        None
+    }
+
     /// What follows `whilescope` in the command that prints the page. `file` is the file with its settings.
     fn command(&self, file: &str, _model: &Model) -> String {
         file.to_owned()
@@ -326,6 +331,9 @@ impl<S: Subject> View for PageView<S> {
         cx.workers.discard(self.made_from.replace(Arc::clone(&materials)));
         let subject = self.subject.clone();
         cx.workers.start(Lane::View, move |reporter| {
+            if let Some(draft) = subject.draft(&materials, reporter.control()) {
+                reporter.report(|cx| cx.update(|view: &mut Self, cx| view.take_page(draft, cx)));
+            }
             let page = subject.page(&materials, reporter.control()).unwrap_or_else(|reason| {
                 let mut page = Page::titled(S::TITLE);
                 page.say(reason, Tone::Warning);

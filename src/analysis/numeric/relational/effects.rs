@@ -1,6 +1,6 @@
 //! Linear assignments and tests, on all the parts of a state.
 
-use super::linear::{Linear, divided};
+use super::linear::{Linear, divided, plus};
 use super::ranges::MOST_PAIRED;
 use super::reduction::{Effort, push_bounds};
 use super::state::Relations;
@@ -28,11 +28,18 @@ impl<R: Relational> Relations<R> {
         let is_related = value.variables().any(|read| self.setup.groups.dimension_in(place.group, read).is_some());
         if self.setup.has_intervals() && is_related && value.terms.len() < MOST_PAIRED {
             for (dimension, &other) in self.setup.groups.members[place.group].iter().enumerate() {
-                if other == variable || self.is_free(other, value) {
+                if other == variable {
                     continue;
                 }
                 for factor in [scale.clone(), -scale] {
-                    let multiple = self.paired_range(&value.clone().with(other, &factor), 1);
+                    let multiple = match &value.terms[..] {
+                        // A copy has the relations of its source.
+                        [only] if only.0 != other && only.1.abs() == factor.abs() && *scale == Int::ONE => {
+                            let Some(pair) = self.pair_range(only, &(other, factor.clone())) else { continue };
+                            plus(&pair, &value.rest)
+                        }
+                        _ => self.paired_range(&value.clone().with(other, &factor), 1),
+                    };
                     let sum = Sum::Two(own, Term::signed_as(&factor, dimension));
                     push_bounds(&mut bounds, sum, &divided(&multiple, scale)?);
                 }
@@ -49,14 +56,6 @@ impl<R: Relational> Relations<R> {
         let is_kept = self.setup.has_intervals() || range.single().is_some();
         self.bounds.set(variable, if is_kept { range } else { Interval::top() });
         self.reduce(place.group, Effort::Quick)
-    }
-
-    /// Whether nothing bounds a variable, not even together with one of a form.
-    fn is_free(&self, variable: Var, form: &Linear) -> bool {
-        let signs = [(variable, Int::ONE), (variable, -&Int::ONE)];
-        let is_paired =
-            |term: &(Var, Int)| term.0 == variable || signs.iter().any(|own| self.pair_range(term, own).is_some());
-        self.bounds.get(variable) == Interval::top() && !form.terms.iter().any(is_paired)
     }
 
     /// `value / scale`, which lies in `range`, as a row: for a domain that keeps equations, and if there is one.
