@@ -1,5 +1,5 @@
 // whilescope: -a combined
-// Scalar C opens like While: Euclid's loop ends with a = b, and a positive divisor.
+// C opens like While: Euclid's loop ends with a = b, and a positive divisor.
 int gcd(int a, int b) {
   while (a != b) {
     if (a > b)

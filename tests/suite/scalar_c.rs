@@ -1,4 +1,4 @@
-//! Scalar C: what it means, and what is refused.
+//! What C means, apart from its memory.
 
 use crate::common::run;
 use fastrand::Rng;
