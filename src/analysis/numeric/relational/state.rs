@@ -71,7 +71,13 @@ impl Setup {
         {
             is_assigned[assigned.index()] = true;
         }
-        Setup { groups: Groups::new(program), values, is_assigned, thresholds: own_thresholds(program), recent: Recent::default() }
+        Setup {
+            groups: Groups::new(program),
+            values,
+            is_assigned,
+            thresholds: own_thresholds(program),
+            recent: Recent::default(),
+        }
     }
 
     pub fn has_intervals(&self) -> bool {
