@@ -31,7 +31,12 @@ impl Program {
     }
 
     pub(crate) fn edge_on(&self, test: Label, outcome: bool) -> Option<Edge> {
-        self.edges(test.index(), petgraph::Outgoing).find(|edge| edge.outcome == Some(outcome))
+        self.edge_taken(test, Some(outcome))
+    }
+
+    /// `outcome` is `None` for a block that is no test.
+    pub(crate) fn edge_taken(&self, label: Label, outcome: Option<bool>) -> Option<Edge> {
+        self.edges(label.index(), petgraph::Outgoing).find(|edge| edge.outcome == outcome)
     }
 
     /// The edges on which the program ends.

@@ -301,12 +301,7 @@ impl<'a> Machine<'a> {
             Block::Return(_) => self.come_back(),
             Block::Jump | Block::Entry => {}
         }
-        program
-            .outgoing(self.label)
-            .into_iter()
-            .find(|edge| edge.outcome == self.outcome)
-            .and_then(|edge| edge.to)
-            .ok_or(Ending::Finished)
+        program.edge_taken(self.label, self.outcome).and_then(|edge| edge.to).ok_or(Ending::Finished)
     }
 
     fn act(&mut self, action: &Action<Var>) -> Step<()> {

@@ -57,7 +57,7 @@ impl<'a> Ladder<'a> {
         };
         let (second, first) = both(|| second.as_ref().and_then(solve), || solve(&first));
         let (done, cut_short): (Vec<_>, Vec<_>) = first.into_iter().chain(second).partition(|its| its.converged());
-        self.budget -= done.iter().chain(&cut_short).map(|its| its.spent.min(share)).sum::<u64>();
+        self.budget -= done.iter().chain(&cut_short).map(|its| its.spent).sum::<u64>();
         // What only refines a solve that did not end would not end either.
         for failed in cut_short.iter().map(|its| &its.problem.settings) {
             let is_dearer = |rung: &Settings| {

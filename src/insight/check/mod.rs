@@ -36,7 +36,7 @@ use crate::support::Control;
 use crate::workspace::Workspace;
 
 const MOST_LOSSES: usize = 10;
-const LABELS_FOR_LOSSES: usize = 20_000;
+const STEPS_FOR_LOSSES: u64 = 60_000;
 
 /// The settings whose being given turns the ladder off.
 pub(crate) const CHOSEN_BY_HAND: [Key; 12] = [
@@ -272,9 +272,11 @@ pub(crate) fn investigate(
     Ok(found)
 }
 
-/// Each loss takes solves of its own, so only the first few doubts get one, and in a large program fewer.
+/// Each loss takes solves of its own, so only the first few doubts get one, and where a solve is long, fewer.
 fn add_losses(workspace: &Workspace, settings: &Settings, list: &mut [Finding], control: &Control) {
-    let most = (LABELS_FOR_LOSSES / workspace.program.blocks.len()).min(MOST_LOSSES);
+    let Ok(first) = workspace.solve(&workspace.of_values(settings), control) else { return };
+    let each = first.spent.max(3 * workspace.program.blocks.len() as u64);
+    let most = ((STEPS_FOR_LOSSES / each) as usize).min(MOST_LOSSES);
     for finding in list.iter_mut().filter(|finding| finding.is_open() && finding.verdict == Verdict::MayFail).take(most)
     {
         let judge = match finding.kind {
