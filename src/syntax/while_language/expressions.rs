@@ -93,8 +93,8 @@ impl<'a> Lowerer<'a> {
         let lowered = match node.kind() {
             "identifier" => match value_word(node.text()) {
                 Some(value)
-                    if !self.claimed.contains(node.text())
-                        && !(self.inside_tip && self.arities.contains_key(node.text())) =>
+                    if !(self.claimed.contains(node.text())
+                        || (self.inside_tip && self.arities.contains_key(node.text()))) =>
                 {
                     if value != Node::Nil && !(self.inside_tip && node.text() == "input") {
                         self.out
