@@ -50,6 +50,7 @@ impl Int {
     }
 
     /// The value, if it fits in 64 bits.
+    #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
             Repr::Small(small) => Some(small),
@@ -66,11 +67,13 @@ impl Int {
     }
 
     /// Whether this is 0.
+    #[inline]
     pub fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0))
     }
 
     /// Whether this is below 0.
+    #[inline]
     pub fn is_negative(&self) -> bool {
         *self < Int::ZERO
     }
@@ -129,6 +132,7 @@ impl Int {
     }
 
     /// Whether an analysis must give this up, so that repeated squaring cannot exhaust the memory.
+    #[inline]
     pub(crate) fn is_huge(&self) -> bool {
         matches!(self.0, Repr::Big(_)) && self.bits() > Int::ABSTRACT_BITS
     }
@@ -142,6 +146,7 @@ impl Int {
 }
 
 impl From<i64> for Int {
+    #[inline]
     fn from(small: i64) -> Self {
         Int(Repr::Small(small))
     }
@@ -166,6 +171,7 @@ impl Ord for Int {
 }
 
 impl PartialOrd for Int {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
@@ -196,6 +202,7 @@ operators! {
 impl Neg for &Int {
     type Output = Int;
 
+    #[inline]
     fn neg(self) -> Int {
         &Int::ZERO - self
     }

@@ -265,10 +265,12 @@ impl Program {
             .unwrap_or(self.in_text_order[self.in_text_order.len() - 1])
     }
 
+    #[inline]
     pub(crate) fn info(&self, label: Label) -> &Labelled {
         &self.blocks[label.index()]
     }
 
+    #[inline]
     pub(crate) fn block(&self, label: Label) -> &Block {
         &self.info(label).block
     }
@@ -288,11 +290,13 @@ impl Program {
     }
 
     /// The procedure that a block is in.
+    #[inline]
     pub fn owner(&self, label: Label) -> ProcedureId {
         self.info(label).procedure
     }
 
     /// A procedure's parameters and locals.
+    #[inline]
     pub fn procedure(&self, id: ProcedureId) -> &Procedure {
         &self.procedures[id.index()]
     }
@@ -328,6 +332,7 @@ impl Program {
     }
 
     /// An expression, by its id.
+    #[inline]
     pub fn expr(&self, id: ExprId) -> Expr<'_> {
         self.exprs.get(id)
     }
@@ -348,6 +353,7 @@ impl Program {
         self.orders[direction as usize].get_or_init(|| Order::new(self, direction))
     }
 
+    #[inline]
     pub(crate) fn variable(&self, variable: Var) -> &Variable {
         &self.variables[variable.index()]
     }

@@ -110,11 +110,13 @@ impl Machine<'_> {
         })
     }
 
+    #[inline]
     pub(super) fn operand(&mut self, expr: Expr<'_>) -> Step<Datum> {
         deeper(|| self.evaluate(expr))
     }
 
     /// The value of an expression, where the run cannot go on without it.
+    #[inline]
     pub(super) fn needed(&mut self, expr: Expr<'_>) -> Step<Datum> {
         match self.operand(expr)? {
             Datum::Uncomputed(opaque) => Err(Ending::Uncomputed(opaque.name.clone())),

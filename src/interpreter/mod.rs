@@ -284,6 +284,7 @@ impl<'a> Machine<'a> {
         Ending::Error(failure, message)
     }
 
+    #[inline]
     fn burn(&mut self, amount: u64) -> Step<()> {
         self.fuel = self.fuel.checked_sub(amount).ok_or(Ending::OutOfFuel)?;
         Ok(())

@@ -16,6 +16,7 @@ pub(crate) enum Bound {
 }
 
 impl Bound {
+    #[inline]
     pub fn finite(&self) -> Option<&Int> {
         match self {
             Bound::At(number) => Some(number),
@@ -91,6 +92,7 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
+    #[inline]
     pub fn new(low: Bound, high: Bound) -> Option<Interval> {
         if low > high || low == Bound::Above || high == Bound::Below {
             return None;
@@ -102,14 +104,17 @@ impl Interval {
         })
     }
 
+    #[inline]
     pub fn low(&self) -> &Bound {
         &self.low
     }
 
+    #[inline]
     pub fn high(&self) -> &Bound {
         &self.high
     }
 
+    #[inline]
     pub fn single(&self) -> Option<&Int> {
         if self.low == self.high { self.low.finite() } else { None }
     }
@@ -215,10 +220,12 @@ impl Lattice for Interval {
 }
 
 impl Value for Interval {
+    #[inline]
     fn top() -> Self {
         Interval { low: Bound::Below, high: Bound::Above }
     }
 
+    #[inline]
     fn constant(number: &Int) -> Self {
         Self::between(Some(number), Some(number))
     }
@@ -261,6 +268,7 @@ impl Value for Interval {
         Numbers::union([self.clone()])
     }
 
+    #[inline]
     fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
         Interval::new(low.cloned().map_or(Bound::Below, Bound::At), high.cloned().map_or(Bound::Above, Bound::At))
             .unwrap_or_else(Self::top)

@@ -49,6 +49,7 @@ impl Limit {
 }
 
 /// Whether a domain must give a number up. If so, that limit has been reached.
+#[inline]
 pub(super) fn gives_up(number: &Int) -> bool {
     if number.is_huge() {
         Limit::NumberSize.reach();

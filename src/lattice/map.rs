@@ -18,6 +18,7 @@ fn stored<V: Value>(value: V) -> Option<V> {
 }
 
 impl<V: Value> ValueMap<V> {
+    #[inline]
     pub fn get(&self, index: usize) -> V {
         self.0.get(index).and_then(Option::clone).unwrap_or_else(V::top)
     }

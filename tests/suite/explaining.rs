@@ -159,7 +159,7 @@ fn what_the_budget_keeps_from_being_tried_is_named_and_max_steps_pays_for_it() {
     let is_untried =
         |answer: &Value| answer["untried"]["settings"].as_array().unwrap().contains(&json!("-a sign-states"));
     assert!(is_untried(&short), "{short}");
-    let text = run(&format!("explain - {question}"), &wide_program()).out;
+    let text = run(&format!("explain - {question}"), wide_program()).out;
     assert!(text.contains("The budget ran out for") && !text.contains("Nothing was lost"), "{text}");
     let long = answer(&format!("{question} --max-steps 9000000"), &wide_program());
     assert_eq!((&long["loss"]["label"], &long["untried"]), (&json!(3), &json!({ "causes": false, "settings": [] })));
