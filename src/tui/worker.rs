@@ -16,6 +16,7 @@ use crate::support::Control;
 pub enum Request {
     Quit,
     /// A signal ends the explorer at once.
+    #[cfg_attr(not(unix), allow(dead_code))]
     End,
     /// Ctrl-Z: stop the whole job.
     Suspend,
@@ -33,6 +34,7 @@ pub type Update<T> = Box<dyn FnOnce(&mut T) + Send>;
 /// What other threads send to the explorer's.
 pub enum Message<T> {
     Input(Vec<crossterm::event::Event>),
+    #[cfg_attr(not(unix), allow(dead_code))]
     Request(Request),
     FileChanged,
     Reported(Ticket, Update<T>),

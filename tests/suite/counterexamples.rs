@@ -145,3 +145,9 @@ fn sarif_has_the_ends_of_the_run_as_a_code_flow() {
     assert_eq!(steps[0]["location"]["message"]["text"], "i := 0 → i = 0");
     assert_eq!(steps[99]["location"]["physicalLocation"]["region"]["startLine"], 3);
 }
+
+#[test]
+fn stronger_analyses_keep_a_global_related_to_the_parameter_that_it_was_given_to() {
+    let swap = "proc swap(val a, val b, res x, res y) is a := a + b; b := a - b; a := a - b; x := a; y := b end;";
+    assert_eq!(run("check -", format!("{swap} call swap(n, m, p, q); assert p = m")).status, 0);
+}

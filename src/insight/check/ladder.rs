@@ -9,13 +9,19 @@ use crate::solver::Solution;
 use crate::support::{Control, both};
 use crate::workspace::Workspace;
 
-/// From cheap to dear. All let the globals that a callee does not touch pass round it, which is quicker too.
+/// From cheap to dear. Intervals gain by letting the globals that a callee does not touch pass round it. Relations
+/// would lose what ties those globals to its parameters.
 fn rungs(base: &Settings, program: &Program) -> Vec<Settings> {
     let (has_calls, has_arrays) = (!program.calls.is_empty(), !program.elements.is_empty());
     let mut plain = Settings { analysis: Purpose::Numbers.analysis(), ..base.clone() };
     plain.arrays = if has_arrays { Arrays::Elements } else { base.arrays };
     plain.globals = if has_calls { Globals::Touched } else { base.globals };
-    let precise = Settings { analysis: Purpose::PreciseNumbers.analysis(), thresholds: true, ..plain.clone() };
+    let precise = Settings {
+        analysis: Purpose::PreciseNumbers.analysis(),
+        thresholds: true,
+        globals: base.globals,
+        ..plain.clone()
+    };
     let partitioned = Settings { partition: 4, ..precise.clone() };
     let deeper = Settings { k: Some(3), widening_delay: 2, ..partitioned.clone() };
     if !has_calls {
