@@ -66,6 +66,25 @@ fn the_new_words_remain_names() {
 }
 
 #[test]
+fn without_other_pointers_what_can_be_arithmetic_is() {
+    for (text, state) in [
+        ("x := alloc -1", "alloc = 0, x = -1"),
+        ("p := 2; x := alloc *p + 3", "alloc = 0, p = 2, x = 3"),
+        ("x := alloc &y", "alloc = 0, x = 0, y = 0"),
+        ("a := 2; p := 3; b := a // times\n*p = 6", "a = 2, b = 1, p = 3"),
+        ("a := 2; p := 3; if a\n*p = 6\nthen b := 1", "a = 2, b = 1, p = 3"),
+    ] {
+        let ran = run("run -", text);
+        assert_eq!(ran.out.trim(), format!("finished: {state}"), "{}", ran.err);
+        assert!(ran.err.contains("as nothing else is a pointer"), "{text}");
+    }
+    runs(&[
+        ("p := alloc -1; x := *p", "finished: p = &alloc@1, x = -1, alloc@1 = -1"),
+        ("p := alloc 1\n*p = 2", "finished: p = &alloc@1, alloc@1 = 2"),
+    ]);
+}
+
+#[test]
 fn a_record_is_a_value_that_assignment_copies() {
     runs(&[
         ("r := {a: 1, b: {c: 2}}; s := r; s.b.c := 5", "finished: r = {a: 1, b: {c: 2}}, s = {a: 1, b: {c: 5}}"),

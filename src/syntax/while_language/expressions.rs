@@ -180,6 +180,8 @@ impl<'a> Lowerer<'a> {
         self.out.sequence(&mut left, effects, span);
         let lowered = match Comparison::infix(symbol.kind()) {
             Some(comparison) => Node::Compare(comparison, left[0], right_value),
+            // The parser may have seen its mask.
+            None if symbol.text() == "*" => Node::Arithmetic(Operator::Multiply, left[0], right_value),
             None => Node::Arithmetic(Operator::infix(symbol.kind()).unwrap_or(Operator::Add), left[0], right_value),
         };
         Ok(self.out.add(lowered))

@@ -17,6 +17,7 @@ mod sheets;
 mod statements;
 mod tip;
 mod values;
+mod yielding;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,22 +81,26 @@ pub(super) fn parse(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>
 
 /// Reads a program, or the statement around an expression that stands on its own.
 pub(super) fn parse_text(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Parsed {
-    parse_to_end(source, earlier, control).unwrap_or_else(|cancelled| Parsed {
+    parse_to_end(source, tip::mask_reserved(&source.text), earlier, control).unwrap_or_else(|cancelled| Parsed {
         tree: None,
         reusable: false,
         ast: Err(vec![cancelled]),
     })
 }
 
-/// Fails only if it is cancelled.
-fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, control: &Control) -> Checked<Parsed> {
-    let mut masked = tip::mask_reserved(&source.text);
+/// Parses the `masked` text if there is one. Fails only if it is cancelled.
+fn parse_to_end(
+    source: &Source,
+    mut masked: Option<String>,
+    earlier: Option<(&str, &tree_sitter::Tree)>,
+    control: &Control,
+) -> Checked<Parsed> {
     let mut tree = match &masked {
         Some(masked) => WHILE.parse(masked, None, control)?,
         None => WHILE.parse(&source.text, earlier, control)?,
     };
     if tree.root_node().has_error()
-        && let Some(plain) = pointers::mask_yielding(masked.as_ref().unwrap_or(&source.text))
+        && let Some(plain) = yielding::mask_yielding(masked.as_ref().unwrap_or(&source.text))
     {
         let other = WHILE.parse(&plain, None, control)?;
         if !other.root_node().has_error() {
@@ -109,7 +114,7 @@ fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, co
         let (Ok(so_far), text) = (&flat, masked.as_ref().unwrap_or(&source.text)) else { break };
         let changed;
         (changed, notes) = match about_marks {
-            false => (pointers::mask_claimed(so_far.root(), text), notes),
+            false => (yielding::mask_claimed(so_far.root(), text), notes),
             true => comments::mask_marks(so_far, text),
         };
         if let Some(changed) = changed {
@@ -119,6 +124,14 @@ fn parse_to_end(source: &Source, earlier: Option<(&str, &tree_sitter::Tree)>, co
         }
     }
     let parsed_text = masked.as_ref().unwrap_or(&source.text);
+    if let Some((plain, notes)) =
+        flat.as_ref().ok().and_then(|flat| yielding::mask_as_arithmetic(flat.root(), parsed_text))
+        && let mut arithmetic = parse_to_end(source, Some(plain), None, control)?
+        && let Ok(ast) = &mut arithmetic.ast
+    {
+        ast.notes.extend(notes);
+        return Ok(arithmetic);
+    }
     let mut ast = if tree.root_node().has_error() {
         Err(mistakes::explain(&tree, parsed_text, source))
     } else {

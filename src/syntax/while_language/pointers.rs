@@ -8,46 +8,8 @@ use crate::syntax::builder::Lowering;
 use crate::syntax::tree::Syntax;
 use crate::syntax::*;
 
-/// The words that a file may take for names of its own, though they also begin a form.
-const YIELDING_WORDS: [&str; 2] = ["alloc", "error"];
-
 /// The most stars and selectors in one chain. The model of memory looks down a chain from each of its links.
 const LONGEST_CHAIN: usize = 256;
-
-/// The text with a plain name of the same length for each of the yielding words that `is_name` holds of, if there is one.
-fn masked(text: &str, is_name: impl Fn(&str) -> bool) -> Option<String> {
-    let (mut masked, mut at) = (None, 0);
-    for piece in text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_') {
-        let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_');
-        if YIELDING_WORDS.iter().any(|its| its.eq_ignore_ascii_case(word)) && is_name(word) {
-            masked.get_or_insert_with(|| text.to_owned()).replace_range(at..=at, "_");
-        }
-        at += piece.len();
-    }
-    masked
-}
-
-/// For a file that does not parse: the text in which `alloc` and `error` are nothing but names.
-pub(super) fn mask_yielding(text: &str) -> Option<String> {
-    masked(text, |_| true)
-}
-
-/// If the file has a procedure called `alloc` or `error`, or a variable called `alloc`, the text in which that word is
-/// nothing but a name. A variable called `error` needs none of this, since no assignment reads as the statement.
-pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
-    root.descendants().find(|node| YIELDING_WORDS.contains(&node.kind()))?;
-    let claimed: FxHashSet<&str> = root
-        .descendants()
-        .flat_map(|node| node.children().map(move |child| (node.kind(), child)))
-        .filter(|&(parent, child)| match (parent, child.kind(), child.role()) {
-            ("procedure_head", _, "name") => true,
-            ("call" | "call_statement" | "target" | "goto", _, "name") | (_, _, "selector") => false,
-            (_, kind, _) => kind == "identifier" && child.text() == "alloc",
-        })
-        .map(|(_, name)| name.text())
-        .collect();
-    masked(text, |word| claimed.contains(word))
-}
 
 /// The names of the variables that a store or a callee may assign through a pointer.
 pub(super) fn exposed_names(root: Syntax<'_>, has_references: bool) -> FxHashSet<&str> {
