@@ -36,6 +36,7 @@ pub(super) fn optimize(arguments: &Arguments<'_>, console: &mut Console) -> Outc
     )?;
     let mut trust = notes::of_unused(input.catalog.entry(&input.settings.analysis)?.flaw().as_ref());
     trust.extend(notes::of_relying_on(input.catalog.entry(&workspace.of_values(&input.settings).analysis)?));
+    trust.extend(notes::of_lost_bounds(&input.program));
     trust.iter().for_each(|note| tell(&format!("note: {}", printable(&note.message))));
     if arguments.format() == "json" {
         let change = |change: &optimize::Change| {

@@ -14,7 +14,7 @@ use crate::insight::check::Library;
 use crate::lattice::Limit;
 use crate::solver::{Flaw, Solution};
 use crate::support::listed;
-use crate::syntax::{Diagnostic, Function, Source, Span, Start};
+use crate::syntax::{Diagnostic, Function, Node, Source, Span, Start};
 
 const NAMES_SHOWN: usize = 12;
 
@@ -74,6 +74,13 @@ pub(crate) fn of_unused(flaw: Option<&Flaw>) -> Vec<Diagnostic> {
 pub(crate) fn of_relying_on(entry: &Entry) -> Option<Diagnostic> {
     let message = format!("this assumes that `{}` is monotone and sound, which was tried but not proved", entry.name);
     (entry.family == Family::Own).then(|| Diagnostic::new(Span::default(), message))
+}
+
+/// For `optimize`, which writes While. That has no array of variable length.
+pub(crate) fn of_lost_bounds(program: &Program) -> Option<Diagnostic> {
+    let message = "While has no array of variable length, so an index beyond one is no error in the result";
+    let has_any = program.expressions().any(|expr| matches!(expr.node(), Node::Within { .. }));
+    has_any.then(|| Diagnostic::new(Span::default(), message))
 }
 
 pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {

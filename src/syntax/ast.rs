@@ -348,6 +348,10 @@ pub(crate) enum Premise {
     NoOverflow,
     /// This function has the meaning that verifiers give it, though the file defines it.
     Overruled(String),
+    /// This function of the standard library does what the file defines, though a compiler need not call that.
+    Redefined(String),
+    /// The tests of `<ctype.h>` give the numbers that glibc's macros give.
+    CharacterClasses,
     /// This function, which has no body, changes nothing but what it is given pointers to.
     Bodiless(String),
     /// Functions without a body stay within what they are lent, and keep no pointer to it.

@@ -150,3 +150,22 @@ fn a_run_stops_where_it_needs_what_it_cannot_compute() {
     assert_eq!((stopped.status, stopped.json()["status"].as_str()), (3, Some("uncomputed")));
     assert!(stopped.json()["message"].as_str().unwrap().contains("the value of `sqrt`"));
 }
+
+#[test]
+fn what_depends_on_the_compiler_is_listed_as_an_assumption() {
+    let assumed = |outside: &str, body: &str| {
+        run("check - --format json", program(outside, body)).json()["assumptions"].to_string()
+    };
+    assert!(assumed("int abs(int x) { return 7; }", "assert(abs(-1) == 7);").contains("a compiler may use its own"));
+    assert!(!assumed("int own(int x) { return 7; }", "assert(own(-1) == 7);").contains("a compiler may use its own"));
+    assert!(assumed("\n#include <ctype.h>", "assert((isdigit)('1') != 1);").contains("glibc"));
+    assert!(!assumed("\n#include <ctype.h>", "assert(isdigit('1'));").contains("glibc"));
+}
+
+#[test]
+fn the_optimiser_says_that_a_variable_length_is_lost() {
+    let said =
+        |length: &str| run("optimize -", program("", &format!("int n = 2; int a[{length}]; return a[input()];"))).err;
+    assert!(said("n").contains("no array of variable length"));
+    assert!(!said("2").contains("no array of variable length"));
+}

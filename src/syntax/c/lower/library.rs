@@ -173,6 +173,7 @@ impl<'a> Lowerer<'a> {
                 if is_integer(argument)
                     && let Some((_, member, ranges)) = class(name) =>
             {
+                self.trust(Premise::CharacterClasses);
                 // Without the header, gcc has an `isdigit` of its own.
                 let member =
                     if name == "isdigit" && !self.files.iter().any(|file| file == "<ctype.h>") { 1 } else { member };

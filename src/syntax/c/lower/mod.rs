@@ -19,7 +19,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::exposure::Exposure;
-use super::preprocess::Preprocessed;
+use super::preprocess::{Preprocessed, is_standard_name};
 use super::tokens::Kind;
 use super::tree::{self, FunctionId, StatementRef, Unit};
 use super::types::{RecordId, Type};
@@ -164,6 +164,9 @@ impl Lowerer<'_> {
             done += 1;
         }
         let reached: Vec<FunctionId> = self.reached.iter().copied().collect();
+        for name in reached.iter().map(|&id| &unit.function(id).name).filter(|name| is_standard_name(name)) {
+            self.trust(Premise::Redefined(name.to_string()));
+        }
         self.out.ast.open_orders = order::open_orders(unit, &reached, &self.exposure);
         for &id in &unit.defined {
             if !self.reached.contains(&id) && !is_built_in(&unit.function(id).name) {
