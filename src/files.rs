@@ -85,7 +85,7 @@ pub(crate) fn files_in(folder: &Path, depth: usize, is_wanted: &dyn Fn(&Path) ->
             }
         }
     }
-    found.sort();
+    found.sort_unstable();
     Ok(found)
 }
 

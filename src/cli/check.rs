@@ -17,7 +17,7 @@ use crate::insight::check::{self, CHOSEN_BY_HAND, Finding, Findings, Kind, Libra
 use crate::interpreter::Failure;
 use crate::report::diagnostics::{Severity, render};
 use crate::report::{evidence, findings, json, notes, sarif};
-use crate::support::{Control, counted, printable};
+use crate::support::{Arrange, Control, counted, printable};
 use crate::syntax::{Diagnostic, Entry, Reading, Source, Start};
 use crate::workspace::{Document, Workspace};
 
@@ -34,7 +34,7 @@ impl CheckedFile {
         for (program, found) in &self.library.checked {
             all.extend(found.list.iter().map(|finding| (&**program, finding)));
         }
-        all.sort_by_key(|(program, finding)| program.info(finding.label).span.start);
+        all.arrange_by(|(program, finding)| program.info(finding.label).span.start);
         all
     }
 
@@ -101,7 +101,7 @@ fn check_all(arguments: &Arguments<'_>, paths: &[PathBuf]) -> Vec<Checked> {
                 .collect()
         })
     });
-    outcomes.sort_by_key(|(index, _)| *index);
+    outcomes.arrange_by(|(index, _)| *index);
     outcomes.into_iter().map(|(_, outcome)| outcome).collect()
 }
 

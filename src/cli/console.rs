@@ -8,7 +8,7 @@ use super::{Exit, Stop};
 use crate::report::canvas::ascii_stand_in;
 use crate::report::diagnostics::{Severity, render_all};
 use crate::report::notation::Notation;
-use crate::support::{Control, visible};
+use crate::support::{Control, both, visible};
 use crate::syntax::{Diagnostic, Source};
 
 /// Work that ends sooner than this shows no progress.
@@ -133,19 +133,19 @@ pub(super) fn with_progress<T>(progress: impl Fn() -> String + Send, work: impl 
         return work();
     }
     let (done, wait) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let mut shown = false;
-            while wait.recv_timeout(if shown { PATIENCE / 3 } else { PATIENCE }) == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                shown = write!(io::stderr(), "\r{}\x1b[K", progress()).is_ok();
-            }
-            if shown {
-                drop(write!(io::stderr(), "\r\x1b[K"));
-            }
-        });
+    let show = move || {
+        let mut shown = false;
+        while wait.recv_timeout(if shown { PATIENCE / 3 } else { PATIENCE }) == Err(mpsc::RecvTimeoutError::Timeout) {
+            shown = write!(io::stderr(), "\r{}\x1b[K", progress()).is_ok();
+        }
+        if shown {
+            drop(write!(io::stderr(), "\r\x1b[K"));
+        }
+    };
+    let work = || {
         let result = work();
         drop(done);
         result
-    })
+    };
+    both(show, work).1
 }

@@ -56,7 +56,7 @@ fn real_names(paths: &[&Path]) -> Vec<PathBuf> {
         names.push(folder.join(path.file_name().unwrap_or_default()));
         names.extend(fs::canonicalize(path));
     }
-    names.sort();
+    names.sort_unstable();
     names.dedup();
     names
 }

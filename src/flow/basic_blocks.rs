@@ -8,7 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Block, Label, Program};
-use crate::support::index;
+use crate::support::{Arrange, index};
 
 index!(
     /// A basic block's place in the order of the text.
@@ -52,7 +52,7 @@ impl BasicBlocks {
                 _ => runs.push(vec![label]),
             }
         }
-        runs.sort_by_key(|run| (program.info(run[0]).span.start, run[0]));
+        runs.arrange_by(|run| (program.info(run[0]).span.start, run[0]));
         let mut owners = vec![BasicBlockId::new(0); program.blocks.len()];
         for (index, run) in runs.iter().enumerate() {
             run.iter().for_each(|label| owners[label.index()] = BasicBlockId::new(index));

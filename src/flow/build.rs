@@ -13,7 +13,7 @@ use super::indirect::Foresight;
 use super::memory::{self, Memory};
 use super::names::Names;
 use super::*;
-use crate::support::{Control, closest, counted, deeper};
+use crate::support::{Arrange, Control, closest, counted, deeper};
 use crate::syntax::*;
 
 /// Something that leads to whichever block comes next.
@@ -75,7 +75,7 @@ impl Program {
         note_unnumbered(&mut program.ast, &program.blocks, &program.in_text_order);
         let mut globals: Vec<Var> =
             program.scalars().filter(|&variable| program.is_global(variable) && program.is_shown(variable)).collect();
-        globals.sort_by_key(|&global| {
+        globals.arrange_by(|&global| {
             (program.variable(global).home.is_none(), natural_key(&program.variable(global).name))
         });
         program.globals = globals;
@@ -108,7 +108,7 @@ impl Program {
             ..
         } = builder;
         if !errors.is_empty() {
-            errors.sort_by_key(|error| error.span.start);
+            errors.arrange_by(|error| error.span.start);
             errors.dedup();
             errors.truncate(MOST_ERRORS);
             return Err(errors);
@@ -461,7 +461,7 @@ impl<'a> Builder<'a> {
     /// Keeps the written numbers, and gives the free ones out in the order of the text.
     fn number_labels(&mut self) -> Vec<Label> {
         let mut taken = FxHashSet::default();
-        self.written.sort_by_key(|(_, written)| written.span.start);
+        self.written.arrange_by(|(_, written)| written.span.start);
         for (label, Written { number, span }) in std::mem::take(&mut self.written) {
             if !taken.insert(number) {
                 self.error(
@@ -473,7 +473,7 @@ impl<'a> Builder<'a> {
             self.blocks[label.index()].number = number;
         }
         let mut in_text_order: Vec<Label> = (0..self.blocks.len()).map(Label::new).collect();
-        in_text_order.sort_by_key(|label| self.blocks[label.index()].span.start);
+        in_text_order.arrange_by(|label| self.blocks[label.index()].span.start);
         // A number in a gap between numbered lines, or one that means the end, would pass for a line's.
         let mut free = (self.ast.highest_line.unwrap_or(0) + 1..).filter(|number| !taken.contains(number));
         let (added, own): (Vec<Label>, Vec<Label>) =

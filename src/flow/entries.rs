@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::{Label, Program};
+use crate::support::Arrange;
 use crate::syntax::{Function, Start};
 
 impl Program {
@@ -21,7 +22,7 @@ impl Program {
         for (function, mentions) in &self.ast.unread {
             all.push((function.clone(), mentions.iter().map(String::as_str).collect(), false));
         }
-        all.sort_by_key(|(function, ..)| function.span.start);
+        all.arrange_by(|(function, ..)| function.span.start);
         all
     }
 
@@ -49,7 +50,7 @@ impl Program {
             .flat_map(|cycle| &cycles[cycle])
             .map(|&function| function.clone())
             .collect();
-        uncalled.sort_by_key(|function| function.span.start);
+        uncalled.arrange_by(|function| function.span.start);
         uncalled
     }
 

@@ -10,7 +10,7 @@ use super::calls::CallGraph;
 use super::memory::{Accesses, Memory};
 use super::{Direction, Dispatch, Expr, Label, Order, ProcedureId, Var};
 use crate::arithmetic::{Int, Width};
-use crate::support::index;
+use crate::support::{Arrange, index};
 use crate::syntax::{Action, Ast, ExprId, Exprs, Initial, Layout, Name, Source, Span, StatementId};
 
 index!(pub(crate) RegionId);
@@ -235,7 +235,7 @@ impl Program {
 
     pub(crate) fn labels_by_number(&self) -> Vec<Label> {
         let mut labels = self.in_text_order.clone();
-        labels.sort_by_key(|&label| self.number(label));
+        labels.arrange_by(|&label| self.number(label));
         labels
     }
 

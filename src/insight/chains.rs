@@ -11,7 +11,7 @@ use crate::error::Mistake;
 use crate::flow::{Block, Label, Program, Var};
 use crate::settings::Settings;
 use crate::solver::{Element, Side, Solution};
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 use crate::workspace::{Workspace, helper};
 
 /// Links can grow with the square of a program.
@@ -70,7 +70,7 @@ impl Chains {
             _ => None,
         };
         let mut links: Vec<Link> = reaching.iter().filter_map(link).collect();
-        links.sort_by_key(|link| link.definition.map(|label| program.number(label)));
+        links.arrange_by(|link| link.definition.map(|label| program.number(label)));
         links
     }
 

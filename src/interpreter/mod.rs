@@ -22,6 +22,7 @@ pub(crate) use self::unknowns::{Inputs, Unset};
 use crate::arithmetic::Int;
 use crate::flow::memory::Cell;
 use crate::flow::{Block, Call, Label, Program, Var};
+use crate::support::Arrange;
 use crate::syntax::{Action, ExprId, Node, Opaque, Place, Selector};
 
 pub(crate) const DEFAULT_FUEL: u64 = 5_000_000;
@@ -244,7 +245,7 @@ impl<'a> Machine<'a> {
         let of_array =
             self.arrays.iter().flat_map(|(&array, its)| its.iter().map(move |(index, datum)| (array, index, datum)));
         let mut elements: Vec<(Var, &Int, &Datum)> = of_array.collect();
-        elements.sort_by_key(|&(array, index, _)| (array, index));
+        elements.arrange_by(|&(array, index, _)| (array, index));
         elements
     }
 

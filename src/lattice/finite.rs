@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Interval, Lattice, Numbers, Outcomes, Value};
 use crate::arithmetic::{Comparison, Int, Operator};
+use crate::support::Arrange;
 
 /// A meaning is not evaluated on a literal with more bits than this.
 const LONGEST_LITERAL: usize = 4096;
@@ -115,7 +116,7 @@ impl Finite {
     pub fn height(&self) -> usize {
         let lower = |high: usize| (0..self.names.len()).filter(move |&its| its != high && self.below[its][high]);
         let mut upward: Vec<usize> = (0..self.names.len()).collect();
-        upward.sort_by_key(|&element| lower(element).count());
+        upward.arrange_by(|&element| lower(element).count());
         let mut heights = vec![0; upward.len()];
         for element in upward {
             heights[element] = 1 + lower(element).map(|its| heights[its]).max().unwrap_or(0);

@@ -39,8 +39,11 @@ impl Numbers {
     }
 
     pub(crate) fn union(ranges: impl IntoIterator<Item = Interval>) -> Numbers {
-        let mut ranges: Vec<Interval> = ranges.into_iter().collect();
-        ranges.sort_by(|a, b| a.low().cmp(b.low()));
+        Numbers::merged(ranges.into_iter().collect())
+    }
+
+    fn merged(mut ranges: Vec<Interval>) -> Numbers {
+        ranges.sort_unstable_by(|a, b| a.low().cmp(b.low()));
         ranges.dedup_by(|next, last| {
             let touches = last.high().finite().is_none_or(|high| *next.low() <= Bound::At(high + &Int::ONE));
             if touches {

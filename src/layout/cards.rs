@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::geometry::Point;
 use super::lanes;
+use crate::support::Arrange;
 
 /// A card's size, and the rows of its first and last block, counted from its top.
 #[derive(Clone, Copy, Debug)]
@@ -126,7 +127,7 @@ impl Placer<'_> {
         let first_call = |card: usize| self.ports((card, 0)).into_iter().min();
         let is_called = |card: usize| self.links.iter().any(|link| link.callee == card);
         let mut pending: Vec<usize> = (0..self.cards.len()).filter(|&card| self.columns[card] == column).collect();
-        pending.sort_by_cached_key(|&card| (first_call(card).is_none() && is_called(card), first_call(card)));
+        pending.arrange_by(|&card| (first_call(card).is_none() && is_called(card), first_call(card)));
         pending.reverse();
         let (mut order, mut is_placed) = (Vec::new(), vec![false; self.cards.len()]);
         while let Some(card) = pending.pop() {

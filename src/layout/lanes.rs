@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use crate::support::Arrange;
+
 use rustc_hash::FxHashMap;
 
 /// For each run `(target, row, row)`, its lane, counted outward from 0. Runs to one target share a
@@ -14,7 +16,7 @@ pub(crate) fn assign(runs: &[(usize, i32, i32)]) -> Vec<i32> {
     }
     let mut spans: Vec<(usize, (i32, i32))> = spans.into_iter().collect();
     // By rising ends, an inner span gets its lane before those around it, so that they do not cross.
-    spans.sort_unstable_by_key(|&(target, (top, bottom))| (bottom, Reverse(top), target));
+    spans.arrange_by(|&(target, (top, bottom))| (bottom, Reverse(top), target));
     let mut ends: Vec<i32> = Vec::new();
     let mut lanes: FxHashMap<usize, i32> = FxHashMap::default();
     for (target, (top, bottom)) in spans {

@@ -13,7 +13,7 @@ use crate::error::Mistake;
 use crate::flow::{Label, Program, Var};
 use crate::insight::chains::{Chains, defined, used};
 use crate::solver::Side;
-use crate::support::abridged;
+use crate::support::{Arrange, abridged};
 
 const BLOCK_WIDTH: usize = 40;
 
@@ -49,7 +49,7 @@ impl<'a> Tables<'a> {
         }
         let chain = |ends: &Ends, label: Option<Label>, variable: Var, side: Side| {
             let mut others = ends.get(&(label, variable)).cloned().unwrap_or_default();
-            others.sort_by_key(|other| other.map(|other| program.number(other)));
+            others.arrange_by(|other| other.map(|other| program.number(other)));
             others.dedup();
             let scope =
                 label.map_or(program.variable(variable).owner.unwrap_or(program.main), |at| side.scope(program, at));

@@ -11,7 +11,7 @@ use crate::insight::compare::{Better, Comparison, Difference, Stance, Subject};
 use crate::insight::story::{MixUp, Story};
 use crate::settings::{Contexts, Key, SETTINGS, Settings};
 use crate::solver::Side;
-use crate::support::counted;
+use crate::support::{Arrange, counted};
 use serde_json::{Value, json};
 
 /// What tells two settings apart, as a name for each: `k=0` and `k=1`.
@@ -141,7 +141,7 @@ pub(crate) fn with_insensitive(settings: &Settings) -> [Option<Settings>; 2] {
 fn differences(comparison: &Comparison) -> impl Iterator<Item = (Label, Side, Difference)> {
     let (left, mut labels) =
         (&comparison.sides[0], comparison.differing.iter().map(|(label, _)| *label).collect::<Vec<_>>());
-    labels.sort_by_key(|&label| left.program().number(label));
+    labels.arrange_by(|&label| left.program().number(label));
     let places =
         labels.into_iter().flat_map(|label| Side::of(left.program(), label).iter().map(move |&side| (label, side)));
     places.flat_map(|(label, side)| {

@@ -20,7 +20,7 @@ struct Writer<'a> {
 fn names(program: &Program, set: &Elements, scope: ProcedureId) -> Vec<String> {
     let view = View::whole(program, scope);
     let mut names: Vec<String> = set.iter().map(|&element| view.member(element).to_string()).collect();
-    names.sort();
+    names.sort_unstable();
     names
 }
 
@@ -34,7 +34,7 @@ fn global_names(program: &Program, set: &Elements) -> Vec<String> {
         other => View::whole(program, program.main).member(*other).to_string(),
     };
     let mut names: Vec<String> = set.iter().map(name).collect();
-    names.sort();
+    names.sort_unstable();
     names
 }
 

@@ -12,7 +12,7 @@ use super::units::Aspect;
 use crate::flow::{Block, Edge, Label, Units};
 use crate::lattice::Polarity;
 use crate::solver::{Fact, InstanceId, Role, Side, Solution, State, View};
-use crate::support::abridged;
+use crate::support::{Arrange, abridged};
 use crate::syntax::Action;
 
 const MEMBERS_SHOWN: usize = 40;
@@ -126,7 +126,7 @@ impl Equations<'_> {
                 })
                 .collect(),
         };
-        sources.sort_by_key(|&(source, side)| (program.number(source), side));
+        sources.arrange_by(|&(source, side)| (program.number(source), side));
         sources.dedup();
         let start = flow.is_extremal(label).then(|| self.start(label, inward, is_filled));
         let mut terms: Vec<String> = start

@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::arithmetic::{Comparison, Int};
 use crate::solver::{Condition, Member, Named};
+use crate::support::Arrange;
 
 impl fmt::Display for Member {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -34,7 +35,7 @@ impl fmt::Display for Condition {
 /// `x + 2 * y - z`: what is added comes first, and otherwise the names are in order.
 fn sum(terms: &[(Named, Int)]) -> String {
     let mut terms: Vec<&(Named, Int)> = terms.iter().collect();
-    terms.sort_by_key(|(variable, factor)| (factor.is_negative(), &variable.name));
+    terms.arrange_by(|(variable, factor)| (factor.is_negative(), &variable.name));
     let mut text = String::new();
     for (variable, factor) in terms {
         text += match (text.is_empty(), factor.is_negative()) {

@@ -12,7 +12,7 @@ use crate::insight::check::{Assumption, Finding, Findings, Verdict};
 use crate::insight::optimize::{Optimised, Pass};
 use crate::insight::outputs::Outputs;
 use crate::solver::Solution;
-use crate::support::{abridged, counted};
+use crate::support::{Arrange, abridged, counted};
 use crate::syntax::{Premise, Start};
 
 /// The mark of a finding that needs attention.
@@ -67,7 +67,7 @@ pub(crate) fn page(solution: &Solution, findings: &Findings) -> Page {
         );
     }
     let mut sorted: Vec<&Finding> = findings.list.iter().collect();
-    sorted.sort_by_key(|finding| std::cmp::Reverse(finding.verdict.min(Verdict::MayFail).max(Verdict::Unreachable)));
+    sorted.arrange_by(|finding| std::cmp::Reverse(finding.verdict.min(Verdict::MayFail).max(Verdict::Unreachable)));
     for finding in sorted {
         let (symbol, tone) = mark(finding.verdict).unwrap_or(("✓", Tone::Good));
         page.runs.extend(finding.counterexample.clone().map(|run| (page.rows.len(), run)));

@@ -8,6 +8,7 @@ use crate::lattice::Numbers;
 use crate::solver::{
     Binding, Bindings, Condition, Fact, Holder, InstanceId, Listing, Member, Side, Solution, State, Valuation, View,
 };
+use crate::support::Arrange;
 
 /// The most variables, members or conditions that are looked at for one statement.
 const MOST: usize = 24;
@@ -73,7 +74,7 @@ pub(crate) fn phrases(items: &[Item], before: Option<&[Item]>, notation: Notatio
     {
         found.push((None, Line::new(format!("{} unknown", only.name), Tone::Faint)));
     }
-    found.sort_by_key(|(outcome, _)| outcome.map(|outcome| !outcome));
+    found.arrange_by(|(outcome, _)| outcome.map(|outcome| !outcome));
     let (mut lines, mut last) = (Vec::new(), None);
     for (outcome, line) in found {
         let edge = match outcome {

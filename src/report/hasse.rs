@@ -6,6 +6,7 @@ use super::canvas::{Canvas, Pen, Stroke, Window};
 use super::notation::Notation;
 use super::text::{Line, Tone};
 use crate::solver::Hasse;
+use crate::support::Arrange;
 
 const GAP: i32 = 3;
 
@@ -54,7 +55,7 @@ pub(crate) fn drawing(hasse: &Hasse, notation: Notation) -> Vec<Line> {
     for level in 0..depth {
         let mut order = in_level(level);
         // Each stands under the middle of those above it, so that few lines cross.
-        order.sort_by_key(|&place| {
+        order.arrange_by(|&place| {
             let above: Vec<i32> = links.iter().filter(|link| link.1 == place).map(|link| columns[link.0]).collect();
             above.iter().sum::<i32>() / above.len().max(1) as i32
         });

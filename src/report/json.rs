@@ -33,7 +33,15 @@ pub(crate) fn document(fields: Value) -> Value {
 pub(crate) fn document_with_list(
     fields: Value,
     key: &str,
-    items: impl ExactSizeIterator<Item = Refusable<Value>>,
+    mut items: impl ExactSizeIterator<Item = Refusable<Value>>,
+) -> Refusable<String> {
+    with_list(fields, key, &mut items)
+}
+
+fn with_list(
+    fields: Value,
+    key: &str,
+    items: &mut dyn ExactSizeIterator<Item = Refusable<Value>>,
 ) -> Refusable<String> {
     let mut text = document(fields).to_string();
     text.pop();

@@ -17,7 +17,7 @@ use crate::insight::grade::{Blame, Cell, Difference, Mark, Marked, Reader, Sheet
 use crate::lattice::Polarity;
 use crate::settings::Settings;
 use crate::solver::{Fact, Member};
-use crate::support::{Control, abridged, counted, listed};
+use crate::support::{Arrange, Control, abridged, counted, listed};
 use crate::workspace::Workspace;
 
 /// The most steps of a reason, differences of a cell, or cells that a sentence lists. JSON has them all.
@@ -183,7 +183,7 @@ impl Marking<'_> {
             self.solves(marked).into_iter().for_each(|text| page.say(format!("  {text}"), Tone::Accent));
             let mut told: Vec<&Mark> =
                 marked.marks.iter().filter(|mark| !matches!(mark.verdict, Verdict::Right | Verdict::Missing)).collect();
-            told.sort_by_key(|mark| (!mark.is_first(), !mark.verdict.is_wrong()));
+            told.arrange_by(|mark| (!mark.is_first(), !mark.verdict.is_wrong()));
             told.into_iter().for_each(|mark| self.tell(&mut page, marked, mark));
             let missing = marked.marks.iter().filter(|mark| mark.verdict == Verdict::Missing);
             let missing = at_most(missing.map(|mark| self.place(mark)).collect());

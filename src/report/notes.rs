@@ -13,7 +13,7 @@ use crate::flow::{Label, Program};
 use crate::insight::check::Library;
 use crate::lattice::Limit;
 use crate::solver::{Flaw, Solution};
-use crate::support::listed;
+use crate::support::{Arrange, listed};
 use crate::syntax::{Diagnostic, Function, Node, Source, Span, Start};
 
 const NAMES_SHOWN: usize = 12;
@@ -98,7 +98,7 @@ pub(crate) fn of_library(library: &Library) -> Vec<Diagnostic> {
         let advice = if can_choose { "; --entry starts the check in a function" } else { "" };
         Diagnostic::new(first.span, format!("no call leads to {names}, so the check leaves that out{advice}"))
     }));
-    notes.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
+    notes.arrange_by(|note| (note.span.start, note.message.clone()));
     notes.dedup();
     notes
 }

@@ -8,7 +8,7 @@ use super::table::Table;
 use super::text::Tone;
 use crate::analysis::system::{Domain, Solved, Value};
 use crate::solver::{Next, Schedule, Update};
-use crate::support::counted;
+use crate::support::{Arrange, counted};
 use crate::syntax::Diagnostic;
 
 /// How many of the latest steps, or rounds, a page of stepping has.
@@ -32,7 +32,7 @@ impl Report<'_> {
             Value::Set(set) => set.iter().map(|member| all[member].as_str()).collect(),
             Value::Element(element) => element.iter().map(|&its| all[its].as_str()).collect(),
         };
-        names.sort_by_cached_key(|name| (name.parse::<u64>().unwrap_or(u64::MAX), *name));
+        names.arrange_by(|name| (name.parse::<u64>().unwrap_or(u64::MAX), *name));
         names
     }
 

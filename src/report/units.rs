@@ -4,7 +4,7 @@ use super::results::{shown_fact, telling_sides};
 use crate::flow::{Label, Program, Units};
 use crate::layout::Shape;
 use crate::solver::{Fact, InstanceId, Side, Solution, View};
-use crate::support::{BitSet, abridged};
+use crate::support::{Arrange, BitSet, abridged};
 
 /// One of the facts that a unit has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,7 +123,7 @@ impl Unit<'_> {
 /// The names of the units that a unit leads to, each once.
 pub(crate) fn successor_names(program: &Program, units: Units, label: Label) -> Vec<String> {
     let mut targets: Vec<Option<Label>> = units.exits(program, label).map(|edge| edge.to).collect();
-    targets.sort_by_key(|target| target.map_or(usize::MAX, |target| program.text_position(target)));
+    targets.arrange_by(|target| target.map_or(usize::MAX, |target| program.text_position(target)));
     targets.dedup();
     targets.into_iter().map(|target| units.name_or_end(program, target)).collect()
 }

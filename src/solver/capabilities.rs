@@ -9,7 +9,7 @@ use crate::arithmetic::Int;
 use crate::flow::{Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
-use crate::support::{BitSet, pretty};
+use crate::support::{Arrange, BitSet, pretty};
 use crate::syntax::ExprId;
 
 /// The optional abilities of an analysis whose states are `S`. Start from the default, which has none.
@@ -279,7 +279,7 @@ impl Hasse {
             lower(upper).filter(|&its| !lower(upper).any(|mid| self.below.contains(&(its, mid)))).count()
         };
         let mut upward: Vec<usize> = (0..self.elements.len()).collect();
-        upward.sort_by_key(|&element| lower(element).count());
+        upward.arrange_by(|&element| lower(element).count());
         let mut heights = vec![0; upward.len()];
         for &element in &upward {
             heights[element] = lower(element).map(|its| heights[its] + 1).max().unwrap_or(0);

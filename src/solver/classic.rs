@@ -11,6 +11,7 @@ use super::{InstanceId, Listing, Operation, State, WORKLIST_SHOWN, Work};
 use crate::flow::Units;
 use crate::lattice::{Limit, join_all, join_options, option_is_below};
 use crate::settings::{Strategy, Widening};
+use crate::support::Arrange;
 
 const NARROWING_ROUNDS: usize = 64;
 
@@ -129,7 +130,7 @@ impl Classic {
                 (|node: NodeId| system.flow.program.number(system.node(node).label), &self.nodes[first..]);
             let mut edges: Vec<(NodeId, NodeId)> =
                 new.iter().flat_map(|&node| system.targets(node).map(move |target| (node, target))).collect();
-            edges.sort_by_key(|&(source, target)| (system.node(source).instance, number(source), number(target)));
+            edges.arrange_by(|&(source, target)| (system.node(source).instance, number(source), number(target)));
             edges.dedup();
             let mut caused: Vec<(NodeId, NodeId)> =
                 system.stale.iter().filter_map(|stale| Some((stale.cause?, stale.node))).collect();

@@ -7,7 +7,7 @@ use super::WORKLIST_SHOWN;
 use crate::error::Mistake;
 use crate::flow::weak_topological_ranks;
 use crate::settings::Strategy;
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 
 pub(crate) trait Equations {
     type Value: Clone + PartialEq;
@@ -148,7 +148,7 @@ impl<E: Equations> Solver<'_, E> {
         }
         let ranks = if next == Next::First { weak_topological_ranks(&readers) } else { (0..count).collect() };
         let (mut worklist, mut is_waiting): (VecDeque<usize>, _) = ((0..count).collect(), vec![true; count]);
-        worklist.make_contiguous().sort_by_key(|&unknown| ranks[unknown]);
+        worklist.make_contiguous().arrange_by(|&unknown| ranks[unknown]);
         let mut random = if let Next::Random { seed } = next { Some(fastrand::Rng::with_seed(seed)) } else { None };
         loop {
             let at = random.as_mut().map_or(0, |random| random.usize(..worklist.len().max(1)));

@@ -11,6 +11,7 @@ use crate::arithmetic::Int;
 use crate::flow::{Block, Direction, Label, ProcedureId, Program};
 use crate::lattice::{Limit, Numbers, join_all};
 use crate::settings::Strategy;
+use crate::support::Arrange;
 
 /// A place at a block, in the program's order whatever the analysis's direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -139,7 +140,7 @@ impl Solution {
             reached[instance.procedure.index()].push(InstanceId::new(index));
         }
         for instances in &mut reached {
-            instances.sort_by_cached_key(|&instance| match &unknowns.instance(instance).context {
+            instances.arrange_by(|&instance| match &unknowns.instance(instance).context {
                 Context::Calls(calls) => {
                     (calls.len(), calls.iter().take(8).map(|&call| program.number(call)).collect())
                 }

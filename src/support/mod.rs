@@ -1,5 +1,6 @@
 //! Small tools that every layer uses. None knows anything of programs.
 
+mod arrange;
 mod control;
 mod trie;
 mod wording;
@@ -8,6 +9,7 @@ use std::hash::BuildHasherDefault;
 
 use rustc_hash::FxHasher;
 
+pub(crate) use self::arrange::Arrange;
 pub(crate) use self::control::Control;
 pub(crate) use self::trie::{BitSet, Merge, Trie};
 pub(crate) use self::wording::{abridged, as_printable, closest, counted, listed, pretty, printable, visible};
@@ -44,8 +46,16 @@ pub(crate) fn deeper<R>(level: impl FnOnce() -> R) -> R {
 
 /// Runs two pieces of work at once.
 pub(crate) fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
+    let (mut a, mut b) = (None, None);
+    side_by_side(Box::new(|| a = Some(first())), Box::new(|| b = Some(second())));
+    a.zip(b).expect("both have ended")
+}
+
+/// Apart from [`both`], so that the making of a thread is compiled once.
+fn side_by_side(first: Box<dyn FnOnce() + Send + '_>, second: Box<dyn FnOnce() + '_>) {
     std::thread::scope(|scope| {
-        let (first, second) = (scope.spawn(first), second());
-        (first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), second)
-    })
+        let first = scope.spawn(first);
+        second();
+        first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    });
 }

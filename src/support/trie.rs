@@ -2,19 +2,54 @@
 //! merge or a comparison skips every subtree that its operands share. That is what lets each of
 //! 100,000 labels hold a state of thousands of variables.
 
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
 const BITS: u32 = 3;
 const WIDTH: usize = 1 << BITS;
+
+/// The entries of a leaf, or the children of a branch.
+#[derive(Debug, Default)]
+struct Slots<T>([T; WIDTH]);
+
+impl<T> Slots<T> {
+    /// Spelled out: without link-time optimisation, an array's own `from_fn` and `clone` make calls for each entry.
+    #[inline]
+    fn from_fn(mut slot: impl FnMut(usize) -> T) -> Slots<T> {
+        Slots([slot(0), slot(1), slot(2), slot(3), slot(4), slot(5), slot(6), slot(7)])
+    }
+}
+
+impl<T: Clone> Clone for Slots<T> {
+    #[inline]
+    fn clone(&self) -> Slots<T> {
+        Slots::from_fn(|i| self[i].clone())
+    }
+}
+
+impl<T> Deref for Slots<T> {
+    type Target = [T; WIDTH];
+
+    #[inline]
+    fn deref(&self) -> &[T; WIDTH] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Slots<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T; WIDTH] {
+        &mut self.0
+    }
+}
 
 /// A subtree that holds only default values is always `Empty`, so equal tries have equal shapes.
 #[derive(Clone, Debug, Default)]
 enum Link<T> {
     #[default]
     Empty,
-    Leaf(Arc<[T; WIDTH]>),
-    Branch(Arc<[Link<T>; WIDTH]>),
+    Leaf(Arc<Slots<T>>),
+    Branch(Arc<Slots<Link<T>>>),
 }
 
 /// How a merge treats what only one side holds.
@@ -29,6 +64,7 @@ pub(crate) enum Merge {
 }
 
 impl<T: Clone + Default + Eq> Link<T> {
+    #[inline]
     fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Link::Empty, Link::Empty) => true,
@@ -39,12 +75,12 @@ impl<T: Clone + Default + Eq> Link<T> {
     }
 
     fn equals(&self, other: &Self) -> bool {
-        self.is_same(other)
-            || match (self, other) {
-                (Link::Leaf(a), Link::Leaf(b)) => a == b,
-                (Link::Branch(a), Link::Branch(b)) => a.iter().zip(b.iter()).all(|(a, b)| a.equals(b)),
-                _ => false,
-            }
+        match (self, other) {
+            _ if self.is_same(other) => true,
+            (Link::Leaf(a), Link::Leaf(b)) => (0..WIDTH).all(|i| a[i] == b[i]),
+            (Link::Branch(a), Link::Branch(b)) => (0..WIDTH).all(|i| a[i].is_same(&b[i]) || a[i].equals(&b[i])),
+            _ => false,
+        }
     }
 
     fn is_blank(&self) -> bool {
@@ -102,7 +138,7 @@ impl<T: Clone + Default + Eq> Link<T> {
     }
 
     /// The merged subtree, or `None` if that is `self`.
-    fn merged(&self, other: &Self, how: Merge, combine: &mut impl FnMut(&T, &T) -> T) -> Option<Self> {
+    fn merged(&self, other: &Self, how: Merge, combine: &mut dyn FnMut(&T, &T) -> T) -> Option<Self> {
         let merged = match (self, other) {
             (Link::Empty, Link::Empty) => return None,
             (Link::Empty, _) => return (how == Merge::Union).then(|| other.clone()),
@@ -110,8 +146,11 @@ impl<T: Clone + Default + Eq> Link<T> {
             _ if self.is_same(other) => return (how == Merge::Difference).then_some(Link::Empty),
             (Link::Leaf(a), Link::Leaf(b)) => {
                 // Most merges change nothing, so the leaf is copied only once one does.
-                let (mut changed, mut is_other): (Option<[T; WIDTH]>, bool) = (None, true);
-                for i in (0..WIDTH).filter(|&i| how == Merge::Difference || a[i] != b[i]) {
+                let (mut changed, mut is_other): (Option<Slots<T>>, bool) = (None, true);
+                for i in 0..WIDTH {
+                    if how != Merge::Difference && a[i] == b[i] {
+                        continue;
+                    }
                     let value = combine(&a[i], &b[i]);
                     is_other &= value == b[i];
                     if value != a[i] {
@@ -122,14 +161,19 @@ impl<T: Clone + Default + Eq> Link<T> {
                 if is_other { other.clone() } else { Link::Leaf(Arc::new(values)) }
             }
             (Link::Branch(a), Link::Branch(b)) => {
-                let mut changes: [Option<Self>; WIDTH] = std::array::from_fn(|i| a[i].merged(&b[i], how, combine));
-                if changes.iter().all(Option::is_none) {
-                    return None;
+                let (mut changed, mut is_other): (Option<Slots<Self>>, bool) = (None, true);
+                for i in 0..WIDTH {
+                    if how != Merge::Difference && a[i].is_same(&b[i]) {
+                        continue;
+                    }
+                    let child = a[i].merged(&b[i], how, combine);
+                    is_other &= child.as_ref().unwrap_or(&a[i]).is_same(&b[i]);
+                    if let Some(child) = child {
+                        changed.get_or_insert_with(|| (**a).clone())[i] = child;
+                    }
                 }
-                if (0..WIDTH).all(|i| changes[i].as_ref().unwrap_or(&a[i]).is_same(&b[i])) {
-                    return Some(other.clone());
-                }
-                Link::Branch(Arc::new(std::array::from_fn(|i| changes[i].take().unwrap_or_else(|| a[i].clone()))))
+                let children = changed?;
+                if is_other { other.clone() } else { Link::Branch(Arc::new(children)) }
             }
             _ => unreachable!("the operands have one height"),
         };
@@ -154,7 +198,7 @@ impl<T: Clone + Default + Eq> Trie<T> {
     fn root_at(&self, height: u32) -> Link<T> {
         (self.height..height).fold(self.root.clone(), |root, _| match root {
             Link::Empty => root,
-            _ => Link::Branch(Arc::new(std::array::from_fn(|i| if i == 0 { root.clone() } else { Link::Empty }))),
+            _ => Link::Branch(Arc::new(Slots::from_fn(|i| if i == 0 { root.clone() } else { Link::Empty }))),
         })
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Diagnostic, ExprId, Exprs, Format, Function, Handling, Layout, OperationTypes, Selector, Span, Start};
 use crate::arithmetic::{Int, Width};
-use crate::support::{Interner, index};
+use crate::support::{Arrange, Interner, index};
 
 index!(
     /// An identifier, not yet resolved.
@@ -317,7 +317,7 @@ impl Definition {
         }
         // Only beside a value-result parameter can a result stand before an input.
         if !inputs.is_disjoint(&results) {
-            parameters.sort_by_key(|(_, parameter)| parameter.span.start);
+            parameters.arrange_by(|(_, parameter)| parameter.span.start);
         }
         parameters
     }

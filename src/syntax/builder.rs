@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::*;
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 
 /// Gives the identifiers of the text.
 type Identifiers<'a> = Box<dyn Fn() -> FxHashSet<&'a str> + 'a>;
@@ -243,7 +243,7 @@ impl<'a> Builder<'a> {
         self.ast.main = self.body;
         self.ast.globals = self.declarations;
         self.ast.comments = comments;
-        self.ast.notes.sort_by_key(|note| note.span.start);
+        self.ast.notes.arrange_by(|note| note.span.start);
         self.ast
     }
 }

@@ -6,7 +6,7 @@ use super::numbering::Numbering;
 use super::*;
 use crate::arithmetic::Comparison;
 use crate::error::Mistake;
-use crate::support::deeper;
+use crate::support::{Arrange, deeper};
 
 const DEEPEST_INDENT: usize = 40;
 
@@ -128,7 +128,7 @@ fn attach<'a>(ast: &Ast, source: &'a Source) -> FxHashMap<Owner, Comments<'a>> {
     let mut owners: Vec<(Span, Owner)> = statements
         .chain(ast.procedures.iter().map(|procedure| (procedure.entry.span, Owner::Procedure(procedure.name))))
         .collect();
-    owners.sort_by_key(|(span, _)| span.start);
+    owners.arrange_by(|(span, _)| span.start);
     let mut comments: FxHashMap<Owner, Comments<'a>> = FxHashMap::default();
     for &comment in &ast.comments {
         let (next, text) = (owners.partition_point(|(span, _)| span.start < comment.start), source.slice(comment));

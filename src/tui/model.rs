@@ -21,7 +21,7 @@ use crate::report::notation::Notation;
 use crate::report::text::{Line, Tone};
 use crate::settings::{Overrides, Settings};
 use crate::solver::{InstanceId, Side, Solution, View as FactView};
-use crate::support::{Control, abridged};
+use crate::support::{Arrange, Control, abridged};
 use crate::syntax::{Diagnostic, Reading};
 use crate::workspace::{Document, Workspace};
 
@@ -212,7 +212,7 @@ impl Model {
     pub fn texts(&self) -> Vec<Text> {
         let mut all: Vec<Text> = (0..self.analyses.len()).map(Text::Analysis).collect();
         all.insert(0, Text::Program);
-        all.sort_by_key(|&text| text != self.shown);
+        all.arrange_by(|&text| text != self.shown);
         all
     }
 

@@ -8,6 +8,7 @@ use super::text::{designing, editing, saving};
 use super::views::{calls, checks, compare, equations, facts, optimised, paths, practice, run, stepping, surveys, why};
 use super::views::{chains, description, dominators, ssa};
 use super::{export, navigate, session, settings};
+use crate::support::Arrange;
 
 #[rustfmt::skip]
 const DECLARED: &[&[Action]] = &[
@@ -57,6 +58,6 @@ super::units::ACTIONS,
 pub fn actions() -> Vec<&'static Action> {
     let mut actions: Vec<&Action> = DECLARED.iter().copied().flatten().collect();
     let rank = |group: Group| Group::GENERAL.iter().position(|&general| general == group).unwrap_or(usize::MAX);
-    actions.sort_by_key(|action| rank(action.group));
+    actions.arrange_by(|action| rank(action.group));
     actions
 }

@@ -14,6 +14,7 @@ use super::panes::results::ResultsPane;
 use super::panes::source::SourcePane;
 use super::panes::{arrangement, footer, header};
 use crate::report::canvas::ascii_stand_in;
+use crate::support::Arrange;
 
 #[derive(Default)]
 pub struct Screen {
@@ -162,7 +163,7 @@ impl Screen {
     /// Those of the focused pane come first.
     pub fn exports(&self, model: &Model) -> Vec<Export> {
         let mut panes = [Pane::Results, Pane::Graph, Pane::Source];
-        panes.sort_by_key(|&pane| pane != model.focus);
+        panes.arrange_by(|&pane| pane != model.focus);
         panes.iter().flat_map(|&pane| self.pane(pane).exports(model)).collect()
     }
 }

@@ -150,6 +150,11 @@ impl<T: 'static> Workers<T> {
 
 /// Starts a thread. If it cannot start, or panics, that arrives as a fault.
 pub fn spawn<T: 'static>(name: String, messages: &Sender<Message<T>>, work: impl FnOnce() + Send + 'static) {
+    spawn_boxed(name, messages, Box::new(work));
+}
+
+/// Apart from [`spawn`], so that the making of a thread is not compiled for each piece of work.
+fn spawn_boxed<T: 'static>(name: String, messages: &Sender<Message<T>>, work: Box<dyn FnOnce() + Send>) {
     let (faults, failure) = (messages.clone(), format!("the `{name}` thread failed"));
     let started = std::thread::Builder::new().name(name.clone()).spawn(move || {
         if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {

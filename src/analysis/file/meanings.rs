@@ -5,7 +5,7 @@ use super::lattice::{BOTTOM, lattice_of};
 use super::regions::Regions;
 use crate::arithmetic::Int;
 use crate::lattice::{Finite, Meaning, Outcomes};
-use crate::support::{abridged, listed};
+use crate::support::{Arrange, abridged, listed};
 use crate::syntax::notation::{File, Value};
 use crate::syntax::{Checked, Diagnostic};
 
@@ -62,7 +62,7 @@ fn samples(regions: &Regions) -> Vec<Int> {
     let ends = regions.iter().flat_map(|region| [region.range.low(), region.range.high()]);
     let mut samples: Vec<Int> =
         ends.filter_map(|end| end.finite().cloned()).chain((-SMALL..=SMALL).map(Int::from)).collect();
-    samples.sort_by_key(|number| (number.abs(), number.is_negative()));
+    samples.arrange_by(|number| (number.abs(), number.is_negative()));
     samples.dedup();
     samples
 }

@@ -118,7 +118,7 @@ impl Regions {
 fn ranges(conditions: &[Condition], most: usize) -> Vec<Interval> {
     let mentioned = conditions.iter().flat_map(|condition| condition.exprs.iter().filter_map(Expr::number));
     let mut marks: Vec<Int> = mentioned.map(Int::abs).chain((0..=10).map(Int::from)).collect();
-    marks.sort();
+    marks.sort_unstable();
     marks.dedup();
     marks.truncate(most);
     let (mut ranges, mut low) = (Vec::new(), Bound::Below);

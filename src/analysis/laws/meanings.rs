@@ -7,6 +7,7 @@ use super::verdict::{Breach, Step, Verdict};
 use crate::arithmetic::{Comparison, Int};
 use crate::lattice::{Numbers, Outcomes};
 use crate::solver::Abstract;
+use crate::support::Arrange;
 
 /// The values share this many integers to be tried as operands, though each gets a few.
 const OPERANDS: usize = 100;
@@ -37,7 +38,7 @@ fn integers(tables: &Tables) -> Vec<Int> {
     }
     let near = marks.iter().flat_map(|mark| [mark - &Int::ONE, mark.clone(), mark + &Int::ONE]);
     let mut all: Vec<Int> = near.flat_map(|number| [-&number, number]).collect();
-    all.sort_by_key(|number| (number.abs(), number.is_negative()));
+    all.arrange_by(|number| (number.abs(), number.is_negative()));
     all.dedup();
     all
 }
@@ -57,9 +58,9 @@ fn witnesses<'a>(tables: &'a Tables, integers: &[Int]) -> Vec<(&'a Abstract, Vec
             let rank = |at: usize| if at + 1 == kind.len() { at.min(1) } else { at };
             ranked.extend(kind.iter().enumerate().map(|(at, &number)| (rank(at), number)));
         }
-        ranked.sort_by_key(|&(rank, number)| (rank, number.abs()));
+        ranked.arrange_by(|&(rank, number)| (rank, number.abs()));
         let mut chosen: Vec<Int> = ranked.into_iter().take(most).map(|(_, number)| number.clone()).collect();
-        chosen.sort_by_key(|number| (number.abs(), number.is_negative()));
+        chosen.arrange_by(|number| (number.abs(), number.is_negative()));
         chosen
     };
     tables.values.iter().enumerate().map(|(index, value)| (value, of(index))).collect()
@@ -167,7 +168,7 @@ pub(crate) fn sharper_entries(tables: &Tables) -> Vec<Sharper> {
     witnesses.retain(|(_, numbers)| !numbers.is_empty());
     let sharper = |operation: Operation, (left, lefts): &Witnessed<'_>, (right, rights): &Witnessed<'_>| {
         let mut results: Vec<Int> = pairs(lefts, rights).filter_map(|(m, n)| operation.apply(m, n)).collect();
-        results.sort();
+        results.sort_unstable();
         results.dedup();
         let entry = tables.entry(operation, left, right);
         let better = match &entry {

@@ -4,7 +4,7 @@ use super::probe::{Probe, SetUp};
 use super::tables::Tables;
 use crate::lattice::Lattice;
 use crate::solver::{KillGen, State};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 
 /// Between them they have each kind of block, and assignments that do and do not read their target.
 const PROGRAMS: [&str; 5] = [
@@ -65,7 +65,7 @@ fn of_sets(probe: Probe, sets: &dyn KillGen<State>) -> Trial {
         with_it.iter_mut().for_each(|set| set.insert(member));
         subsets.extend(with_it);
     }
-    subsets.sort_by_key(BitSet::len);
+    subsets.arrange_by(BitSet::len);
     subsets.truncate(1 << MOST_MEMBERS);
     if !is_complete {
         subsets.push(sets.members().all());

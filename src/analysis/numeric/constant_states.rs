@@ -15,6 +15,7 @@ use crate::flow::{Call, Expr, ProcedureId, Program, Var};
 use crate::lattice::{Constant, Lattice, Limit, Numbers, Value, join_all};
 use crate::settings::Settings;
 use crate::solver::{Abstract, Binding, Bindings, Fact, Hasse, Listing, Valuation, View};
+use crate::support::Arrange;
 
 #[derive(Clone, Eq)]
 pub(crate) struct ConstantStates {
@@ -120,7 +121,7 @@ impl Domain for ConstantStates {
         // By the constants, with unknown last.
         let rank =
             |binding: &Binding| (binding.value.is_top(), binding.value.numbers().and_then(|numbers| numbers.single()));
-        states.sort_by_cached_key(|state| state.items.iter().map(rank).collect::<Vec<_>>());
+        states.arrange_by(|state| state.items.iter().map(rank).collect::<Vec<_>>());
         states.dedup();
         let count = states.len();
         Fact::States(Listing::new(states, count, view.limit))

@@ -11,6 +11,7 @@ use super::{andersen, steensgaard};
 use crate::flow::memory::{Cell, Origin};
 use crate::flow::{Dispatch, Label, ProcedureId};
 use crate::solver::{Arrow, Growth, Insensitive, Reason, State};
+use crate::support::Arrange;
 
 #[derive(Clone, Copy)]
 pub(super) enum Method {
@@ -85,7 +86,7 @@ impl Insensitive for WholeProgram {
         let direct = program.calls.iter().enumerate().filter(|(index, _)| !added.contains(index));
         let indirect = program.dispatches.iter().map(|its| (its.label, self.callees(its, solution.get())));
         let mut calls: Vec<_> = direct.map(|(_, call)| (call.label, vec![call.callee])).chain(indirect).collect();
-        calls.sort_by_key(|(label, _)| program.number(*label));
+        calls.arrange_by(|(label, _)| program.number(*label));
         calls
     }
 }

@@ -15,7 +15,7 @@ use crate::flow::memory::{Cell, Cells, Constraint, Inclusions, Origin, Relation}
 use crate::flow::{Label, Program, Var};
 use crate::settings::Settings;
 use crate::solver::{Arrow, Spot};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 use crate::syntax::Part;
 
 pub(super) struct Model {
@@ -79,7 +79,7 @@ impl Model {
         };
         let mut constraints: Vec<Constraint> =
             listed.chain(memory.constraints.iter().filter(moves_pointer).cloned()).collect();
-        constraints.sort_by_key(|constraint| !constraint.is_initial);
+        constraints.arrange_by(|constraint| !constraint.is_initial);
         model.constraints = constraints;
         model.number_of(Vec::new());
         Ok(model)

@@ -5,7 +5,7 @@ use super::model::{Model, plain};
 use crate::flow::memory::{Cell, Origin, Relation};
 use crate::flow::{ProcedureId, Var};
 use crate::solver::{Fact, Holder, Listing, Pointee, Spot, Targets, View};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 use crate::syntax::{Node, Part};
 
 /// Of a deeper expression, the inside is left out.
@@ -129,7 +129,7 @@ impl Model {
         };
         let mut holders = Listing::new(spots.iter().take_while(has_room).map(holder), spots.len(), view.limit);
         if let Some(others) = holders.items.get_mut(leading..) {
-            others.sort_by_cached_key(|holder| {
+            others.arrange_by(|holder| {
                 let is_allocated = matches!(self.cells().origin(holder.place.cell), Origin::Site(_));
                 (is_allocated, holder.place.name.clone())
             });

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::flow::{Call, ProcedureId, Program, Var};
 use crate::lattice::Polarity;
 use crate::solver::{Element, Fact, Listing, View};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 
 pub(super) struct Universe {
     pub elements: Vec<Element>,
@@ -31,7 +31,7 @@ fn in_order_of_results(program: &Program, mut elements: Vec<Element>) -> Vec<Ele
     for (position, global) in program.globals.iter().enumerate() {
         ranks[global.index()] = program.variables.len() + position;
     }
-    elements.sort_by_key(|element| match element {
+    elements.arrange_by(|element| match element {
         Element::Variable(variable) | Element::Definition(variable, _) | Element::Copy(variable, _) => {
             ranks[variable.index()]
         }

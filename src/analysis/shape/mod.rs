@@ -271,7 +271,7 @@ impl Shape {
                 .filter(|(_, its)| *its == location)
                 .map(|(&variable, _)| view.name(variable).into_owned())
                 .collect();
-            variables.sort();
+            variables.sort_unstable();
             solver::Location { variables, is_shared: graph.shared.contains(location) }
         };
         let edges = graph

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, Cells, Constraint, Memory, Origin, Relation, constraints};
 use crate::flow::{Block, Expr, Program};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 use crate::syntax::{Action, Handling, Pointer};
 
 /// Takes constraints one at a time. After [`Inclusions::run`], it holds the least solution of those so far.
@@ -147,7 +147,7 @@ impl Memory {
                 self.lent.insert(label, lent);
             }
             if self.constraints.len() == known {
-                return self.constraints.sort_by_key(|constraint| constraint.label);
+                return self.constraints.arrange_by(|constraint| constraint.label);
             }
         }
     }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Finding, Findings, Kind, Verdict};
 use crate::error::Mistake;
 use crate::flow::{Label, Program};
+use crate::support::Arrange;
 use crate::syntax::{Diagnostic, Function};
 
 /// What `check` found in one file.
@@ -109,7 +110,7 @@ fn merge(checked: &mut [(Arc<Program>, Findings)]) {
         kept[worst.0].push(merged);
     }
     for ((program, findings), mut list) in checked.iter_mut().zip(kept) {
-        list.sort_by_key(|finding| program.text_position(finding.label));
+        list.arrange_by(|finding| program.text_position(finding.label));
         findings.list = list;
     }
 }

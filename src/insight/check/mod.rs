@@ -32,7 +32,7 @@ use crate::interpreter::Failure;
 use crate::lattice::Limit;
 use crate::settings::{Key, Overflow, Settings, quoted};
 use crate::solver::{Flaw, Solution};
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 use crate::workspace::Workspace;
 
 const MOST_LOSSES: usize = 10;
@@ -327,7 +327,7 @@ fn findings(
     is_partial |= !warnings::add(workspace, settings, &numeric, control, &mut list)?;
     list.retain(|finding| !doubts.silence(finding));
     list.extend(open::unsequenced(program));
-    list.sort_by_key(|finding| program.text_position(finding.label));
+    list.arrange_by(|finding| program.text_position(finding.label));
     let outputs = Outputs::of(program, settings)?;
     let (mut assumptions, judge) =
         (assumptions::of(program, settings), workspace.catalog.entry(&numeric.problem.settings.analysis)?);

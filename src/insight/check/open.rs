@@ -9,7 +9,7 @@ use super::{Finding, Kind, Verdict};
 use crate::flow::{Expr, Label, Program};
 use crate::interpreter::Failure;
 use crate::solver::Solution;
-use crate::support::abridged;
+use crate::support::{Arrange, abridged};
 use crate::syntax::{ExprId, Node, OpenOrder, Span};
 
 /// Each source is followed on its own. Of more than these, several are followed together, which withholds more.
@@ -117,7 +117,7 @@ pub(super) fn withhold(solution: &Solution, suspects: &FxHashSet<Site>, judged: 
     if sources.is_empty() {
         return doubts;
     }
-    sources.sort_by_key(|source| program.info(source.labels[0]).span.start);
+    sources.arrange_by(|source| program.info(source.labels[0]).span.start);
     let filters = judged.iter().filter(|(site, finding)| finding.verdict.is_alarm() && !site.failure.is_undefined());
     let links = Links::new(solution, filters.map(|(site, _)| site.label).collect());
     for group in sources.chunks(sources.len().div_ceil(MOST_PASSES)) {

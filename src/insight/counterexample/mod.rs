@@ -22,7 +22,7 @@ use super::start;
 use crate::flow::{Label, Program};
 use crate::interpreter::{Choices, DEFAULT_FUEL, Inputs, Machine, Unknown};
 use crate::settings::Settings;
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 use crate::workspace::Workspace;
 
 /// Of more inputs than this, those that are 0 go without saying.
@@ -79,7 +79,7 @@ impl<'a> Finder<'a> {
         if given.len() > MOST_ZEROS_NAMED {
             given.retain(|(_, value)| !value.is_zero());
         }
-        given.sort_by_key(|(variable, _)| &program.variable(*variable).name);
+        given.arrange_by(|(variable, _)| &program.variable(*variable).name);
         let choices = (!choices.is_empty()).then(|| Choices(choices.into()));
         let asked = Inputs { given, choices, nils: self.search.nils().to_vec(), ..Inputs::default() };
         let mut inputs = start::inputs(&self.workspace.catalog, program, self.settings, asked).ok()?;

@@ -20,6 +20,7 @@ use crate::flow::{Block, Expr, Label};
 use crate::lattice::join_all;
 use crate::settings::Widening;
 use crate::solver::{Solution, State};
+use crate::support::Arrange;
 use crate::syntax::{Action, Handling};
 
 /// Each trial is a solve, so only the nearest suspects of a kind get one.
@@ -295,7 +296,7 @@ impl<'a> Inquiry<'a> {
         let mut merges: Vec<(usize, &Node)> =
             self.suspects(|_, node| node.kind == Kind::Merge && self.differ(node)).collect();
         // One that can be seen to add values comes before one that may have lost a relation.
-        merges.sort_by_key(|(_, node)| self.own_gain(node) == Gain::None);
+        merges.arrange_by(|(_, node)| self.own_gain(node) == Gain::None);
         merges.retain(|(_, node)| labels.insert(node.point.label));
         let apart = |(trail, node): (usize, &Node)| {
             let values = self.graph.question.values_if(Vec::new(), Some(node.point.label), self.expr);

@@ -8,7 +8,7 @@ use super::claims::{Claim, Point};
 use crate::flow::{Block, Call, Expr, Label, Var};
 use crate::settings::{Arrays, Contexts, Globals};
 use crate::solver::{ROOT, Role, Side};
-use crate::support::index;
+use crate::support::{Arrange, index};
 use crate::syntax::Pointer;
 
 index!(pub(super) NodeId);
@@ -238,7 +238,7 @@ impl<'a> Graph<'a> {
     fn meet(&mut self, id: NodeId, mut ways: Vec<Point>) -> Vec<Premise> {
         let (question, program) = (self.question, self.question.program());
         let (point, claim) = (self.node(id).point, self.node(id).claim.clone());
-        ways.sort_by_key(|way| (question.comes_round(way.label, point.label), program.number(way.label)));
+        ways.arrange_by(|way| (question.comes_round(way.label, point.label), program.number(way.label)));
         let (live, dead): (Vec<Point>, Vec<Point>) =
             ways.iter().partition(|way| way.state(question.solution).is_some());
         let holds = |way: &Point| way.state(question.solution).is_some_and(|state| question.holds(&state, &claim));

@@ -12,7 +12,7 @@ use crate::error::Mistake;
 use crate::flow::{Block, Label, Var};
 use crate::lattice::Polarity;
 use crate::solver::{Element, Explorer, KillGen, Members, Role, Side, Solution, State, View};
-use crate::support::BitSet;
+use crate::support::{Arrange, BitSet};
 
 /// One member, and what stands for it in a state: itself in a may-set, its absence in a must-set.
 struct Subject<'a> {
@@ -346,7 +346,7 @@ impl Subject<'_> {
                 pending.extend(further);
             }
         }
-        settling.sort_by_key(|&label| program.number(label));
+        settling.arrange_by(|&label| program.number(label));
         let (must, way) =
             (self.sets.members().polarity() == Polarity::Must, if flow.is_forward() { "to here" } else { "from here" });
         let sentence = match (must, flow.is_forward()) {

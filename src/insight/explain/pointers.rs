@@ -161,7 +161,7 @@ impl Question<'_> {
             held.iter().copied().filter(|arrow| target.is_none_or(|its| arrow.target == its)).collect();
         let names = |arrows: &[Arrow]| {
             let mut names: Vec<String> = arrows.iter().take(MOST_LISTED).map(|arrow| name(arrow.target)).collect();
-            names.sort();
+            names.sort_unstable();
             names.extend((arrows.len() > MOST_LISTED).then(|| format!("{} others", arrows.len() - MOST_LISTED)));
             listed(&names, "or")
         };

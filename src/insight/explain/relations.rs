@@ -5,6 +5,7 @@ use super::claims::{Claim, Point, Value, evaluate, part};
 use super::needs::essential;
 use crate::flow::{Block, Expr, Var};
 use crate::solver::{Condition, Fact, State};
+use crate::support::Arrange;
 
 type Constraint = (Point, Condition);
 
@@ -53,7 +54,7 @@ impl Question<'_> {
     pub(super) fn relations_for(&self, point: Point, claim: &Claim) -> Vec<(Point, Claim)> {
         let (program, sources) = (self.program(), self.sources(point, claim));
         let mut places: Vec<Point> = sources.iter().map(|source| source.0).collect();
-        places.sort_by_key(|place| place.label);
+        places.arrange_by(|place| place.label);
         places.dedup();
         let between = |place: Point| {
             let variables: Vec<Var> = sources.iter().filter(|its| its.0 == place).map(|its| its.1).collect();

@@ -10,6 +10,7 @@ use super::{Explanation, Question, Step};
 use crate::flow::{Block, Edge, Label};
 use crate::lattice::Polarity;
 use crate::solver::{Effects, Members, Role, Side};
+use crate::support::Arrange;
 
 /// What a set flows through.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,7 +66,7 @@ pub(super) fn explain(question: &Question<'_>, members: &dyn Members, effects: &
     } else if settlers.is_empty() {
         steps.push(say(&format!("No path {way} meets anything that matters to it, so it keeps the value of ⊥.")));
     } else {
-        settlers.sort_by_key(|settler| settler.step.label.map(|label| question.program().number(label)));
+        settlers.arrange_by(|settler| settler.step.label.map(|label| question.program().number(label)));
         steps.push(say(&format!("On any path {way}, the {nearest} thing that matters to it can only be:")));
         steps.extend(settlers.into_iter().map(|settler| settler.step));
     }

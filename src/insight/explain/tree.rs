@@ -7,6 +7,7 @@ use super::Step;
 use super::claims::Claim;
 use super::graph::{Graph, Kind, NodeId, Premise};
 use super::sentences::Narrator;
+use crate::support::Arrange;
 
 /// For each node, the one that stands for it.
 struct Standing(Vec<NodeId>);
@@ -104,6 +105,6 @@ fn further_blocks(graph: &Graph<'_>, roots: &[Premise]) -> Vec<NodeId> {
             pending.extend(node.premises.iter().map(|premise| premise.node));
         }
     }
-    blocks.sort_by_key(|&id| graph.question.program().number(graph.node(id).point.label));
+    blocks.arrange_by(|&id| graph.question.program().number(graph.node(id).point.label));
     blocks
 }

@@ -11,7 +11,7 @@ use crate::flow::Label;
 use crate::lattice::{Polarity, join_all, join_options};
 use crate::settings::Contexts;
 use crate::solver::{Fact, Listing, Member, Role, Side, State};
-use crate::support::deeper;
+use crate::support::{Arrange, deeper};
 
 /// What an answer has at a cell.
 #[derive(Clone, Default)]
@@ -97,7 +97,7 @@ impl<'a> Equations<'a> {
     pub fn evaluate(&mut self, cell: Cell) -> Held {
         let sources: Vec<Held> = self.sources(cell).into_iter().map(|source| self.at(source)).collect();
         let mut wrong: Vec<Cell> = sources.iter().flat_map(|source| &source.wrong).copied().collect();
-        wrong.sort_unstable_by_key(|cell| (cell.label, cell.side));
+        wrong.arrange_by(|cell| (cell.label, cell.side));
         wrong.dedup();
         if wrong.is_empty() {
             return self.right(cell);

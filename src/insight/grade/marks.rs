@@ -11,7 +11,7 @@ use super::shorthand::{Shorthand, is_initial, with_initial};
 use super::table::{Answer, Written};
 use super::verdict::{Difference, Verdict, differences};
 use crate::solver::Fact;
-use crate::support::{counted, listed};
+use crate::support::{Arrange, counted, listed};
 
 /// How a wrong cell came to be wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -172,7 +172,7 @@ fn blame(reader: &Reader<'_>, marked: &mut Marked) {
         let held = equations.evaluate(mark.cell);
         let arising = differences(fact, &equations.fact(mark.cell, &held));
         is_solution &= arising.is_empty() && !held.is_unknown && reader.strangers(mark.cell, fact).is_empty();
-        mark.differences.sort_by_cached_key(|difference| !arising.iter().any(|new| new.topic() == difference.topic()));
+        mark.differences.arrange_by(|difference| !arising.iter().any(|new| new.topic() == difference.topic()));
         mark.blame = match arising[..] {
             _ if !mark.verdict.is_wrong() => None,
             _ if held.is_unknown => Some(Blame::Undecided),

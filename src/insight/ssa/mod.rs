@@ -16,6 +16,7 @@ use crate::error::Mistake;
 use crate::flow::dominance::{Dominance, Nodes};
 use crate::flow::{Label, Program, Var};
 use crate::settings::choice;
+use crate::support::Arrange;
 
 choice!(Form { Minimal = "minimal", Pruned = "pruned" });
 
@@ -168,7 +169,7 @@ impl Ssa {
             let kept = program.may_assign(label).iter().filter(|its| !program.renews(label).contains(its));
             let used = program.uses(label).chain(kept.copied());
             block.uses = used.map(|variable| scope.name(variable, label)).collect();
-            block.uses.sort_unstable_by_key(|name| name.variable);
+            block.uses.arrange_by(|name| name.variable);
             block.uses.dedup();
             block.handed_over =
                 effects.handed_over(label).into_iter().map(|variable| scope.name(variable, label)).collect();
@@ -185,7 +186,7 @@ impl Ssa {
             }
         }
         for phi in self.blocks.iter_mut().flat_map(|block| &mut block.phis) {
-            phi.operands.sort_by_key(|(from, _)| from.map(|from| program.number(from)));
+            phi.operands.arrange_by(|(from, _)| from.map(|from| program.number(from)));
         }
         Ok(())
     }

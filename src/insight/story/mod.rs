@@ -12,7 +12,7 @@ use crate::error::Mistake;
 use crate::flow::{Block, Label, Program, Var};
 use crate::settings::Settings;
 use crate::solver::{Role, Side, View};
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 
 /// The most statements that a story tells of. A longer one has lost its reader.
 const MOST_STATEMENTS: usize = 2000;
@@ -146,7 +146,7 @@ fn causes_first(program: &Program, episodes: Vec<Episode>) -> Vec<Episode> {
             ordered.push(Episode { is_cause: true, ..others.remove(position) });
         }
     }
-    others.sort_by_key(|episode| (!episode.is_cause).then(|| program.text_position(episode.label)));
+    others.arrange_by(|episode| (!episode.is_cause).then(|| program.text_position(episode.label)));
     ordered.extend(others);
     ordered
 }

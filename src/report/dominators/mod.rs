@@ -11,7 +11,7 @@ use super::text::{Line, Tone};
 use crate::error::Mistake;
 use crate::flow::dominance::{Dominance, Loop, Node, Nodes};
 use crate::flow::{BasicBlock, Label, Program};
-use crate::support::{abridged, counted};
+use crate::support::{Arrange, abridged, counted};
 
 /// The most characters of a node's text.
 const NODE_WIDTH: usize = 60;
@@ -34,7 +34,7 @@ impl<'a> Tree<'a> {
         let dominance = if by_blocks { program.block_dominance() } else { program.dominance() };
         let mut tree = Tree { program, blocks, frontiers: dominance.frontiers(), loops: dominance.loops(), dominance };
         if let Some(mut loops) = tree.loops.take() {
-            loops.sort_by_key(|its| tree.rank(its.head));
+            loops.arrange_by(|its| tree.rank(its.head));
             tree.loops = Some(loops);
         }
         tree
@@ -66,7 +66,7 @@ impl<'a> Tree<'a> {
 
     fn sorted(&self, nodes: impl IntoIterator<Item = Node>) -> Vec<Node> {
         let mut nodes = Vec::from_iter(nodes);
-        nodes.sort_by_key(|&node| self.rank(node));
+        nodes.arrange_by(|&node| self.rank(node));
         nodes
     }
 

@@ -7,7 +7,7 @@ use crate::report::page::Page;
 use crate::report::table::Table;
 use crate::report::text::{Line, Tone};
 use crate::solver::{Role, Side};
-use crate::support::abridged;
+use crate::support::{Arrange, abridged};
 
 /// A lower bound on the fact at a point.
 struct Constraint {
@@ -92,7 +92,7 @@ impl Equations<'_> {
             (Some(label), false) => self.units.exits(program, label).collect(),
             (None, false) => Vec::new(),
         };
-        edges.sort_by_key(|edge| (program.number(edge.from), edge.outcome != Some(true)));
+        edges.arrange_by(|edge| (program.number(edge.from), edge.outcome != Some(true)));
         constraints.extend(edges.into_iter().map(|edge| self.along(edge, is_filled)));
         if let Some(label) = point.filter(|&label| matches!(flow.role(label), Role::Start)) {
             constraints.extend(self.entered(label, is_filled));

@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use crate::flow::Program;
 use crate::report::text::{Line, Tone};
 use crate::solver::{Holder, Listing, Pointee};
+use crate::support::Arrange;
 
 /// Past this column, a chain goes on as a tree of its own.
 const WIDEST_STEM: usize = 28;
@@ -117,7 +118,7 @@ impl<'a> Drawing<'a> {
             }
         }
         // What has changed comes first, since a small pane shows only the top.
-        trees.sort_by_key(|(is_unchanged, _)| *is_unchanged);
+        trees.arrange_by(|(is_unchanged, _)| *is_unchanged);
         let mut lines: Vec<Line> = trees.into_iter().flat_map(|(_, tree)| tree).collect();
         if lines.is_empty() {
             lines.push(Line::new("nothing holds a pointer", Tone::Faint));
@@ -146,7 +147,7 @@ impl<'a> Drawing<'a> {
             let part = place.name.get(node.name.len()..).unwrap_or_default();
             let mut arrows: Vec<_> = arrows.iter().collect();
             if arrows.len() > MOST_ARROWS {
-                arrows.sort_by_key(|(_, mark)| **mark);
+                arrows.arrange_by(|(_, mark)| **mark);
             }
             for &(target, mark) in arrows.iter().take(MOST_ARROWS) {
                 let (shaft, sign, tone) = match mark {

@@ -163,7 +163,7 @@ impl<'a> Writer<'a> {
     fn names(&self, spots: &BitSet, most: usize) -> Vec<String> {
         let mut names: Vec<String> =
             spots.iter().take(most).map(|its| self.trail.name(Spot(its), self.program.main)).collect();
-        names.sort();
+        names.sort_unstable();
         names.extend((spots.len() > most).then(|| format!("… {} more", spots.len() - most)));
         names
     }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use crate::flow::{Block, Label, ProcedureId, Program};
 use crate::report::notation::Notation;
 use crate::solver::{InstanceId, Solution};
+use crate::support::Arrange;
 
 /// The most labels on each side of a place that are searched for calls.
 const LABELS_SEARCHED: usize = 400;
@@ -63,7 +64,7 @@ impl<'a> Subject<'a> {
             (Some(solution), Some(context)) => solution.callees(label, context).into_iter().map(Some).collect(),
             _ => vec![None],
         };
-        contexts.sort_unstable_by_key(|context| context.map(InstanceId::index));
+        contexts.arrange_by(|context| context.map(InstanceId::index));
         contexts.dedup();
         contexts.into_iter().map(|context| Version { procedure, context }).collect()
     }

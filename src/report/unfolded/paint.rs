@@ -10,6 +10,7 @@ use crate::layout::Point;
 use crate::report::canvas::{Canvas, Pen, Stroke, Window, arrowhead};
 use crate::report::drawing::Look;
 use crate::report::text::{Line, Tone};
+use crate::support::Arrange;
 
 /// What a scene shows of the explorer's state. By default, nothing.
 pub(crate) trait Lighting {
@@ -52,7 +53,7 @@ pub(crate) fn paint(program: &Program, scene: &Scene, window: Window, lighting: 
             wires.push((&both[way], Pen { stroke, tone, group: 2 * passage.callee + way }));
         }
     }
-    wires.sort_by_key(|(_, pen)| pen.stroke);
+    wires.arrange_by(|(_, pen)| pen.stroke);
     for (points, pen) in &wires {
         points.windows(2).for_each(|run| canvas.line(run[0], run[1], *pen));
     }

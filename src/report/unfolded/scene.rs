@@ -5,6 +5,7 @@ use super::copies::{Focus, Subject, Version};
 use crate::flow::Label;
 use crate::layout::Point;
 use crate::layout::cards::{self, Arrangement, Link};
+use crate::support::Arrange;
 
 const MOST_EXPORTED: usize = 200;
 /// The most labels in all the cards of an export, if there are several.
@@ -121,7 +122,7 @@ impl Scene {
     fn unplaced(subject: Subject<'_>, versions: &[Version], focus: Focus, detail: Detail) -> Scene {
         let program = subject.program;
         let mut versions = versions.to_vec();
-        versions.sort_by_key(|version| {
+        versions.arrange_by(|version| {
             (version.procedure != program.main, version.procedure.index(), version.context.map(|its| its.index()))
         });
         let cards: Vec<Card> = versions

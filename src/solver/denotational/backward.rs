@@ -12,7 +12,7 @@ use crate::flow::{Label, Region, RegionId};
 use crate::lattice::join_options;
 use crate::solver::gathering::Gathering;
 use crate::solver::{Problem, Solution, State};
-use crate::support::{Control, deeper};
+use crate::support::{Arrange, Control, deeper};
 
 /// The first iterands of a loop, on the last argument that it was given.
 pub(crate) struct Ascent {
@@ -33,7 +33,7 @@ pub(super) fn solve(problem: &Problem, control: &Control) -> Solution {
     let mut meaning = Meaning { gathering: Gathering::new(problem, control), problem, ascents: Vec::new() };
     let outcome = meaning.sequence(&problem.program.procedure(problem.program.main).regions, problem.rules.start());
     let mut solution = meaning.gathering.finish(outcome.map(drop));
-    meaning.ascents.sort_by_key(|ascent| ascent.test);
+    meaning.ascents.arrange_by(|ascent| ascent.test);
     solution.ascents = meaning.ascents;
     solution
 }

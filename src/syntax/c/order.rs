@@ -99,7 +99,7 @@ impl Walk<'_> {
             for value in values {
                 let form = &unit.expr(value).form;
                 let is_plain = match form {
-                    Form::Assign(_) => form.operands().into_iter().all(|operand| self.only_reads(operand)),
+                    Form::Assign(_) => form.operands().iter().all(|&operand| self.only_reads(operand)),
                     _ => self.only_reads(value),
                 };
                 if !is_plain {
@@ -114,7 +114,7 @@ impl Walk<'_> {
     fn only_reads(&self, id: ExprRef) -> bool {
         match &self.unit.expr(id).form {
             Form::Assign(_) | Form::Call(..) | Form::Statements(..) | Form::Literal(..) => false,
-            other => other.operands().into_iter().all(|operand| deeper(|| self.only_reads(operand))),
+            other => other.operands().iter().all(|&operand| deeper(|| self.only_reads(operand))),
         }
     }
 

@@ -8,6 +8,8 @@ use crate::arithmetic::{Int, Operator};
 use crate::support::deeper;
 use crate::syntax::{New, Pointer, Pointing};
 
+/// Writes a variable's name.
+type Names<'a, V> = &'a dyn Fn(&mut String, V);
 type RangeWords<'a> = &'a dyn Fn(&Int, &Int) -> Option<&'static str>;
 
 impl<V: Copy> Node<V> {
@@ -31,7 +33,7 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
     /// The expression in While's notation, with no more brackets than it needs.
     pub(crate) fn text<S: AsRef<str>>(self, name: &impl Fn(V) -> S) -> String {
         let mut text = String::new();
-        self.write(&mut text, 0, name, None);
+        self.write(&mut text, 0, &|out, variable| out.push_str(name(variable).as_ref()), None);
         text
     }
 
@@ -39,22 +41,16 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
     /// between two bounds.
     pub(crate) fn text_with<S: AsRef<str>>(self, name: &impl Fn(V) -> S, range: RangeWords<'_>) -> String {
         let mut text = String::new();
-        self.write(&mut text, 0, name, Some(range));
+        self.write(&mut text, 0, &|out, variable| out.push_str(name(variable).as_ref()), Some(range));
         text
     }
 
     /// What this pointer leads to, as the source would name it: `x`, `p.next`, `a[i]` or `*p`.
-    fn write_pointee<S: AsRef<str>>(
-        self,
-        out: &mut String,
-        least: u8,
-        name: &impl Fn(V) -> S,
-        range: Option<RangeWords<'_>>,
-    ) {
+    fn write_pointee(self, out: &mut String, least: u8, name: Names<'_, V>, range: Option<RangeWords<'_>>) {
         let put =
             |out: &mut String, operand: ExprId, least: u8| deeper(|| self.at(operand).write(out, least, name, range));
         match (self.node(), self.pointer()) {
-            (Node::Address(variable), _) => out.push_str(name(*variable).as_ref()),
+            (Node::Address(variable), _) => name(out, *variable),
             (_, Some(Pointer::Member(whole, selector))) => {
                 let whole = self.at(*whole);
                 match (whole.node(), whole.pointer()) {
@@ -83,7 +79,7 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
         }
     }
 
-    fn write<S: AsRef<str>>(self, out: &mut String, least: u8, name: &impl Fn(V) -> S, range: Option<RangeWords<'_>>) {
+    fn write(self, out: &mut String, least: u8, name: Names<'_, V>, range: Option<RangeWords<'_>>) {
         let level = match self.node() {
             Node::Opaque(opaque) if range.is_some() && opaque.operands[1].is_some() && !opaque.is_function() => {
                 match &*opaque.name {
@@ -113,7 +109,7 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
         match self.node() {
             Node::Number(number) => _ = write!(out, "{number}"),
             Node::Boolean(truth) => _ = write!(out, "{truth}"),
-            Node::Variable(variable) => out.push_str(name(*variable).as_ref()),
+            Node::Variable(variable) => name(out, *variable),
             Node::Unknown(None, None) => out.push('?'),
             Node::Unknown(Some(low), Some(high)) if let Some(words) = range.and_then(|range| range(low, high)) => {
                 out.push_str(words)
@@ -133,7 +129,10 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
                 }
                 [Some(a), Some(b)] => infix(out, &opaque.name, a, b),
             },
-            Node::Address(variable) => _ = write!(out, "&{}", name(*variable).as_ref()),
+            Node::Address(variable) => {
+                out.push('&');
+                name(out, *variable);
+            }
             Node::Pointer(Pointing(pointer)) => match *pointer {
                 Pointer::Load(a) | Pointer::Whole(a, _) => self.at(a).write_pointee(out, least, name, range),
                 Pointer::Member(..) => {
@@ -158,8 +157,14 @@ impl<V: Copy + Eq + Hash> Expr<'_, V> {
             },
             Node::Nil => out.push_str("nil"),
             Node::Text(text) => _ = write!(out, "\"{}\"", escaped(text)),
-            Node::Load { array, index, .. } => put(out, &format!("{}[", name(*array).as_ref()), *index, 0, "]"),
-            Node::Field(variable, selector) => _ = write!(out, "{}.{selector}", name(*variable).as_ref()),
+            Node::Load { array, index, .. } => {
+                name(out, *array);
+                put(out, "[", *index, 0, "]");
+            }
+            Node::Field(variable, selector) => {
+                name(out, *variable);
+                _ = write!(out, ".{selector}");
+            }
             Node::IsNil(a) => put(out, "is-nil(", *a, 0, ")"),
             Node::Has(a, selector) => put(out, &format!("has-{selector}("), *a, 0, ")"),
             Node::Negate(a) => put(out, "-", *a, 8, ""),

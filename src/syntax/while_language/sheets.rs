@@ -2,6 +2,7 @@
 //! the `while` that closes a `do`, and an `end` that stops the program.
 
 use super::items::{Item, Items, Kind};
+use crate::support::Arrange;
 use crate::syntax::Source;
 use crate::syntax::tree::Syntax;
 
@@ -114,7 +115,7 @@ impl<'a> Items<'a> {
         }
         self.list.extend(dos.iter().map(|&(_, node)| Item::new(Kind::Repeat, node)));
         if !dos.is_empty() {
-            self.list.sort_by_key(|item| item.node.span().start);
+            self.list.arrange_by(|item| item.node.span().start);
         }
     }
 }

@@ -9,6 +9,7 @@ use ratatui::layout::{Position, Rect};
 use super::picker::{Item, Picker};
 use crate::analysis::Family;
 use crate::solver::{InstanceId, Solution};
+use crate::support::Arrange;
 use crate::tui::action::actions;
 use crate::tui::component::{After, Component, Context, Dialog, Done, Gesture};
 use crate::tui::model::Model;
@@ -37,7 +38,7 @@ fn open(cx: &mut Context) -> Done {
     let mut entries: Vec<_> =
         model.catalog.entries().iter().map(|entry| (entry.family, &entry.name, entry.summary.clone())).collect();
     entries.extend(model.broken_analyses().map(|(name, mistake)| (Family::Own, name, mistake)));
-    entries.sort_by_key(|(family, ..)| *family);
+    entries.arrange_by(|(family, ..)| *family);
     let (mut items, mut names) = (Vec::new(), Vec::new());
     for (family, name, summary) in entries {
         let chosen = name.clone();

@@ -2,8 +2,7 @@
 
 use super::pointers::{Aim, number_of};
 use super::reading::Reading;
-use super::{Plan, Tracker};
-use crate::analysis::numeric::Domain;
+use super::{Plan, Tracker, Values};
 use crate::arithmetic::Int;
 use crate::flow::memory::{Cell, Origin};
 use crate::flow::{Block, Expr, Label, Pointers};
@@ -87,7 +86,7 @@ impl Reading<'_> {
 
 impl Tracker {
     /// `None` unless the expression follows a pointer.
-    pub(in crate::analysis::numeric) fn access<D: Domain>(&self, state: &D, expr: Expr<'_>) -> Option<Access> {
+    pub(in crate::analysis::numeric) fn access(&self, state: &dyn Values, expr: Expr<'_>) -> Option<Access> {
         let (pointer, cells) = (expr.at(expr.pointer()?.follows()?), &self.program.memory().cells);
         let (mut hazards, mut checked) = (Vec::new(), None);
         let plan = self.plan(state, |reading| {
@@ -113,7 +112,7 @@ impl Tracker {
     }
 
     /// The hazard of a block that frees a pointer, calls through one, or may store into a literal.
-    pub(in crate::analysis::numeric) fn handling<D: Domain>(&self, state: &D, label: Label) -> Option<Hazard> {
+    pub(in crate::analysis::numeric) fn handling(&self, state: &dyn Values, label: Label) -> Option<Hazard> {
         let mut found = None;
         if let Some(pointer) = self.program.store_into_literal(label) {
             let cells = &self.program.memory().cells;
@@ -142,7 +141,7 @@ impl Tracker {
     }
 
     /// The hazards of the operands that must be integers. C's types rule them out.
-    pub(in crate::analysis::numeric) fn misuses<D: Domain>(&self, state: &D, label: Label) -> Vec<Hazard> {
+    pub(in crate::analysis::numeric) fn misuses(&self, state: &dyn Values, label: Label) -> Vec<Hazard> {
         let mut hazards = Vec::new();
         if self.program.has_pointers && !self.program.is_c() {
             let users = self.program.evaluates(label).flat_map(Expr::parts).filter(|&it| Pointers::needs_integers(it));

@@ -2,7 +2,7 @@
 //! round the call as the local does, and so may all that the callee cannot change.
 
 use super::reading::Reading;
-use super::{Step, Tracker};
+use super::{Plan, Step, Tracker, Values};
 use crate::analysis::numeric::Domain;
 use crate::flow::memory::Ghosts;
 use crate::flow::{Block, Call, Label, ProcedureId, Var};
@@ -40,54 +40,76 @@ impl Tracker {
     }
 
     pub fn enter<D: Domain>(&self, call: &Call, caller: D) -> Option<D> {
-        let (program, mut numbers) = (&self.program, Vec::new());
-        let parameters = &program.procedure(call.callee).inputs;
-        let mut plan = self.plan(&caller, |reading| {
-            for (&parameter, argument) in parameters.iter().zip(call.arguments.iter().map(|&id| program.expr(id))) {
-                if let Some(passing) = self.passing(parameter) {
-                    let aim = reading.aim(argument);
-                    reading.set_ghosts(passing, &aim, true);
-                }
-                if !self.is_plain(argument) && argument.as_variable().is_none() {
-                    // It is assigned when the caller's locals are gone.
-                    let formula = reading.number(argument);
-                    let is_global = reading.plan.exprs.get(formula).reads().all(|read| program.is_global(read));
-                    let values = [reading.numbers(formula)];
-                    numbers.push(Step::Assign(parameter, if is_global { formula } else { reading.any_of(&values) }));
-                }
-            }
-        });
-        let entered = plan.run(caller)?.enter(program, call)?;
-        plan.steps = numbers;
+        let (mut plan, assignments) = self.arguments(call, &caller);
+        let entered = plan.run(caller)?.enter(&self.program, call)?;
+        plan.steps = assignments;
         let entered = plan.run(entered)?;
-        let plan = self.plan(&entered, |reading| {
-            reading.doubt_tests(call.label);
-            reading.forget_locals(call.caller);
-            parameters.iter().for_each(|&its| reading.copy_ghosts(self.ghosts(its), self.passing(its)));
-            reading.forget_ghosts(parameters.iter().map(|&its| self.passing(its)));
-        });
-        plan.run(entered)
+        self.parameters(call, &entered).run(entered)
+    }
+
+    /// Puts the pointers on their way. Also gives the steps for the arguments that load, which must wait until the
+    /// caller's locals are gone.
+    fn arguments(&self, call: &Call, caller: &dyn Values) -> (Plan, Vec<Step>) {
+        let (program, mut reading, mut assignments) = (&self.program, self.read(caller), Vec::new());
+        for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
+            let argument = program.expr(argument);
+            if let Some(passing) = self.passing(parameter) {
+                let aim = reading.aim(argument);
+                reading.set_ghosts(passing, &aim, true);
+            }
+            if !self.is_plain(argument) && argument.as_variable().is_none() {
+                let formula = reading.number(argument);
+                let is_global = reading.plan.exprs.get(formula).reads().all(|read| program.is_global(read));
+                let values = [reading.numbers(formula)];
+                assignments.push(Step::Assign(parameter, if is_global { formula } else { reading.any_of(&values) }));
+            }
+        }
+        (reading.plan, assignments)
+    }
+
+    /// Gives the parameters the pointers that were on their way.
+    fn parameters(&self, call: &Call, entered: &dyn Values) -> Plan {
+        let (parameters, mut reading) = (&self.program.procedure(call.callee).inputs, self.read(entered));
+        reading.doubt_tests(call.label);
+        reading.forget_locals(call.caller);
+        parameters.iter().for_each(|&its| reading.copy_ghosts(self.ghosts(its), self.passing(its)));
+        reading.forget_ghosts(parameters.iter().map(|&its| self.passing(its)));
+        reading.plan
     }
 
     /// `untouched` are the ordinary globals that pass round the call.
-    pub fn leave<D: Domain>(&self, call: &Call, mut caller: D, callee: &D, untouched: &[Var]) -> Option<D> {
-        let (program, results) = (&self.program, &self.program.procedure(call.callee).results);
+    pub fn leave<D: Domain>(&self, call: &Call, caller: D, callee: &D, untouched: &[Var]) -> Option<D> {
+        let caller = self.hidden_changes(call).run(caller)?;
+        let callee = self.results(call, callee).run(callee.clone())?;
+        let left = caller.leave(&self.program, call, &callee, self.kept(call.callee, untouched))?;
+        self.receivers(call, &left).run(left)
+    }
+
+    /// Forgets the hidden variables that the callee may change.
+    fn hidden_changes(&self, call: &Call) -> Plan {
         let changed = self.changed[call.callee.index()].iter().map(Var::new);
-        changed.filter(|&variable| program.variable(variable).is_array).for_each(|hidden| caller.forget(hidden));
-        let plan = self.plan(callee, |reading| {
-            results.iter().for_each(|&its| reading.copy_ghosts(self.passing(its), self.ghosts(its)));
-            reading.forget_locals(call.callee);
-            reading.doubt_tests(call.label);
-        });
-        let left = caller.leave(program, call, &plan.run(callee.clone())?, self.kept(call.callee, untouched))?;
-        let plan = self.plan(&left, |reading| {
-            for (&receiver, &result) in call.results.iter().zip(results) {
-                reading.copy_ghosts(self.ghosts(receiver), self.passing(result));
-            }
-            reading.forget_ghosts(results.iter().map(|&its| self.passing(its)));
-            reading.doubt_tests(call.label);
-        });
-        plan.run(left)
+        let hidden = changed.filter(|&variable| self.program.variable(variable).is_array);
+        Plan { steps: hidden.map(Step::Forget).collect(), ..Plan::default() }
+    }
+
+    /// Puts the results' pointers on their way.
+    fn results(&self, call: &Call, callee: &dyn Values) -> Plan {
+        let (results, mut reading) = (&self.program.procedure(call.callee).results, self.read(callee));
+        results.iter().for_each(|&its| reading.copy_ghosts(self.passing(its), self.ghosts(its)));
+        reading.forget_locals(call.callee);
+        reading.doubt_tests(call.label);
+        reading.plan
+    }
+
+    /// Gives the caller's variables the pointers that were on their way.
+    fn receivers(&self, call: &Call, left: &dyn Values) -> Plan {
+        let (results, mut reading) = (&self.program.procedure(call.callee).results, self.read(left));
+        for (&receiver, &result) in call.results.iter().zip(results) {
+            reading.copy_ghosts(self.ghosts(receiver), self.passing(result));
+        }
+        reading.forget_ghosts(results.iter().map(|&its| self.passing(its)));
+        reading.doubt_tests(call.label);
+        reading.plan
     }
 
     fn kept(&self, callee: ProcedureId, untouched: &[Var]) -> &[Var] {

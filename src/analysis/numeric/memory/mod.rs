@@ -32,8 +32,17 @@ use crate::settings::{Arrays, Settings};
 use crate::support::BitSet;
 use crate::syntax::{ExprId, Exprs, Node};
 
-/// What one state says of an expression over variables.
-type Values<'a> = &'a dyn Fn(Expr<'_>) -> Numbers;
+/// A state of any domain. What only asks a state takes this, and is compiled once.
+pub(super) trait Values {
+    /// What it says of an expression over variables.
+    fn numbers(&self, expr: Expr<'_>) -> Numbers;
+}
+
+impl<D: Domain> Values for D {
+    fn numbers(&self, expr: Expr<'_>) -> Numbers {
+        self.value(expr).numbers
+    }
+}
 
 pub(crate) struct Tracker {
     program: Arc<Program>,
@@ -101,19 +110,18 @@ impl Tracker {
         Some(tracker)
     }
 
-    fn read<'a>(&'a self, values: Values<'a>) -> Reading<'a> {
+    fn read<'a>(&'a self, values: &'a dyn Values) -> Reading<'a> {
         Reading { tracker: self, program: &self.program, values, plan: Plan::default() }
     }
 
-    fn plan<D: Domain>(&self, state: &D, fill: impl FnOnce(&mut Reading<'_>)) -> Plan {
-        let values = |expr: Expr<'_>| state.value(expr).numbers;
-        let mut reading = self.read(&values);
+    fn plan(&self, state: &dyn Values, fill: impl FnOnce(&mut Reading<'_>)) -> Plan {
+        let mut reading = self.read(state);
         fill(&mut reading);
         reading.plan
     }
 
     /// The expression in terms of variables, unless it is in those already.
-    pub fn resolve<D: Domain>(&self, state: &D, expr: Expr<'_>) -> Option<Formula> {
+    pub fn resolve(&self, state: &dyn Values, expr: Expr<'_>) -> Option<Formula> {
         if self.is_plain(expr) {
             return None;
         }

@@ -13,7 +13,7 @@ use crate::syntax::{ExprId, Initial, Node, Pointer};
 pub(super) struct Reading<'a> {
     pub tracker: &'a Tracker,
     pub program: &'a Program,
-    pub values: Values<'a>,
+    pub values: &'a dyn Values,
     pub plan: Plan,
 }
 
@@ -39,7 +39,7 @@ impl Reading<'_> {
     }
 
     pub fn numbers(&self, formula: ExprId) -> Numbers {
-        (self.values)(self.plan.exprs.get(formula))
+        self.values.numbers(self.plan.exprs.get(formula))
     }
 
     pub fn numbers_of(&mut self, variable: Var) -> Numbers {

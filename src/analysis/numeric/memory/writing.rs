@@ -96,15 +96,19 @@ impl Reading<'_> {
         (number, self.aim_at(if is_pointer { vec![Cell::NULL] } else { Vec::new() }, false))
     }
 
+    /// Gives all elements of an array that no pointer leads into one value.
+    fn fill_array(&mut self, summary: Var, value: ExprId) {
+        for variable in self.slots_in(summary, None, None).iter().flat_map(|slot| slot.variable) {
+            self.set(variable, value, true);
+        }
+    }
+
     /// What memory holds before the first block.
     pub fn start(&mut self) {
         let (program, zero) = (self.program, self.constant(0));
         for (&array, &summary) in &program.summaries {
             if program.starts_at_zero(&Origin::Variable(array)) == Some(true) {
-                self.slots_in(summary, None, None)
-                    .iter()
-                    .flat_map(|slot| slot.variable)
-                    .for_each(|it| self.set(it, zero, true));
+                self.fill_array(summary, zero);
             }
         }
         if !program.has_pointers {
@@ -194,10 +198,7 @@ impl Reading<'_> {
             let Some(&summary) = program.summaries.get(&local) else { continue };
             let is_zero = is_single && program.variable(local).initial == Initial::Zero;
             let value = if is_zero { self.constant(0) } else { self.add(Node::ANY) };
-            self.slots_in(summary, None, None)
-                .iter()
-                .flat_map(|slot| slot.variable)
-                .for_each(|it| self.set(it, value, true));
+            self.fill_array(summary, value);
         }
         if program.has_pointers {
             for root in program.memory().locals_of(program, procedure) {

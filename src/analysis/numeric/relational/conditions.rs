@@ -14,6 +14,7 @@ use crate::arithmetic::{Comparison, Int};
 use crate::flow::Var;
 use crate::lattice::{Congruence, Relational, Sum, Term};
 use crate::solver::{Condition, Fact, Listing, View};
+use crate::support::Arrange;
 
 fn condition(constraint: &Constraint, view: &View<'_>) -> Condition {
     let named = |(variable, factor): &(Var, Int)| (view.named(*variable), factor.clone());
@@ -46,7 +47,7 @@ impl Candidates {
 
     /// Equations first, the shorter before the longer.
     fn in_order(mut self) -> Vec<Constraint> {
-        self.equations.sort_by_key(|form| form.terms.len());
+        self.equations.arrange_by(|form| form.terms.len());
         let equations = self.equations.into_iter().map(|form| Constraint { form, comparison: Comparison::Equal });
         let bounds = self.bounds.into_iter().map(|form| Constraint { form, comparison: Comparison::AtMost });
         equations.chain(bounds).collect()

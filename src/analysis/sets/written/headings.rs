@@ -4,7 +4,7 @@ use super::checking::Checker;
 use super::terms::{Definition, Item, Kind, Piece, Rule, Set, Shape};
 use crate::flow::Direction;
 use crate::lattice::Polarity;
-use crate::support::{abridged, closest, listed};
+use crate::support::{Arrange, abridged, closest, listed};
 use crate::syntax::notation::{self, File, Pattern, Word};
 use crate::syntax::{Checked, Diagnostic, Source, Span};
 
@@ -57,7 +57,7 @@ fn rule(source: &Source, rule: &notation::Rule, checker: &mut Checker) -> Checke
     checker.begin_rule(names)?;
     let output = checker.output(&rule.term)?;
     let mut holes = std::mem::take(&mut checker.holes);
-    holes.sort_by_key(|hole| hole.0.start);
+    holes.arrange_by(|hole| hole.0.start);
     let (mut pieces, mut start) = (Vec::new(), rule.term.span.start);
     for (span, hole) in holes {
         pieces.extend([Piece::Text(on_one_line(source.slice(Span { start, end: span.start }))), hole]);

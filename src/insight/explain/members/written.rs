@@ -8,7 +8,7 @@ use crate::flow::Label;
 use crate::insight::explain::{Explanation, Step};
 use crate::lattice::Polarity;
 use crate::solver::{Role, Side, State};
-use crate::support::abridged;
+use crate::support::{Arrange, abridged};
 
 /// How many members of an input are left out on trial.
 const MOST_TRIED: usize = 1000;
@@ -140,7 +140,7 @@ impl Subject<'_> {
                 pending.extend(further);
             }
         }
-        found.sort_by_key(|&label| question.program().number(label));
+        found.arrange_by(|&label| question.program().number(label));
         (found, is_open)
     }
 

@@ -24,7 +24,7 @@ use super::tokens::Kind;
 use super::tree::{self, FunctionId, StatementRef, Unit};
 use super::types::{RecordId, Type};
 use super::{is_built_in, order};
-use crate::support::Control;
+use crate::support::{Arrange, Control};
 use crate::syntax::builder::{Builder, Lowering};
 use crate::syntax::start::unknown_entry;
 use crate::syntax::{
@@ -105,7 +105,7 @@ pub(super) fn lower(
     lowerer.out.ast.notes.clone_from(&input.notes);
     lowerer.attempt(|this| this.file(entry));
     let Lowerer { out, mut errors, .. } = lowerer;
-    errors.sort_by_key(|error| error.span.start);
+    errors.arrange_by(|error| error.span.start);
     if errors.is_empty() { Ok(out.finish(input.comments.clone())) } else { Err(errors) }
 }
 
@@ -173,7 +173,7 @@ impl Lowerer<'_> {
                 self.outline(id);
             }
         }
-        self.out.ast.procedures.sort_by_key(|procedure| procedure.entry.span.start);
+        self.out.ast.procedures.arrange_by(|procedure| procedure.entry.span.start);
         self.out.declarations.append(&mut self.statics.0);
         self.out.body.append(&mut self.statics.1);
         if self.errors.is_empty() { self.out.choose_start(entry, self.out.body.len()) } else { Ok(()) }

@@ -22,7 +22,7 @@ fn operator(symbol: &str) -> Option<Operator> {
 
 impl Parser<'_> {
     pub(super) fn add(&mut self, form: Form, ty: Type, span: Span) -> ExprRef {
-        let depth = form.operands().into_iter().map(|operand| self.unit.expr(operand).depth).max().unwrap_or(0);
+        let depth = form.operands().iter().map(|&operand| self.unit.expr(operand).depth).max().unwrap_or(0);
         let depth = depth + u32::from(!matches!(form, Form::Convert(_)));
         self.unit.exprs.push(Expr { form, ty, span, depth });
         ExprRef::new(self.unit.exprs.len() - 1)

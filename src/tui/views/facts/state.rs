@@ -6,6 +6,7 @@ use crate::report::gist::{is_loop_head, is_of_types, subjects, value_words};
 use crate::report::results::{telling_sides, under};
 use crate::report::text::{Line, Tone};
 use crate::solver::{Binding, Bindings, Fact, InstanceId, Listing, Side, State};
+use crate::support::Arrange;
 
 /// The most variables, members or conditions of one state.
 const MOST_PARTS: usize = 200;
@@ -131,7 +132,7 @@ impl<'a> Whole<'a> {
                 others.push(row);
             }
         }
-        leading.sort_by_key(|(rank, _)| *rank);
+        leading.arrange_by(|(rank, _)| *rank);
         let mut rows: Vec<Row> = leading.into_iter().map(|(_, row)| row).chain(others).collect();
         let needed = 1 + rows.len() + steady.len() + usize::from(!unknown.is_empty());
         if needed <= height || steady.len() < 2 {
