@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Sub};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -10,11 +11,11 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 /// An integer of any size.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Int(Repr);
 
-/// `Big` never holds what fits in `Small`, so the derived equality is the numeric one.
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// `Big` never holds what fits in `Small`, so equal numbers have equal hashes.
+#[derive(Clone, Hash)]
 enum Repr {
     Small(i64),
     Big(Arc<IBig>),
@@ -46,7 +47,18 @@ impl Int {
         {
             return Int::from(result);
         }
+        self.combine_big(other, big)
+    }
+
+    // What is rare stands apart, so that what is common is short enough to be inlined.
+    #[cold]
+    fn combine_big(&self, other: &Int, big: fn(IBig, IBig) -> IBig) -> Int {
         Int::from_big(big(self.big(), other.big()))
+    }
+
+    #[cold]
+    fn compare_big(&self, other: &Int) -> Ordering {
+        self.big().cmp(&other.big())
     }
 
     /// The value, if it fits in 64 bits.
@@ -84,15 +96,18 @@ impl Int {
     }
 
     /// The quotient, truncated toward zero; `None` for a divisor of 0.
+    #[inline]
     pub fn checked_div(&self, divisor: &Int) -> Option<Int> {
         (!divisor.is_zero()).then(|| self.combine(divisor, i64::checked_div, |a, b| a / b))
     }
 
     /// The remainder, with the dividend's sign; `None` for a divisor of 0.
+    #[inline]
     pub fn checked_rem(&self, divisor: &Int) -> Option<Int> {
         (!divisor.is_zero()).then(|| self.combine(divisor, i64::checked_rem, |a, b| a % b))
     }
 
+    #[inline]
     pub(crate) fn abs(&self) -> Int {
         if self.is_negative() { -self } else { self.clone() }
     }
@@ -108,11 +123,17 @@ impl Int {
 
     /// The quotient by a positive divisor, rounded down.
     pub(crate) fn floor_div(&self, divisor: &Int) -> Int {
+        if *divisor == Int::ONE {
+            return self.clone();
+        }
         (self - &self.modulo(divisor)).checked_div(divisor).unwrap_or(Int::ZERO)
     }
 
     pub(crate) fn gcd(&self, other: &Int) -> Int {
         let (mut a, mut b) = (self.abs(), other.abs());
+        if a == Int::ONE || b == Int::ONE {
+            return Int::ONE;
+        }
         while let Some(rest) = a.checked_rem(&b) {
             (a, b) = (b, rest);
         }
@@ -124,6 +145,7 @@ impl Int {
     }
 
     /// The number of bits in the magnitude.
+    #[inline]
     pub(crate) fn bits(&self) -> usize {
         match &self.0 {
             Repr::Small(small) => (64 - small.unsigned_abs().leading_zeros()) as usize,
@@ -160,12 +182,27 @@ impl FromStr for Int {
     }
 }
 
+impl PartialEq for Int {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Int {}
+
+impl Hash for Int {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
 impl Ord for Int {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
-            _ => self.big().cmp(&other.big()),
+            _ => self.compare_big(other),
         }
     }
 }

@@ -21,8 +21,10 @@ impl Program {
 
     /// The edges out of a block, the true one first. A call label leads to its return label.
     pub(crate) fn outgoing(&self, label: Label) -> SmallVec<[Edge; 2]> {
-        let mut edges: SmallVec<[Edge; 2]> = self.edges(label.index(), petgraph::Outgoing).collect();
-        edges.sort_unstable_by_key(|edge| edge.outcome != Some(true));
+        let mut edges = SmallVec::new();
+        for edge in self.edges(label.index(), petgraph::Outgoing) {
+            edges.insert(if edge.outcome == Some(true) { 0 } else { edges.len() }, edge);
+        }
         edges
     }
 

@@ -75,7 +75,9 @@ impl Names {
     }
 
     pub fn find(&mut self, ast: &Ast, name: Name, is_array: bool, span: Span) -> Var {
-        let lookup = |is_array: bool| [&self.locals, &self.globals].map(|scope| scope.get(&(name, is_array)).copied());
+        let lookup = |is_array: bool| {
+            [self.locals.get(&(name, is_array)).copied(), self.globals.get(&(name, is_array)).copied()]
+        };
         let ([local, global], [other_local, other_global]) = (lookup(is_array), lookup(!is_array));
         let declared_array = |found: Option<Var>| {
             found

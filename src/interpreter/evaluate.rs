@@ -112,7 +112,11 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn operand(&mut self, expr: Expr<'_>) -> Step<Datum> {
-        deeper(|| self.evaluate(expr))
+        match expr.node() {
+            Node::Variable(variable) => self.read(*variable),
+            Node::Number(number) => Ok(Datum::Number(number.clone())),
+            _ => deeper(|| self.evaluate(expr)),
+        }
     }
 
     /// The value of an expression, where the run cannot go on without it.

@@ -254,6 +254,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Exchanges all that a variable holds.
+    #[inline]
     fn replace(&mut self, variable: Var, (datum, unknown): (Datum, Option<Unknown>)) -> (Datum, Option<Unknown>) {
         let index = variable.index();
         (std::mem::replace(&mut self.variables[index], datum), std::mem::replace(&mut self.unread[index], unknown))
@@ -384,26 +385,28 @@ impl<'a> Machine<'a> {
 
     fn call(&mut self, call: &'a Call) -> Step<Label> {
         let (program, callee) = (self.program, self.program.procedure(call.callee));
-        let arguments = call
-            .arguments
-            .iter()
-            .map(|&argument| self.evaluate(program.expr(argument)))
-            .collect::<Step<Vec<Datum>>>()?;
+        let mut arguments = Vec::with_capacity(call.arguments.len());
+        for &argument in &call.arguments {
+            arguments.push(self.operand(program.expr(argument))?);
+        }
         self.require_defined(|| undefined::fit_their_types(program, &callee.inputs, &arguments))?;
         self.burn(callee.locals.len() as u64 / 4)?;
-        let outer = callee
-            .locals
-            .iter()
-            .map(|&local| {
-                let unset = self.unknowns.unset();
-                self.replace(local, (unset, Some(Unknown::Local(local))))
-            })
-            .collect();
-        let outer_arrays = callee.locals.iter().filter_map(|local| self.arrays.remove_entry(local)).collect();
+        let (mut outer, mut outer_arrays) = (Vec::with_capacity(callee.locals.len()), Vec::new());
+        for &local in &callee.locals {
+            let unset = self.unknowns.unset();
+            outer.push(self.replace(local, (unset, Some(Unknown::Local(local)))));
+            if let Some(array) = self.take_array(local) {
+                outer_arrays.push((local, array));
+            }
+        }
         callee.inputs.iter().zip(arguments).for_each(|(&parameter, argument)| self.set(parameter, argument));
         let outer_boxes = if program.has_pointers { self.take_boxes(&callee.locals) } else { Vec::new() };
         self.frames.push(Frame { call, outer, outer_arrays, outer_boxes });
         Ok(callee.first())
+    }
+
+    fn take_array(&mut self, local: Var) -> Option<Array> {
+        if self.arrays.is_empty() { None } else { self.arrays.remove(&local) }
     }
 
     fn come_back(&mut self) {
@@ -413,7 +416,7 @@ impl<'a> Machine<'a> {
         let results: Vec<_> = callee.results.iter().map(held).collect();
         for (&local, held) in callee.locals.iter().zip(outer) {
             self.replace(local, held);
-            self.arrays.remove(&local);
+            self.take_array(local);
         }
         self.arrays.extend(outer_arrays);
         if self.program.has_pointers {

@@ -3,7 +3,7 @@
 
 use super::limit::gives_up;
 use super::rows::{Row, common_divisor, eliminated, follows_from, pivot, primitive, reduced};
-use super::{Lattice, Relational, replace};
+use super::{Lattice, Relational, Term, replace};
 use crate::arithmetic::Int;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -76,6 +76,11 @@ impl Relational for Affine {
             self.add_equation(row)?;
         }
         Some(())
+    }
+
+    /// It keeps no bounds, so there is none to search for.
+    fn pinned_sum(&self, _dimension: usize) -> Option<(Term, Int)> {
+        None
     }
 
     fn equations(&self) -> impl Iterator<Item = &[Int]> {

@@ -124,12 +124,13 @@ impl Interval {
     }
 
     fn corners(&self, other: &Interval, operation: fn(&Bound, &Bound) -> Bound) -> Option<Interval> {
-        let mut corners =
-            [(&self.low, &other.low), (&self.low, &other.high), (&self.high, &other.low), (&self.high, &other.high)]
-                .map(|(a, b)| operation(a, b));
-        corners.sort_unstable();
-        let [low, _, _, high] = corners;
-        Interval::new(low, high)
+        let corners = [
+            operation(&self.low, &other.low),
+            operation(&self.low, &other.high),
+            operation(&self.high, &other.low),
+            operation(&self.high, &other.high),
+        ];
+        Interval::new(corners.iter().min()?.clone(), corners.iter().max()?.clone())
     }
 
     /// The negative part and the positive part, those that there are.

@@ -40,7 +40,10 @@ pub(super) fn least(a: Entry, b: Entry) -> Entry {
 /// Lowers each entry of a row to the length of the path that goes first to another row, and then on.
 fn shorten(row: &mut [Entry], first: Entry, onward: &[Entry]) {
     if first != NONE {
-        row.iter_mut().zip(onward).for_each(|(bound, onward)| *bound = least(first + onward, *bound));
+        let onward = &onward[..row.len()];
+        for j in 0..row.len() {
+            row[j] = least(first + onward[j], row[j]);
+        }
     }
 }
 
@@ -69,8 +72,11 @@ impl Matrix {
     #[inline]
     pub fn index(&self, term: Term) -> Option<usize> {
         let (Term::Plus(dimension) | Term::Minus(dimension)) = term;
+        if self.dimensions >> dimension & 1 == 0 {
+            return None;
+        }
         let position = (self.dimensions & ((1 << dimension) - 1)).count_ones() as usize;
-        (self.dimensions >> dimension & 1 == 1).then_some(2 * position + usize::from(matches!(term, Term::Minus(_))))
+        Some(2 * position + usize::from(matches!(term, Term::Minus(_))))
     }
 
     #[inline]
@@ -83,8 +89,11 @@ impl Matrix {
         if dimensions == self.dimensions {
             return self.clone();
         }
-        let terms = members(dimensions).flat_map(|dimension| [Term::Plus(dimension), Term::Minus(dimension)]);
-        let sources: Vec<Option<usize>> = terms.map(|term| self.index(term)).collect();
+        let mut sources: Vec<Option<usize>> = Vec::with_capacity(2 * dimensions.count_ones() as usize);
+        for dimension in members(dimensions) {
+            let source = self.index(Term::Plus(dimension));
+            sources.extend_from_slice(&[source, source.map(opposite)]);
+        }
         let (size, own_size) = (sources.len(), self.size());
         let mut entries = vec![NONE; size * size];
         for (i, (row, source)) in entries.chunks_mut(size.max(1)).zip(&sources).enumerate() {

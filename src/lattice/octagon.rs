@@ -49,8 +49,8 @@ impl Octagon {
     #[inline]
     fn entry_of(&self, sum: Sum) -> Entry {
         let (first, second) = sides(sum);
-        let indices = self.closed.index(first).zip(self.closed.index(second));
-        indices.map_or(NONE, |(i, j)| self.closed.at(i, opposite(j)))
+        let Some(j) = self.closed.index(second) else { return NONE };
+        self.closed.index(first).map_or(NONE, |i| self.closed.at(i, opposite(j)))
     }
 
     fn reopen(&mut self, matrix: Matrix) {

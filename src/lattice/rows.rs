@@ -12,7 +12,7 @@ pub(super) fn pivot(row: &[Int]) -> Option<usize> {
 /// The greatest common divisor of the entries.
 pub(super) fn common_divisor(row: &[Int]) -> Int {
     let mut divisor = Int::ZERO;
-    for entry in row {
+    for entry in row.iter().filter(|entry| !entry.is_zero()) {
         divisor = divisor.gcd(entry);
         if divisor == Int::ONE {
             break;
@@ -35,7 +35,14 @@ pub(crate) fn eliminated(row: &[Int], by: &[Int], column: usize) -> (Row, Int) {
     if by[column].is_negative() {
         by_factor = -&by_factor;
     }
-    (row.iter().zip(by).map(|(a, b)| &(a * &row_factor) - &(b * &by_factor)).collect(), row_factor)
+    let mut rest = row.to_vec();
+    // Most entries are 0.
+    for column in 0..row.len() {
+        if !row[column].is_zero() || !by[column].is_zero() {
+            rest[column] = &(&row[column] * &row_factor) - &(&by[column] * &by_factor);
+        }
+    }
+    (rest, row_factor)
 }
 
 /// What is left of a row once every equation is used on it, and by how much it was scaled.

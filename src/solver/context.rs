@@ -99,11 +99,19 @@ impl<'a> Oriented<'a> {
     }
 
     fn neighbours(self, label: Label, later: bool) -> SmallVec<[(Label, Edge); 2]> {
+        let mut neighbours = SmallVec::new();
         if later {
-            self.program.outgoing(label).into_iter().filter_map(|edge| Some((edge.to?, edge))).collect()
+            for &edge in &self.program.outgoing(label) {
+                if let Some(to) = edge.to {
+                    neighbours.push((to, edge));
+                }
+            }
         } else {
-            self.program.incoming(label).map(|edge| (edge.from, edge)).collect()
+            for edge in self.program.incoming(label) {
+                neighbours.push((edge.from, edge));
+            }
         }
+        neighbours
     }
 
     /// The labels of the same procedure whose facts flow into this one.

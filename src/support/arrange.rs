@@ -10,8 +10,10 @@ pub(crate) trait Arrange<T> {
 
 impl<T> Arrange<T> for [T] {
     fn arrange_by<K: Ord>(&mut self, key: impl FnMut(&T) -> K) {
-        if self.len() > 1 {
-            let keys: Vec<K> = self.iter().map(key).collect();
+        if self.len() > 1
+            && let keys = self.iter().map(key).collect::<Vec<K>>()
+            && !keys.is_sorted()
+        {
             for (place, source) in swaps(keys.len(), &|a, b| keys[a].cmp(&keys[b])).into_iter().enumerate() {
                 self.swap(place, source);
             }

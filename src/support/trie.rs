@@ -166,7 +166,8 @@ impl<T: Clone + Default + Eq> Link<T> {
                     if how != Merge::Difference && a[i].is_same(&b[i]) {
                         continue;
                     }
-                    let child = a[i].merged(&b[i], how, combine);
+                    let is_kept = how != Merge::Intersection && matches!(b[i], Link::Empty);
+                    let child = if is_kept { None } else { a[i].merged(&b[i], how, combine) };
                     is_other &= child.as_ref().unwrap_or(&a[i]).is_same(&b[i]);
                     if let Some(child) = child {
                         changed.get_or_insert_with(|| (**a).clone())[i] = child;

@@ -178,10 +178,12 @@ pub(crate) struct Syntax<'a> {
 }
 
 impl<'a> Syntax<'a> {
+    #[inline]
     fn entry(self) -> &'a Entry {
         &self.tree.entries[self.index as usize]
     }
 
+    #[inline]
     pub fn kind(self) -> &'static str {
         self.tree.grammar.kinds.get(usize::from(self.entry().kind)).map_or("ERROR", AsRef::as_ref)
     }
@@ -209,6 +211,7 @@ impl<'a> Syntax<'a> {
     }
 
     /// The field that this node fills in its parent, or `""`.
+    #[inline]
     pub fn role(self) -> &'static str {
         &self.tree.grammar.fields[usize::from(self.entry().field)]
     }
@@ -217,6 +220,7 @@ impl<'a> Syntax<'a> {
         self.children().filter(move |child| child.role() == name)
     }
 
+    #[inline]
     pub fn field(self, name: &'static str) -> Option<Syntax<'a>> {
         self.fields(name).next()
     }

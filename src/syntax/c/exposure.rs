@@ -1,6 +1,7 @@
 //! What the reachable code does with addresses. A variable that no pointer can lead to stays a plain variable.
 
 use rustc_hash::FxHashSet;
+use smallvec::smallvec;
 
 use super::SCANS;
 use super::tree::{ExprRef, Form, FunctionId, ObjectId, Statement, StatementRef, Unit};
@@ -112,9 +113,9 @@ impl Walk<'_> {
 
     fn expr(&mut self, id: ExprRef) {
         let (unit, form) = (self.unit, &self.unit.expr(id).form);
-        let mut operands = form.operands().into_vec();
+        let mut operands = form.operands();
         match *form {
-            _ if let Some((array, index)) = unit.subscript(id) => operands = vec![array, index],
+            _ if let Some((array, index)) = unit.subscript(id) => operands = smallvec![array, index],
             Form::Convert(array) if unit.ty(array).element().is_some() => self.found.objects.extend(unit.root(array)),
             Form::Convert(call) if let Form::Call(callee, _) = unit.expr(call).form => {
                 if let Some(function) = unit.function_named(callee).filter(|_| unit.ty(id).pointee().is_some()) {
@@ -142,7 +143,7 @@ impl Walk<'_> {
             }
             _ => {}
         }
-        self.exprs.extend(operands);
+        self.exprs.extend_from_slice(&operands);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Tells C from While. It stops at the first sign of either, so a large file costs no more than a small one.
+//! Tells C from While, by the first sign of either.
 
 /// The pieces of `text`, each with its offset: words, literals, comments and single characters.
 fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
@@ -44,6 +44,10 @@ fn is_blank(token: &str) -> bool {
 /// Whether the head of a C function or an `#include` comes before the first `:=`. Without any of them, the name decides.
 pub(in crate::syntax) fn looks_like_c(name: &str, text: &str) -> bool {
     const TYPES: [&str; 8] = ["int", "void", "unsigned", "long", "char", "short", "_Bool", "double"];
+    // Searching for a word is much quicker than cutting a long text into pieces.
+    if !name.ends_with(".c") && !text.contains("include") && !TYPES.iter().any(|kind| text.contains(kind)) {
+        return false;
+    }
     let (mut last, mut in_remark) = ([""; 3], false);
     for (_, token) in tokens(text) {
         in_remark &= token != "\n";

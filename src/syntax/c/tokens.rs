@@ -48,6 +48,7 @@ pub(super) struct Token {
 }
 
 impl Token {
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         *self.text == *text
     }
@@ -80,7 +81,8 @@ fn spliced(text: &str) -> (Cow<'_, str>, Vec<(usize, usize)>) {
 
 pub(super) fn lex(original: &str) -> Checked<Lexed> {
     let (text, splices) = spliced(original);
-    let splices_before = |at: usize| splices.partition_point(|splice| splice.0 <= at);
+    let splices_before =
+        |at: usize| if splices.is_empty() { 0 } else { splices.partition_point(|splice| splice.0 <= at) };
     let unspliced = |at: usize| at + splices_before(at).checked_sub(1).map_or(0, |last| splices[last].1);
     let span = |start: usize, end: usize| Span::new(unspliced(start)..unspliced(end - 1) + 1);
     let (mut tokens, mut comments, mut spellings) = (Vec::new(), Vec::new(), FxHashSet::<Rc<str>>::default());
@@ -92,7 +94,7 @@ pub(super) fn lex(original: &str) -> Checked<Lexed> {
             at += blank.len_utf8();
             line += u32::from(blank == '\n');
             (starts_line, follows_space) = (starts_line || blank == '\n', true);
-        } else if rest.starts_with("//") || rest.starts_with("/*") {
+        } else if let [b'/', b'/' | b'*', ..] = rest.as_bytes() {
             let length = match rest.strip_prefix("/*") {
                 Some(inside) => inside.find("*/").map(|end| end + 4),
                 None => rest.find('\n').or(Some(rest.len())),
@@ -139,11 +141,16 @@ fn is_in_name(character: char) -> bool {
     character.is_alphanumeric() || character == '_' || character == '$'
 }
 
+fn name_length(text: &str) -> usize {
+    text.chars().take_while(|&its| is_in_name(its)).map(char::len_utf8).sum()
+}
+
 /// The kind, the length and the spelling of the token that a text begins with.
 fn next_token(text: &str, first: char) -> (Kind, usize, &str) {
-    let is_number = text.strip_prefix('.').unwrap_or(text).starts_with(|its: char| its.is_ascii_digit());
-    let name = text.find(|its| !is_in_name(its)).unwrap_or(text.len());
-    let is_quoted = text[name..].starts_with(['"', '\'']) && matches!(&text[..name], "" | "L" | "u" | "U" | "u8");
+    let is_number = matches!(text.as_bytes(), [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]);
+    let name = name_length(text);
+    let is_quoted =
+        matches!(text.as_bytes().get(name), Some(b'"' | b'\'')) && matches!(&text[..name], "" | "L" | "u" | "U" | "u8");
     let (kind, length) = if is_number {
         (Kind::Number, number_length(text))
     } else if is_quoted {
@@ -161,7 +168,7 @@ fn next_token(text: &str, first: char) -> (Kind, usize, &str) {
 
 fn long_mark(text: &str) -> Option<(&'static str, &'static str)> {
     // Most marks stand alone, and two bytes tell that sooner than a comparison of texts.
-    let pair = text.as_bytes().first_chunk::<2>()?;
+    let pair = text.as_bytes().first_chunk::<2>().filter(|pair| pair[1].is_ascii_punctuation())?;
     LONG_MARKS.iter().find(|mark| mark.0.as_bytes().first_chunk() == Some(pair) && text.starts_with(mark.0)).copied()
 }
 

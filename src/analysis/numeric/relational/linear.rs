@@ -17,6 +17,8 @@ pub(super) struct Linear {
 pub(super) fn times(interval: &Interval, factor: &Int) -> Interval {
     if *factor == Int::ONE {
         return interval.clone();
+    } else if *factor == Int::from(-1) {
+        return interval.negated();
     }
     interval.arithmetic(Operator::Multiply, &Interval::constant(factor)).unwrap_or_else(Interval::top)
 }

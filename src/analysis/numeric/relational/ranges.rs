@@ -13,8 +13,15 @@ const MOST_REWRITINGS: usize = 8;
 
 /// The range of a sum, by one relation.
 pub(super) fn range_in(relation: &impl Relational, sum: Sum) -> Interval {
-    let low = relation.upper_bound(sum.negated()).map(|bound| -&bound);
-    Interval::between(low.as_ref(), relation.upper_bound(sum).as_ref())
+    bounded_range(relation, sum).unwrap_or_else(Interval::top)
+}
+
+/// The same, unless it has no bound at all, as most sums have not.
+fn bounded_range(relation: &impl Relational, sum: Sum) -> Option<Interval> {
+    match (relation.upper_bound(sum.negated()), relation.upper_bound(sum)) {
+        (None, None) => None,
+        (negated, high) => Some(Interval::between(negated.map(|bound| -&bound).as_ref(), high.as_ref())),
+    }
 }
 
 impl<R: Relational> Relations<R> {
@@ -23,8 +30,7 @@ impl<R: Relational> Relations<R> {
         let place = self.setup.groups.place(*a)?;
         let first = Term::signed_as(a_factor, place.dimension);
         let second = Term::signed_as(b_factor, self.setup.groups.dimension_in(place.group, *b)?);
-        let range = range_in(self.relation(place.group)?, Sum::Two(first, second));
-        if range == Interval::top() { None } else { Some(range) }
+        bounded_range(self.relation(place.group)?, Sum::Two(first, second))
     }
 
     /// The range of a form by the bounds, taking up to `pairs` pairs of its terms together where that is better.

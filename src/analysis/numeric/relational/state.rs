@@ -162,8 +162,8 @@ impl<R: Relational> Relations<R> {
     pub fn form(&self, group: usize, row: &[Int]) -> Linear {
         let members = &self.setup.groups.members[group];
         let mut form = Linear::constant(&row[members.len()]);
-        for (&variable, factor) in members.iter().zip(row) {
-            form = form.with(variable, factor);
+        for dimension in (0..members.len()).filter(|&dimension| !row[dimension].is_zero()) {
+            form = form.with(members[dimension], &row[dimension]);
         }
         form
     }

@@ -62,6 +62,8 @@ struct Parser<'a> {
 
 pub(super) fn parse(input: &Preprocessed, control: &Control) -> Result<Unit, Vec<Diagnostic>> {
     let mut parser = Parser::new(input, Unit::default(), control);
+    // There are seldom more expressions than tokens, and to grow so large a list means copying it.
+    parser.unit.exprs.reserve(input.tokens.len());
     parser.file();
     if parser.errors.is_empty() { Ok(parser.unit) } else { Err(parser.errors) }
 }

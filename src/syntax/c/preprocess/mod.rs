@@ -108,6 +108,7 @@ pub(super) fn preprocess(
         is_in_condition: false,
         marked: None,
     };
+    preprocessor.out.tokens.reserve(lexed.tokens.len());
     preprocessor.push_file(lexed.tokens, String::new());
     preprocessor.predefine()?;
     while let Some(token) = preprocessor.next_replaced()? {
