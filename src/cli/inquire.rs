@@ -106,15 +106,10 @@ pub(super) fn explain(arguments: &Arguments<'_>, console: &mut Console) -> Outco
     let words = &|fact: &_| notation.text(fact);
     let (settings, control, allowance) = (&input.settings, &control, &Allowance::ample(&solution));
     let question = Question {
-        workspace: &workspace,
         settings,
-        solution: &solution,
-        label,
-        side,
         context,
         words,
-        control,
-        allowance,
+        ..Question::new(&workspace, &solution, (label, side), control, allowance)
     };
     let explanation = solving(control, || question.answer(about)).map_err(|error| error.within("--about"))?;
     let remedies: Vec<Remedy> = solving(control, || question.remedies(&explanation).collect());

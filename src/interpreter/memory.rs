@@ -124,7 +124,7 @@ impl<'a> Machine<'a> {
     }
 
     fn place_of(&self, address: &Address) -> Path {
-        let is_element = matches!(self.cells()[address.cell].origin, Origin::Part(_, None));
+        let is_element = self.cells()[address.cell].origin.is_element();
         address.path.iter().copied().chain(is_element.then_some(address.index)).collect()
     }
 

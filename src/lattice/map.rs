@@ -5,7 +5,7 @@ use crate::arithmetic::Int;
 use crate::support::{Merge, Trie};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ValueMap<V: Value>(Trie<Option<V>>);
+pub(crate) struct ValueMap<V: Value>(pub Trie<Option<V>>);
 
 impl<V: Value> Default for ValueMap<V> {
     fn default() -> Self {
@@ -13,23 +13,19 @@ impl<V: Value> Default for ValueMap<V> {
     }
 }
 
-fn stored<V: Value>(value: V) -> Option<V> {
-    if value == V::top() { None } else { Some(value) }
-}
-
 impl<V: Value> ValueMap<V> {
+    /// The entry that stands for a value.
+    pub fn stored(value: V) -> Option<V> {
+        if value == V::top() { None } else { Some(value) }
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> V {
         self.0.get(index).and_then(Option::clone).unwrap_or_else(V::top)
     }
 
     pub fn set(&mut self, index: usize, value: V) {
-        self.0.set(index, stored(value));
-    }
-
-    /// Takes the values of a range of indices from `other`.
-    pub fn graft(&mut self, other: &Self, range: std::ops::Range<usize>) {
-        self.0.graft(&other.0, range);
+        self.0.set(index, Self::stored(value));
     }
 
     /// The entries below ⊤.
@@ -42,7 +38,7 @@ impl<V: Value> ValueMap<V> {
             (Some(a), Some(b)) => {
                 let mut result = a.clone();
                 operation(&mut result, b);
-                stored(result)
+                Self::stored(result)
             }
             (only, None) | (None, only) if how == Merge::Union => only.clone(),
             _ => None,

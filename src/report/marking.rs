@@ -50,7 +50,7 @@ impl Marking<'_> {
         let words = &|fact: &Fact| self.notation.text(fact);
         let allowance = &Allowance::ample(solution);
         let question =
-            Question { workspace, settings, solution, label, side, context: None, words, control, allowance };
+            Question { settings, words, ..Question::new(workspace, solution, (label, side), control, allowance) };
         let asked: Vec<String> = mark.differences.iter().take(MOST_TOLD).filter_map(Difference::topic).collect();
         let asked = if asked.is_empty() { topics(solution, label, side, 1) } else { asked };
         asked.into_iter().find_map(|topic| {

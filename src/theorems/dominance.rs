@@ -137,22 +137,12 @@ fn a_label_that_does_not_dominate_is_shown_a_way_round() {
         programs().step_by(3).zip(["dominators", "dominators", "post-dominators"].into_iter().cycle())
     {
         let solution = &generator::solve(&program, &format!("-a {analysis}"));
-        let (workspace, settings) = (&Workspace::new(&crate::Catalog::default(), &program), &solution.problem.settings);
+        let workspace = &Workspace::new(&crate::Catalog::default(), &program);
         let places =
             program.labels().flat_map(|label| Side::of(&program, label).iter().map(move |&side| (label, side)));
         for ((label, side), member) in places.zip(program.in_text_order.iter().copied().rev().cycle()) {
-            let (words, control) = (&|_: &_| String::new(), &Control::default());
-            let question = Question {
-                workspace,
-                settings,
-                solution,
-                label,
-                side,
-                context: None,
-                words,
-                control,
-                allowance: &Allowance::ample(solution),
-            };
+            let (control, allowance) = (Control::default(), Allowance::ample(solution));
+            let question = Question::new(workspace, solution, (label, side), &control, &allowance);
             let answer = question.answer(&program.number(member).to_string()).unwrap();
             let context = format!("{analysis}: {} {:?}\n{}", answer.claim, answer.steps, program.source.text);
             // These are said only where the solution and the graph disagree.

@@ -151,19 +151,8 @@ fn every_arrow_has_a_chain_back_to_where_its_target_is_named() {
             let Fact::Pointers(holders) = solution.render(state.as_ref(), &View::whole(&program, program.main)) else {
                 continue;
             };
-            let (settings, words, control) =
-                (&solution.problem.settings, &|_: &Fact| String::new(), &Control::default());
-            let question = Question {
-                workspace: &workspace,
-                settings,
-                solution,
-                label,
-                side: Side::Exit,
-                context: None,
-                words,
-                control,
-                allowance: &Allowance::ample(solution),
-            };
+            let (control, allowance) = (Control::default(), Allowance::ample(solution));
+            let question = Question::new(&workspace, solution, (label, Side::Exit), &control, &allowance);
             for (holder, target) in
                 holders.items.iter().flat_map(|its| its.targets.members.iter().map(move |to| (its, to))).step_by(3)
             {

@@ -170,17 +170,8 @@ fn every_witness_is_a_valid_path_with_the_property() {
             .step_by(5)
             .flat_map(|label| topics(&solution, label, Side::Entry, 3).into_iter().map(move |about| (label, about)))
         {
-            let question = Question {
-                workspace: &workspace,
-                settings: &solution.problem.settings,
-                solution: &solution,
-                label,
-                side: Side::Entry,
-                context: None,
-                words: &|_| String::new(),
-                control: &control,
-                allowance: &Allowance::ample(&solution),
-            };
+            let allowance = Allowance::ample(&solution);
+            let question = Question::new(&workspace, &solution, (label, Side::Entry), &control, &allowance);
             let (answer, scope) = (question.answer(&about).unwrap(), program.owner(label));
             let context = format!(
                 "{analysis}, {about} at {}: {:?}\n{}",

@@ -81,14 +81,4 @@ impl Workspace {
         let problem = Problem::new(&self.program, Settings::default(), liveness(&self.program, outputs, uses))?;
         Ok(Arc::new(problem.solve(control)))
     }
-
-    /// A solve that is only a try: it has a small budget, and counts only if it ends within it and breaks no law.
-    pub fn attempt(&self, settings: &Settings, control: &Control) -> Option<Arc<Solution>> {
-        let budget = 200_000 + 300 * self.program.blocks.len() as u64;
-        let settings = Settings {
-            max_steps: Some(settings.max_steps.map_or(budget, |most| most.min(budget))),
-            ..settings.clone()
-        };
-        self.solve(&settings, control).ok().filter(|solution| solution.converged() && solution.problem.flaw.is_none())
-    }
 }

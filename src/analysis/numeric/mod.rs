@@ -13,6 +13,7 @@
 
 pub(super) mod constant_states;
 pub(super) mod failure;
+mod frames;
 mod guard;
 mod memory;
 pub(super) mod named;

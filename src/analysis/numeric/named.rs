@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use super::{Domain, Operand, numeric};
+use super::{Domain, Operand, frames, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::flow::{Call, Expr, Program, Var};
@@ -52,7 +52,11 @@ impl NamedStore {
     }
 
     fn set(&mut self, variable: Var, value: usize) {
-        self.values.set(variable.index(), (value != self.lattice.top).then_some(value));
+        self.values.set(variable.index(), self.stored(value));
+    }
+
+    fn stored(&self, value: usize) -> Option<usize> {
+        (value != self.lattice.top).then_some(value)
     }
 
     fn named(&self, index: usize) -> Named {
@@ -155,25 +159,14 @@ impl Domain for NamedStore {
     }
 
     fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
-        let mut entered = self.clone();
-        entered.values.graft(&Trie::default(), program.procedure(call.caller).local_range());
-        for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
-            entered.set(parameter, self.evaluate(program.expr(argument))?);
-        }
-        Some(entered)
+        let values =
+            frames::enter(&self.values, program, call, |argument| Some(self.stored(self.evaluate(argument)?)))?;
+        Some(NamedStore { values, lattice: Arc::clone(&self.lattice) })
     }
 
     fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
-        let (procedure, mut left) = (program.procedure(call.callee), callee.clone());
-        left.values.graft(&Trie::default(), procedure.local_range());
-        left.values.graft(&self.values, program.procedure(call.caller).local_range());
-        for &global in untouched {
-            left.set(global, self.get(global));
-        }
-        for (&receiver, &result) in call.results.iter().zip(&procedure.results) {
-            left.set(receiver, callee.get(result));
-        }
-        Some(left)
+        let values = frames::leave(&self.values, program, call, &callee.values, untouched);
+        Some(NamedStore { values, lattice: Arc::clone(&self.lattice) })
     }
 
     fn value(&self, expr: Expr<'_>) -> Valuation {

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::{Domain, Operand, numeric};
+use super::{Domain, Operand, frames, numeric};
 use crate::analysis::Built;
 use crate::arithmetic::{Comparison, Int, Operator, Width};
 use crate::flow::{Call, Expr, Program, Var};
@@ -249,26 +249,14 @@ impl<V: Value> Domain for Store<V> {
     }
 
     fn enter(&self, program: &Program, call: &Call) -> Option<Self> {
-        let mut entered = self.clone();
-        entered.values.graft(&ValueMap::default(), program.procedure(call.caller).local_range());
-        for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
-            entered.set(parameter, self.evaluate(program.expr(argument))?);
-        }
-        Some(entered)
+        let values =
+            frames::enter(&self.values.0, program, call, |argument| self.evaluate(argument).map(ValueMap::stored))?;
+        Some(Store { values: ValueMap(values), ..*self })
     }
 
     fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self> {
-        let procedure = program.procedure(call.callee);
-        let mut left = callee.clone();
-        left.values.graft(&ValueMap::default(), procedure.local_range());
-        left.values.graft(&self.values, program.procedure(call.caller).local_range());
-        for &global in untouched {
-            left.set(global, self.get(global));
-        }
-        for (&receiver, &result) in call.results.iter().zip(&procedure.results) {
-            left.set(receiver, callee.get(result));
-        }
-        Some(left)
+        let values = frames::leave(&self.values.0, program, call, &callee.values.0, untouched);
+        Some(Store { values: ValueMap(values), ..*self })
     }
 
     fn value(&self, expr: Expr<'_>) -> Valuation {

@@ -39,6 +39,13 @@ pub(crate) enum Origin {
     Temporary(Label, crate::syntax::ExprId),
 }
 
+impl Origin {
+    /// Whether it stands for the elements of an array.
+    pub fn is_element(&self) -> bool {
+        matches!(self, Origin::Part(_, None))
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct CellInfo {
     pub origin: Origin,

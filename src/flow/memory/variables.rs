@@ -190,8 +190,6 @@ fn tested_loads(program: &mut Program, memory: &Memory) -> Vec<Tested> {
 impl Memory {
     /// Whether a pointer to a cell can be at another index than 0 of 1.
     pub fn has_bounds(&self, target: Cell) -> bool {
-        target == Cell::OUTSIDE
-            || matches!(self.cells[target].origin, Origin::Part(_, None))
-            || self.moved.contains(target.index())
+        target == Cell::OUTSIDE || self.cells[target].origin.is_element() || self.moved.contains(target.index())
     }
 }

@@ -1,5 +1,7 @@
 //! The values that are worth trying for an unknown.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -37,7 +39,7 @@ impl Hints {
 
     /// Takes in what the backward analysis says of the inputs, and of each `x := ?`.
     pub fn consult(&mut self, workspace: &Workspace, settings: &Settings, control: &Control) {
-        let Some(solution) = workspace.attempt(&helper(Purpose::Failures, settings), control) else { return };
+        let Some(solution) = failures(workspace, settings, control) else { return };
         let program = solution.program();
         let inputs =
             program.in_scope(program.main).map(|input| (Unknown::Input(input), input, program.init(), Side::Entry));
@@ -81,6 +83,14 @@ impl Hints {
         };
         question.nearest(value)
     }
+}
+
+/// The backward analysis, if it ends within a small budget.
+fn failures(workspace: &Workspace, settings: &Settings, control: &Control) -> Option<Arc<Solution>> {
+    let budget = 200_000 + 300 * workspace.program.blocks.len() as u64;
+    let max_steps = Some(settings.max_steps.map_or(budget, |most| most.min(budget)));
+    let solution = workspace.solve(&Settings { max_steps, ..helper(Purpose::Failures, settings) }, control).ok()?;
+    solution.converged().then_some(solution)
 }
 
 /// The finite bounds of a variable, if it has any.

@@ -147,7 +147,19 @@ pub(crate) struct Question<'a> {
     pub allowance: &'a Allowance,
 }
 
-impl Question<'_> {
+impl<'a> Question<'a> {
+    /// About all contexts together, under the solution's own settings, and with no words for facts.
+    pub fn new(
+        workspace: &'a Workspace,
+        solution: &'a Solution,
+        (label, side): (Label, Side),
+        control: &'a Control,
+        allowance: &'a Allowance,
+    ) -> Question<'a> {
+        let (settings, words) = (&solution.problem.settings, &|_: &Fact| String::new());
+        Question { workspace, settings, solution, label, side, context: None, words, control, allowance }
+    }
+
     /// `about` is a variable, a definition, an expression or a condition.
     pub fn answer(&self, about: &str) -> Result<Explanation, Mistake> {
         if !self.solution.converged() {
@@ -196,9 +208,9 @@ pub(crate) fn loss_at(
     control: &Control,
 ) -> Option<Loss> {
     let solution = &*workspace.solve(settings, control).ok()?;
-    let words = &|_: &Fact| String::new();
-    let (side, allowance) = (Side::Entry, &Allowance::small(solution));
-    let question = Question { workspace, settings, solution, label, side, context: None, words, control, allowance };
+    let allowance = &Allowance::small(solution);
+    let question =
+        Question { settings, ..Question::new(workspace, solution, (label, Side::Entry), control, allowance) };
     let is_of_values = solution.rules().pointers().is_none() && solution.rules().sets().is_none();
     if is_of_values && solution.converged() && !solution.is_whole_program() {
         return question.loss_of(topic.trim());

@@ -70,23 +70,11 @@ fn for_answers(analyses: &[&str], features: Features, mut check: impl FnMut(&Ask
             if program.call_at(label).is_some() || program.info(label).is_added {
                 continue;
             }
-            let (workspace, settings, solution) = (&workspace, &solution.problem.settings, &solution);
-            let (side, words, control) = (Side::Entry, &|_: &_| String::new(), &control);
-            let answer = Question {
-                workspace,
-                settings,
-                solution,
-                label,
-                side,
-                context: None,
-                words,
-                control,
-                allowance: &Allowance::ample(solution),
-            }
-            .answer(about);
+            let allowance = Allowance::ample(&solution);
+            let answer = Question::new(&workspace, &solution, (label, Side::Entry), &control, &allowance).answer(about);
             let mut asked =
                 Asked { program: &program, flags: &flags, label, about, value: None, answer: answer.unwrap() };
-            asked.value = asked.values_in(solution).pop();
+            asked.value = asked.values_in(&solution).pop();
             check(&asked);
         }
     }

@@ -177,8 +177,6 @@ pub(super) struct Object {
     pub is_read_unseen: bool,
     /// The last assignment or `&` that names it.
     pub last_assigned: Option<ExprRef>,
-    /// How often the text takes its address, or that of a part of it, other than to give it to `scanf`.
-    pub addresses: u32,
     /// Whether a jump may pass its declaration, or come back to it from elsewhere in its block.
     pub outlives_its_scope: bool,
 }

@@ -268,17 +268,8 @@ impl View for Why {
             let (control, words) = (reporter.control(), &|fact: &_| notation.text(fact));
             let (workspace, context) = (&workspace, context.map(|its| its.0));
             let allowance = &Allowance::ample(&solution);
-            let mut question = Question {
-                workspace,
-                settings: &settings,
-                solution: &solution,
-                label,
-                side,
-                context,
-                words,
-                control,
-                allowance,
-            };
+            let question = Question::new(workspace, &solution, (label, side), control, allowance);
+            let mut question = Question { settings: &settings, context, words, ..question };
             let (mut answer, of_values) = (question.answer(&about), workspace.of_values(&settings));
             // A finding is about values, whichever analysis is shown.
             let other = answer.is_err().then(|| workspace.solve(&of_values, control).ok()).flatten();

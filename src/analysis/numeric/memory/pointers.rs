@@ -158,7 +158,7 @@ impl Reading<'_> {
             // Equal literals may or may not be one.
             && !matches!(memory.cells.origin(*cell), Origin::Text(_))
             && !memory.mortal.contains(info.root.index())
-            && info.dimensions == u8::from(matches!(info.origin, Origin::Part(_, None)))
+            && info.dimensions == u8::from(info.origin.is_element())
     }
 
     pub fn distance(&mut self, left: Expr<'_>, right: Expr<'_>) -> ExprId {
@@ -166,7 +166,7 @@ impl Reading<'_> {
         let difference = Node::Arithmetic(Operator::Subtract, left.offset, right.offset);
         // C gives the distance a meaning only within one array.
         let cells = &self.program.memory().cells;
-        let is_row = |&cell: &Cell| cells[cell].dimensions == 1 && matches!(cells[cell].origin, Origin::Part(_, None));
+        let is_row = |&cell: &Cell| cells[cell].dimensions == 1 && cells[cell].origin.is_element();
         let are_in_rows = left.targets == right.targets && self.in_memory(&left).iter().all(is_row);
         self.add(if are_in_rows || self.are_in_one(&left, &right) { difference } else { Node::ANY })
     }

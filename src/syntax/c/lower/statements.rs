@@ -104,7 +104,8 @@ impl Lowerer<'_> {
         for (length, holder) in ty.variable_lengths() {
             // A local that nothing assigns from here on keeps the length by itself.
             if let Form::Object(id) = self.unit.expr(length).form
-                && let own @ Object { storage: Storage::Automatic, addresses: 0, .. } = self.unit.object(id)
+                && let own @ Object { storage: Storage::Automatic, .. } = self.unit.object(id)
+                && !self.exposure.objects.contains(&id)
                 && own.last_assigned < Some(length)
                 && !own.ty.is_volatile
             {

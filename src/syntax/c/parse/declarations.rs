@@ -27,7 +27,6 @@ impl<'a> Parser<'a> {
             is_used: false,
             is_read_unseen: false,
             last_assigned: None,
-            addresses: 0,
             outlives_its_scope: false,
         });
         ObjectId::new(self.unit.objects.len() - 1)

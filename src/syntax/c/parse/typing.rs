@@ -3,7 +3,6 @@
 use super::Parser;
 use crate::arithmetic::{Comparison, Int, Operator};
 use crate::support::{abridged, counted, deeper};
-use crate::syntax::c::SCANS;
 use crate::syntax::c::tokens::Token;
 use crate::syntax::c::tree::{Assignment, Expr, ExprRef, Form};
 use crate::syntax::c::types::{INT, LONG, Shape, Type};
@@ -119,7 +118,6 @@ impl Parser<'_> {
                 && (self.is_lvalue(value) || ty.signature().is_some() || ty.element().is_some()) =>
             {
                 self.note_assigned(value);
-                self.unit.root(value).into_iter().for_each(|object| self.unit.objects[object.index()].addresses += 1);
                 self.add(Form::Address(value), ty.pointer(), span)
             }
             "&" => self.mismatch(&[value], span, "only a variable, or a part of one, has an address".to_owned()),
@@ -272,16 +270,6 @@ impl Parser<'_> {
                 span,
                 format!("{name} takes {}, not {}", counted(parameters.len(), "argument"), arguments.len()),
             ));
-        }
-        let function = self.unit.function_named(callee).map(|id| self.unit.function(id));
-        if function.is_some_and(|its| SCANS.contains(&&*its.name) && its.definition.is_none()) {
-            for &argument in &arguments {
-                if let Form::Address(target) = self.unit.expr(argument).form
-                    && let Some(object) = self.unit.root(target)
-                {
-                    self.unit.objects[object.index()].addresses -= 1;
-                }
-            }
         }
         for (position, argument) in arguments.iter_mut().enumerate() {
             let ty = parameters.get(position).cloned().unwrap_or_else(|| self.unit.ty(*argument).decayed().promoted());
