@@ -346,12 +346,21 @@ impl Analysis for Partitioned {
         // What a callee decided counts as it would if its body stood here. A recursive one has no such reading.
         let is_inlined =
             !self.program.call_graph.is_recursive(call.callee) && caller.0.len() * callee.0.len() <= MOST_KINDS;
-        let mut returned = Vec::new();
-        for (kind, before) in &caller.0 {
-            for (inside, after) in &callee.0 {
-                let Some(state) = self.inner.leave(call, before, after) else { continue };
+        let (mut returned, stages) = (Vec::new(), self.inner.capabilities().staged_return);
+        let (waiting, returning) = match stages {
+            Some(stages) => {
+                (&caller.map(|it| stages.waiting(call, it))?, &callee.map(|it| stages.returning(call, it))?)
+            }
+            None => (caller, callee),
+        };
+        for (kind, before) in &waiting.0 {
+            for (inside, after) in &returning.0 {
+                let state = match stages {
+                    Some(stages) => stages.returned(call, before, after),
+                    None => self.inner.leave(call, before, after),
+                };
                 let kind = if is_inlined { kind.followed_by(inside, self.decisions) } else { kind.clone() };
-                returned.push((kind, state));
+                returned.extend(state.map(|state| (kind, state)));
             }
         }
         Parts::of(returned)

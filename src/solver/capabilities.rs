@@ -6,7 +6,7 @@ use super::element::Element;
 use super::fact::{Abstract, Fact, View};
 use super::pointers::Trail;
 use crate::arithmetic::Int;
-use crate::flow::{Expr, Label, ProcedureId, Program, Var};
+use crate::flow::{Call, Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
 use crate::lattice::{Lattice, Numbers, Polarity, Value};
 use crate::support::{Arrange, BitSet, pretty};
@@ -31,6 +31,8 @@ pub struct Capabilities<'a, S> {
     pub(crate) revise: Option<&'a dyn Revise<S>>,
     /// Lets a pointer be followed back to where it was made.
     pub(crate) trail: Option<&'a dyn Trail<S>>,
+    /// Lets many states return to many at less than the cost of each pair.
+    pub(crate) staged_return: Option<&'a dyn StagedReturn<S>>,
 }
 
 impl<S> Default for Capabilities<'_, S> {
@@ -44,6 +46,7 @@ impl<S> Default for Capabilities<'_, S> {
             kill_gen: None,
             revise: None,
             trail: None,
+            staged_return: None,
         }
     }
 }
@@ -74,6 +77,15 @@ pub trait Split<S> {
     fn partitions(&self, _state: &S) -> Vec<(String, S)> {
         Vec::new()
     }
+}
+
+/// [`Analysis::leave`](super::Analysis::leave) in stages, of which only the last needs both states.
+pub(crate) trait StagedReturn<S> {
+    fn waiting(&self, call: &Call, caller: &S) -> Option<S>;
+
+    fn returning(&self, call: &Call, callee: &S) -> Option<S>;
+
+    fn returned(&self, call: &Call, waiting: &S, returning: &S) -> Option<S>;
 }
 
 /// An analysis whose facts deserve a sentence.

@@ -113,6 +113,7 @@ impl<A: Analysis> Analysis for Erased<A> {
             kill_gen: own.kill_gen.and(Some(self)),
             revise: own.revise.and(Some(self)),
             trail: own.trail.and(Some(self)),
+            staged_return: own.staged_return.and(Some(self)),
         }
     }
 }
@@ -146,6 +147,20 @@ impl<A: Analysis> Split<State> for Erased<A> {
     fn partitions(&self, state: &State) -> Vec<(String, State)> {
         let parts = offered(self.0.capabilities().split).partitions(state.get());
         parts.into_iter().map(|(name, part)| (name, State::new(part))).collect()
+    }
+}
+
+impl<A: Analysis> StagedReturn<State> for Erased<A> {
+    fn waiting(&self, call: &Call, caller: &State) -> Option<State> {
+        offered(self.0.capabilities().staged_return).waiting(call, caller.get()).map(State::new)
+    }
+
+    fn returning(&self, call: &Call, callee: &State) -> Option<State> {
+        offered(self.0.capabilities().staged_return).returning(call, callee.get()).map(State::new)
+    }
+
+    fn returned(&self, call: &Call, waiting: &State, returning: &State) -> Option<State> {
+        offered(self.0.capabilities().staged_return).returned(call, waiting.get(), returning.get()).map(State::new)
     }
 }
 

@@ -29,7 +29,7 @@ use std::sync::Arc;
 
 pub use analysis::Analysis;
 pub use capabilities::{Capabilities, Draw, Evaluate, Hasse, Hazard, Judge, Remark, Split, Valuation};
-pub(crate) use capabilities::{KillGen, Members, Revise, WrittenRules};
+pub(crate) use capabilities::{KillGen, Members, Revise, StagedReturn, WrittenRules};
 pub(crate) use constraints::{Constraints, Elements, Equation, Term};
 pub(crate) use context::{Context, InstanceId, ROOT, Role};
 pub(crate) use denotational::{Ascent, Orbit, OrbitEnd};

@@ -33,7 +33,8 @@ use crate::flow::{Block, Call, Edge, Expr, Label, ProcedureId, Program, Var};
 use crate::lattice::Lattice;
 use crate::settings::{Conditions, Globals, Settings};
 use crate::solver::{
-    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Revise, Split, Valuation, View, erase,
+    Analysis, Capabilities, Draw, Evaluate, Fact, Hasse, Hazard, Judge, Revise, Split, StagedReturn, Valuation, View,
+    erase,
 };
 use crate::syntax::Action;
 
@@ -64,6 +65,16 @@ pub(crate) trait Domain: Lattice {
 
     /// Binds the callee's parameters, and forgets the caller's locals.
     fn enter(&self, program: &Program, call: &Call) -> Option<Self>;
+
+    /// What [`leave`](Self::leave) wants done to the caller's state first.
+    fn waiting(self, _program: &Program, _call: &Call) -> Option<Self> {
+        Some(self)
+    }
+
+    /// What it wants done to the callee's.
+    fn returning(self, _program: &Program, _call: &Call) -> Option<Self> {
+        Some(self)
+    }
 
     /// Takes the caller's locals and the `untouched` globals from `self`, and the other globals and the results from `callee`.
     fn leave(&self, program: &Program, call: &Call, callee: &Self, untouched: &[Var]) -> Option<Self>;
@@ -176,12 +187,7 @@ impl<D: Domain> Analysis for Numeric<D> {
     }
 
     fn leave(&self, call: &Call, caller: &D, callee: &D) -> Option<D> {
-        let caller = self.guard(self.conditions).survive_block(&self.program, call.label, caller)?;
-        let untouched = passing_round(&self.program, self.globals, call);
-        match &self.memory {
-            Some(memory) => memory.leave(call, caller, callee, untouched),
-            None => caller.leave(&self.program, call, callee, untouched),
-        }
+        self.returned(call, &self.waiting(call, caller)?, &self.returning(call, callee)?)
     }
 
     fn fact(&self, state: &D, view: &View<'_>) -> Fact {
@@ -196,8 +202,34 @@ impl<D: Domain> Analysis for Numeric<D> {
             split: Some(self),
             draw: Some(self),
             revise: self.top.revise(),
+            staged_return: Some(self),
             ..Capabilities::default()
         }
+    }
+}
+
+impl<D: Domain> StagedReturn<D> for Numeric<D> {
+    fn waiting(&self, call: &Call, caller: &D) -> Option<D> {
+        let mut caller = self.guard(self.conditions).survive_block(&self.program, call.label, caller)?;
+        if let Some(memory) = &self.memory {
+            caller = memory.hidden_changes(call).run(caller)?;
+        }
+        caller.waiting(&self.program, call)
+    }
+
+    fn returning(&self, call: &Call, callee: &D) -> Option<D> {
+        let mut callee = callee.clone();
+        if let Some(memory) = &self.memory {
+            callee = memory.results(call, &callee).run(callee)?;
+        }
+        callee.returning(&self.program, call)
+    }
+
+    fn returned(&self, call: &Call, waiting: &D, returning: &D) -> Option<D> {
+        let untouched = passing_round(&self.program, self.globals, call);
+        let Some(memory) = &self.memory else { return waiting.leave(&self.program, call, returning, untouched) };
+        let left = waiting.leave(&self.program, call, returning, memory.kept(call.callee, untouched))?;
+        memory.receivers(call, &left).run(left)
     }
 }
 

@@ -77,23 +77,15 @@ impl Tracker {
         reading.plan
     }
 
-    /// `untouched` are the ordinary globals that pass round the call.
-    pub fn leave<D: Domain>(&self, call: &Call, caller: D, callee: &D, untouched: &[Var]) -> Option<D> {
-        let caller = self.hidden_changes(call).run(caller)?;
-        let callee = self.results(call, callee).run(callee.clone())?;
-        let left = caller.leave(&self.program, call, &callee, self.kept(call.callee, untouched))?;
-        self.receivers(call, &left).run(left)
-    }
-
     /// Forgets the hidden variables that the callee may change.
-    fn hidden_changes(&self, call: &Call) -> Plan {
+    pub(in crate::analysis::numeric) fn hidden_changes(&self, call: &Call) -> Plan {
         let changed = self.changed[call.callee.index()].iter().map(Var::new);
         let hidden = changed.filter(|&variable| self.program.variable(variable).is_array);
         Plan { steps: hidden.map(Step::Forget).collect(), ..Plan::default() }
     }
 
     /// Puts the results' pointers on their way.
-    fn results(&self, call: &Call, callee: &dyn Values) -> Plan {
+    pub(in crate::analysis::numeric) fn results(&self, call: &Call, callee: &dyn Values) -> Plan {
         let (results, mut reading) = (&self.program.procedure(call.callee).results, self.read(callee));
         results.iter().for_each(|&its| reading.copy_ghosts(self.passing(its), self.ghosts(its)));
         reading.forget_locals(call.callee);
@@ -102,7 +94,7 @@ impl Tracker {
     }
 
     /// Gives the caller's variables the pointers that were on their way.
-    fn receivers(&self, call: &Call, left: &dyn Values) -> Plan {
+    pub(in crate::analysis::numeric) fn receivers(&self, call: &Call, left: &dyn Values) -> Plan {
         let (results, mut reading) = (&self.program.procedure(call.callee).results, self.read(left));
         for (&receiver, &result) in call.results.iter().zip(results) {
             reading.copy_ghosts(self.ghosts(receiver), self.passing(result));
@@ -112,7 +104,8 @@ impl Tracker {
         reading.plan
     }
 
-    fn kept(&self, callee: ProcedureId, untouched: &[Var]) -> &[Var] {
+    /// The variables that pass round a call, of which `untouched` are the ordinary globals.
+    pub fn kept(&self, callee: ProcedureId, untouched: &[Var]) -> &[Var] {
         self.kept[callee.index()].get_or_init(|| {
             let program = &self.program;
             let mut kept: BitSet = (program.first_cell_variable..program.variables.len())

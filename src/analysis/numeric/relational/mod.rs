@@ -148,38 +148,39 @@ impl<R: Relational> Domain for Relations<R> {
         Some(state)
     }
 
-    /// Both states speak of the globals that the callee leaves alone, and through the shadows of the
-    /// parameters that it leaves alone; so what the caller knew and what the callee found can be met.
-    fn leave(&self, program: &Program, call: &Call, callee: &Self, _untouched: &[Var]) -> Option<Self> {
-        let groups = &self.setup.groups;
-        let procedure = program.procedure(call.callee);
-
-        let mut before = self.clone();
-        let mut shadowed = Vec::new();
-        for (&parameter, &argument) in procedure.inputs.iter().zip(&call.arguments) {
+    fn waiting(mut self, program: &Program, call: &Call) -> Option<Self> {
+        for (&parameter, &argument) in program.procedure(call.callee).inputs.iter().zip(&call.arguments) {
             if !self.setup.is_assigned[parameter.index()] {
-                before = before.assign(groups.shadow(parameter), program.expr(argument))?;
-                shadowed.push(parameter);
+                let shadow = self.setup.groups.shadow(parameter);
+                self = self.assign(shadow, program.expr(argument))?;
             }
         }
         for global in program.may_define(call) {
-            before.forget(global);
+            self.forget(global);
         }
+        Some(self)
+    }
 
-        let mut after = callee.clone();
-        shadowed.extend(&procedure.results);
-        for &parameter in &shadowed {
-            after.copy(groups.shadow(parameter), parameter)?;
+    fn returning(mut self, program: &Program, call: &Call) -> Option<Self> {
+        let (procedure, setup) = (program.procedure(call.callee), Arc::clone(&self.setup));
+        for parameter in setup.shadowed(procedure) {
+            self.copy(setup.groups.shadow(parameter), parameter)?;
         }
         for &local in &procedure.locals {
-            after.forget(local);
+            self.forget(local);
         }
+        Some(self)
+    }
 
-        let mut state = before.meet(&after)?;
+    /// Both states speak of the globals that the callee leaves alone, and through the shadows of the
+    /// parameters that it leaves alone; so what the caller knew and what the callee found can be met.
+    fn leave(&self, program: &Program, call: &Call, callee: &Self, _untouched: &[Var]) -> Option<Self> {
+        let (procedure, groups) = (program.procedure(call.callee), &self.setup.groups);
+        let mut state = self.clone().meet(callee)?;
         for (&receiver, &result) in call.results.iter().zip(&procedure.results) {
             state.copy(receiver, groups.shadow(result))?;
         }
-        for &parameter in &shadowed {
+        for parameter in self.setup.shadowed(procedure) {
             state.forget(groups.shadow(parameter));
         }
         Some(state)

@@ -13,7 +13,7 @@ use super::linear::Linear;
 use super::recent::Recent;
 use crate::analysis::numeric::store::Store;
 use crate::arithmetic::Int;
-use crate::flow::{Expr, Program, Var};
+use crate::flow::{Expr, Procedure, Program, Var};
 use crate::lattice::{Congruence, Interval, Lattice, Relational, Row};
 use crate::support::{Merge, Trie};
 use crate::syntax::Node;
@@ -78,6 +78,12 @@ impl Setup {
             thresholds: own_thresholds(program),
             recent: Recent::default(),
         }
+    }
+
+    /// The parameters whose shadows carry something back: the inputs that nothing assigns, and the results.
+    pub fn shadowed(&self, procedure: &Procedure) -> impl Iterator<Item = Var> {
+        let unassigned = procedure.inputs.iter().filter(|input| !self.is_assigned[input.index()]);
+        unassigned.chain(&procedure.results).copied()
     }
 
     pub fn has_intervals(&self) -> bool {
