@@ -378,8 +378,9 @@ static bool store(TSLexer *lexer, const bool *valid, bool opens_line, bool space
     advance(lexer);
     if (sign == COLON_EQUALS || sign == LEFT_ARROW) return accept(lexer, STORE);
     if (lexer->lookahead == '=') return is_among(sign, ":+-*/%") && accept(lexer, STORE);
-    // `=` may compare a product, so the layout must look like a store's: `*p = 1` on its own line, or after `if (b)`.
-    return sign == '=' && is_tight && (opens_line || valid[APPLY_OPEN]) && only_value_follows(lexer, opens_line) &&
+    // `=` and `<-` may compare a product, so the layout must look like a store's: `*p = 1` on its own line, or after `if (b)`.
+    bool may_assign = sign == '=' || (sign == '<' && pass(lexer, '-'));
+    return may_assign && is_tight && (opens_line || valid[APPLY_OPEN]) && only_value_follows(lexer, opens_line) &&
            accept(lexer, STORE);
 }
 

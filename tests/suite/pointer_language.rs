@@ -73,15 +73,21 @@ fn without_other_pointers_what_can_be_arithmetic_is() {
         ("x := alloc &y", "alloc = 0, x = 0, y = 0"),
         ("a := 2; p := 3; b := a // times\n*p = 6", "a = 2, b = 1, p = 3"),
         ("a := 2; p := 3; if a\n*p = 6\nthen b := 1", "a = 2, b = 1, p = 3"),
+        ("a := 2; p := 3; b := a\n*p <-6", "a = 2, b = 0, p = 3"),
+        ("proc alloc(val a, res r) is r := a end; p := 2; b := alloc(3)\n*p = 6", "b = 1, p = 2"),
     ] {
         let ran = run("run -", text);
         assert_eq!(ran.out.trim(), format!("finished: {state}"), "{}", ran.err);
-        assert!(ran.err.contains("as nothing else is a pointer"), "{text}");
+        assert_eq!(ran.err.matches("as nothing else is a pointer").count(), 1, "{text}");
     }
     runs(&[
         ("p := alloc -1; x := *p", "finished: p = &alloc@1, x = -1, alloc@1 = -1"),
         ("p := alloc 1\n*p = 2", "finished: p = &alloc@1, alloc@1 = 2"),
+        ("p := alloc(1)\n*p = 2", "finished: p = &alloc@1, alloc@1 = 2"),
+        ("p := alloc (1)\n*p = 2", "finished: p = &alloc@1, alloc@1 = 2"),
+        ("p <- &y\nx <- 2\n*p <- 3", "finished: p = &y, x = 2, y = 3"),
     ]);
+    assert_eq!(run("run -", "p := alloc (3)").err, "");
 }
 
 #[test]

@@ -153,7 +153,7 @@ fn assertion_in_braces(items: &Items<'_>, at: usize, usage: &Usage<'_>) -> Optio
 /// `*p = 1` below a line that has no `;`, whose last operand it could multiply.
 fn store_after_operand(items: &Items<'_>, at: usize) -> Option<Diagnostic> {
     let (above, store) = (items.list[at], items.list.get(at + 1)?.node);
-    let is_store = store.keyword() == "dereference" && store.children().nth(1)?.kind() == "=";
+    let is_store = store.keyword() == "dereference" && matches!(store.children().nth(1)?.kind(), "=" | "<-");
     let ends_in_operand =
         || above.node.children().last().is_some_and(|last| matches!(last.role(), "value" | "condition"));
     let message = "this is a store; to go on with a product, put a space after the `*`";

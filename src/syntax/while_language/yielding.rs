@@ -47,18 +47,28 @@ pub(super) fn mask_claimed(root: Syntax<'_>, text: &str) -> Option<String> {
 /// `alloc -1`, and `*p = 1` below an operand, are also arithmetic. If nothing else in a file speaks of pointers, this
 /// gives the text in which they can be nothing else, and a note for each.
 pub(super) fn mask_as_arithmetic(root: Syntax<'_>, text: &str) -> Option<(String, Vec<Diagnostic>)> {
-    let mut forms = Vec::new();
+    let is_named_alloc = |node: Syntax<'_>| node.field("name").is_some_and(|name| name.text() == "alloc");
+    let has_own_alloc = || root.descendants().any(|node| node.kind() == "procedure_head" && is_named_alloc(node));
+    let (mut forms, mut calls_alloc) = (Vec::new(), false);
     for node in root.descendants() {
         let before = || text[..node.span().start as usize].trim_end_matches([' ', '\t']);
         match node.kind() {
-            "alloc" => forms.push(node),
+            "alloc" => match node.field("value") {
+                Some(operand) if operand.text().starts_with('(') => return None,
+                Some(_) => forms.push(node),
+                // This is the keyword within the form.
+                None => {}
+            },
+            "call" => calls_alloc |= is_named_alloc(node),
             "address" | "dereference" if before().ends_with("alloc") => {}
             "dereference" if before().ends_with('\n') => forms.push(node),
             "address" | "dereference" | "record" => return None,
             _ => {}
         }
     }
-    forms.first()?;
+    if forms.is_empty() || (calls_alloc && !has_own_alloc()) {
+        return None;
+    }
     let (mut plain, mut notes) = (text.to_owned(), Vec::new());
     for form in forms {
         let at = form.span().start as usize;
