@@ -352,6 +352,8 @@ pub(crate) enum Premise {
     Redefined(String),
     /// The tests of `<ctype.h>` give the numbers that glibc's macros give.
     CharacterClasses,
+    /// The functions of `<ctype.h>` get arguments for which glibc defines them.
+    Characters,
     /// This function, which has no body, changes nothing but what it is given pointers to.
     Bodiless(String),
     /// Functions without a body stay within what they are lent, and keep no pointer to it.

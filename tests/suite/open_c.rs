@@ -159,7 +159,13 @@ fn what_depends_on_the_compiler_is_listed_as_an_assumption() {
     assert!(assumed("int abs(int x) { return 7; }", "assert(abs(-1) == 7);").contains("a compiler may use its own"));
     assert!(!assumed("int own(int x) { return 7; }", "assert(own(-1) == 7);").contains("a compiler may use its own"));
     assert!(assumed("\n#include <ctype.h>", "assert((isdigit)('1') != 1);").contains("glibc"));
-    assert!(!assumed("\n#include <ctype.h>", "assert(isdigit('1'));").contains("glibc"));
+    assert!(!assumed("\n#include <ctype.h>", "assert(isdigit('1'));").contains("glibc's macros"));
+    assert!(assumed("int ffs(int x) { return 7; }", "assert(ffs(1) == 7);").contains("a compiler may use its own"));
+    for call in ["!isdigit(1000000)", "tolower(-5) == 251"] {
+        assert!(assumed("\n#include <ctype.h>", &format!("assert({call});")).contains("only characters or `EOF`"));
+    }
+    let optimised = run("optimize -", program("int abs(int x) { return x; }", "return abs(-3);"));
+    assert!(optimised.err.contains("a compiler may use its own"));
 }
 
 #[test]

@@ -157,6 +157,7 @@ impl<'a> Lowerer<'a> {
                 self.out.choice(is_negative, (Vec::new(), negated), (Vec::new(), value), span)
             }
             ("toupper" | "tolower", &[argument], Some(INT)) if is_integer(argument) => {
+                self.trust(Premise::Characters);
                 let (first, operator) =
                     if name == "toupper" { (b'a', Operator::Subtract) } else { (b'A', Operator::Add) };
                 let value = self.repeatable(argument, span)?;
@@ -192,6 +193,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn is_among(&mut self, argument: ExprRef, ranges: &[(u8, u8)], span: Span) -> Checked<ExprId> {
+        self.trust(Premise::Characters);
         let value = self.repeatable(argument, span)?;
         let tests: Vec<ExprId> =
             ranges.iter().map(|&(low, high)| self.is_between(value, i64::from(low), i64::from(high))).collect();

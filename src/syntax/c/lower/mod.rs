@@ -164,8 +164,12 @@ impl Lowerer<'_> {
             done += 1;
         }
         let reached: Vec<FunctionId> = self.reached.iter().copied().collect();
-        for name in reached.iter().map(|&id| &unit.function(id).name).filter(|name| is_standard_name(name)) {
-            self.trust(Premise::Redefined(name.to_string()));
+        for function in reached.iter().map(|&id| unit.function(id)).filter(|its| is_standard_name(&its.name)) {
+            self.trust(Premise::Redefined(function.name.to_string()));
+            if let Some(definition) = &function.definition {
+                self.out
+                    .note(definition.head, "the standard library has this name too, and a compiler may use its own");
+            }
         }
         self.out.ast.open_orders = order::open_orders(unit, &reached, &self.exposure);
         for &id in &unit.defined {

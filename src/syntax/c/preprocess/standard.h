@@ -245,7 +245,7 @@ extern volatile int errno;
 
 // <ctype.h>
 int isalnum(int), isalpha(int), isblank(int), iscntrl(int), isdigit(int), isgraph(int), islower(int), isprint(int);
-int ispunct(int), isspace(int), isupper(int), isxdigit(int), tolower(int), toupper(int);
+int ispunct(int), isspace(int), isupper(int), isxdigit(int), tolower(int), toupper(int), isascii(int), toascii(int);
 
 // <stdio.h>
 #include <stddef.h>
@@ -303,6 +303,7 @@ char *getenv(const char *);
 #include <stddef.h>
 size_t strlen(const char *), strnlen(const char *, size_t), strspn(const char *, const char *), strcspn(const char *, const char *);
 int strcmp(const char *, const char *), strncmp(const char *, const char *, size_t), memcmp(const void *, const void *, size_t);
+int ffs(int), ffsl(long), ffsll(long long);
 int strcasecmp(const char *, const char *), strncasecmp(const char *, const char *, size_t);
 char *strcpy(char *, const char *), *strncpy(char *, const char *, size_t);
 char *strcat(char *, const char *), *strncat(char *, const char *, size_t);
