@@ -54,7 +54,18 @@ pub(super) fn require_labels(units: Units, problem: &Problem) -> Result<(), Stri
 
 /// Tells of the limits that a solve reached, and warns if it was cut short.
 pub(super) fn exit_for(solution: &Solution) -> Exit {
-    tell_notes(&solution.program().source, &notes::of_limits(solution.program(), &solution.limits));
+    exit_for_all(&[solution])
+}
+
+/// The same for several solutions of one program. A limit that they share is told once.
+pub(super) fn exit_for_all(solutions: &[&Solution]) -> Exit {
+    let Some(program) = solutions.first().map(|solution| solution.program()) else { return Exit::Done };
+    let limits = solutions.iter().flat_map(|solution| solution.limits.clone()).collect();
+    tell_notes(&program.source, &notes::of_limits(program, &limits));
+    solutions.iter().map(|solution| warn_of(solution)).fold(Exit::Done, Exit::max)
+}
+
+fn warn_of(solution: &Solution) -> Exit {
     flaw_warning(solution).into_iter().for_each(|warning| tell(&format!("warning: {warning}")));
     partial_warning(solution).map_or(Exit::Done, |warning| {
         tell(&format!("warning: {warning} (--max-steps sets the budget)"));

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::arguments::{Arguments, place, unit_place};
-use super::commands::{exit_for, require_labels, solve};
+use super::commands::{exit_for, exit_for_all, require_labels, solve};
 use super::console::{Console, solving, with_progress};
 use super::{Exit, Outcome, analyses};
 use crate::flow::{Label, Units};
@@ -181,5 +181,5 @@ pub(super) fn compare(arguments: &Arguments<'_>, console: &mut Console) -> Outco
         }
         _ => console.page(arguments, &comparison::page(&story.comparison, &names, arguments.notation()))?,
     }
-    Ok(story.comparison.sides.iter().map(|side| exit_for(side)).fold(Exit::Done, Exit::max))
+    Ok(exit_for_all(&story.comparison.sides.each_ref().map(|side| &**side)))
 }

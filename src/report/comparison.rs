@@ -103,8 +103,12 @@ pub(crate) fn summary(comparison: &Comparison, names: &[String; 2]) -> String {
         .find_map(|side| side.runs)
         .map_or(differ.clone(), |runs| format!("over {}, {differ}", counted(runs as usize, "run")));
     match (left, right, neither) {
-        (0, 0, 0) => "0 differences: the results are equal".to_owned(),
+        (0, 0, 0) => format!("0 differences: the results are equal for every {noun}"),
         (_, 0, 0) | (0, _, 0) => format!("{differ}: {} is more precise", names[usize::from(left == 0)]),
+        (0, 0, _) => format!("{differ}: neither is more precise"),
+        (better, 0, _) | (0, better, _) => {
+            format!("{differ}: {} is more precise at {better}, neither at {neither}", names[usize::from(left == 0)])
+        }
         _ => format!("{differ}: {} is more precise at {left}, {} at {right}, neither at {neither}", names[0], names[1]),
     }
 }

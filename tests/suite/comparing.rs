@@ -55,3 +55,11 @@ fn in_a_long_program_only_calls_and_entries_are_blamed_for_what_k_changes() {
         assert!(causes.len() > 3 && causes.iter().all(|cause| ends.contains(&cause)), "{file}: {causes:?}");
     }
 }
+
+#[test]
+fn the_summary_names_only_a_side_that_is_better_somewhere() {
+    let summary = |text: &str| run("compare - -a interval --against=--analysis=congruence", text).out;
+    assert!(summary("x := 2; if ? then x := 4; skip").starts_with("1 label differs: neither is more precise\n"));
+    let mixed = summary("x := [1,5]; y := 2 * ?; skip");
+    assert!(mixed.starts_with("3 labels differ: interval is more precise at 1, neither at 2\n"), "{mixed}");
+}

@@ -198,6 +198,7 @@ fn every_document_has_the_notes() {
 fn a_limit_that_costs_precision_gets_a_note() {
     let chain: String = (0..30).map(|index| format!("v{} := v{index} + 1;", index + 1)).collect();
     assert!(notes("analyze -a octagon", &chain).contains("groups of at most 24"));
+    assert_eq!(run("compare - -a octagon -k 1", &chain).err.matches("groups of at most 24").count(), 1);
     assert!(notes("analyze -a values", "i := 0; while i < 20 do i := i + 1").contains("--set-limit"));
     assert!(notes("analyze -a constant", "x := shl(1, 5000)").contains("4096 bits"));
     assert_eq!(notes("analyze -a octagon", "x := y + 1"), "[]");
