@@ -144,6 +144,11 @@ impl Int {
         if exponent < 63 { Int::from(1 << exponent) } else { Int::from_big(IBig::ONE << exponent) }
     }
 
+    /// A key for the order 0, 1, −1, 2, −2 and so on.
+    pub(crate) fn outward_rank(&self) -> (Int, bool) {
+        (self.abs(), self.is_negative())
+    }
+
     /// The number of bits in the magnitude.
     #[inline]
     pub(crate) fn bits(&self) -> usize {

@@ -60,8 +60,7 @@ pub(super) fn exit_for(solution: &Solution) -> Exit {
 /// The same for several solutions of one program. A limit that they share is told once.
 pub(super) fn exit_for_all(solutions: &[&Solution]) -> Exit {
     let Some(program) = solutions.first().map(|solution| solution.program()) else { return Exit::Done };
-    let limits = solutions.iter().flat_map(|solution| solution.limits.clone()).collect();
-    tell_notes(&program.source, &notes::of_limits(program, &limits));
+    tell_notes(&program.source, &notes::of_limits_reached(program, solutions));
     solutions.iter().map(|solution| warn_of(solution)).fold(Exit::Done, Exit::max)
 }
 

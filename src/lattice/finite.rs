@@ -3,9 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Interval, Lattice, Numbers, Outcomes, Value};
+use super::{Interval, Lattice, Numbers, Outcomes, Value, heights};
 use crate::arithmetic::{Comparison, Int, Operator};
-use crate::support::Arrange;
 
 /// A meaning is not evaluated on a literal with more bits than this.
 const LONGEST_LITERAL: usize = 4096;
@@ -115,13 +114,7 @@ impl Finite {
     /// The number of steps in the longest chain from ⊥.
     pub fn height(&self) -> usize {
         let lower = |high: usize| (0..self.names.len()).filter(move |&its| its != high && self.below[its][high]);
-        let mut upward: Vec<usize> = (0..self.names.len()).collect();
-        upward.arrange_by(|&element| lower(element).count());
-        let mut heights = vec![0; upward.len()];
-        for element in upward {
-            heights[element] = 1 + lower(element).map(|its| heights[its]).max().unwrap_or(0);
-        }
-        heights[self.top]
+        1 + heights(self.names.len(), lower)[self.top]
     }
 
     /// What an operator gives. Without a table, that is the greatest element.

@@ -47,6 +47,7 @@ pub(crate) use value_set::{GREATEST_SET_LIMIT, ValueSet};
 pub(crate) use widened::Widened;
 
 use crate::arithmetic::{Comparison, Int, Operator};
+use crate::support::Arrange;
 
 /// A join-semilattice: lower is more precise.
 ///
@@ -153,6 +154,17 @@ pub(crate) fn join_all<L: Lattice>(elements: impl IntoIterator<Item = L>) -> Opt
 /// Whether `a` ⊑ `b`, where `None` is ⊥.
 pub(crate) fn option_is_below<L: Lattice>(a: Option<&L>, b: Option<&L>) -> bool {
     a.is_none_or(|a| b.is_some_and(|b| a.is_below(b)))
+}
+
+/// For each element of a finite order, the steps in the longest chain up to it. `lower` gives all that lie strictly below one.
+pub(crate) fn heights<I: Iterator<Item = usize>>(count: usize, lower: impl Fn(usize) -> I) -> Vec<usize> {
+    let mut upward: Vec<usize> = (0..count).collect();
+    upward.arrange_by(|&element| lower(element).count());
+    let mut heights = vec![0; count];
+    for element in upward {
+        heights[element] = lower(element).map(|its| heights[its] + 1).max().unwrap_or(0);
+    }
+    heights
 }
 
 /// Stores `new`, and says whether that is a change.

@@ -44,19 +44,23 @@ pub(crate) fn of_program(program: &Program) -> Vec<Diagnostic> {
     notes
 }
 
-pub(crate) fn of_limits(program: &Program, limits: &BTreeMap<Limit, Label>) -> Vec<Diagnostic> {
+fn of_limits(program: &Program, limits: &BTreeMap<Limit, Label>) -> Vec<Diagnostic> {
     limits.iter().map(|(&limit, &label)| Diagnostic::new(program.info(label).span, limit_text(limit))).collect()
+}
+
+/// The limits that some solutions of one program reached, each once.
+pub(crate) fn of_limits_reached(program: &Program, solutions: &[&Solution]) -> Vec<Diagnostic> {
+    of_limits(program, &solutions.iter().flat_map(|solution| solution.limits.clone()).collect())
 }
 
 /// The notes of the program and of each of its solutions, each once.
 pub(crate) fn of_solutions<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> Vec<Diagnostic> {
     let solutions: Vec<&Solution> = solutions.into_iter().collect();
     let Some(program) = solutions.first().map(|solution| solution.program()) else { return Vec::new() };
-    let limits = solutions.iter().flat_map(|solution| solution.limits.clone()).collect();
     let mut flaws: Vec<&Flaw> = solutions.iter().filter_map(|solution| solution.problem.flaw.as_ref()).collect();
     flaws.dedup();
     let flaws = flaws.into_iter().map(|flaw| of_flaw(flaw, "its facts may be false")).collect();
-    [flaws, of_program(program), of_limits(program, &limits)].concat()
+    [flaws, of_program(program), of_limits_reached(program, &solutions)].concat()
 }
 
 fn of_flaw(Flaw { analysis, law }: &Flaw, consequence: &str) -> Diagnostic {

@@ -8,8 +8,8 @@ use super::pointers::Trail;
 use crate::arithmetic::Int;
 use crate::flow::{Call, Expr, Label, ProcedureId, Program, Var};
 use crate::interpreter::Failure;
-use crate::lattice::{Lattice, Numbers, Polarity, Value};
-use crate::support::{Arrange, BitSet, pretty};
+use crate::lattice::{Lattice, Numbers, Polarity, Value, heights};
+use crate::support::{BitSet, pretty};
 use crate::syntax::ExprId;
 
 /// The optional abilities of an analysis whose states are `S`. Start from the default, which has none.
@@ -290,14 +290,9 @@ impl Hasse {
         let covers = |upper: usize| {
             lower(upper).filter(|&its| !lower(upper).any(|mid| self.below.contains(&(its, mid)))).count()
         };
-        let mut upward: Vec<usize> = (0..self.elements.len()).collect();
-        upward.arrange_by(|&element| lower(element).count());
-        let mut heights = vec![0; upward.len()];
-        for &element in &upward {
-            heights[element] = lower(element).map(|its| heights[its] + 1).max().unwrap_or(0);
-        }
-        let irreducibles = upward.iter().filter(|&&element| covers(element) == 1).count();
-        self.is_complete.then_some([upward.len(), heights.into_iter().max()?, irreducibles])
+        let count = self.elements.len();
+        let irreducibles = (0..count).filter(|&element| covers(element) == 1).count();
+        self.is_complete.then_some([count, heights(count, lower).into_iter().max()?, irreducibles])
     }
 
     /// With a new least element.

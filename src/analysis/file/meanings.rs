@@ -62,7 +62,7 @@ fn samples(regions: &Regions) -> Vec<Int> {
     let ends = regions.iter().flat_map(|region| [region.range.low(), region.range.high()]);
     let mut samples: Vec<Int> =
         ends.filter_map(|end| end.finite().cloned()).chain((-SMALL..=SMALL).map(Int::from)).collect();
-    samples.arrange_by(|number| (number.abs(), number.is_negative()));
+    samples.arrange_by(Int::outward_rank);
     samples.dedup();
     samples
 }

@@ -38,7 +38,7 @@ fn integers(tables: &Tables) -> Vec<Int> {
     }
     let near = marks.iter().flat_map(|mark| [mark - &Int::ONE, mark.clone(), mark + &Int::ONE]);
     let mut all: Vec<Int> = near.flat_map(|number| [-&number, number]).collect();
-    all.arrange_by(|number| (number.abs(), number.is_negative()));
+    all.arrange_by(Int::outward_rank);
     all.dedup();
     all
 }
@@ -60,7 +60,7 @@ fn witnesses<'a>(tables: &'a Tables, integers: &[Int]) -> Vec<(&'a Abstract, Vec
         }
         ranked.arrange_by(|&(rank, number)| (rank, number.abs()));
         let mut chosen: Vec<Int> = ranked.into_iter().take(most).map(|(_, number)| number.clone()).collect();
-        chosen.arrange_by(|number| (number.abs(), number.is_negative()));
+        chosen.arrange_by(Int::outward_rank);
         chosen
     };
     tables.values.iter().enumerate().map(|(index, value)| (value, of(index))).collect()
